@@ -1,0 +1,10 @@
+"""Vortex molecules in two Rabi-coupled Bose-Einstein condensates.
+
+Units throughout: ħ = m = 1, μ + ν = 1 and n₀ = 1, so lengths are in ξ, energies in W₀ and times in ħ/(μ+ν).
+The public names are those that `vmsim`, `vmsim.gpe`, `vmsim.vortices` and `vmsim.pointvortex` export.
+"""
+
+from vmsim.condensate import Condensate
+
+__version__ = "0.1.0"
+__all__ = ["Condensate", "__version__"]

@@ -1,0 +1,64 @@
+"""Compiled kernels and FFT plans, kept between jobs. A cache that is shared, damaged or read-only costs only time."""
+
+import fcntl
+import hashlib
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+import pyfftw
+from llvmlite.binding import get_host_cpu_name
+
+from vmsim.atomic import replacing
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("VMSIM_CACHE"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()) / "vmsim"
+
+
+@contextmanager
+def _compiler_lock() -> Iterator[None]:
+    """numba updates a cache's index and its data in two steps, so jobs take turns."""
+    with ExitStack() as stack:
+        with suppress(OSError, RuntimeError):
+            cache_folder().mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context((cache_folder() / "numba.lock").open("a")), fcntl.LOCK_EX)
+        yield
+
+
+def kernel(signature: str) -> Callable[[Callable[..., Any]], Any]:
+    """Compile a function now. Keep all that it calls in its own file: numba watches no other for edits."""
+
+    def compile_now(function: Callable[..., Any]) -> Any:
+        options: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
+        try:
+            with _compiler_lock():
+                return numba.njit(signature, cache=True, **options)(function)
+        except Exception:
+            # A damaged or unwritable cache fails in many ways. A fault in the function fails again here.
+            return numba.njit(signature, **options)(function)
+
+    return compile_now
+
+
+def plan_fft_pair(array: Any, threads: int = 1) -> tuple[pyfftw.FFTW, pyfftw.FFTW]:
+    """In-place forward and backward plans over the last two axes. Planning destroys the array's content."""
+    problem = (get_host_cpu_name(), pyfftw.__version__, array.shape, array.strides, array.dtype.str, threads)
+    name = hashlib.sha256(repr(problem).encode()).hexdigest()[:16] + ".wisdom"
+    known = b""
+    with suppress(OSError, RuntimeError):
+        known = (cache_folder() / name).read_bytes()
+    usable = pyfftw.import_wisdom((known, b"", b""))[0]
+    forward, backward = (
+        pyfftw.FFTW(array, array, axes=(-2, -1), direction=direction, flags=["FFTW_MEASURE"], threads=threads)
+        for direction in ("FFTW_FORWARD", "FFTW_BACKWARD")
+    )
+    if not usable:
+        with suppress(OSError, RuntimeError), replacing(cache_folder() / name) as scratch:
+            scratch.write_bytes(pyfftw.export_wisdom()[0])
+    return forward, backward
