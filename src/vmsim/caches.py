@@ -2,10 +2,12 @@
 
 import fcntl
 import hashlib
+import inspect
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numba
@@ -31,10 +33,14 @@ def _compiler_lock() -> Iterator[None]:
         yield
 
 
-def kernel(signature: str) -> Callable[[Callable[..., Any]], Any]:
-    """Compile a function now. Keep all that it calls in its own file: numba watches no other for edits."""
+def kernel(signature: str, *, uses: ModuleType | None = None) -> Callable[[Callable[..., Any]], Any]:
+    """Compile a function now. numba watches only its own file for edits, so name any other that it `uses`."""
 
     def compile_now(function: Callable[..., Any]) -> Any:
+        if uses:
+            # The cache's files are named after the function.
+            digest = hashlib.sha256(inspect.getsource(uses).encode()).hexdigest()[:12]
+            function.__qualname__ = f"{function.__name__}_{digest}"
         options: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
         try:
             with _compiler_lock():
@@ -50,15 +56,15 @@ def plan_fft_pair(array: Any, threads: int = 1) -> tuple[pyfftw.FFTW, pyfftw.FFT
     """In-place forward and backward plans over the last two axes. Planning destroys the array's content."""
     problem = (get_host_cpu_name(), pyfftw.__version__, array.shape, array.strides, array.dtype.str, threads)
     name = hashlib.sha256(repr(problem).encode()).hexdigest()[:16] + ".wisdom"
-    known = b""
+    known, kind = [b"", b"", b""], 0 if array.dtype == complex else 1
     with suppress(OSError, RuntimeError):
-        known = (cache_folder() / name).read_bytes()
-    usable = pyfftw.import_wisdom((known, b"", b""))[0]
+        known[kind] = (cache_folder() / name).read_bytes()
+    usable = pyfftw.import_wisdom(known)[kind]
     forward, backward = (
         pyfftw.FFTW(array, array, axes=(-2, -1), direction=direction, flags=["FFTW_MEASURE"], threads=threads)
         for direction in ("FFTW_FORWARD", "FFTW_BACKWARD")
     )
     if not usable:
         with suppress(OSError, RuntimeError), replacing(cache_folder() / name) as scratch:
-            scratch.write_bytes(pyfftw.export_wisdom()[0])
+            scratch.write_bytes(pyfftw.export_wisdom()[kind])
     return forward, backward

@@ -30,9 +30,17 @@ def stability_limit(condensate: Condensate, dx: float, dy: float) -> float:
     return math.pi / (largest_kinetic + 2 * condensate.stiffness)
 
 
-def safe_step(limit: float, interval: float) -> float:
-    """The largest safe dt that divides `interval`."""
-    return interval / math.ceil(interval / (STEP_SAFETY * limit))
+def stepping(limit: float, interval: float, dt: float | None = None) -> tuple[float, int]:
+    """dt and the steps between samples: the largest safe dt that divides `interval`, unless one is given."""
+    if dt is not None:
+        return dt, max(1, round(interval / dt))
+    steps = math.ceil(interval / (STEP_SAFETY * limit))
+    return interval / steps, steps
+
+
+def longest_run(width: float) -> float:
+    """Where an automatic duration gives up. The slowest ordinary orbits take about 2 D²."""
+    return max(4000.0, 8 * width**2)
 
 
 def sample_interval(condensate: Condensate) -> float:

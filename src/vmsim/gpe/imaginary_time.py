@@ -2,7 +2,7 @@
 
 import math
 
-import numpy as np
+from scipy.special import exprel
 
 from vmsim.arrays import Complex
 from vmsim.condensate import Condensate
@@ -10,15 +10,14 @@ from vmsim.gpe.domains import Domain
 from vmsim.gpe.energy import local_terms
 
 
-def flow(condensate: Condensate, domain: Domain, fields: Complex, duration: float) -> Complex:
+def flow(condensate: Condensate, domain: Domain, fields: Complex, duration: float, *, step: float = 1.0) -> Complex:
     """Advance by `duration` with first-order exponential differencing, whose fixed points are exact.
 
-    The stiffness is moved into the exponential, which keeps steps of dτ = 1/stiffness stable.
+    `step` is the largest dτ; it is cut to stay below the limit of stability, 1/stiffness.
     """
-    shift = condensate.stiffness
-    steps = math.ceil(duration * shift - 1e-9)
-    rate = domain.kinetic + shift
-    gain = -np.expm1(-rate * duration / max(steps, 1)) / rate
+    steps = math.ceil(duration / min(step, 0.9 / condensate.stiffness) - 1e-9)
+    step = duration / max(steps, 1)
+    gain = step * exprel(-step * domain.kinetic)
     decay = 1 - gain * domain.kinetic
     modes = domain.to_modes(fields)
     for _ in range(steps):

@@ -1,69 +1,83 @@
-"""The two pointwise halves of a real-time step.
+"""The two pointwise halves of a real-time step, eight cells at a time.
 
-Arrays are real views of complex ones, with (re, im) side by side: LLVM vectorises that, and not complex arithmetic.
-Each inner loop runs over whole rows from index zero, so that it needs no check for negative indices.
+A row's last block may reach into the zeros that pad the rows, which stay zero.
 """
+
+from functools import cache
+from typing import Any, NamedTuple
 
 import numba
 
-from vmsim.arrays import Real
+from vmsim.arrays import Complex, Real
 from vmsim.caches import kernel
+from vmsim.gpe import lanes
+from vmsim.gpe.lanes import WIDTH, load, load_mirrored, load_reals, store, store_mirrored
 
+# The real and imaginary parts of eight numbers, or of one.
+Parts = tuple[Any, Any]
 _inline = numba.njit(inline="always")
 
 
 @_inline
-def _rotated(re: float, im: float, angle: float) -> tuple[float, float]:
-    """(re + i im) exp(−i angle), by the (4, 4) Padé form: unitary at any angle, and off by 4e-8 angle⁹."""
+def _times(a: Parts, b: Parts) -> Parts:
+    return a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]
+
+
+@_inline
+def _plus_times(total: Parts, a: Parts, b: Parts) -> Parts:
+    return total[0] + a[0] * b[0] - a[1] * b[1], total[1] + a[0] * b[1] + a[1] * b[0]
+
+
+@_inline
+def _rotated(value: Parts, angle: Any) -> Parts:
+    """value · exp(−i angle), by the (4, 4) Padé form: unitary at any angle, and off by 4e-8 angle⁹."""
+    re, im = value
     square = angle * angle
     even = 1 + square * (-3 / 28 + square * (1 / 1680))
     odd = angle * (0.5 - square * (1 / 84))
-    scale = 2 * odd / (even * even + odd * odd)
+    scale = (odd + odd) / (even * even + odd * odd)
     versine, sine = scale * odd, scale * even
     return re - versine * re + sine * im, im - versine * im - sine * re
 
 
 @_inline
-def _local_pair(
-    first: Real, i: int, second: Real, j: int, keep: float, mix: tuple[float, float], own: float, cross: float
-) -> None:
-    """The Rabi rotation, then the interactions, of two components at one point."""
-    a_re, a_im, b_re, b_im = first[i], first[i + 1], second[j], second[j + 1]
-    p_re = keep * a_re - mix[0] * b_im - mix[1] * b_re
-    p_im = keep * a_im + mix[0] * b_re - mix[1] * b_im
-    q_re = keep * b_re - mix[0] * a_im + mix[1] * a_re
-    q_im = keep * b_im + mix[0] * a_re + mix[1] * a_im
-    p_excess, q_excess = p_re * p_re - 1 + p_im * p_im, q_re * q_re - 1 + q_im * q_im
-    first[i], first[i + 1] = _rotated(p_re, p_im, own * p_excess + cross * q_excess)
-    second[j], second[j + 1] = _rotated(q_re, q_im, own * q_excess + cross * p_excess)
+def _interact(a: Parts, b: Parts, own: float, cross: float) -> tuple[Parts, Parts]:
+    a_excess, b_excess = a[0] * a[0] - 1 + a[1] * a[1], b[0] * b[0] - 1 + b[1] * b[1]
+    return _rotated(a, own * a_excess + cross * b_excess), _rotated(b, own * b_excess + cross * a_excess)
 
 
-_LOCAL = "void(float64[:, :, ::1], float64, float64[:, ::1], float64, float64)"
-
-
-@kernel(_LOCAL)
-def local_step_centred(state: Real, keep: float, mix: Real, own: float, cross: float) -> None:
-    """One field: the point −r lies half the rows further on, in the mirrored column."""
-    half, columns = state.shape[1] // 2, mix.shape[1]
-    mix_re, mix_im = mix[0], mix[1]
+def _local_centred(state: Complex, columns: int, tangent: float, twist: Real, own: float, cross: float) -> None:
+    """The Rabi rotation, less its cosine, then the interactions. −r lies half the rows on, in the mirrored column."""
+    half = state.shape[1] // 2
+    twist_re, twist_im = twist[0], twist[1]
     for row in range(half):
         first, second = state[0, row], state[0, row + half]
-        for i in range(columns):
-            _local_pair(first, 2 * i, second, 2 * (columns - 1 - i), keep, (mix_re[i], mix_im[i]), own, cross)
+        for i in range(0, columns, WIDTH):
+            j = columns - WIDTH - i
+            a, b = load(first, i), load_mirrored(second, j)
+            re, im = tangent * load_reals(twist_re, i), tangent * load_reals(twist_im, i)
+            a, b = (
+                (a[0] - re * b[1] - im * b[0], a[1] + re * b[0] - im * b[1]),
+                (b[0] - re * a[1] + im * a[0], b[1] + re * a[0] + im * a[1]),
+            )
+            a, b = _interact(a, b, own, cross)
+            store(first, i, a)
+            store_mirrored(second, j, b)
 
 
-@kernel(_LOCAL)
-def local_step_pair(state: Real, keep: float, mix: Real, own: float, cross: float) -> None:
-    """Two fields."""
-    mix_re, mix_im = mix[0], mix[1]
+def _local_pair(state: Complex, columns: int, tangent: float, twist: Real, own: float, cross: float) -> None:
+    """The same for two fields, whose twists cancel."""
     for row in range(state.shape[1]):
         first, second = state[0, row], state[1, row]
-        for i in range(mix.shape[1]):
-            _local_pair(first, 2 * i, second, 2 * i, keep, (mix_re[i], mix_im[i]), own, cross)
+        for i in range(0, columns, WIDTH):
+            a, b = load(first, i), load(second, i)
+            a, b = (a[0] - tangent * b[1], a[1] + tangent * b[0]), (b[0] - tangent * a[1], b[1] + tangent * a[0])
+            a, b = _interact(a, b, own, cross)
+            store(first, i, a)
+            store(second, i, b)
 
 
-@kernel("void(float64[:, :, ::1], float64[:, ::1], complex128[:, :, ::1])")
-def kinetic_step(state: Real, along: Real, across: Real) -> None:
+def _kinetic(state: Complex, columns: int, along: Real, across: Real) -> None:
     """Mix rows k and N − k by the 2 × 2 matrix `across[k]`, and multiply each column by `along`.
 
     Rows 0 and N/2 are their own mirror images, and share the first matrix.
@@ -73,13 +87,25 @@ def kinetic_step(state: Real, along: Real, across: Real) -> None:
     for component in range(state.shape[0]):
         for k in range(rows // 2):
             first, second = state[component, k], state[component, rows - k if k else rows // 2]
-            aa, ab, ba, bb = across[k, 0, 0], across[k, 0, 1], across[k, 1, 0], across[k, 1, 1]
-            for i in range(along.shape[1]):
-                a_re, a_im, b_re, b_im = first[2 * i], first[2 * i + 1], second[2 * i], second[2 * i + 1]
-                p_re = aa.real * a_re - aa.imag * a_im + ab.real * b_re - ab.imag * b_im
-                p_im = aa.real * a_im + aa.imag * a_re + ab.real * b_im + ab.imag * b_re
-                q_re = ba.real * a_re - ba.imag * a_im + bb.real * b_re - bb.imag * b_im
-                q_im = ba.real * a_im + ba.imag * a_re + bb.real * b_im + bb.imag * b_re
-                re, im = along_re[i], along_im[i]
-                first[2 * i], first[2 * i + 1] = re * p_re - im * p_im, re * p_im + im * p_re
-                second[2 * i], second[2 * i + 1] = re * q_re - im * q_im, re * q_im + im * q_re
+            m = across[k]
+            aa, ab, ba, bb = (m[0], m[1]), (m[2], m[3]), (m[4], m[5]), (m[6], m[7])
+            for i in range(0, columns, WIDTH):
+                a, b = load(first, i), load(second, i)
+                factor = load_reals(along_re, i), load_reals(along_im, i)
+                store(first, i, _times(factor, _plus_times(_times(aa, a), ab, b)))
+                store(second, i, _times(factor, _plus_times(_times(ba, a), bb, b)))
+
+
+class Kernels(NamedTuple):
+    local_centred: Any
+    local_pair: Any
+    kinetic: Any
+
+
+@cache
+def compiled(real: str) -> Kernels:
+    """The kernels for "float64" or "float32"."""
+    state = f"{'complex128' if real == 'float64' else 'complex64'}[:, :, ::1], int64"
+    local = kernel(f"void({state}, {real}, {real}[:, ::1], {real}, {real})", uses=lanes)
+    kinetic = kernel(f"void({state}, {real}[:, ::1], {real}[:, ::1])", uses=lanes)
+    return Kernels(local(_local_centred), local(_local_pair), kinetic(_kinetic))

@@ -1,6 +1,7 @@
 """Real time in the channel: i ∂ψ₁/∂t = [−½∇² + g(n₁−1) + g₁₂(n₂−1)] ψ₁ + ν(ψ₁−ψ₂), and the same for ψ₂."""
 
 import math
+from typing import Literal
 
 import numpy as np
 import pyfftw
@@ -10,14 +11,13 @@ from vmsim.caches import plan_fft_pair
 from vmsim.condensate import Condensate
 from vmsim.gpe import kernels
 from vmsim.gpe.domains import Channel
+from vmsim.gpe.lanes import WIDTH
 from vmsim.resolution import STEP_SAFETY, stability_limit
 
 # Rows whose length is a power of two would compete for the same cache sets.
 ROW_PADDING = 4
 
-
-def _split(values: Complex) -> Real:
-    return np.array([values.real, values.imag])
+Precision = Literal["double", "single"]
 
 
 def _row_mixing(channel: Channel, dt: float) -> Complex:
@@ -40,7 +40,14 @@ class Stepper:
     """
 
     def __init__(
-        self, condensate: Condensate, channel: Channel, fields: Complex, *, dt: float | None = None, threads: int = 1
+        self,
+        condensate: Condensate,
+        channel: Channel,
+        fields: Complex,
+        *,
+        dt: float | None = None,
+        threads: int = 1,
+        precision: Precision = "double",
     ) -> None:
         limit = stability_limit(condensate, channel.dx, channel.dy)
         self.dt = STEP_SAFETY * limit if dt is None else dt
@@ -48,22 +55,27 @@ class Stepper:
             raise ValueError(f"dt = {dt}: on this grid it must lie between 0 and the stability limit, {limit:.4g}")
         if fields.shape not in [(1, *channel.shape), (2, *channel.shape)]:
             raise ValueError(f"fields of shape {fields.shape} are not one or two on the grid {channel.shape}")
+        real = {"double": "float64", "single": "float32"}[precision]
         rows, columns = channel.shape
-        centred = len(fields) == 1
-        storage = pyfftw.zeros_aligned((len(fields), rows, columns + ROW_PADDING), dtype=complex, n=64)
-        self._state, self._reals = storage[..., :columns], storage.view(float)
+        stride = WIDTH * math.ceil(columns / WIDTH) + ROW_PADDING
+        self._storage = pyfftw.zeros_aligned((len(fields), rows, stride), np.result_type(real, 1j), n=64)
+        self._state = self._storage[..., :columns]
         self._forward, self._backward = plan_fft_pair(self._state, threads)
         self._twist = channel.twist
 
-        self._local_step = kernels.local_step_centred if centred else kernels.local_step_pair
+        def split(values: Complex) -> Real:
+            return np.pad([values.real, values.imag], [(0, 0), (0, stride - columns)]).astype(real)
+
+        compiled = kernels.compiled(real)
+        self._local = compiled.local_centred if len(fields) == 1 else compiled.local_pair
+        self._kinetic = compiled.kinetic
         self._own, self._cross = self.dt * condensate.self_interaction, self.dt * condensate.cross_interaction
-        # The Rabi term commutes with ∇², so doing it in the local kernel adds no splitting error.
+        # The Rabi term commutes with ∇², so sharing it between the two kernels adds no splitting error.
         angle = condensate.rabi * self.dt
-        self._keep = math.cos(angle)
-        self._mix = _split(math.sin(angle) * (self._twist.conj() ** 2 if centred else np.ones(columns, complex)))
-        self._no_mix = np.zeros_like(self._mix)
-        self._along = _split(np.exp(-0.5j * self.dt * channel.kx**2 - 1j * angle) / (rows * columns))
-        self._across = _row_mixing(channel, self.dt)
+        self._tangent, self._mirror_twist = math.tan(angle), split(self._twist.conj() ** 2)
+        scale = math.cos(angle) / (rows * columns)
+        self._along = split(scale * np.exp(-0.5j * self.dt * channel.kx**2 - 1j * angle))
+        self._across = _row_mixing(channel, self.dt).view(float).reshape(-1, 8).astype(real)
 
         self._state[:, : rows // 2] = fields[:, ::2] * self._twist.conj()
         self._state[:, rows // 2 :] = fields[:, ::-2] * -self._twist.conj()
@@ -80,11 +92,11 @@ class Stepper:
         """Take `steps` steps. The interactions' half steps between them are merged."""
         if steps < 1:
             return
-        local, kinetic, state = self._local_step, kernels.kinetic_step, self._reals
-        local(state, 1.0, self._no_mix, self._own / 2, self._cross / 2)
+        state, columns, twist = self._storage, self._state.shape[2], self._mirror_twist
+        self._local(state, columns, 0.0, twist, self._own / 2, self._cross / 2)
         for left in reversed(range(steps)):
             self._forward.execute()
-            kinetic(state, self._along, self._across)
+            self._kinetic(state, columns, self._along, self._across)
             self._backward.execute()
             share = 1.0 if left else 0.5
-            local(state, self._keep, self._mix, share * self._own, share * self._cross)
+            self._local(state, columns, self._tangent, twist, share * self._own, share * self._cross)

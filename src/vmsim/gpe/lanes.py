@@ -1,0 +1,108 @@
+"""Eight reals at a time, as a numba type. LLVM lowers it to whatever vector instructions the processor has.
+
+Left to itself, LLVM does not vectorise the kernels: it cannot prove that their rows, or even a row's real and
+imaginary parts, do not overlap.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 8
+
+
+class Lanes(types.Type):
+    def __init__(self, dtype: types.Float) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Lanes({dtype})")
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), WIDTH))
+
+
+def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
+
+
+def _pointer(context: Any, builder: Any, signature: Any, args: Any, count: int) -> Any:
+    """To `count` reals from args[0][args[1]], with no bounds check and no wrap of a negative index."""
+    row = signature.args[0]
+    start = builder.gep(context.make_array(row)(context, builder, args[0]).data, [args[1]])
+    real = getattr(row.dtype, "underlying_float", row.dtype)
+    return builder.bitcast(start, ir.VectorType(context.get_value_type(real), count).as_pointer())
+
+
+@intrinsic
+def load_reals(_: Any, row: Any, start: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_pointer(context, builder, signature, args, WIDTH), align=4)
+
+    return Lanes(row.dtype)(row, types.intp), generate
+
+
+def _complex_access(cells: list[int]) -> tuple[Any, Any]:
+    """A load and a store of complex numbers as (re, im), with lane i taken from cell `cells[i]`."""
+    places = [[2 * cell + part for cell in cells] for part in (0, 1)]
+
+    @intrinsic
+    def load(_: Any, row: Any, start: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            both = builder.load(_pointer(context, builder, signature, args, 2 * WIDTH), align=4)
+            return cgutils.pack_array(builder, [_shuffle(builder, both, both, part) for part in places])
+
+        return types.UniTuple(Lanes(row.dtype.underlying_float), 2)(row, types.intp), generate
+
+    @intrinsic
+    def store(_: Any, row: Any, start: Any, value: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            re, im = cgutils.unpack_tuple(builder, args[2])
+            both = _shuffle(builder, re, im, [(places[0] + places[1]).index(i) for i in range(2 * WIDTH)])
+            builder.store(both, _pointer(context, builder, signature, args, 2 * WIDTH), align=4)
+
+        return types.void(row, types.intp, value), generate
+
+    return load, store
+
+
+load, store = _complex_access(list(range(WIDTH)))
+load_mirrored, store_mirrored = _complex_access(list(reversed(range(WIDTH))))
+
+
+def _define(operation: Any, instruction: str) -> None:
+    """Arithmetic between lanes, or between lanes and a number."""
+
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        lanes = left if isinstance(left, Lanes) else right
+
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            def spread(value: Any, kind: Any) -> Any:
+                if isinstance(kind, Lanes):
+                    return value
+                number = context.cast(builder, value, kind, lanes.dtype)
+                empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
+                return _shuffle(builder, builder.insert_element(empty, number, ir.IntType(32)(0)), empty, [0] * WIDTH)
+
+            return getattr(builder, instruction)(*map(spread, args, signature.args), flags=["contract"])
+
+        return lanes(left, right), generate
+
+    @overload(operation)
+    def _overload(left: Any, right: Any) -> Any:
+        def on_lanes(left: Any, right: Any) -> Any:
+            return apply(left, right)
+
+        return on_lanes if isinstance(left, Lanes) or isinstance(right, Lanes) else None
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")

@@ -1,0 +1,132 @@
+"""The regime and period of an orbit. One classifier judges the GPE and every model.
+
+Time reversal mirrors an orbit in either axis of the separation, so a closed orbit's crossings of an axis are half a
+period apart. Two crossings on the same side of the origin make a pendulum, and on opposite sides a rotation.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from vmsim.arrays import Real
+from vmsim.vortices.link import Linker
+
+Regime = Literal["clockwise", "anticlockwise", "pendulum", "stationary", "unbound", "undecided"]
+CLOSED = ("clockwise", "anticlockwise", "pendulum")
+
+_ON_AXIS = 0.01
+# Sound shakes a vortex, so a crossing counts only once the orbit is this far past it, in ξ and in its own size.
+_MARGIN, _RELATIVE_MARGIN = 0.1, 0.05
+# A stationary molecule moves less than this in a time D², and proportionally less in a shorter one.
+_STATIONARY_RADIUS = 0.3
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`window` spans the crossings that gave the period. `mirror_axis` is the separation's coordinate (0 or 1)
+    that is zero at the start and at the window's end, where the first half period gives the second."""
+
+    regime: Regime
+    period: float = math.nan
+    period_error: float = math.nan
+    window: tuple[float, float] | None = None
+    mirror_axis: int | None = None
+    note: str = ""
+
+
+def _crossings(time: Real, value: Real) -> list[tuple[float, float]]:
+    """The time of each firm change of sign, and how far the jitter around it could have moved it."""
+    margin = np.maximum(_MARGIN, _RELATIVE_MARGIN * np.maximum.accumulate(np.abs(value)))
+    firm = np.flatnonzero(np.abs(value) > margin)
+    found = []
+    for i in np.flatnonzero(np.diff(np.sign(value[firm])))[:3]:
+        before, after = firm[i], firm[i + 1]
+        near = slice(max(before - 2, 0), after + 3)
+        roots = CubicSpline(time[near], value[near]).roots(extrapolate=False)
+        roots = roots[(time[before] <= roots) & (roots <= time[after])]
+        crossing = (roots[0] + roots[-1]) / 2
+        recent = slice(max(0, min(before - 4, int(0.7 * before))), after + 1)
+        jitter = math.nan
+        if len(time[recent]) > 5:
+            smooth = np.polynomial.Polynomial.fit(time[recent], value[recent], 3)
+            jitter = np.std(value[recent] - smooth(time[recent])) / abs(smooth.deriv()(crossing))
+        found.append((float(crossing), float(jitter)))
+    return found
+
+
+def _closed(time: Real, separation: Real, half_period: bool) -> Verdict | None:
+    on_axis = np.abs(separation[0]) < _ON_AXIS
+    axis = int(on_axis[1] and not on_axis[0])
+    crossings = ([(float(time[0]), 0.0)] if on_axis[axis] else []) + _crossings(time, separation[:, axis])
+    halves = 1 if half_period else 2
+    if len(crossings) <= halves:
+        return None
+    (start, start_error), (middle, _), (end, end_error) = crossings[0], crossings[1], crossings[halves]
+    points = separation[np.searchsorted(time, start) : np.searchsorted(time, middle) + 1]
+    points = points[:, 0] + 1j * points[:, 1]
+    turns = np.angle(points[1:] * points[:-1].conj())
+    if np.abs(turns).max() > np.pi / 2:
+        return Verdict("undecided", note="it turns too far between samples: shorten the sample interval")
+    sides = np.interp([start, middle], time, separation[:, 1 - axis])
+    rotation: Regime = "anticlockwise" if turns.sum() > 0 else "clockwise"
+    return Verdict(
+        "pendulum" if sides[0] * sides[1] > 0 else rotation,
+        period=2 / halves * (end - start),
+        period_error=2 / halves * math.hypot(start_error, end_error),
+        window=(start, end),
+        mirror_axis=axis if half_period and on_axis[axis] else None,
+    )
+
+
+def classify(
+    time: Real, separation: Real, *, width: float, half_period: bool = True, escaped: bool = False
+) -> Verdict:
+    """Judge a track of (Δx, Δy) in a channel of the given `width`. It ends at its first NaN.
+
+    `half_period` takes the period from half an orbit. `escaped` says that the track ends with a vortex leaving.
+    """
+    valid = np.logical_and.accumulate(np.isfinite(separation).all(axis=1))
+    # No closed orbit is longer than the channel is wide.
+    bound = valid & np.logical_and.accumulate(~(np.abs(separation[:, 0]) > width))
+    if bound.sum() > 3 and (verdict := _closed(time[bound], separation[bound], half_period)):
+        return verdict
+    if escaped or (valid & ~bound).any():
+        return Verdict("unbound")
+    if not valid.all():
+        return Verdict("undecided", note="a vortex was lost")
+    excursion = np.hypot(*(separation - separation[0]).T).max()
+    if excursion < _STATIONARY_RADIUS * min(1, (time[-1] - time[0]) / width**2):
+        return Verdict("stationary", window=(float(time[0]), float(time[-1])))
+    return Verdict("undecided", note=f"it had neither closed nor escaped by t = {time[-1]:g}")
+
+
+def classify_tracks(linker: Linker, *, width: float, half_period: bool = True) -> Verdict:
+    """Judge the molecule that a GPE run began with."""
+    positions = linker.molecule()
+    escaped = any(track.end == "wall_exit" for track in linker.founders)
+    separation = positions[:, 0] - positions[:, 1]
+    return classify(np.array(linker.times), separation, width=width, half_period=half_period, escaped=escaped)
+
+
+def drift_speed(time: Real, positions: Real, verdict: Verdict) -> float:
+    """The mean speed of the molecule's centre along the channel, over whole half periods."""
+    if verdict.window is None:
+        return math.nan
+    start, end = np.interp(verdict.window, time, positions[:, :, 0].mean(axis=1))
+    return float(end - start) / (verdict.window[1] - verdict.window[0])
+
+
+def completed_by_mirror(time: Real, positions: Real, verdict: Verdict) -> tuple[Real, Real]:
+    """The evenly sampled track carried on to a whole period: all after the half is the first half, reversed."""
+    if verdict.mirror_axis is None or verdict.window is None:
+        return time, positions
+    half, interval = verdict.window[1], time[1] - time[0]
+    known = np.isfinite(positions).all(axis=(1, 2))
+    spline = CubicSpline(time[known], positions[known])
+    full = interval * np.arange(int(verdict.period / interval) + 1)
+    mirrored = spline(verdict.period - full[full > half])
+    mirrored[:, :, 0] = 2 * spline(half)[:, 0].mean() - mirrored[:, :, 0]
+    return full, np.concatenate([positions[time <= half], mirrored[:, ::-1] if verdict.mirror_axis else mirrored])
