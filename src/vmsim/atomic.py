@@ -1,5 +1,6 @@
 """Write a file whole or not at all."""
 
+import glob
 import os
 import uuid
 from collections.abc import Iterator
@@ -12,8 +13,10 @@ def replacing(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path beside `path`. It takes the place of `path` only if the block succeeds."""
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
-    # The suffix stays last, since writers choose their format by it.
-    scratch = target.with_name(f".partial-{uuid.uuid4().hex[:12]}{target.suffix}")
+    # What a killed writer left behind.
+    for leftover in target.parent.glob(f".{glob.escape(target.name)}.*.partial"):
+        leftover.unlink(missing_ok=True)
+    scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex[:12]}.partial")
     try:
         yield scratch
         # A full network disk often shows only at the sync.

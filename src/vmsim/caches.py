@@ -54,17 +54,17 @@ def kernel(signature: str, *, uses: ModuleType | None = None) -> Callable[[Calla
 
 def plan_fft_pair(array: Any, threads: int = 1) -> tuple[pyfftw.FFTW, pyfftw.FFTW]:
     """In-place forward and backward plans over the last two axes. Planning destroys the array's content."""
-    problem = (get_host_cpu_name(), pyfftw.__version__, array.shape, array.strides, array.dtype.str, threads)
+    problem = (get_host_cpu_name(), pyfftw.__version__, array.shape, array.strides, threads)
     name = hashlib.sha256(repr(problem).encode()).hexdigest()[:16] + ".wisdom"
-    known, kind = [b"", b"", b""], 0 if array.dtype == complex else 1
+    known = b""
     with suppress(OSError, RuntimeError):
-        known[kind] = (cache_folder() / name).read_bytes()
-    usable = pyfftw.import_wisdom(known)[kind]
+        known = (cache_folder() / name).read_bytes()
+    usable = pyfftw.import_wisdom((known, b"", b""))[0]
     forward, backward = (
         pyfftw.FFTW(array, array, axes=(-2, -1), direction=direction, flags=["FFTW_MEASURE"], threads=threads)
         for direction in ("FFTW_FORWARD", "FFTW_BACKWARD")
     )
     if not usable:
         with suppress(OSError, RuntimeError), replacing(cache_folder() / name) as scratch:
-            scratch.write_bytes(pyfftw.export_wisdom()[kind])
+            scratch.write_bytes(pyfftw.export_wisdom()[0])
     return forward, backward

@@ -5,6 +5,7 @@ import math
 from vmsim.condensate import Condensate
 
 DEFAULT_SPACING = 0.78
+SETTLE_TIME = 30.0
 # The share of the stability limit that an automatic time step may use.
 STEP_SAFETY = 0.97
 # FFTW is quick on these times a power of two.

@@ -1,0 +1,24 @@
+"""Fields: domains, energies, pinned minima, seeds and real-time runs."""
+
+from vmsim.gpe.domains import Channel, TwistedBox, both_components
+from vmsim.gpe.free_energy import energy, particle_number
+from vmsim.gpe.pinning import pin_molecule
+from vmsim.gpe.relaxation import Relaxation
+from vmsim.gpe.run import BlowUpError, Run, RunOptions
+from vmsim.gpe.seeding import prepare_seed
+from vmsim.gpe.stepper import Stepper
+
+__all__ = [
+    "BlowUpError",
+    "Channel",
+    "Relaxation",
+    "Run",
+    "RunOptions",
+    "Stepper",
+    "TwistedBox",
+    "both_components",
+    "energy",
+    "particle_number",
+    "pin_molecule",
+    "prepare_seed",
+]

@@ -7,7 +7,7 @@ from scipy.special import exprel
 from vmsim.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Domain
-from vmsim.gpe.energy import local_terms
+from vmsim.gpe.free_energy import local_terms
 
 
 def flow(condensate: Condensate, domain: Domain, fields: Complex, duration: float, *, step: float = 1.0) -> Complex:

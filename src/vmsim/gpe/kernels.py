@@ -3,8 +3,7 @@
 A row's last block may reach into the zeros that pad the rows, which stay zero.
 """
 
-from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numba
 
@@ -16,6 +15,7 @@ from vmsim.gpe.lanes import WIDTH, load, load_mirrored, load_reals, store, store
 # The real and imaginary parts of eight numbers, or of one.
 Parts = tuple[Any, Any]
 _inline = numba.njit(inline="always")
+_local_kernel = kernel("void(complex128[:, :, ::1], int64, float64, float64[:, ::1], float64, float64)", uses=lanes)
 
 
 @_inline
@@ -46,7 +46,8 @@ def _interact(a: Parts, b: Parts, own: float, cross: float) -> tuple[Parts, Part
     return _rotated(a, own * a_excess + cross * b_excess), _rotated(b, own * b_excess + cross * a_excess)
 
 
-def _local_centred(state: Complex, columns: int, tangent: float, twist: Real, own: float, cross: float) -> None:
+@_local_kernel
+def local_centred(state: Complex, columns: int, tangent: float, twist: Real, own: float, cross: float) -> None:
     """The Rabi rotation, less its cosine, then the interactions. −r lies half the rows on, in the mirrored column."""
     half = state.shape[1] // 2
     twist_re, twist_im = twist[0], twist[1]
@@ -65,7 +66,8 @@ def _local_centred(state: Complex, columns: int, tangent: float, twist: Real, ow
             store_mirrored(second, j, b)
 
 
-def _local_pair(state: Complex, columns: int, tangent: float, twist: Real, own: float, cross: float) -> None:
+@_local_kernel
+def local_pair(state: Complex, columns: int, tangent: float, twist: Real, own: float, cross: float) -> None:
     """The same for two fields, whose twists cancel."""
     for row in range(state.shape[1]):
         first, second = state[0, row], state[1, row]
@@ -77,7 +79,8 @@ def _local_pair(state: Complex, columns: int, tangent: float, twist: Real, own: 
             store(second, i, b)
 
 
-def _kinetic(state: Complex, columns: int, along: Real, across: Real) -> None:
+@kernel("void(complex128[:, :, ::1], int64, float64[:, ::1], float64[:, ::1])", uses=lanes)
+def kinetic(state: Complex, columns: int, along: Real, across: Real) -> None:
     """Mix rows k and N − k by the 2 × 2 matrix `across[k]`, and multiply each column by `along`.
 
     Rows 0 and N/2 are their own mirror images, and share the first matrix.
@@ -94,18 +97,3 @@ def _kinetic(state: Complex, columns: int, along: Real, across: Real) -> None:
                 factor = load_reals(along_re, i), load_reals(along_im, i)
                 store(first, i, _times(factor, _plus_times(_times(aa, a), ab, b)))
                 store(second, i, _times(factor, _plus_times(_times(ba, a), bb, b)))
-
-
-class Kernels(NamedTuple):
-    local_centred: Any
-    local_pair: Any
-    kinetic: Any
-
-
-@cache
-def compiled(real: str) -> Kernels:
-    """The kernels for "float64" or "float32"."""
-    state = f"{'complex128' if real == 'float64' else 'complex64'}[:, :, ::1], int64"
-    local = kernel(f"void({state}, {real}, {real}[:, ::1], {real}, {real})", uses=lanes)
-    kinetic = kernel(f"void({state}, {real}[:, ::1], {real}[:, ::1])", uses=lanes)
-    return Kernels(local(_local_centred), local(_local_pair), kinetic(_kinetic))

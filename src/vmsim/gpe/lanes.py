@@ -13,18 +13,18 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
 class Lanes(types.Type):
-    def __init__(self, dtype: types.Float) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), WIDTH))
+        super().__init__(manager, lanes, _VECTOR)
 
 
 def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
@@ -35,16 +35,15 @@ def _pointer(context: Any, builder: Any, signature: Any, args: Any, count: int) 
     """To `count` reals from args[0][args[1]], with no bounds check and no wrap of a negative index."""
     row = signature.args[0]
     start = builder.gep(context.make_array(row)(context, builder, args[0]).data, [args[1]])
-    real = getattr(row.dtype, "underlying_float", row.dtype)
-    return builder.bitcast(start, ir.VectorType(context.get_value_type(real), count).as_pointer())
+    return builder.bitcast(start, ir.VectorType(ir.DoubleType(), count).as_pointer())
 
 
 @intrinsic
 def load_reals(_: Any, row: Any, start: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_pointer(context, builder, signature, args, WIDTH), align=4)
+        return builder.load(_pointer(context, builder, signature, args, WIDTH), align=8)
 
-    return Lanes(row.dtype)(row, types.intp), generate
+    return Lanes()(row, types.intp), generate
 
 
 def _complex_access(cells: list[int]) -> tuple[Any, Any]:
@@ -54,17 +53,17 @@ def _complex_access(cells: list[int]) -> tuple[Any, Any]:
     @intrinsic
     def load(_: Any, row: Any, start: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            both = builder.load(_pointer(context, builder, signature, args, 2 * WIDTH), align=4)
+            both = builder.load(_pointer(context, builder, signature, args, 2 * WIDTH), align=8)
             return cgutils.pack_array(builder, [_shuffle(builder, both, both, part) for part in places])
 
-        return types.UniTuple(Lanes(row.dtype.underlying_float), 2)(row, types.intp), generate
+        return types.UniTuple(Lanes(), 2)(row, types.intp), generate
 
     @intrinsic
     def store(_: Any, row: Any, start: Any, value: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             re, im = cgutils.unpack_tuple(builder, args[2])
             both = _shuffle(builder, re, im, [(places[0] + places[1]).index(i) for i in range(2 * WIDTH)])
-            builder.store(both, _pointer(context, builder, signature, args, 2 * WIDTH), align=4)
+            builder.store(both, _pointer(context, builder, signature, args, 2 * WIDTH), align=8)
 
         return types.void(row, types.intp, value), generate
 
@@ -80,19 +79,17 @@ def _define(operation: Any, instruction: str) -> None:
 
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
-        lanes = left if isinstance(left, Lanes) else right
-
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             def spread(value: Any, kind: Any) -> Any:
                 if isinstance(kind, Lanes):
                     return value
-                number = context.cast(builder, value, kind, lanes.dtype)
-                empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
+                number = context.cast(builder, value, kind, types.float64)
+                empty = ir.Constant(_VECTOR, ir.Undefined)
                 return _shuffle(builder, builder.insert_element(empty, number, ir.IntType(32)(0)), empty, [0] * WIDTH)
 
             return getattr(builder, instruction)(*map(spread, args, signature.args), flags=["contract"])
 
-        return lanes(left, right), generate
+        return Lanes()(left, right), generate
 
     @overload(operation)
     def _overload(left: Any, right: Any) -> Any:

@@ -8,11 +8,31 @@ from vmsim.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.imprint import imprint, molecule_positions
-from vmsim.gpe.minimise import MAX_EVALUATIONS, TOLERANCE, Minimum, minimise
+from vmsim.gpe.minimise import MAX_EVALUATIONS, TOLERANCE, Minimum, Projector, minimise
 from vmsim.vortices.detect import find_vortices
 
+PIN_WIDTH = 0.7
 # A zero further than this from its pin has slipped off it, and left a dimple to meet the constraint.
 _SLIP = 1.5
+
+
+def _pin_projector(domain: Domain, pins: Real) -> Projector:
+    """A function that removes each field's Gaussian-weighted mean about its pin."""
+    supports = []
+    for x, y in pins:
+        # In a channel the Gaussian continues across the seam, with the twist's sign.
+        turns = np.round((domain.x - x) / domain.length) * domain.has_walls
+        along = (-1) ** turns * np.exp(-0.5 * ((domain.x - x - turns * domain.length) / PIN_WIDTH) ** 2)
+        weight = np.outer(np.exp(-0.5 * ((domain.y - y) / PIN_WIDTH) ** 2), along)
+        cells = np.nonzero(np.abs(weight) > 1e-20)
+        supports.append((cells, weight[cells] / np.linalg.norm(weight[cells])))
+
+    def project(fields: Complex) -> Complex:
+        for field, (cells, weight) in zip(fields, supports, strict=True):
+            field[cells] -= weight * (weight @ field[cells])
+        return fields
+
+    return project
 
 
 def locate_molecule(domain: Domain, fields: Complex) -> Real:
@@ -49,7 +69,10 @@ def pin_molecule(
     tolerance: float = TOLERANCE,
     max_evaluations: int = MAX_EVALUATIONS,
 ) -> PinnedMolecule:
-    """Minimise with pins `separation` apart, from `start` or an imprint. Check `converged` on the result."""
+    """Minimise with pins `separation` apart, from `start` or an imprint. Check `converged` on the result.
+
+    A pin holds the Gaussian-weighted mean of its component at zero, so the zero itself lies a little off it.
+    """
     pins = molecule_positions(separation, centre_y)
     if not (np.abs(pins) < np.array([domain.length, domain.width]) / 2).all():
         raise ValueError(
@@ -57,7 +80,10 @@ def pin_molecule(
         )
     if start is None:
         start = imprint(condensate, domain, pins, components=1 if centre_y == 0 else 2)
-    best = minimise(condensate, domain, start, pins=pins, tolerance=tolerance, max_evaluations=max_evaluations)
+    project = _pin_projector(domain, pins[: len(start)])
+    best = minimise(
+        condensate, domain, project(start.copy()), project=project, tolerance=tolerance, max_evaluations=max_evaluations
+    )
     positions = locate_molecule(domain, best.fields)
     if not np.abs(positions - pins).max() < _SLIP:
         positions[:] = np.nan

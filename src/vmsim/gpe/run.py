@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from vmsim import resolution
-from vmsim.arrays import Complex, Real
+from vmsim.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Channel
-from vmsim.gpe.energy import energy, particle_number
+from vmsim.gpe.free_energy import energy, particle_number
 from vmsim.gpe.stepper import Stepper
-from vmsim.vortices.classify import CLOSED, Verdict, classify_tracks
+from vmsim.vortices.regimes import CLOSED, Verdict, classify_tracks
 from vmsim.vortices.detect import find_vortices
-from vmsim.vortices.link import Linker
+from vmsim.vortices.link import Linker, link_detections
 
 # A healthy run drifts by about 1e-5 of its energy; an unstable one passes this share within a few checks.
 BLOW_UP_DRIFT = 0.01
@@ -37,15 +37,6 @@ class RunOptions:
     sample_interval: float | None = None
     half_period: bool = True
     snapshots: int = 4
-
-
-def link_detections(channel: Channel, times: Real, detections: Real) -> Linker:
-    """Link rows of (sample, component, x, y, charge), which are in order of their sample."""
-    linker = Linker(channel.length, channel.width)
-    frames = np.split(detections, np.searchsorted(detections[:, 0], np.arange(1, len(times))))
-    for time, frame in zip(times.tolist(), frames, strict=True):
-        linker.add(time, frame[frame[:, 1] == 1, 2:], frame[frame[:, 1] == 2, 2:])
-    return linker
 
 
 class Run:
@@ -109,7 +100,7 @@ class Run:
 
     def resume(self, record: dict[str, Any]) -> None:
         """Take over the `record` of a run that had reached the fields that this one was given."""
-        self.linker = link_detections(self.channel, record["time"], record["detections"])
+        self.linker = link_detections(record["time"], record["detections"], self.channel.length, self.channel.width)
         self._detections = [tuple(row) for row in record["detections"].tolist()]
         self._conserved = [tuple(row) for row in record["conserved"].tolist()]
         self._snapshots = dict(zip(record["snapshot_samples"].tolist(), record["snapshots"], strict=True))

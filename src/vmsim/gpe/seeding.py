@@ -10,10 +10,10 @@ from vmsim.gpe.domains import Channel
 from vmsim.gpe.imaginary_time import flow
 from vmsim.gpe.imprint import molecule_positions
 from vmsim.gpe.pinning import locate_molecule, pin_molecule
+from vmsim.resolution import SETTLE_TIME
 
-SETTLE_TIME = 30.0
 # A tight molecule is still sliding when it is released, so its period depends on this flow being accurate in time.
-_SETTLE_STEP = 0.25
+_SETTLE_STEP = 0.3
 # The search aims at the first miss, and accepts the second.
 _AIM, _ACCEPT = 0.002, 0.05
 _MAX_ATTEMPTS = 20
@@ -32,6 +32,11 @@ class Seed:
     @property
     def reached(self) -> bool:
         return not self.problem
+
+
+def settle(condensate: Condensate, channel: Channel, fields: Complex, settle_time: float) -> Complex:
+    """Let pinned fields shed the strain of their pins."""
+    return flow(condensate, channel, fields, settle_time, step=_SETTLE_STEP)
 
 
 def _placement(positions: Real, channel: Channel, near: Real) -> Real:
@@ -70,7 +75,7 @@ def prepare_seed(
     best, best_miss, last = None, np.inf, None
     for _ in range(_MAX_ATTEMPTS):
         pinned = pin_molecule(condensate, channel, (pins[0], pins[1]), centre_y=pins[2])
-        fields = flow(condensate, channel, pinned.fields, settle_time, step=_SETTLE_STEP)
+        fields = settle(condensate, channel, pinned.fields, settle_time)
         positions = locate_molecule(channel, fields)
         miss = (_placement(positions, channel, target) - target) * (target != 0)
         if np.isnan(miss).any() or not pinned.converged:

@@ -1,7 +1,6 @@
 """Real time in the channel: i ∂ψ₁/∂t = [−½∇² + g(n₁−1) + g₁₂(n₂−1)] ψ₁ + ν(ψ₁−ψ₂), and the same for ψ₂."""
 
 import math
-from typing import Literal
 
 import numpy as np
 import pyfftw
@@ -16,8 +15,6 @@ from vmsim.resolution import STEP_SAFETY, stability_limit
 
 # Rows whose length is a power of two would compete for the same cache sets.
 ROW_PADDING = 4
-
-Precision = Literal["double", "single"]
 
 
 def _row_mixing(channel: Channel, dt: float) -> Complex:
@@ -47,7 +44,6 @@ class Stepper:
         *,
         dt: float | None = None,
         threads: int = 1,
-        precision: Precision = "double",
     ) -> None:
         limit = stability_limit(condensate, channel.dx, channel.dy)
         self.dt = STEP_SAFETY * limit if dt is None else dt
@@ -55,27 +51,24 @@ class Stepper:
             raise ValueError(f"dt = {dt}: on this grid it must lie between 0 and the stability limit, {limit:.4g}")
         if fields.shape not in [(1, *channel.shape), (2, *channel.shape)]:
             raise ValueError(f"fields of shape {fields.shape} are not one or two on the grid {channel.shape}")
-        real = {"double": "float64", "single": "float32"}[precision]
         rows, columns = channel.shape
         stride = WIDTH * math.ceil(columns / WIDTH) + ROW_PADDING
-        self._storage = pyfftw.zeros_aligned((len(fields), rows, stride), np.result_type(real, 1j), n=64)
+        self._storage = pyfftw.zeros_aligned((len(fields), rows, stride), complex, n=64)
         self._state = self._storage[..., :columns]
         self._forward, self._backward = plan_fft_pair(self._state, threads)
         self._twist = channel.twist
 
         def split(values: Complex) -> Real:
-            return np.pad([values.real, values.imag], [(0, 0), (0, stride - columns)]).astype(real)
+            return np.pad([values.real, values.imag], [(0, 0), (0, stride - columns)])
 
-        compiled = kernels.compiled(real)
-        self._local = compiled.local_centred if len(fields) == 1 else compiled.local_pair
-        self._kinetic = compiled.kinetic
+        self._local = kernels.local_centred if len(fields) == 1 else kernels.local_pair
         self._own, self._cross = self.dt * condensate.self_interaction, self.dt * condensate.cross_interaction
         # The Rabi term commutes with ∇², so sharing it between the two kernels adds no splitting error.
         angle = condensate.rabi * self.dt
         self._tangent, self._mirror_twist = math.tan(angle), split(self._twist.conj() ** 2)
         scale = math.cos(angle) / (rows * columns)
         self._along = split(scale * np.exp(-0.5j * self.dt * channel.kx**2 - 1j * angle))
-        self._across = _row_mixing(channel, self.dt).view(float).reshape(-1, 8).astype(real)
+        self._across = _row_mixing(channel, self.dt).view(float).reshape(-1, 8)
 
         self._state[:, : rows // 2] = fields[:, ::2] * self._twist.conj()
         self._state[:, rows // 2 :] = fields[:, ::-2] * -self._twist.conj()
@@ -96,7 +89,7 @@ class Stepper:
         self._local(state, columns, 0.0, twist, self._own / 2, self._cross / 2)
         for left in reversed(range(steps)):
             self._forward.execute()
-            self._kinetic(state, columns, self._along, self._across)
+            kernels.kinetic(state, columns, self._along, self._across)
             self._backward.execute()
             share = 1.0 if left else 0.5
             self._local(state, columns, self._tangent, twist, share * self._own, share * self._cross)

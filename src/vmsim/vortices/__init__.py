@@ -1,0 +1,7 @@
+"""From fields to positions, from positions to tracks, and from tracks to a regime and a period."""
+
+from vmsim.vortices.detect import find_vortices
+from vmsim.vortices.link import Linker
+from vmsim.vortices.regimes import Verdict, classify
+
+__all__ = ["Linker", "Verdict", "classify", "find_vortices"]

@@ -119,3 +119,12 @@ class Linker:
                 causes[i] = wall if self._width / 2 - abs(y) <= reach + WALL_LAYER else unknown
             self.events.append(Event(time, causes[i], track.component, math.remainder(x, self._length), y))
         return [causes[i] for i in range(len(tracks))]
+
+
+def link_detections(times: Real, detections: Real, length: float, width: float) -> Linker:
+    """Link rows of (sample, component, x, y, charge), which are in order of their sample."""
+    linker = Linker(length, width)
+    frames = np.split(detections, np.searchsorted(detections[:, 0], np.arange(1, len(times))))
+    for time, frame in zip(times.tolist(), frames, strict=True):
+        linker.add(time, frame[frame[:, 1] == 1, 2:], frame[frame[:, 1] == 2, 2:])
+    return linker

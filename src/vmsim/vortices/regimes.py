@@ -31,7 +31,7 @@ class Verdict:
 
     regime: Regime
     period: float = math.nan
-    period_error: float = math.nan
+    period_uncertainty: float = math.nan
     window: tuple[float, float] | None = None
     mirror_axis: int | None = None
     note: str = ""
@@ -75,7 +75,7 @@ def _closed(time: Real, separation: Real, half_period: bool) -> Verdict | None:
     return Verdict(
         "pendulum" if sides[0] * sides[1] > 0 else rotation,
         period=2 / halves * (end - start),
-        period_error=2 / halves * math.hypot(start_error, end_error),
+        period_uncertainty=2 / halves * math.hypot(start_error, end_error),
         window=(start, end),
         mirror_axis=axis if half_period and on_axis[axis] else None,
     )
@@ -130,3 +130,15 @@ def completed_by_mirror(time: Real, positions: Real, verdict: Verdict) -> tuple[
     mirrored = spline(verdict.period - full[full > half])
     mirrored[:, :, 0] = 2 * spline(half)[:, 0].mean() - mirrored[:, :, 0]
     return full, np.concatenate([positions[time <= half], mirrored[:, ::-1] if verdict.mirror_axis else mirrored])
+
+
+def passage(separation: Real) -> str:
+    """How an unbound orbit goes: the vortices `swing` round each other, or `pass` by along the walls.
+
+    Empty if the track shows neither, because it starts after their closest approach.
+    """
+    track = separation[np.isfinite(separation).all(axis=1)]
+    for axis, kind in (0, "pass"), (1, "swing"):
+        if len(track) and track[:, axis].min() < _ON_AXIS and track[:, axis].max() > -_ON_AXIS:
+            return kind
+    return ""

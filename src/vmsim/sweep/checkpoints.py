@@ -1,0 +1,82 @@
+"""Save a long job's state at intervals and when it is told to stop, and hand it back to the same job."""
+
+import hashlib
+import logging
+import signal
+import time
+from collections.abc import Callable
+from pathlib import Path
+from types import FrameType
+from typing import Any, Self
+
+import numpy as np
+
+from vmsim.atomic import replacing
+from vmsim.sweep.formats import FORMAT_VERSION
+
+log = logging.getLogger("vmsim")
+_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+
+
+class Checkpoint:
+    """A context for the job that writes `output`. Leaving it without an error removes the checkpoint.
+
+    `identity` is all that the state depends on: the settings and the solver's code.
+    """
+
+    def __init__(self, output: str | Path, identity: object, interval: float) -> None:
+        self.path = Path(output).with_suffix(".checkpoint")
+        self._fingerprint = hashlib.sha256(repr(identity).encode()).hexdigest()
+        self._interval, self._saved_at, self._signal = interval, time.monotonic(), 0
+
+    def __enter__(self) -> Self:
+        self._handlers = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
+        for number, handler in self._handlers.items():
+            # Under nohup a hang-up must stay harmless.
+            if number != signal.SIGHUP or handler != signal.SIG_IGN:
+                signal.signal(number, self._note_signal)
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+        if error is None:
+            self.path.unlink(missing_ok=True)
+
+    def _note_signal(self, number: int, _: FrameType | None) -> None:
+        # Only noted, so that neither a step nor a save is cut in half, even by a second signal.
+        self._signal = number
+
+    def load(self) -> dict[str, Any] | None:
+        if not self.path.exists():
+            return None
+        try:
+            with self.path.open("rb") as file, np.load(file) as archive:
+                state = dict(archive)
+            same = (state.pop("fingerprint"), state.pop("format_version")) == (self._fingerprint, FORMAT_VERSION)
+        except Exception as error:  # A damaged archive fails in many ways.
+            log.warning("the checkpoint %s is truncated or damaged (%s); starting again", self.path, error)
+            self.path.unlink()
+            return None
+        if not same:
+            log.warning("the checkpoint %s is from other settings or other solver code; starting again", self.path)
+            return None
+        log.info("resuming from the checkpoint %s", self.path)
+        return state
+
+    def save(self, state: dict[str, Any]) -> None:
+        try:
+            with replacing(self.path) as scratch, scratch.open("wb") as file:
+                np.savez(file, fingerprint=self._fingerprint, format_version=FORMAT_VERSION, **state)
+        except OSError as error:
+            log.warning("could not write the checkpoint %s: %s", self.path, error)
+        self._saved_at = time.monotonic()
+
+    def tick(self, state: Callable[[], dict[str, Any]]) -> None:
+        """Call between steps. Saves `state()` if that is due, and exits if the job was told to stop."""
+        stop = self._signal
+        if stop or time.monotonic() - self._saved_at >= self._interval:
+            self.save(state())
+        if stop:
+            log.warning("stopped by %s; the same command carries on from %s", signal.Signals(stop).name, self.path)
+            raise SystemExit(128 + stop)

@@ -1,0 +1,1 @@
+"""Each stage of the workflow as a function."""

@@ -1,0 +1,53 @@
+"""Stage 2: one case's row of the parameter table."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from vmsim.condensate import Condensate
+from vmsim.pointvortex.fitting import FitError, fit_potential
+from vmsim.pointvortex.potentials import GaussianLinear
+from vmsim.sweep.files import settings_of
+from vmsim.sweep.logs import log
+from vmsim.sweep.scan_data import scan_potential, usable_points
+
+_FITTED = ("a", "l_a", "b", "l_b", "c", "beta", "gamma", "delta")
+COLUMNS = [
+    *("case", "nu", "g12", "form", "d_eq"),
+    *(column for name in _FITTED for column in (name, f"{name}_error")),
+    *("alpha", "degenerate", "residual_rms", "residual_max", "window_start", "window_stop", "points"),
+    *("tension", "tension_distance", "josephson_tension", "method", "box", "note"),
+]
+
+
+def fit(case: dict[str, Any], scan: xr.Dataset, window: tuple[float, float]) -> pd.DataFrame:
+    """A scan that cannot be fitted gives the form `none`, and a note."""
+    condensate, settings = Condensate(case["nu"], case["g12"]), settings_of(scan)
+    row = case | settings | {"josephson_tension": condensate.josephson_tension, "form": "none", "note": ""}
+    distance, energy = usable_points(scan)
+    try:
+        result = fit_potential(distance, energy, window=window)
+        if not result.d_eq and condensate.g12 > 0 and distance.min() > 1:
+            raise FitError(f"the scan starts at d = {distance.min():.3g}, and may miss the minimum: scan from 0")
+    except FitError as error:
+        log.warning("case %s has no fit: %s", case["case"], error)
+        return pd.DataFrame([row | {"note": str(error)}], columns=COLUMNS)
+    potential = result.potential
+    row |= asdict(potential) | {f"{name}_error": error for name, error in result.errors.items()}
+    row |= {"form": "gaussian", "alpha": potential.alpha} if isinstance(potential, GaussianLinear) else {"form": "logcosh"}
+    row |= {
+        "d_eq": result.d_eq,
+        "degenerate": result.degenerate,
+        "residual_rms": np.sqrt(np.mean(result.residuals**2)),
+        "residual_max": np.abs(result.residuals).max(),
+        "window_start": result.window[0],
+        "window_stop": result.window[1],
+        "points": len(result.residuals),
+        "tension": scan_potential(scan).slope(result.window[1]),
+        "tension_distance": result.window[1],
+        "note": "the data determine one log-cosh only, so b is set to 0 and a stands for a + b" * result.degenerate,
+    }
+    return pd.DataFrame([row], columns=COLUMNS)
