@@ -1,0 +1,28 @@
+"""Vortex molecules in a channel. Edit config/sweep.yaml, then run `snakemake --cores 2`."""
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/scan.smk"
+include: "workflow/rules/fit.smk"
+include: "workflow/rules/portrait.smk"
+include: "workflow/rules/run.smk"
+include: "workflow/rules/trajectory.smk"
+include: "workflow/rules/compare.smk"
+include: "workflow/rules/figure.smk"
+
+
+report: "workflow/report/workflow.rst"
+
+
+rule all:
+    input:
+        rules.scans.input,
+        rules.fits.input,
+        rules.portraits.input,
+        rules.trajectories.input,
+        rules.figures.input,
+        [result(f"{name}.csv") for name in TABLES],
+        result("tables.html"),
+        LAYOUT.of_each_case("tables.html"),
+    default_target: True
+    localrule: True

@@ -1,5 +1,6 @@
 """Where scans and landscapes are sampled: closely in the core and near a wall, sparsely where the energy is smooth."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,8 +12,6 @@ from vmsim.resolution import resolved_spacing
 _GROWTH = 0.3
 # The closest that a pin comes to a wall.
 _WALL_GAP = 3.0
-# Closer in than this the energy hardly depends on the angle, and points off the axis would add only noise.
-_ROUND_CORE = 3.5
 
 
 def _graded(stop: float, step: Callable[[float], float]) -> list[float]:
@@ -46,7 +45,14 @@ class Column(NamedTuple):
 
     x: float
     ys: tuple[float, ...]
-    corrected: tuple[float, ...]
+    corrected: tuple[float, ...] = ()
+    # A probe is left out of the interpolation, to measure its error.
+    probe: bool = False
+
+
+def _tells_from_axis(x: float, y: float) -> bool:
+    """Near the Δx axis the energy differs so little from that on it that a point would add only noise."""
+    return math.hypot(x, y) > 3.5 and (y > 8 or y > x / 2)
 
 
 def landscape_columns(condensate: Condensate, width: float, extent: float, density: float = 1.0) -> list[Column]:
@@ -59,11 +65,14 @@ def landscape_columns(condensate: Condensate, width: float, extent: float, densi
         return min(max(first, growth * distance), max(longest, first)) / density
 
     ys = _graded(top, lambda y: min(step(y + 3, 2.5), step(0.6 * (reach - y), 1.5)))[1:]
-    columns = []
-    for i, x in enumerate(_graded(extent, lambda x: step(x + 5, 3.5))):
-        kept = tuple(y for y in ys if math.hypot(x, y) > _ROUND_CORE)
+    xs, columns = _graded(extent, lambda x: step(x + 5, 3.5)), []
+    for i, x in enumerate(xs):
+        kept = tuple(y for y in ys if _tells_from_axis(x, y))
         corrected = (y for j, y in enumerate(ys) if y in kept and (math.hypot(x, y) < 18 or i % 2 < j % 2))
-        columns.append(Column(x, kept, tuple(corrected)))
+        columns += [Column(x, kept, tuple(corrected))] * bool(kept)
+    for j, (low, high) in enumerate(itertools.pairwise(ys)):
+        i = (3 * j) % (len(xs) - 1) if j % 2 else 0
+        columns.append(Column((xs[i] + xs[i + 1]) / 2, ((low + high) / 2,), probe=True))
     # The Δx axis carries the steep radial part, so it is sampled most closely.
     axis = _graded(extent, lambda x: step(x, _core_step(condensate), 0.2))
     return columns + [Column(x, (0.0,), (0.0,) * (x >= 1 and (x < 18 or i % 2 == 0))) for i, x in enumerate(axis)]

@@ -107,9 +107,7 @@ class Channel(Domain):
 
     has_walls = True
 
-    def __init__(
-        self, width: float, *, spacing: float = DEFAULT_SPACING, shape: tuple[int, int] | None = None
-    ) -> None:
+    def __init__(self, width: float, *, spacing: float = DEFAULT_SPACING, shape: tuple[int, int] | None = None) -> None:
         rows = cell_count(width, spacing)
         super().__init__(2 * width, width, shape or (rows, 2 * rows))
         self.twist: Complex = np.exp(1j * np.pi * self.x / self.length)
@@ -132,7 +130,11 @@ class Channel(Domain):
     def padded(self, field: Complex, cells: int) -> Complex:
         wide = np.empty((self.shape[0] + 2 * cells, self.shape[1] + 2 * cells), dtype=complex)
         rows = wide[cells:-cells]
-        rows[:, cells:-cells], rows[:, :cells], rows[:, -cells:] = field, -field[:, -cells:], -field[:, :cells]
+        rows[:, cells:-cells], rows[:, :cells], rows[:, -cells:] = (
+            field,
+            -field[:, -cells:],
+            -field[:, :cells],
+        )
         wide[:cells], wide[-cells:] = -rows[:cells][::-1], -rows[-cells:][::-1]
         return wide
 

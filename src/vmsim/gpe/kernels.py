@@ -73,7 +73,10 @@ def local_pair(state: Complex, columns: int, tangent: float, twist: Real, own: f
         first, second = state[0, row], state[1, row]
         for i in range(0, columns, WIDTH):
             a, b = load(first, i), load(second, i)
-            a, b = (a[0] - tangent * b[1], a[1] + tangent * b[0]), (b[0] - tangent * a[1], b[1] + tangent * a[0])
+            a, b = (
+                (a[0] - tangent * b[1], a[1] + tangent * b[0]),
+                (b[0] - tangent * a[1], b[1] + tangent * a[0]),
+            )
             a, b = _interact(a, b, own, cross)
             store(first, i, a)
             store(second, i, b)

@@ -75,14 +75,17 @@ def pin_molecule(
     """
     pins = molecule_positions(separation, centre_y)
     if not (np.abs(pins) < np.array([domain.length, domain.width]) / 2).all():
-        raise ValueError(
-            f"pins at {pins.tolist()} lie outside the {domain.length:g} × {domain.width:g} domain"
-        )
+        raise ValueError(f"pins at {pins.tolist()} lie outside the {domain.length:g} × {domain.width:g} domain")
     if start is None:
         start = imprint(condensate, domain, pins, components=1 if centre_y == 0 else 2)
     project = _pin_projector(domain, pins[: len(start)])
     best = minimise(
-        condensate, domain, project(start.copy()), project=project, tolerance=tolerance, max_evaluations=max_evaluations
+        condensate,
+        domain,
+        project(start.copy()),
+        project=project,
+        tolerance=tolerance,
+        max_evaluations=max_evaluations,
     )
     positions = locate_molecule(domain, best.fields)
     if not np.abs(positions - pins).max() < _SLIP:

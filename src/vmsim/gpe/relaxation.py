@@ -70,7 +70,12 @@ class Relaxation:
         """Pin the next start, or flow on by about one point's worth of distance."""
         if not self._stride:
             pinned = pin_molecule(self._condensate, self._box, (self._starts[0], 0))
-            self._fields, self.distance, self._stride, self._elapsed = pinned.fields, pinned.distance, 0.25, 0.0
+            self._fields, self.distance, self._stride, self._elapsed = (
+                pinned.fields,
+                pinned.distance,
+                0.25,
+                0.0,
+            )
             held = pinned.converged and np.isfinite(pinned.distance)
             self.points.append([pinned.distance, pinned.energy, held])
             if not held:

@@ -40,9 +40,7 @@ def _tangents(channel: Channel, fields: Complex, *neighbours: Complex) -> list[C
     return [other * (number / channel.overlap(fields, other)) - fields for other in neighbours]
 
 
-def _relaxed(
-    condensate: Condensate, channel: Channel, fields: Complex, *neighbours: Complex
-) -> tuple[Complex, float]:
+def _relaxed(condensate: Condensate, channel: Channel, fields: Complex, *neighbours: Complex) -> tuple[Complex, float]:
     """The fields and energy once all that carries no momentum towards the neighbours has relaxed; NaN if it fails."""
     held = [(1j * direction).view(float).ravel() for direction in (*_tangents(channel, fields, *neighbours), fields)]
     basis = np.ascontiguousarray(np.linalg.qr(np.transpose(held))[0].T)
@@ -53,7 +51,13 @@ def _relaxed(
     energy, gradient = energy_and_gradient(condensate, channel, fields)
     drive = (1 - _PROBE) * gradient
     best = minimise(
-        condensate, channel, fields, project=project, drive=drive, tolerance=1e-10, max_evaluations=_MAX_EVALUATIONS
+        condensate,
+        channel,
+        fields,
+        project=project,
+        drive=drive,
+        tolerance=1e-10,
+        max_evaluations=_MAX_EVALUATIONS,
     )
     gain = (best.energy - energy) / _PROBE**2 if best.converged else np.nan
     return fields + (best.fields - fields) / _PROBE, energy + gain

@@ -12,9 +12,9 @@ from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Channel
 from vmsim.gpe.free_energy import energy, particle_number
 from vmsim.gpe.stepper import Stepper
-from vmsim.vortices.regimes import CLOSED, Verdict, classify_tracks
 from vmsim.vortices.detect import find_vortices
 from vmsim.vortices.link import Linker, link_detections
+from vmsim.vortices.regimes import CLOSED, Verdict, classify_tracks
 
 # A healthy run drifts by about 1e-5 of its energy; an unstable one passes this share within a few checks.
 BLOW_UP_DRIFT = 0.01
@@ -47,7 +47,7 @@ class Run:
         condensate: Condensate,
         channel: Channel,
         fields: Complex,
-        options: RunOptions = RunOptions(),  # noqa: B008 (frozen)
+        options: RunOptions = RunOptions(),
         *,
         threads: int = 1,
     ) -> None:

@@ -40,9 +40,7 @@ class Landscape(Hamiltonian):
         if origin is None or not _enough(separations) or np.abs(separations[origin]).max() > 1e-3:
             raise NotApplicableError("too few of the landscape's molecules stayed on their pins")
         self.width, self.extent = width, float(separations[:, 0].max())
-        self._points, self._energies = separations.copy(), energies - energies[origin]
-        self._points[origin] = 0
-        self._pinned = Surface(self._points, self._energies, width, kernel="quintic")
+        self._pinned = Surface(separations - separations[origin], energies - energies[origin], width)
         self._faces = ConvexHull((MIRRORS[:, None] * separations).reshape(-1, 2)).equations
 
         # Orbits need thousands of gradients, which a table gives far faster than the scattered surfaces.
@@ -55,8 +53,8 @@ class Landscape(Hamiltonian):
         if corrections is not None and self.corrected:
             places = corrections.separations
             extra = corrections.energies - energies[origin] - self._pinned(places)
-            energy += Surface(places, extra, width, kernel="cubic", at_origin=0)(table)
-            factor = Surface(places, corrections.momentum_factors, width, kernel="cubic")(table).clip(0.5, 3)
+            energy += Surface(places, extra, width, at_origin=0)(table)
+            factor = Surface(places, corrections.momentum_factors, width)(table).clip(0.5, 3)
         self._energy, self._factor = self._tabulated(energy), self._tabulated(factor)
         self._slopes = self._energy.partial_derivative(1, 0), self._energy.partial_derivative(0, 1)
 
@@ -68,19 +66,6 @@ class Landscape(Hamiltonian):
     def pinned_energy(self, separations: Real) -> Real:
         """The interpolated pinned energy, without the corrections, at rows of (Δx, Δy)."""
         return self._pinned(separations)
-
-    def interpolation_errors(self) -> Real:
-        """For each point, how far the surface through all the others misses it; NaN at the origin and range's edge.
-
-        Leaving a point out doubles the gap around it, so this overstates the error between the points.
-        """
-        errors = np.full(len(self._points), np.nan)
-        inner = (self.margin(*self._points.T) > 0.7) & (np.hypot(*self._points.T) > 0)
-        for i in np.flatnonzero(inner):
-            points, energies = np.delete(self._points, i, axis=0), np.delete(self._energies, i)
-            if _enough(points):
-                errors[i] = Surface(points, energies, self.width, kernel="quintic")(self._points[[i]])[0]
-        return np.abs(errors - self._energies)
 
     def energy(self, x: ArrayLike, y: ArrayLike) -> Real:
         return np.where(self.margin(x, y) >= 0, self._energy.ev(x, y), np.nan)

@@ -60,7 +60,14 @@ def orbit(model: Hamiltonian, separation: tuple[float, float], *, centre_y: floa
     crossing.terminal, room.terminal = 4, True  # type: ignore[attr-defined]
     span = (0, 10 * longest_run(model.width))
     path = solve_ivp(
-        motion, span, start.ravel(), method="DOP853", events=[crossing, room], dense_output=True, rtol=1e-9, atol=1e-9
+        motion,
+        span,
+        start.ravel(),
+        method="DOP853",
+        events=[crossing, room],
+        dense_output=True,
+        rtol=1e-9,
+        atol=1e-9,
     )
 
     def sampled(end: float, count: int) -> tuple[Real, Real]:

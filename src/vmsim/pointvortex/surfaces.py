@@ -36,16 +36,17 @@ class Surface:
     """f = R(d) + E_SV(Δy/2) S(Δx, Δy), where R is f along the Δx axis.
 
     R takes the steep core. For the energy, S is the share of the walls' attraction that the domain wall leaves
-    unscreened, which varies slowly. It is a polyharmonic spline through the points and their mirror images.
+    unscreened, which varies slowly. It is a cubic polyharmonic spline through the points and their mirror images;
+    a quintic one would carry the noise of the innermost points far out.
     """
 
-    def __init__(self, points: Real, values: Real, width: float, *, kernel: str, at_origin: float | None = None):
+    def __init__(self, points: Real, values: Real, width: float, *, at_origin: float | None = None) -> None:
         self._width, axis, distance = width, on_x_axis(points), np.hypot(*points.T)
         self._radial = _radial_profile(distance[axis], values[axis], at_origin)
         points = np.where(np.abs(points[~axis]) < _ON_AXIS, 0, points[~axis])
         share = (values[~axis] - self._radial(distance[~axis])) / self._wall(points[:, 1])
         images, first = np.unique((MIRRORS[:, None] * points).reshape(-1, 2) + 0.0, axis=0, return_index=True)
-        self._share = RBFInterpolator(self._warped(images), np.tile(share, 4)[first], kernel=kernel)
+        self._share = RBFInterpolator(self._warped(images), np.tile(share, 4)[first], kernel="cubic")
 
     def _wall(self, y: Real) -> Real:
         return vortex_energy(y / 2, self._width)

@@ -53,7 +53,10 @@ class Checkpoint:
         try:
             with self.path.open("rb") as file, np.load(file) as archive:
                 state = dict(archive)
-            same = (state.pop("fingerprint"), state.pop("format_version")) == (self._fingerprint, FORMAT_VERSION)
+            same = (state.pop("fingerprint"), state.pop("format_version")) == (
+                self._fingerprint,
+                FORMAT_VERSION,
+            )
         except Exception as error:  # A damaged archive fails in many ways.
             log.warning("the checkpoint %s is truncated or damaged (%s); starting again", self.path, error)
             self.path.unlink()

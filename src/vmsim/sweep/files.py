@@ -1,7 +1,7 @@
 """Result files. Each is written whole or not at all."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,9 @@ File = str | Path
 
 def write_dataset(dataset: xr.Dataset, path: File, settings: Mapping[str, Any]) -> None:
     dataset = dataset.assign_attrs(
-        settings=json.dumps(settings, ensure_ascii=False), vmsim_version=__version__, format_version=FORMAT_VERSION
+        settings=json.dumps(settings, ensure_ascii=False),
+        vmsim_version=__version__,
+        format_version=FORMAT_VERSION,
     )
     for name, variable in dataset.variables.items():
         variable.attrs["units"], variable.attrs["long_name"] = QUANTITIES[str(name)]
@@ -36,8 +38,8 @@ def read_dataset(path: File, *, fields: bool = True) -> xr.Dataset:
         return opened.load()
 
 
-def settings_of(dataset: xr.Dataset) -> dict[str, Any]:
-    return json.loads(dataset.attrs["settings"])
+def settings_of(dataset: xr.Dataset, *, without: Collection[str] = ()) -> dict[str, Any]:
+    return {key: value for key, value in json.loads(dataset.attrs["settings"]).items() if key not in without}
 
 
 def as_parts(name: str, dimensions: tuple[str, ...], fields: np.ndarray) -> dict[str, tuple]:
@@ -63,8 +65,3 @@ def write_table(table: pd.DataFrame, path: File) -> None:
 def read_table(path: File) -> pd.DataFrame:
     """A case called NA or 1e3 stays text."""
     return pd.read_csv(path, converters={"case": str, "note": str})
-
-
-def write_text(text: str, path: File) -> None:
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")

@@ -40,6 +40,11 @@ class Job:
     def settings(self) -> dict:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
+    @cached_property
+    def name(self) -> str:
+        """The job's file under its stage's folder, without the suffix."""
+        raise NotImplementedError
+
     def _stem(self, size: str, *, apart_from: tuple[str, ...] = ()) -> str:
         shared = [item for item in self.settings.items() if item[0] not in apart_from]
         return f"nu{short(self.nu)}_g{short(self.g12)}_{size}-{hashlib.sha256(repr(shared).encode()).hexdigest()[:10]}"

@@ -16,7 +16,7 @@ from vmsim.sweep.scan_data import fitted_potential, scan_potential
 def landscape_model(points: xr.Dataset, width: float, *, corrected: bool) -> Landscape:
     def columns(*names: str) -> np.ndarray:
         table = np.transpose([points[name].values for name in names])
-        return table[np.isfinite(table).all(axis=1)]
+        return table[np.isfinite(table).all(axis=1) & (points["probe"].values == 0)]
 
     pinned = columns("separation_x", "separation_y", "energy")
     settled = columns("settled_x", "settled_y", "drift_energy", "momentum_factor")

@@ -59,7 +59,10 @@ def _refine(field: Complex, row: int, column: int) -> tuple[float, float]:
         determinant = (along.conjugate() * across).imag
         if determinant == 0:
             break
-        du, dv = (across.conjugate() * value).imag / determinant, (value.conjugate() * along).imag / determinant
+        du, dv = (
+            (across.conjugate() * value).imag / determinant,
+            (value.conjugate() * along).imag / determinant,
+        )
         size = max(abs(du), abs(dv))
         u, v = u + du / max(1.0, 2 * size), v + dv / max(1.0, 2 * size)
         if size < 1e-10:

@@ -81,9 +81,7 @@ def _closed(time: Real, separation: Real, half_period: bool) -> Verdict | None:
     )
 
 
-def classify(
-    time: Real, separation: Real, *, width: float, half_period: bool = True, escaped: bool = False
-) -> Verdict:
+def classify(time: Real, separation: Real, *, width: float, half_period: bool = True, escaped: bool = False) -> Verdict:
     """Judge a track of (Δx, Δy) in a channel of the given `width`. It ends at its first NaN.
 
     `half_period` takes the period from half an orbit. `escaped` says that the track ends with a vortex leaving.

@@ -89,7 +89,9 @@ class _Resolver:
 
     def _scan(self, scan: Scan, method: str, box: float) -> ScanJob:
         dx = self._cell_size("scan.box", box, 1)
-        distances = sorted(scan.distances or nodes.scan_distances(self._condensate, min(0.4 * box, max(60, box / 3)), dx))
+        distances = sorted(
+            scan.distances or nodes.scan_distances(self._condensate, min(0.4 * box, max(60, box / 3)), dx)
+        )
         if len(distances) > MAX_SCAN_POINTS:
             raise self.refuse("scan.distances", f"{len(distances):,} points are past the limit of {MAX_SCAN_POINTS:,}")
         last, release = distances[-1], None
@@ -148,10 +150,15 @@ class _Resolver:
 
     def anatomy(self, box: float) -> AnatomyJob:
         given = self._sections.anatomy
-        in_channel, in_box = given.channel_distance or 0.4 * self._width, given.box_distance or min(8.5, box / 3)
+        in_channel, in_box = (
+            given.channel_distance or 0.4 * self._width,
+            given.box_distance or min(8.5, box / 3),
+        )
         for key, distance, room in ("channel", in_channel, self._width), ("box", in_box, box):
             if distance > _BOX_SHARE * room:
-                raise self.refuse(f"anatomy.{key}_distance", f"{distance:g} does not fit; stay within {_BOX_SHARE * room:g}")
+                raise self.refuse(
+                    f"anatomy.{key}_distance", f"{distance:g} does not fit; stay within {_BOX_SHARE * room:g}"
+                )
         return AnatomyJob(**self._common, width=self._width, box=box, channel_distance=in_channel, box_distance=in_box)
 
     def run(self, snapshots_key: str, snapshots: int) -> RunJob:
@@ -219,7 +226,10 @@ def resolve_case(name: str, entry: str, sections: Sections, condensate: Condensa
     if fit.min_distance >= (fit.max_distance or math.inf):
         raise resolver.refuse("fit.min_distance", f"{fit.min_distance:g} must be below fit.max_distance")
     # A zero lies a little off its pin, so a whole pinned scan has no upper end.
-    window = (fit.min_distance, fit.max_distance or (trusted_distance(fit_scan) if fit_scan.release else math.inf))
+    window = (
+        fit.min_distance,
+        fit.max_distance or (trusted_distance(fit_scan) if fit_scan.release else math.inf),
+    )
 
     seeds = dict.fromkeys(
         Seed(*values)

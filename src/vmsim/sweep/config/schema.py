@@ -115,7 +115,10 @@ class Validation(Section):
     regimes: Annotated[
         tuple[str, ...],
         PlainValidator(
-            each(choice("clockwise", "anticlockwise", "pendulum", "stationary", "unbound", "swing", "pass"), empty=True)
+            each(
+                choice("clockwise", "anticlockwise", "pendulum", "stationary", "unbound", "swing", "pass"),
+                empty=True,
+            )
         ),
     ] = ()
 

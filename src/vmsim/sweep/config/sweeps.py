@@ -50,7 +50,11 @@ class Sweep:
             ]
             sections |= {"scan": scans, "seeds": seed_grids(case.sections, case.width), "models": case.models}
             cases[name] = {key: getattr(case, key) for key in SWEPT} | sections
-        top = {"results": self.results, "checkpoint_interval": self.checkpoint_interval, "figures": {"dpi": self.dpi}}
+        top = {
+            "results": self.results,
+            "checkpoint_interval": self.checkpoint_interval,
+            "figures": {"dpi": self.dpi},
+        }
         return plain(top | {"cases": cases})
 
 
@@ -70,9 +74,14 @@ def _check_size(entries: dict[str, CaseEntry]) -> None:
         copies = math.prod(len(getattr(entry, key)) for key in SWEPT)
         seeds = sum(math.prod(map(len, dict(grid).values())) for grid in seed_grids(entry, entry.width[0]))
         scans = sum(len(scan.method) * len(scan.box or [0]) for scan in entry.scan)
-        cases, jobs = cases + copies, jobs + copies * (seeds + scans + entry.landscape.jobs + len(entry.animations))
+        cases, jobs = (
+            cases + copies,
+            jobs + copies * (seeds + scans + entry.landscape.jobs + len(entry.animations)),
+        )
         if cases > MAX_CASES:
-            raise ConfigError(f"cases.{name}: it makes {cases:,} cases, past the limit of {MAX_CASES:,}; sweep fewer values")
+            raise ConfigError(
+                f"cases.{name}: it makes {cases:,} cases, past the limit of {MAX_CASES:,}; sweep fewer values"
+            )
         if jobs > MAX_JOBS:
             raise ConfigError(
                 f"seeds (case {name}): {seeds:,} seeds and {scans:,} scans a case bring the sweep to {jobs:,} jobs, "

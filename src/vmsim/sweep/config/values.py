@@ -39,7 +39,10 @@ def number(rule: str = "", allowed: Callable[[float], bool] = lambda _: True) ->
 
 
 def whole(lowest: int, highest: int) -> Reader:
-    read = number(f"must be a whole number from {lowest} to {highest:,}", lambda v: v % 1 == 0 and lowest <= v <= highest)
+    read = number(
+        f"must be a whole number from {lowest} to {highest:,}",
+        lambda v: v % 1 == 0 and lowest <= v <= highest,
+    )
     return lambda value: int(read(value))
 
 

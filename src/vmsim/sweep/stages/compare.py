@@ -15,7 +15,14 @@ from vmsim.sweep.files import File
 from vmsim.sweep.models import load_model
 from vmsim.vortices.regimes import CLOSED
 
-_COPIED = ("separation_x", "separation_y", "centre_y", "start_separation_x", "start_separation_y", "start_centre_y")
+_COPIED = (
+    "separation_x",
+    "separation_y",
+    "centre_y",
+    "start_separation_x",
+    "start_separation_y",
+    "start_centre_y",
+)
 COLUMNS = [
     *("case", *_COPIED[:3], "model", "regime", "period", "gpe_regime", "gpe_period"),
     *("applies", "regime_agrees", "period_error", "orbit_distance"),

@@ -37,7 +37,9 @@ def fit(case: dict[str, Any], scan: xr.Dataset, window: tuple[float, float]) -> 
         return pd.DataFrame([row | {"note": str(error)}], columns=COLUMNS)
     potential = result.potential
     row |= asdict(potential) | {f"{name}_error": error for name, error in result.errors.items()}
-    row |= {"form": "gaussian", "alpha": potential.alpha} if isinstance(potential, GaussianLinear) else {"form": "logcosh"}
+    row |= (
+        {"form": "gaussian", "alpha": potential.alpha} if isinstance(potential, GaussianLinear) else {"form": "logcosh"}
+    )
     row |= {
         "d_eq": result.d_eq,
         "degenerate": result.degenerate,

@@ -26,18 +26,20 @@ def landscape(case: dict[str, Any], parts: list[xr.Dataset]) -> xr.Dataset:
         log.warning("case %s has no landscape: %s", case["case"], error)
         return points
     origin = points["energy"].values[0]
-    errors = plain.interpolation_errors()
-    points = points.assign(
-        energy=points["energy"] - origin,
-        drift_energy=points["drift_energy"] - origin,
-        interpolation_error=("point", errors),
-    )
+    points = points.assign(energy=points["energy"] - origin, drift_energy=points["drift_energy"] - origin)
+    places = np.transpose([points["separation_x"], points["separation_y"]])
+    testing = (points["probe"].values == 1) & (plain.margin(*places.T) > 0)
+    errors = np.where(testing, plain.pinned_energy(places) - points["energy"].values, np.nan)
+    points["interpolation_error"] = "point", errors
     full = landscape_model(points, case["width"], corrected=True)
     # The true corrections vanish where nothing moves, so they can neither make nor remove a fixed point.
     corrected = full.corrected and _kinds(full) == _kinds(plain)
     if not corrected and settings_of(parts[0])["settle_time"] is not None:
-        log.warning("case %s: the landscape's corrections do not hold here; it uses pinned energies alone", case["case"])
-    known = errors[np.isfinite(errors)]
+        log.warning(
+            "case %s: the landscape's corrections do not hold here; it uses pinned energies alone",
+            case["case"],
+        )
+    known = np.abs(errors[testing])
     return points.assign_attrs(
         corrected=int(corrected),
         interpolation_error_median=np.median(known) if known.size else np.nan,

@@ -16,7 +16,9 @@ from vmsim.sweep.jobs import Seed
 from vmsim.sweep.logs import log
 from vmsim.sweep.models import load_model
 
-FIXED_POINT_COLUMNS: dict[str, type] = {field.name: str if field.name == "kind" else float for field in fields(FixedPoint)}
+FIXED_POINT_COLUMNS: dict[str, type] = {
+    field.name: str if field.name == "kind" else float for field in fields(FixedPoint)
+}
 
 
 def _lines(name: str, dimension: str, lines: list[Real]) -> dict[str, tuple]:
@@ -34,7 +36,9 @@ def _orbits(model: Hamiltonian, seeds: list[Seed]) -> xr.Dataset:
     for seed in seeds:
         with suppress(NotApplicableError):
             found[seed.name] = orbit(model, (seed.separation_x, seed.separation_y))
-    rows = [{"seed": name, "orbit_regime": o.verdict.regime, "orbit_period": o.verdict.period} for name, o in found.items()]
+    rows = [
+        {"seed": name, "orbit_regime": o.verdict.regime, "orbit_period": o.verdict.period} for name, o in found.items()
+    ]
     times = np.array([o.time for o in found.values()]) if found else np.empty((0, 1))
     return xr.Dataset(
         as_variables("seed", rows, {"seed": str, "orbit_regime": str, "orbit_period": float})

@@ -119,7 +119,9 @@ def simulate(job: RunJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Datase
         log.info("%s at t = %g", regime, run.time)
         error = math.nan
         if regime != "unbound":
-            error = grid_error(job.condensate, channel.dx, np.array(run.linker.times), positions[:, 0] - positions[:, 1])
+            error = grid_error(
+                job.condensate, channel.dx, np.array(run.linker.times), positions[:, 0] - positions[:, 1]
+            )
         if not (error > GRID_TOLERANCE and job.refine and refinements < _MAX_REFINEMENTS):
             break
         log.info("the grid may have moved this orbit by %.1f %%; repeating it on a finer one", 100 * error)

@@ -23,4 +23,6 @@ def survey(job: SurveyJob, checkpoint: Checkpoint) -> xr.Dataset:
             progress.update(len(points))
             checkpoint.tick(lambda: {"points": points})
     table = np.reshape(points, (-1, len(Point._fields)))
-    return xr.Dataset({name: ("point", values) for name, values in zip(Point._fields, table.T, strict=True)})
+    dataset = xr.Dataset({name: ("point", values) for name, values in zip(Point._fields, table.T, strict=True)})
+    probes = {(column.x, *column.ys) for column in columns if column.probe}
+    return dataset.assign(probe=("point", np.array([point[:2] in probes for point in points], "int8")))

@@ -13,7 +13,14 @@ from vmsim.vortices.link import Linker, link_detections
 from vmsim.vortices.regimes import classify_tracks, completed_by_mirror, drift_speed, passage
 
 _START = ("start_separation_x", "start_separation_y", "start_centre_y")
-_MEASURES = ("period_uncertainty", "grid_error", "drift_speed", "energy_drift", "number_drift", "simulated_time")
+_MEASURES = (
+    "period_uncertainty",
+    "grid_error",
+    "drift_speed",
+    "energy_drift",
+    "number_drift",
+    "simulated_time",
+)
 SEED_COLUMNS: dict[str, type] = {
     **dict.fromkeys(("separation_x", "separation_y", "centre_y"), float),
     "regime": str,
@@ -23,7 +30,14 @@ SEED_COLUMNS: dict[str, type] = {
     **dict.fromkeys(("mirrored_from", "spacing", "dt"), float),
     **dict.fromkeys(("passage", "note", "run"), str),
 }
-_EVENT_COLUMNS: dict[str, type] = {"seed": str, "time": float, "kind": str, "component": int, "x": float, "y": float}
+_EVENT_COLUMNS: dict[str, type] = {
+    "seed": str,
+    "time": float,
+    "kind": str,
+    "component": int,
+    "x": float,
+    "y": float,
+}
 
 
 def linked(run: xr.Dataset) -> Linker:

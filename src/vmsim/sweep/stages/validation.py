@@ -43,8 +43,13 @@ def _box_checks(energies: pd.DataFrame) -> Iterator[Check]:
     for method, scans in energies[energies["converged"]].groupby("method"):
         *smaller, (largest, reference) = scans.groupby("box")
         for box, scan in smaller if len(reference) >= 4 else []:
-            near = scan[scan["distance"].between(reference["distance"].min(), min(box / 4, reference["distance"].max()))]
-            gap = SplinePotential(reference["distance"], reference["energy"])(near["distance"].to_numpy()) - near["energy"]
+            near = scan[
+                scan["distance"].between(reference["distance"].min(), min(box / 4, reference["distance"].max()))
+            ]
+            gap = (
+                SplinePotential(reference["distance"], reference["energy"])(near["distance"].to_numpy())
+                - near["energy"]
+            )
             name = f"{method}, box {box:g} against {largest:g}"
             yield f"{name}: shift, 2π ln(L₁/L₂)", 2 * math.pi * math.log(largest / box), gap.mean(), 0.02
             yield f"{name}: parallel for d < L/4", 0, gap.max() - gap.min(), 0.02
@@ -63,7 +68,12 @@ def _paper_checks(case: dict[str, Any], fit: pd.Series, points: pd.DataFrame) ->
 
 def _run_checks(case: dict[str, Any], d_eq: float, runs: xr.Dataset, regimes: Sequence[str]) -> Iterator[Check]:
     for regime in regimes:
-        yield f"GPE shows the regime {regime}", 1, ((runs["regime"] == regime) | (runs["passage"] == regime)).any(), 0
+        yield (
+            f"GPE shows the regime {regime}",
+            1,
+            ((runs["regime"] == regime) | (runs["passage"] == regime)).any(),
+            0,
+        )
     for i in range(runs.sizes["seed"]):
         run = runs.isel(seed=i)
         name, regime = f"seed {run['seed'].item()}", run["regime"].item()
@@ -73,7 +83,12 @@ def _run_checks(case: dict[str, Any], d_eq: float, runs: xr.Dataset, regimes: Se
         if regime in ("clockwise", "anticlockwise") and math.isfinite(d_eq):
             # The paper: anticlockwise inside the minimum of V(d), and clockwise outside it.
             inside = np.nanmax(np.abs(run["y"].values[0] - run["y"].values[1])) < d_eq
-            yield f"{name}: sense of rotation (+1 anticlockwise)", 1 if inside else -1, 1 - 2 * (regime == "clockwise"), 0
+            yield (
+                f"{name}: sense of rotation (+1 anticlockwise)",
+                1 if inside else -1,
+                1 - 2 * (regime == "clockwise"),
+                0,
+            )
 
 
 def validate(

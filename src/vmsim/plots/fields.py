@@ -1,0 +1,160 @@
+"""Pictures of the fields: a molecule's anatomy, its phase in the box, and frames of a run."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.animation import FuncAnimation
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+
+from vmsim.arrays import Complex, Real
+from vmsim.condensate import Condensate
+from vmsim.gpe.domains import both_components
+from vmsim.plots import style
+
+_X, _Y = r"$x\,/\,\xi$", r"$y\,/\,\xi$"
+_DENSITY, _RELATIVE = r"$n_1\,/\,n_0$", r"$\arg\,\psi_1\psi_2^*$"
+_PHASE: dict[str, Any] = {"cmap": style.PHASE_COLOURS, "vmin": -np.pi, "vmax": np.pi}
+
+
+def _fields(dataset: xr.Dataset, name: str = "psi") -> Complex:
+    return both_components(dataset[f"{name}_real"].values + 1j * dataset[f"{name}_imag"].values)
+
+
+def _relative_phase(fields: Complex) -> Real:
+    return np.angle(fields[0] * fields[1].conj())
+
+
+def _image(panel: Axes, x: Any, y: Any, values: Real, **colours: Any) -> AxesImage:
+    right, top = (float(axis[-1] + (axis[1] - axis[0]) / 2) for axis in (x, y))
+    panel.set(xlabel=_X, ylabel=_Y)
+    # Smoothing would average across the phase's jump.
+    return panel.imshow(values, origin="lower", extent=(-right, right, -top, top), interpolation="nearest", **colours)
+
+
+def _phase_bar(figure: Figure, image: AxesImage, panels: Any, label: str = _RELATIVE, **place: Any) -> None:
+    bar = figure.colorbar(image, ax=panels, label=label, **{"shrink": 0.85, "pad": 0.02} | place)
+    bar.set_ticks([-np.pi, 0, np.pi], labels=[r"$-\pi$", "0", r"$\pi$"])
+
+
+def _density_colours(fields: Complex) -> dict[str, Any]:
+    return {"cmap": style.DENSITY_COLOURS, "vmin": 0, "vmax": max(1.0, float(np.abs(fields).max() ** 2))}
+
+
+def anatomy_figure(case: dict[str, Any], state: xr.Dataset) -> Figure:
+    """Relative phase and density in the channel, and their cuts along y = 0 against the exact Josephson vortex."""
+    figure = style.new_figure(style.PAGE, 3.9, case)
+    grid = figure.subplots(2, 2)
+    phase, density, phase_cut, density_cut = grid.flat
+    fields, x, y = _fields(state), state["x"].values, state["y"].values
+    _phase_bar(figure, _image(phase, x, y, _relative_phase(fields), **_PHASE), phase)
+    image = _image(density, x, y, np.abs(fields[0]) ** 2, **_density_colours(fields))
+    figure.colorbar(image, ax=density, label=_DENSITY, shrink=0.85, pad=0.02)
+    middle = len(y) // 2
+    # Interpolated to fourth order, or the phase's gradient would show as a false dip in the density.
+    cut = np.tensordot(fields[:, middle - 2 : middle + 2], np.array([-1, 9, 9, -1]) / 16, axes=(1, 0))
+    curves: list[tuple[Complex, dict[str, Any]]] = [(cut, {"color": style.BLUE, "ls": "--", "label": "molecule"})]
+    if case["nu"] < 1 / 3:
+        wall = Condensate(case["nu"], case["g12"]).josephson_vortex(-x)
+        curves.insert(0, (wall, {"color": style.RED, "label": "Josephson vortex"}))
+    for values, look in curves:
+        phase_cut.plot(x, _relative_phase(values) % (2 * np.pi), **look)
+        density_cut.plot(x, np.abs(values[0]) ** 2, **look)
+    for panel in phase, density:
+        panel.axhline(0, color="white", ls=":", lw=0.6)
+    phase_cut.set(xlabel=_X, ylabel=_RELATIVE, xlim=phase.get_xlim())
+    phase_cut.set_yticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
+    density_cut.set(xlabel=_X, ylabel=_DENSITY, xlim=phase.get_xlim())
+    density_cut.ticklabel_format(useOffset=False)
+    phase_cut.legend(loc="upper left")
+    distance = rf"$d={state.attrs['channel_distance']:.1f}\,\xi$"
+    style.letter(grid.flat, [f"relative phase, {distance}", "density", "cut along $y=0$", "cut along $y=0$"])
+    return figure
+
+
+def box_phase_figure(case: dict[str, Any], state: xr.Dataset) -> Figure:
+    """Total, relative and residual phase in the twisted box."""
+    figure = style.new_figure(style.PAGE, 3.3, case)
+    panels = figure.subplots(1, 3, sharey=True)
+    fields, simple = _fields(state, "box_psi"), _fields(state, "simple_psi")[0]
+    axes = state["box_x"].values, state["box_y"].values
+    total = fields[0] * fields[1]
+    residual = total * simple.conj() ** 2
+    # The two states' global phases are arbitrary.
+    residual = np.angle(residual * residual.mean().conj())
+    labels = r"$\arg\,\psi_1\psi_2$", _RELATIVE
+    for panel, values, label in zip(panels, (np.angle(total), _relative_phase(fields)), labels, strict=False):
+        _phase_bar(figure, _image(panel, *axes, values, **_PHASE), panel, label, location="bottom")
+    image = _image(panels[2], *axes, residual, **_PHASE)
+    _phase_bar(figure, image, panels[2], r"$\arg\,\psi_1\psi_2/\psi_\mathrm{s}^2$", location="bottom")
+    panels[2].contour(*axes, residual, [-0.1, -0.01, 0.01, 0.1], colors="white", linewidths=0.4)
+    for panel in panels:
+        panel.label_outer()
+    distance = rf"$d={state.attrs['box_distance']:.1f}\,\xi$"
+    style.letter(panels, [f"total, {distance}", "relative", r"residual; lines $\pm0.01$, $\pm0.1$"])
+    return figure
+
+
+def _draw_frame(density: Axes, phase: Axes, frame: xr.Dataset, colours: dict[str, Any]) -> list[Any]:
+    """Both images, then the line of π relative phase on each."""
+    fields, axes = _fields(frame), (frame["x"].values, frame["y"].values)
+    artists: list[Any] = [
+        _image(density, *axes, np.abs(fields[0]) ** 2, **colours),
+        _image(phase, *axes, _relative_phase(fields), **_PHASE),
+    ]
+    product = fields[0] * fields[1].conj()
+    opposed = np.ma.masked_where(product.real >= 0, product.imag)
+    if opposed.count() and opposed.min() < 0 < opposed.max():
+        for panel, colour in (density, "white"), (phase, style.RED):
+            artists.append(panel.contour(*axes, opposed, [0], colors=colour, linewidths=1, linestyles="dashed"))
+    return artists
+
+
+def _frame_time(frame: xr.Dataset) -> str:
+    return rf"$t={frame['snapshot_time'].item():g}\,${style.TIME_UNIT}"
+
+
+def snapshots_figure(case: dict[str, Any], frames: xr.Dataset | None, regime: str) -> Figure:
+    """Density above relative phase, at two times."""
+    figure = style.new_figure(style.PAGE, 3.75, case)
+    grid = figure.subplots(2, 2, sharex=True, sharey=True)
+    if frames is None:
+        style.say(grid[0, 0], "no run to show")
+        return figure
+    pair = [frames.isel(snapshot_time=i) for i in (0, -1)]
+    colours = _density_colours(_fields(pair[0]))
+    for frame, (density, phase) in zip(pair, grid.T, strict=True):
+        artists = _draw_frame(density, phase, frame, colours)
+    figure.colorbar(artists[0], ax=grid[0], label=_DENSITY, shrink=0.85, pad=0.02)
+    _phase_bar(figure, artists[1], grid[1])
+    for panel in grid.flat:
+        panel.label_outer()
+    style.letter(grid.flat, [f"{regime}, {_frame_time(frame)}" for frame in pair] + [r"dashed: relative phase $\pi$"])
+    return figure
+
+
+def animation(case: dict[str, Any], run: xr.Dataset, regime: str) -> FuncAnimation:
+    """A frame for each of the run's snapshots."""
+    figure = style.new_figure(style.PAGE, 2.1, case)
+    density, phase = figure.subplots(1, 2)
+    first = run.isel(snapshot_time=0)
+    colours = _density_colours(_fields(first))
+    artists = _draw_frame(density, phase, first, colours)
+    figure.colorbar(artists[0], ax=density, label=_DENSITY, shrink=0.85, pad=0.02)
+    _phase_bar(figure, artists[1], phase)
+    density.set_title(regime, loc="left")
+    # Lay out once, so that the panels neither jump nor cost time from frame to frame.
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+
+    def show(index: int) -> list[Any]:
+        for artist in artists:
+            artist.remove()
+        frame = run.isel(snapshot_time=index)
+        artists[:] = _draw_frame(density, phase, frame, colours)
+        phase.set_title(_frame_time(frame), loc="left")
+        return artists
+
+    return FuncAnimation(figure, show, frames=run.sizes["snapshot_time"], interval=80)

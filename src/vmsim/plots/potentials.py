@@ -1,0 +1,118 @@
+"""V(d): scans, fits and residuals."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from vmsim.plots import style
+from vmsim.pointvortex.potentials import Potential
+
+
+def _level(scan: pd.DataFrame) -> float:
+    """The energy of the closest molecule, from which V is measured."""
+    return float(scan["energy"].to_numpy()[np.argmin(scan["distance"])]) if len(scan) else np.nan
+
+
+def potential_figure(
+    case: dict[str, Any],
+    energies: pd.DataFrame,
+    fit: pd.Series,
+    form: Potential | None,
+    published: Potential | None,
+) -> Figure:
+    """The scans in the fit's box, the fit, the paper's curve and a line of slope σ_J; below, the residuals."""
+    figure = style.new_figure(style.COLUMN, 4.3, case)
+    top, bottom = figure.subplots(2, sharex=True, height_ratios=[3, 1.2])
+    scans = energies[energies["box"] == fit["box"]]
+    fitted = scans[scans["method"] == fit["method"]]
+    level, d = _level(fitted), np.linspace(0, scans["distance"].max(), 400)
+    for method, scan in scans.groupby("method"):
+        look: dict[str, Any] = (
+            {"color": "black"} if method == "pinned" else {"color": style.BLUE, "mfc": "none", "mew": 0.6}
+        )
+        top.plot(scan["distance"], scan["energy"] - level, "o", ms=3, label=f"{method} scan", **look)
+        if form is not None and method == fit["method"]:
+            used = scan[scan["distance"].between(fit["window_start"] - 1e-6, fit["window_stop"] + 1e-6)]
+            bottom.plot(used["distance"], used["energy"] - form(used["distance"].to_numpy()), "o", ms=3, **look)
+    if form is not None:
+        inside = np.where((fit["window_start"] <= d) & (d <= fit["window_stop"] + 1e-6), d, np.nan)
+        name = {"logcosh": "log-cosh fit", "gaussian": "Gaussian + line fit"}[fit["form"]]
+        top.plot(d, form(d) - level, ":", color=style.PURPLE)
+        top.plot(inside, form(inside) - level, color=style.PURPLE, label=name)
+    else:
+        style.say(bottom, "no fit")
+    if published is not None:
+        # Its constant belongs to another box or is arbitrary, so it is matched to the scan at d_eq.
+        anchor = fit["d_eq"] if form is not None else 0
+        shift = fitted["energy"].min() - level - published(anchor)
+        top.plot(d, published(d) + shift, "--", color=style.ORANGE, label="published")
+    low, high = top.get_ylim()
+    run = min(0.35 * d[-1], 0.4 * (high - low) / max(fit["josephson_tension"], 1e-9))
+    guide = low + 0.05 * (high - low) + fit["josephson_tension"] * np.array([0, run])
+    top.plot([d[-1] - run, d[-1]], guide, "-.", color=style.GREY, label=r"slope $\sigma_\mathrm{J}$")
+    if fit["d_eq"] > 0:
+        top.axvline(fit["d_eq"], color=style.GREY, lw=0.5, label=rf"$d_\mathrm{{eq}}={fit['d_eq']:.2f}\,\xi$")
+    top.set_ylabel(style.ENERGY)
+    bottom.axhline(0, color=style.GREY, lw=0.5)
+    bottom.set(xlabel=style.DISTANCE, ylabel=r"(scan $-$ fit)$\,/\,W_0$")
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+def boxes_figure(case: dict[str, Any], energies: pd.DataFrame) -> Figure:
+    """W(d) in each box, and the same less the flow energy 2π ln L that a larger box takes in."""
+    figure = style.new_figure(style.PAGE, 2.9, case)
+    panels = raw, shifted = figure.subplots(1, 2)
+    method = max(energies["method"].unique(), key=lambda m: energies["box"][energies["method"] == m].nunique())
+    scans = energies[energies["method"] == method].groupby("box")
+    largest = max(scans.groups)
+    for (box, scan), colour, marker in zip(scans, cycle(style.PALETTE), cycle(style.MARKERS)):
+        look: dict[str, Any] = {
+            "color": colour,
+            "marker": marker,
+            "ms": 3,
+            "mfc": "none",
+            "mew": 0.6,
+            "lw": 0.6,
+        }
+        raw.plot(scan["distance"], scan["energy"], label=rf"$L={box:g}\,\xi$", **look)
+        shifted.plot(scan["distance"], scan["energy"] + 2 * np.pi * np.log(largest / box), **look)
+    raw.set(xlabel=style.DISTANCE, ylabel=r"$W\,/\,W_0$")
+    shifted.set(xlabel=style.DISTANCE, ylabel=rf"$W\,/\,W_0+2\pi\ln({largest:g}\,\xi/L)$")
+    style.letter(panels, [f"{method} scans", "shifted by the flow energy"])
+    figure.legend(loc="outside right center")
+    return figure
+
+
+def all_potentials_figure(energies: pd.DataFrame, parameters: pd.DataFrame, forms: list[Potential | None]) -> Figure:
+    """Each parameter set's scan and fit; `forms` has one for each row of `parameters`."""
+    figure = style.new_figure(style.PAGE, 3.2)
+    panel = figure.subplots()
+    looks = zip(cycle(style.PALETTE), cycle(style.MARKERS[:6]))
+    repeats = parameters.duplicated(["nu", "g12"])
+    for (_, fit), form, repeat in zip(parameters.iterrows(), forms, repeats, strict=True):
+        if repeat:
+            continue
+        scan = energies[(energies[["case", "method", "box"]] == fit[["case", "method", "box"]]).all(axis=1)]
+        level, (colour, marker) = _level(scan), next(looks)
+        label = style.describe(fit, ["nu", "g12"])
+        panel.plot(
+            scan["distance"],
+            scan["energy"] - level,
+            marker,
+            color=colour,
+            ms=3,
+            mfc="none",
+            mew=0.6,
+            label=label,
+        )
+        if form is not None:
+            d = np.linspace(fit["window_start"], fit["window_stop"], 300)
+            panel.plot(d, form(d) - level, color=colour)
+    panel.set(xlabel=style.DISTANCE, ylabel=style.ENERGY)
+    if (~repeats).sum() <= 14:
+        figure.legend(loc="outside right center", title="symbols: scan; lines: fit", title_fontsize=8)
+    return figure

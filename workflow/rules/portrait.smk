@@ -1,0 +1,68 @@
+rule survey:
+    output:
+        result("simulations/landscapes/{job}.nc"),
+    log:
+        result("logs/landscapes/{job}.log"),
+    benchmark:
+        result("logs/landscapes/{job}.tsv")
+    priority: longest_first("landscapes")
+    resources:
+        mem_mb=memory("landscapes"),
+        runtime=runtime("landscapes"),
+    params:
+        job=settings("landscapes"),
+        code=code("survey"),
+    script:
+        "../scripts/survey.py"
+
+
+rule landscape:
+    input:
+        lambda w: LAYOUT.simulations(CASES[w.case].surveys),
+    output:
+        result("{case}/landscape.nc"),
+    log:
+        result("logs/cases/{case}/landscape.log"),
+    localrule: True
+    params:
+        case=identity,
+        code=code("landscape"),
+    script:
+        "../scripts/landscape.py"
+
+
+rule portrait:
+    input:
+        unpack(lambda w: LAYOUT.model_sources(CASES[w.case], [w.model])),
+    output:
+        result("{case}/portrait_{model}.nc"),
+    log:
+        result("logs/cases/{case}/portrait_{model}.log"),
+    localrule: True
+    params:
+        case=identity,
+        seeds=lambda w: [list(run.seed) for run in CASES[w.case].runs if run.centre_y == 0],
+        code=code("portrait"),
+    script:
+        "../scripts/portrait.py"
+
+
+rule fixed_points:
+    input:
+        LAYOUT.portraits(),
+    output:
+        result("fixed_points.csv"),
+    log:
+        result("logs/fixed_points.log"),
+    localrule: True
+    params:
+        code=code("tables"),
+    script:
+        "../scripts/table.py"
+
+
+rule portraits:
+    input:
+        result("fixed_points.csv"),
+        result("config.yaml"),
+    localrule: True

@@ -1,0 +1,27 @@
+THREADS = {job.name: case.sections.run.threads for case in CASES.values() for job in (*case.runs, *case.films.values())}
+
+
+rule gpe_run:
+    output:
+        result("simulations/runs/{job}.nc"),
+    log:
+        result("logs/runs/{job}.log"),
+    benchmark:
+        result("logs/runs/{job}.tsv")
+    priority: longest_first("runs")
+    threads: lambda w: THREADS[w.job]
+    resources:
+        mem_mb=memory("runs"),
+        runtime=runtime("runs"),
+    params:
+        job=settings("runs"),
+        code=code("run"),
+    script:
+        "../scripts/run.py"
+
+
+rule runs:
+    input:
+        [LAYOUT.simulation(job) for case in CASES.values() for job in case.runs],
+        result("config.yaml"),
+    localrule: True

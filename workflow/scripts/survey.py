@@ -1,0 +1,5 @@
+from vmsim.sweep.job_script import run_job
+from vmsim.sweep.jobs import SurveyJob
+from vmsim.sweep.stages.survey import survey
+
+run_job(snakemake, SurveyJob, survey)
