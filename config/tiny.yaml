@@ -1,36 +1,29 @@
-# Every rule on a tiny grid, for the tests. The channel is too narrow for its numbers to mean much.
+# Every rule on a tiny grid, for the tests. The boxes are too small for V(d) to mean much.
 
 results: results/tiny
+
+grid: {spacing: 0.84}
 
 cases:
   neutral:
     nu: 2e-3
-    width: 18
-    scan: {method: pinned, box: 24}
-    seeds: {separation_y: 10}
-    models: [published]
-  repulsive:
-    nu: 0.01
-    g12: 0.5
-    width: 18
-    scan:
-      - {method: pinned, box: [18, 24]}
-      - {method: relax, box: 24}
-    seeds:
-      - separation_y: [1, 4, 7] # out of reach, a pendulum and a rotation
-      - {separation_y: 6, centre_y: 1}
-    models: [fitted, spline, landscape]
-    landscape: {density: 0.7, jobs: 2}
-    animations:
-      rotation: {separation_y: 7}
-    validation:
-      regimes: [pendulum, clockwise]
-  attractive:
-    nu: 0.01
-    g12: -0.1
-    width: 18
-    scan: {method: pinned, box: 24}
+    width: 30
+    scan: {method: pinned, box: [32, 40]}
     seeds: []
     models: []
+  repulsive:
+    nu: 2e-3
+    g12: 0.9
+    width: 30
+    scan: {method: [pinned, relax], box: 40}
+    seeds:
+      - separation_y: [2, 6, 18] # out of reach, anticlockwise and unbound
+      - {separation_y: 6, centre_y: 1}
+    models: [published, fitted, spline, landscape]
+    landscape: {density: 0.6, jobs: 2}
+    animations:
+      rotation: {separation_y: 6}
+    validation:
+      regimes: [anticlockwise, unbound]
 
 figures: {dpi: 60, frames: 3}

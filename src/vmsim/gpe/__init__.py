@@ -1,6 +1,7 @@
 """Fields: domains, energies, pinned minima, seeds and real-time runs."""
 
-from vmsim.gpe.domains import Channel, TwistedBox, both_components
+from vmsim.components import both_components
+from vmsim.gpe.domains import Channel, TwistedBox
 from vmsim.gpe.free_energy import energy, particle_number
 from vmsim.gpe.pinning import pin_molecule
 from vmsim.gpe.relaxation import Relaxation

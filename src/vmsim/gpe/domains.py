@@ -1,7 +1,4 @@
-"""The channel and the twisted RP² box: cell-centred grids on which −½∇² is diagonal in a fast transform.
-
-Fields have the shape (components, ny, nx). One component stands for a centred molecule, ψ₂(r) = −ψ₁(−r).
-"""
+"""The channel and the twisted RP² box: cell-centred grids on which −½∇² is diagonal in a fast transform."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property
@@ -12,21 +9,6 @@ from scipy import fft
 
 from vmsim.arrays import Complex, Real
 from vmsim.resolution import DEFAULT_SPACING, cell_count
-
-
-def exchanged(values: np.ndarray) -> np.ndarray:
-    """The other component's value of something that the sign of ψ does not change, such as a density."""
-    return values[:, ::-1, ::-1] if len(values) == 1 else values[::-1]
-
-
-def partner(fields: Complex) -> Complex:
-    """The other component's field, at each point of each stored one."""
-    return -exchanged(fields) if len(fields) == 1 else exchanged(fields)
-
-
-def both_components(fields: Complex) -> Complex:
-    """(ψ₁, ψ₂), whether one field is stored or two."""
-    return np.concatenate([fields, partner(fields)]) if len(fields) == 1 else fields
 
 
 class Waves(NamedTuple):

@@ -6,8 +6,9 @@ W = ∫ ½|∇ψ₁|² + ½|∇ψ₂|² + (g/2)[(n₁−1)² + (n₂−1)²] + g
 import numpy as np
 
 from vmsim.arrays import Complex
+from vmsim.components import exchanged, partner
 from vmsim.condensate import Condensate
-from vmsim.gpe.domains import Domain, exchanged, partner
+from vmsim.gpe.domains import Domain
 
 
 def local_terms(condensate: Condensate, domain: Domain, fields: Complex) -> tuple[float, Complex]:

@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from vmsim.arrays import Real
+from vmsim.components import both_components
 from vmsim.condensate import Condensate
-from vmsim.gpe.domains import Channel, both_components
+from vmsim.gpe.domains import Channel
 from vmsim.gpe.free_energy import energy
 from vmsim.gpe.pinning import pin_molecule
 

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from vmsim.arrays import Complex
+from vmsim.components import exchanged
 from vmsim.condensate import Condensate
-from vmsim.gpe.domains import Domain, exchanged
+from vmsim.gpe.domains import Domain
 
 
 class Preconditioner:

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from vmsim.arrays import Complex, Real
+from vmsim.components import both_components
 from vmsim.condensate import Condensate
-from vmsim.gpe.domains import both_components
 from vmsim.plots import style
 
 _X, _Y = r"$x\,/\,\xi$", r"$y\,/\,\xi$"

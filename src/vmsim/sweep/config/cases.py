@@ -71,8 +71,8 @@ class _Resolver:
         if squares * rows**2 > MAX_CELLS:
             raise self.refuse(
                 key,
-                f"{side:g} at a grid.spacing of {spacing or self._spacing:.3g} takes {squares * rows**2:,} grid points, "
-                f"past the limit of {MAX_CELLS:,}; make it smaller, or the spacing larger",
+                f"{side:g} at a grid.spacing of {spacing or self._spacing:.3g} takes {squares * rows**2:,} grid "
+                f"points, past the limit of {MAX_CELLS:,}; make it smaller, or the spacing larger",
             )
         return side / rows
 
@@ -176,8 +176,8 @@ class _Resolver:
         if longest / interval > MAX_SAMPLES or longest / (run.dt or limit) > MAX_STEPS:
             raise self.refuse(
                 "run.duration",
-                f"{longest:g} with run.dt = {run.dt or 'auto'} and run.sample_interval = {interval:g} is past the limit "
-                f"of {MAX_SAMPLES:,} samples or {MAX_STEPS:.0e} steps; shorten it, or lengthen those",
+                f"{longest:g} with run.dt = {run.dt or 'auto'} and run.sample_interval = {interval:g} is past the "
+                f"limit of {MAX_SAMPLES:,} samples or {MAX_STEPS:.0e} steps; shorten it, or lengthen those",
             )
         if 8 * snapshots * (self._width / dx) ** 2 > MAX_SNAPSHOT_CELLS:
             raise self.refuse(snapshots_key, f"{snapshots} frames of this grid may pass 16 GB; keep fewer")

@@ -58,7 +58,7 @@ def _drift(case: Case, inputs: Inputs) -> Figure:
 
 
 def _snapshots(case: Case, inputs: Inputs) -> Figure:
-    """Of the unbound run that stretches its domain wall furthest, while its vortices last; failing that, the longest."""
+    """Of the run that stretches its domain wall furthest, unbound if there is one, while its vortices last."""
     runs = read_dataset(inputs["trajectories"])
     along = np.abs(runs["x"].values[:, 0] - runs["x"].values[:, 1])
     stretch = np.nan_to_num(along - along[:, :1]).max(axis=1)
