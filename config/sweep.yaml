@@ -17,7 +17,7 @@ cases:
     g12: 0.9
     width: 40
     seeds: # a case may override any section below
-      separation_y: [6.5, 8, 11, 16, 18, 21, 26]
+      separation_y: [6.5, 8, 11, 16, 18, 21, 25]
 
 grid:
   spacing: 0.78 # the largest allowed

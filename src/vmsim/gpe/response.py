@@ -4,7 +4,7 @@ On any family of states ψ(q), the GPE reduces to Ω dΔx/dt = ∂H/∂Δy and �
 Ω = 2 Im ∫ ∂ₓψ* ∂ᵧψ their Berry curvature. Point vortices have Ω = π. The reduction is exact for a family that the GPE
 never leaves. We start from the settled states that runs start from, and relax each in all directions that carry no
 momentum along the family. That takes out the energy of the fast ringing, and so accounts for the cores' inertia.
-The tangents change as the states do, so this is done twice.
+The tangents change as the states do, so for a tight molecule this is done twice.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ import numpy as np
 from vmsim.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Channel
-from vmsim.gpe.free_energy import energy_and_gradient
+from vmsim.gpe.free_energy import energy, energy_and_gradient
 from vmsim.gpe.minimise import minimise
 from vmsim.gpe.pinning import locate_molecule, pin_molecule
 from vmsim.gpe.seeding import settle
@@ -23,6 +23,8 @@ _STEP = 0.1
 # Relaxing against this share of the force keeps the response linear, and the state from sliding to another valley.
 _PROBE = 0.05
 _MAX_EVALUATIONS = 200
+# In core sizes. Further apart, a second pass changes Ω by about 0.1 % and H by under 1e-4 W₀.
+_TIGHT = 4
 
 
 @dataclass(frozen=True)
@@ -40,16 +42,15 @@ def _tangents(channel: Channel, fields: Complex, *neighbours: Complex) -> list[C
     return [other * (number / channel.overlap(fields, other)) - fields for other in neighbours]
 
 
-def _relaxed(condensate: Condensate, channel: Channel, fields: Complex, *neighbours: Complex) -> tuple[Complex, float]:
-    """The fields and energy once all that carries no momentum towards the neighbours has relaxed; NaN if it fails."""
+def _relaxed(condensate: Condensate, channel: Channel, fields: Complex, *neighbours: Complex) -> Complex:
+    """The fields once all that carries no momentum towards the neighbours has relaxed; NaN if that fails."""
     held = [(1j * direction).view(float).ravel() for direction in (*_tangents(channel, fields, *neighbours), fields)]
     basis = np.ascontiguousarray(np.linalg.qr(np.transpose(held))[0].T)
 
     def project(change: Complex) -> Complex:
         return change - ((basis @ change.view(float).ravel()) @ basis).view(complex).reshape(change.shape)
 
-    energy, gradient = energy_and_gradient(condensate, channel, fields)
-    drive = (1 - _PROBE) * gradient
+    drive = (1 - _PROBE) * energy_and_gradient(condensate, channel, fields)[1]
     best = minimise(
         condensate,
         channel,
@@ -59,38 +60,35 @@ def _relaxed(condensate: Condensate, channel: Channel, fields: Complex, *neighbo
         tolerance=1e-10,
         max_evaluations=_MAX_EVALUATIONS,
     )
-    gain = (best.energy - energy) / _PROBE**2 if best.converged else np.nan
-    return fields + (best.fields - fields) / _PROBE, energy + gain
+    return fields + (best.fields - fields) / _PROBE * (1 if best.converged else np.nan)
 
 
 def drift(
     condensate: Condensate, channel: Channel, pins: tuple[float, float], pinned: Complex, settle_time: float
 ) -> Drift | None:
     """The drift of the molecule `pinned` at `pins`, or None where settling or the expansion breaks down."""
-    settled, places = {}, {}
-    for i, j in (0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2):
+    tight = np.hypot(*pins) < _TIGHT / np.sqrt(min(1, condensate.spin_stiffness))
+    corners = [(0, 0), (1, 0), (0, 1)]
+    states, places = {}, {}
+    for i, j in corners + [(2, 0), (1, 1), (0, 2)] * int(tight):
         moved = (pins[0] + i * _STEP, pins[1] + j * _STEP)
         molecule = pin_molecule(condensate, channel, moved, start=pinned, max_evaluations=_MAX_EVALUATIONS)
-        settled[i, j] = settle(condensate, channel, molecule.fields, settle_time)
-        places[i, j] = 2 * locate_molecule(channel, settled[i, j])[0]
+        states[i, j] = settle(condensate, channel, molecule.fields, settle_time)
+        places[i, j] = 2 * locate_molecule(channel, states[i, j])[0]
         if not molecule.converged or np.isnan(places[i, j]).any():
             return None
     area = np.linalg.det([places[1, 0] - places[0, 0], places[0, 1] - places[0, 0]])
     # Settling has crushed the neighbours together, or is throwing them at a wall.
     if not 0.35 < area / _STEP**2 < 5:
         return None
-    (centre, along, across), energies = zip(
-        *(
-            _relaxed(condensate, channel, settled[i, j], settled[i + 1, j], settled[i, j + 1])
-            for i, j in ((0, 0), (1, 0), (0, 1))
-        ),
-        strict=True,
+    triangle = [states[corner] for corner in corners]
+    if tight:
+        triangle = [_relaxed(condensate, channel, states[i, j], states[i + 1, j], states[i, j + 1]) for i, j in corners]
+    factor = 2 * channel.overlap(*_tangents(channel, *triangle)).imag / (np.pi * area)
+    if not 0.5 < factor < 2:
+        return None
+    before, after = (
+        energy(condensate, channel, state) for state in (triangle[0], _relaxed(condensate, channel, *triangle))
     )
-    if np.isnan(energies).any():
-        return None
-    factor = 2 * channel.overlap(*_tangents(channel, centre, along, across)).imag / (np.pi * area)
-    energy = _relaxed(condensate, channel, centre, along, across)[1]
-    # The expansion holds only while its corrections stay modest.
-    if not (0.5 < factor < 2 and abs(energy - energies[0]) < 0.1):
-        return None
-    return Drift(places[0, 0], float(energy), float(factor))
+    # The expansion holds only while its last correction is modest.
+    return Drift(places[0, 0], after, float(factor)) if -1e-6 < before - after < 0.2 else None

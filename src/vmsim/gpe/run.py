@@ -36,7 +36,7 @@ class RunOptions:
     dt: float | None = None
     sample_interval: float | None = None
     half_period: bool = True
-    snapshots: int = 4
+    snapshots: int = 6
 
 
 class Run:

@@ -59,6 +59,7 @@ def periods_figure(case: dict[str, Any], runs: pd.DataFrame, comparison: pd.Data
     error.axhline(0, color=style.GREY, lw=0.5)
     error.set_yscale("symlog", linthresh=1)
     error.yaxis.set_major_formatter(ScalarFormatter())
+    error.set_ylim(-200, max(200, 200 * comparison["period_error"].max()))
     error.set_ylabel("error of the period / %")
     if (comparison["orbit_distance"] > 0).any():
         distance.set_yscale("log")
@@ -89,6 +90,8 @@ def _mark_regimes(panel: Axes, x: Any, y: Any, rows: pd.DataFrame, size: float) 
 
 def regimes_figure(case: dict[str, Any], runs: pd.DataFrame, comparison: pd.DataFrame) -> Figure:
     """The regime of each seed, in the GPE and in each model."""
+    silent = ~comparison["applies"].astype(bool) & (comparison["regime"] != "unreachable")
+    comparison = comparison.assign(regime=comparison["regime"].mask(silent, "silent"))
     sources = {"GPE": runs} | dict(list(comparison.groupby("model", sort=False)))
     varying = _varying(runs)
     size = float(np.clip(90 / max(1, runs[varying[0]].nunique()), 1, 5))

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from vmsim.arrays import Real
 from vmsim.plots import style
@@ -18,7 +19,12 @@ _KINDS: dict[str, dict[str, Any]] = {
     "maximum": {"marker": "D", "mfc": "white"},
     "saddle": {"marker": "s", "mfc": "#F0E442"},
 }
+_BEYOND = "0.94"
 _SEPARATRIX: dict[str, Any] = {"color": "black", "lw": 0.7, "ls": (0, (1, 1.5))}
+
+
+def _is_bounded(portrait: xr.Dataset) -> bool:
+    return "map_energy" in portrait and bool(portrait["map_energy"].isnull().any())
 
 
 def _with_images(regime: str, track: Real) -> list[Track]:
@@ -75,6 +81,10 @@ def _draw(
     panel: Axes, tracks: list[Track], portrait: xr.Dataset | None, width: float, limit: float, small: bool
 ) -> None:
     if portrait is not None and "map_energy" in portrait:
+        panel.set_facecolor(_BEYOND if _is_bounded(portrait) else "white")
+        panel.contourf(
+            portrait["map_x"], portrait["map_y"], portrait["map_energy"] * 0, [-1, 1], colors="white", zorder=-1
+        )
         if not small:
             view = portrait["map_energy"].sel(map_x=slice(-limit, limit), map_y=slice(-limit, limit))
             levels = np.unique(np.nanquantile(view, np.linspace(0.04, 0.96, 12)))
@@ -98,7 +108,7 @@ def _draw(
 
 
 def portrait_figure(case: dict[str, Any], model: str, portrait: xr.Dataset, runs: xr.Dataset) -> Figure:
-    figure = style.new_figure(style.PAGE, 4.35, case)
+    figure = style.new_figure(style.PAGE, 4.5, case)
     panels, width = figure.subplots(1, 2, sharex=True, sharey=True), case["width"]
     contents = [(_model_tracks(portrait), portrait), (_gpe_tracks(runs), None)]
     tracks = contents[0][0] + contents[1][0]
@@ -109,16 +119,14 @@ def portrait_figure(case: dict[str, Any], model: str, portrait: xr.Dataset, runs
         panel.set_xlabel(style.SEED_LABELS["separation_x"])
         inset = panel.inset_axes((0.72, 0.72, 0.27, 0.27), zorder=6)
         _draw(inset, *content, width, 1.08 * width, small=True)
-        inset.set(xticks=[], yticks=[-width, width])
-        inset.tick_params(labelsize=7, length=2, pad=1)
-        for label in inset.get_yticklabels():
-            label.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 0.5})
+        inset.set(xticks=[], yticks=[])
+        inset.text(0.03, 0.5, rf"$\pm{width:g}$", transform=inset.transAxes, size=7, va="center")
     if portrait.attrs["note"]:
         style.say(panels[0], textwrap.fill(f"The model does not apply: {portrait.attrs['note']}", 40))
     panels[0].set_ylabel(style.SEED_LABELS["separation_y"])
     style.letter(panels, [f"{model} model", "GPE"])
     shown = {regime for regime, _ in tracks}
-    keys = [
+    keys: list[Any] = [
         style.key(look.label, color=look.colour)
         for name, look in style.REGIMES.items()
         if name in shown - {"stationary"}
@@ -130,5 +138,6 @@ def portrait_figure(case: dict[str, Any], model: str, portrait: xr.Dataset, runs
         for kind, look in _KINDS.items()
         if kind in portrait["kind"].values
     ]
+    keys += [Patch(color=_BEYOND, label="beyond the model's range")] * _is_bounded(portrait)
     figure.legend(handles=keys, loc="outside lower center", ncols=5)
     return figure

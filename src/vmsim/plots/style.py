@@ -67,6 +67,7 @@ REGIMES = {
     "swing": Look(ORANGE, "^", "unbound, swinging"),
     "stationary": Look("black", "*", "stationary"),
     "undecided": Look(GREY, ".", "undecided"),
+    "silent": Look(GREY, "_", "does not apply"),
     "unreachable": Look(GREY, "x", "unreachable"),
 }
 MODELS = {

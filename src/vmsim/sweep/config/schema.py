@@ -90,7 +90,7 @@ class Run(Section):
     settle_time: Annotated[float, PlainValidator(number("must be from 0 to 10000", lambda v: 0 <= v <= 1e4))] = (
         SETTLE_TIME
     )
-    snapshots: Annotated[int, PlainValidator(whole(1, 1000))] = 4
+    snapshots: Annotated[int, PlainValidator(whole(1, 1000))] = 6
     threads: Annotated[int, PlainValidator(whole(1, 256))] = 1
 
 
