@@ -1,4 +1,4 @@
-"""Vortex molecules in a channel. Edit config/sweep.yaml, then run `snakemake --cores 2`."""
+# Vortex molecules in a channel. Edit config/sweep.yaml, then run `snakemake --cores 2`.
 
 
 include: "workflow/rules/common.smk"
@@ -15,6 +15,7 @@ report: "workflow/report/workflow.rst"
 
 
 rule all:
+    default_target: True
     input:
         rules.scans.input,
         rules.fits.input,
@@ -24,5 +25,4 @@ rule all:
         [result(f"{name}.csv") for name in TABLES],
         result("tables.html"),
         LAYOUT.of_each_case("tables.html"),
-    default_target: True
     localrule: True

@@ -8,7 +8,7 @@ cases:
   neutral:
     nu: 2e-3
     width: 30
-    scan: {method: pinned, box: [32, 40]}
+    scan: {method: pinned, box: [48, 56]}
     seeds: []
     models: []
   repulsive:

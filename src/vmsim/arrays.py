@@ -3,5 +3,5 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Real = NDArray[np.float64]
+Real = NDArray[np.floating]
 Complex = NDArray[np.complex128]

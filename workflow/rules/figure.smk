@@ -85,7 +85,9 @@ rule case_page:
     input:
         [result(f"{name}.csv") for name in TABLES if name not in ("energies", "cases")],
     output:
-        report(result("{case}/tables.html"), caption="../report/tables.rst", category="{case}", labels={"item": "tables"}),
+        report(
+            result("{case}/tables.html"), caption="../report/tables.rst", category="{case}", labels={"item": "tables"}
+        ),
     log:
         result("logs/cases/{case}/tables.log"),
     localrule: True

@@ -8,12 +8,14 @@ import operator
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+# Callers leave out an intrinsic's first argument, which its type hints do not allow for.
+intrinsic: Any = extending.intrinsic
 
 
 class Lanes(types.Type):

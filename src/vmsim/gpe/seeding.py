@@ -71,7 +71,8 @@ def prepare_seed(
     if not (np.abs(molecule_positions(separation, centre_y)) < [channel.length / 2, channel.width / 2]).all():
         raise ValueError(f"separation {separation} about y = {centre_y} puts a vortex outside the channel")
     target = np.array([*separation, centre_y], dtype=float)
-    pins, response = _allowed(target, target, channel, condensate.g12 > 0), np.eye(3)
+    pins: Real = _allowed(target, target, channel, condensate.g12 > 0)
+    response = np.eye(3)
     best, best_miss, last = None, np.inf, None
     for _ in range(_MAX_ATTEMPTS):
         pinned = pin_molecule(condensate, channel, (pins[0], pins[1]), centre_y=pins[2])

@@ -58,7 +58,7 @@ class Stepper:
         self._forward, self._backward = plan_fft_pair(self._state, threads)
         self._twist = channel.twist
 
-        def split(values: Complex) -> Real:
+        def split(values: np.ndarray) -> Real:
             return np.pad([values.real, values.imag], [(0, 0), (0, stride - columns)])
 
         self._local = kernels.local_centred if len(fields) == 1 else kernels.local_pair

@@ -21,9 +21,9 @@ def _varying(runs: pd.DataFrame) -> list[str]:
     return sorted((name for name in counts if counts[name] > 1), key=lambda name: -counts[name]) or ["separation_y"]
 
 
-def _model_look(model: str) -> dict[str, Any]:
+def _model_look(model: str, **changes: Any) -> dict[str, Any]:
     look = style.MODELS[model]
-    return {"color": look.colour, "marker": look.marker, "ls": "", "mfc": "none", "ms": 5}
+    return {"color": look.colour, "marker": look.marker, "ls": "", "mfc": "none", "ms": 5} | changes
 
 
 def _periods(panel: Axes, place: Any, runs: pd.DataFrame, comparison: pd.DataFrame) -> None:
@@ -54,8 +54,8 @@ def periods_figure(case: dict[str, Any], runs: pd.DataFrame, comparison: pd.Data
     for model, rows in comparison.groupby("model", sort=False):
         for right, look in (True, {}), (False, {"mfc": style.MODELS[model].colour}):
             chosen = rows[rows["regime_agrees"] == right]
-            error.plot(place(chosen), 100 * chosen["period_error"], **_model_look(model) | look)
-            distance.plot(place(chosen), chosen["orbit_distance"], **_model_look(model) | look)
+            error.plot(place(chosen), 100 * chosen["period_error"], **_model_look(model, **look))
+            distance.plot(place(chosen), chosen["orbit_distance"], **_model_look(model, **look))
     error.axhline(0, color=style.GREY, lw=0.5)
     error.set_yscale("symlog", linthresh=1)
     error.yaxis.set_major_formatter(ScalarFormatter())
@@ -133,7 +133,7 @@ def drift_figure(case: dict[str, Any], runs: pd.DataFrame, comparison: pd.DataFr
     comparison = comparison[comparison["model"] != "landscape"]
     speed.plot(runs["centre_y"], runs["drift_speed"], **_GPE)
     for model, rows in comparison.groupby("model", sort=False):
-        speed.plot(rows["centre_y"], rows["drift_speed"], **_model_look(model) | {"ms": 2.5, "alpha": 0.6})
+        speed.plot(rows["centre_y"], rows["drift_speed"], **_model_look(model, ms=2.5, alpha=0.6))
         speed.plot(rows["centre_y"], rows["drift_speed_in_ribbon"], **_model_look(model))
     sizes = [("endless channel", 2.5), ("with the ribbon's counterflow", 5)]
     speed.legend(

@@ -34,8 +34,8 @@ def _image(panel: Axes, x: Any, y: Any, values: Real, **colours: Any) -> AxesIma
     return panel.imshow(values, origin="lower", extent=(-right, right, -top, top), interpolation="nearest", **colours)
 
 
-def _phase_bar(figure: Figure, image: AxesImage, panels: Any, label: str = _RELATIVE, **place: Any) -> None:
-    bar = figure.colorbar(image, ax=panels, label=label, **{"shrink": 0.85, "pad": 0.02} | place)
+def _phase_bar(figure: Figure, image: AxesImage, panels: Any, label: str = _RELATIVE, location: str = "right") -> None:
+    bar = figure.colorbar(image, ax=panels, label=label, shrink=0.85, pad=0.02, location=location)
     bar.set_ticks([-np.pi, 0, np.pi], labels=[r"$-\pi$", "0", r"$\pi$"])
 
 

@@ -87,7 +87,7 @@ class SplinePotential:
     """
 
     def __init__(self, distance: ArrayLike, energy: ArrayLike, *, keep_shape: bool = True) -> None:
-        d, first = np.unique(np.round(distance, 6), return_index=True)
+        d, first = np.unique(np.asarray(distance).round(6), return_index=True)
         if len(d) < 4:
             raise ValueError(f"a spline needs 4 distinct distances, and there are {len(d)}")
         u, values = np.arcsinh(d), np.asarray(energy, dtype=float)[first]

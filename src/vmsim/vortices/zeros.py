@@ -11,6 +11,7 @@ from vmsim.caches import kernel
 # The polynomial passes through this many points on either side of the cell.
 REACH = 6
 _POINTS = 2 * REACH
+_STRAIGHTENING = 0.8
 _DENOMINATORS = np.array([math.prod(i - j for j in range(_POINTS) if j != i) for i in range(_POINTS)], float)
 
 
@@ -26,17 +27,25 @@ def _lagrange(position: float, weights: Real, slopes: Real) -> None:
 
 
 @numba.njit
+def _straightened(patch: Complex) -> Complex:
+    """A positive factor moves no zero. This one undoes most of the core's saturation, which a polynomial fits badly."""
+    density = patch.real**2 + patch.imag**2
+    return patch / np.sqrt(1 - _STRAIGHTENING * density / max(density.max(), 1e-300))
+
+
+@numba.njit
 def _refine(field: Complex, row: int, column: int) -> tuple[float, float]:
     """The zero's offset from the cell's lower left corner, in cells; the centre if Newton's method strays."""
     u, v = 0.5, 0.5
     basis = np.empty((4, _POINTS))
+    patch = _straightened(field[row + 1 - REACH : row + 1 + REACH, column + 1 - REACH : column + 1 + REACH])
     for _ in range(20):
         _lagrange(u, basis[0], basis[1])
         _lagrange(v, basis[2], basis[3])
         value = along = across = 0j
         for i in range(_POINTS):
             for j in range(_POINTS):
-                sample = field[row + 1 - REACH + i, column + 1 - REACH + j]
+                sample = patch[i, j]
                 value += basis[2, i] * basis[0, j] * sample
                 along += basis[2, i] * basis[1, j] * sample
                 across += basis[3, i] * basis[0, j] * sample

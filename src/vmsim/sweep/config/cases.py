@@ -208,7 +208,7 @@ class _Resolver:
                 f"{key}.separation_x",
                 f"{seed.separation_x:g} is outside the channel; keep it within its length, ±{2 * self._width:g}",
             )
-        return replace(run, **seed._asdict())  # type: ignore[arg-type]
+        return replace(run, **seed._asdict())
 
 
 def _best_scan(scans: list[ScanJob]) -> ScanJob:

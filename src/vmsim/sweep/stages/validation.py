@@ -68,12 +68,8 @@ def _paper_checks(case: dict[str, Any], fit: pd.Series, points: pd.DataFrame) ->
 
 def _run_checks(case: dict[str, Any], d_eq: float, runs: xr.Dataset, regimes: Sequence[str]) -> Iterator[Check]:
     for regime in regimes:
-        yield (
-            f"GPE shows the regime {regime}",
-            1,
-            ((runs["regime"] == regime) | (runs["passage"] == regime)).any(),
-            0,
-        )
+        seen = regime in runs["regime"].values.tolist() + runs["passage"].values.tolist()
+        yield f"GPE shows the regime {regime}", 1, seen, 0
     for i in range(runs.sizes["seed"]):
         run = runs.isel(seed=i)
         name, regime = f"seed {run['seed'].item()}", run["regime"].item()
