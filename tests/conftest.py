@@ -1,0 +1,9 @@
+import os
+
+# Before NumPy loads: the tests run side by side, a core each.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
+settings.load_profile("seeded")

@@ -1,0 +1,75 @@
+"""The landscape model, from its jobs to its orbits."""
+
+from functools import cache
+from unittest.mock import Mock
+
+import numpy as np
+import pytest
+
+from support import reference
+from vmsim.gpe import Channel, Run, prepare_seed
+from vmsim.pointvortex import NotApplicableError, fixed_points, orbit
+from vmsim.sweep.config.sweeps import resolve_sweep
+from vmsim.sweep.models import landscape_model
+from vmsim.sweep.stages.landscape import landscape
+from vmsim.sweep.stages.survey import survey
+
+
+@cache
+def computed(nu, g12, width):
+    case = resolve_sweep({"cases": {"a": {"nu": nu, "g12": g12, "width": width}}}).cases["a"]
+    parts = [survey(job, Mock(load=lambda: None)).assign_attrs(settings='{"settle_time": 30}') for job in case.surveys]
+    points = landscape(case.identity, parts)
+    assert points.attrs["corrected"]
+    return case, points, landscape_model(points, width, corrected=True)
+
+
+@pytest.mark.parametrize("g12", [0, 0.9])
+def test_energies_match_the_reference(g12):
+    _, points, model = computed(2e-3, g12, 40)
+    known = reference("landscape", g12=g12, width=40)
+    places = known[["separation_x", "separation_y"]].values
+    assert (model.margin(*places.T) > 0).all()
+    misses = np.abs(model.pinned_energy(places) - known.energy.values)
+    assert (misses < np.where(np.hypot(*places.T) < 5, 0.05, 0.01)).all()
+    assert np.median(misses) / 10 < points.attrs["interpolation_error_max"] < 0.01
+    assert points["evaluations"].mean() <= 100
+
+
+@pytest.mark.parametrize(
+    "known", list(reference("orbits", width=40).itertuples()), ids=lambda k: f"{k.g12}-{k.separation_y}"
+)
+def test_periods_match_the_reference(known):
+    verdict = orbit(computed(2e-3, known.g12, 40)[2], (0, known.separation_y)).verdict
+    assert (verdict.regime, verdict.period) == (known.regime, pytest.approx(known.period, rel=0.015))
+
+
+def test_the_corrections_are_what_make_it_accurate():
+    plain = landscape_model(computed(2e-3, 0.9, 40)[1], 40, corrected=False)
+    assert orbit(plain, (0, 18)).verdict.period / 2455 > 1.08
+
+
+def test_its_symmetries_and_fixed_points():
+    model = computed(2e-3, 0.9, 40)[2]
+    assert model.energy([3, -3, 3, -3], [7, 7, -7, -7]) == pytest.approx(float(model.energy(3, 7)), abs=1e-10)
+    assert [point.kind for point in fixed_points(model)] == [
+        "maximum",
+        *["saddle"] * 2,
+        *["minimum"] * 2,
+        *["saddle"] * 2,
+    ]
+    assert orbit(model, (0, 25)).verdict.regime == "unbound"
+
+
+@pytest.mark.parametrize(("separation", "centre_y"), [((0, 31), 0), ((36, 0), 0), ((0, 10), 2)])
+def test_it_says_where_it_does_not_apply(separation, centre_y):
+    with pytest.raises(NotApplicableError):
+        orbit(computed(2e-3, 0.9, 40)[2], separation, centre_y=centre_y)
+
+
+def test_it_predicts_the_gpe_for_attractive_components():
+    case, _, model = computed(6e-3, -0.3, 24)
+    condensate, channel = case.anatomy.condensate, Channel(24, spacing=case.anatomy.spacing)
+    gpe = Run(condensate, channel, prepare_seed(condensate, channel, (0, 9)).fields).finish()
+    verdict = orbit(model, (0, 9)).verdict
+    assert (verdict.regime, verdict.period) == (gpe.regime, pytest.approx(gpe.period, rel=0.02))

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from vmsim import Condensate
+from vmsim.condensate import simple_vortex_energy, vortex_energy, vortex_mass, vortex_speed, vortex_speed_in_ribbon
+from vmsim.resolution import cell_count, stepping
+
+
+@pytest.mark.parametrize(("nu", "g12"), [(0, 0), (-1e-3, 0), (np.nan, 0), (1e-3, 1), (1e-3, -1), (1e-3, np.nan)])
+def test_unphysical_parameters_are_refused(nu, g12):
+    with pytest.raises(ValueError, match="must"):
+        Condensate(nu, g12)
+
+
+def test_closed_forms_give_the_known_numbers():
+    assert Condensate(2e-4, 0.9).self_interaction == pytest.approx(1 / 1.9)
+    assert simple_vortex_energy(180) == pytest.approx(33.3192, abs=0.01)
+    assert vortex_speed(8.21, 40) == pytest.approx(-0.02954, abs=1e-5)
+    assert vortex_speed_in_ribbon(8.21, 40) == pytest.approx(-0.01638, abs=1e-5)
+
+
+@given(st.floats(-15, 15))
+def test_speed_and_mass_follow_from_the_energy(y):
+    below, at, above = vortex_energy(y + 1e-3 * np.array([-1, 0, 1]), 40)
+    assert vortex_speed(y, 40) == pytest.approx((above - below) / 2e-3 / (2 * np.pi), abs=1e-8)
+    assert vortex_mass(y, 40) == pytest.approx((2 * np.pi) ** 2 * 1e-6 / (above - 2 * at + below), rel=1e-5)
+
+
+@given(st.floats(8, 2000), st.floats(0.2, 2))
+def test_grids_are_even_and_just_fine_enough(length, spacing):
+    cells = cell_count(length, spacing)
+    assert cells % 2 == 0
+    assert length / cells <= spacing * (1 + 1e-9)
+    assert cells <= max(10, 1.25 * length / spacing)
+
+
+@given(st.floats(0.01, 0.3), st.sampled_from([0.5, 2.0, 10.0]))
+def test_the_automatic_step_is_safe_and_divides_the_interval(limit, interval):
+    dt, steps = stepping(limit, interval)
+    assert 0.48 * limit < dt <= 0.97 * limit * (1 + 1e-12)
+    assert dt * steps == pytest.approx(interval)

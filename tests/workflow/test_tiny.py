@@ -1,0 +1,169 @@
+"""config/tiny.yaml through every stage, with an awkward case name and results path."""
+
+import json
+import os
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from PIL import Image
+
+from support import ROOT, planned, snakemake, start_snakemake, wait_for
+
+NAME = "it's $HOME; `id` & (ν), _x_"
+CONFIG = (ROOT / "config" / "tiny.yaml").read_text(encoding="utf-8")
+CONFIG = CONFIG.replace("  repulsive:", f'  "{NAME}":').replace("results/tiny", "my results")
+SIMULATIONS = {"scan", "survey", "anatomy", "gpe_run"}
+SLURM_BIN = os.environ.get("LOCAL_SLURM_BIN")
+needs_slurm = pytest.mark.skipif(not SLURM_BIN, reason="set LOCAL_SLURM_BIN to what `tools/local-slurm start` prints")
+
+
+def project(folder, config=CONFIG):
+    (folder / "config").mkdir(exist_ok=True)
+    (folder / "config" / "sweep.yaml").write_text(config, encoding="utf-8")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = project(tmp_path_factory.mktemp("tiny"))
+    snakemake(folder)
+    return folder
+
+
+@pytest.fixture
+def results(folder):
+    return folder / "my results"
+
+
+def test_the_tables(results):
+    for name, columns in {
+        "energies": "case method box distance energy",
+        "parameters": "case nu g12 form d_eq beta beta_error residual_rms window_start",
+        "fixed_points": "case model separation_x separation_y kind energy",
+        "orbits": "case separation_x separation_y centre_y regime period start_separation_y",
+        "comparison": "case separation_x separation_y centre_y model regime period period_error orbit_distance",
+        "validation": "check expected measured tolerance passed",
+    }.items():
+        table = pd.read_csv(results / f"{name}.csv")
+        assert set(columns.split()) <= set(table)
+        assert NAME in set(table["case"])
+    assert list(pd.read_csv(results / "parameters.csv")["form"]) == ["logcosh", "gaussian"]
+    assert pd.read_csv(results / "validation.csv")["passed"].all()
+
+
+def test_an_unreachable_seed_is_marked_and_costs_nothing_else(results):
+    orbits = pd.read_csv(results / "orbits.csv")
+    assert list(orbits["regime"]) == ["unreachable", "anticlockwise", "unbound", "anticlockwise"]
+    assert orbits["start_separation_y"][0] > 5
+    assert orbits["start_separation_y"][1:].values == pytest.approx(orbits["separation_y"][1:].values, abs=0.05)
+
+
+def test_the_comparison(results):
+    table = pd.read_csv(results / "comparison.csv").set_index(["model", "separation_y", "centre_y"])
+    assert abs(table.loc["landscape", 6, 0]["period_error"]) < 0.1 < abs(table.loc["published", 6, 0]["period_error"])
+    assert "does not apply" in table.loc["landscape", 6, 1]["note"]
+    drifts = table.loc["published", 6, 1]
+    misses = [abs(drifts[name] / drifts["gpe_drift_speed"] - 1) for name in ("drift_speed_in_ribbon", "drift_speed")]
+    assert misses[0] < 0.5 * misses[1]
+
+
+def test_every_netcdf_file_describes_itself(results):
+    for path in results.rglob("*.nc"):
+        with xr.open_dataset(path) as dataset:
+            assert (dataset.attrs["format_version"], "nu" in json.loads(dataset.attrs["settings"])) == (1, True)
+            assert all(
+                variable.attrs["units"] and variable.attrs["long_name"] for variable in dataset.variables.values()
+            )
+    tracks = xr.load_dataset(results / NAME / "trajectories.nc")
+    assert tracks["x"].dims == tracks["y"].dims == ("seed", "component", "time")
+    closed = tracks.sel(seed="x0_y6_c0")
+    assert closed["simulated_time"] < 0.6 * closed["period"] < 0.61 * (closed["y"].dropna("time")["time"].max() + 10)
+    assert closed["mirrored_from"] == closed["period"] / 2
+    assert "wall_exit" in tracks["event_kind"]
+
+
+def test_the_figures(results):
+    pictures = {path.stem: path for path in sorted((results / "figures").rglob("*.png"))}
+    expected = "potential potentials boxes anatomy box_phase periods regimes snapshots drift sweep_g12"
+    assert set(pictures) == {
+        *expected.split(),
+        *(f"portrait_{m}" for m in ("published", "fitted", "spline", "landscape")),
+    }
+    for path in pictures.values():
+        assert np.std(Image.open(path).convert("L")) > 10
+        assert path.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+    assert Image.open(results / "figures" / NAME / "animation_rotation.gif").n_frames >= 3
+
+
+def test_the_report(folder):
+    snakemake(folder, "--report", "report.html")
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("All cases", "portrait_landscape", "Josephson vortex", json.dumps(NAME)))
+
+
+def test_a_second_call_does_nothing(folder):
+    assert "Nothing to be done" in snakemake(folder).stdout
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "simulations"),
+    [
+        ("[2, 6, 18]", "[7, 2, 6, 18]", {"gpe_run": 1}),
+        ("dpi: 60", "dpi: 70", {}),
+        ("cases:", "checkpoint_interval: 7\nrun: {threads: 2}\nfit: {min_distance: 2}\ncases:", {}),
+        ("  neutral:", "  renamed:", {}),
+        ("cases:", "run: {dt: 0.1}\ncases:", {"gpe_run": 5}),
+    ],
+)
+def test_only_what_a_setting_changes_reruns(folder, old, new, simulations):
+    (folder / "edited.yaml").write_text(CONFIG.replace(old, new), encoding="utf-8")
+    jobs = planned(folder, "--configfile", "edited.yaml")
+    assert {rule: count for rule, count in jobs.items() if rule in SIMULATIONS} == simulations
+    assert "case_figure" in jobs
+
+
+@pytest.mark.parametrize(
+    ("module", "simulations"),
+    [("plots/style", set()), ("pointvortex/fitting", set()), ("gpe/lanes", {"gpe_run"}), ("gpe/minimise", SIMULATIONS)],
+)
+def test_only_what_an_edit_changes_reruns(folder, tmp_path, module, simulations):
+    shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    with (tmp_path / "src" / "vmsim" / f"{module}.py").open("a") as source:
+        source.write("EDITED = True\n")
+    jobs = planned(folder, env={"PYTHONPATH": str(tmp_path / "src")})
+    assert set(jobs) & SIMULATIONS == simulations
+    assert "case_figure" in jobs
+
+
+@needs_slurm
+def test_slurm_gives_the_same_results_even_after_a_cancel(results, tmp_path):
+    cluster = {"PATH": f"{SLURM_BIN}:{os.environ['PATH']}"}
+    options = ["--profile", str(ROOT / "profiles" / "slurm"), "--slurm-status-command", "squeue"]
+    options += ["--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"]
+    process = start_snakemake(project(tmp_path), *options, "--config", "checkpoint_interval=0.2", env=cluster)
+    try:
+
+        def running_survey():
+            listing = [f"{SLURM_BIN}/squeue", "--noheader", "--states=RUNNING", "--format=%i %k"]
+            jobs = subprocess.check_output(listing, text=True).splitlines()
+            saved = [path.stem for path in tmp_path.glob("*/simulations/landscapes/*/*.checkpoint")]
+            return [job.split()[0] for job in jobs if "survey" in job and job.endswith(tuple(saved))]
+
+        subprocess.run([f"{SLURM_BIN}/scancel", wait_for(running_survey)[0]], check=True)
+        assert process.wait(400) == 0, (tmp_path / "terminal.txt").read_text()[-6000:]
+    finally:
+        process.terminate()
+    logs = "".join(path.read_text() for path in tmp_path.glob("*/logs/landscapes/*/*.log"))
+    assert "resuming from the checkpoint" in logs
+    for table in results.glob("*.csv"):
+        on_cluster = pd.read_csv(tmp_path / results.name / table.name)
+        pd.testing.assert_frame_equal(on_cluster, pd.read_csv(table), rtol=1e-4, atol=1e-6)
+    tracks = [
+        xr.load_dataset(root / results.name / NAME / "trajectories.nc")[["x", "y"]]
+        for root in (tmp_path, results.parent)
+    ]
+    xr.testing.assert_allclose(*tracks, rtol=0, atol=1e-6)
