@@ -26,4 +26,5 @@ cases:
     validation:
       regimes: [anticlockwise, unbound]
 
-figures: {dpi: 60, frames: 3}
+run: {frames: 3}
+figures: {dpi: 60}

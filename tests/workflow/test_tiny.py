@@ -114,9 +114,9 @@ def test_a_second_call_does_nothing(folder):
     [
         ("[2, 6, 18]", "[7, 2, 6, 18]", {"gpe_run": 1}),
         ("dpi: 60", "dpi: 70", {}),
-        ("cases:", "checkpoint_interval: 7\nrun: {threads: 2}\nfit: {min_distance: 2}\ncases:", {}),
+        ("run: {", "checkpoint_interval: 7\nfit: {min_distance: 2}\nrun: {threads: 2, ", {}),
         ("  neutral:", "  renamed:", {}),
-        ("cases:", "run: {dt: 0.1}\ncases:", {"gpe_run": 5}),
+        ("run: {", "run: {dt: 0.1, ", {"gpe_run": 5}),
     ],
 )
 def test_only_what_a_setting_changes_reruns(folder, old, new, simulations):

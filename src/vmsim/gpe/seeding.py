@@ -71,8 +71,7 @@ def prepare_seed(
     if not (np.abs(molecule_positions(separation, centre_y)) < [channel.length / 2, channel.width / 2]).all():
         raise ValueError(f"separation {separation} about y = {centre_y} puts a vortex outside the channel")
     target = np.array([*separation, centre_y], dtype=float)
-    pins: Real = _allowed(target, target, channel, condensate.g12 > 0)
-    response = np.eye(3)
+    pins, response = _allowed(target, target, channel, condensate.g12 > 0), np.eye(3)
     best, best_miss, last = None, np.inf, None
     for _ in range(_MAX_ATTEMPTS):
         pinned = pin_molecule(condensate, channel, (pins[0], pins[1]), centre_y=pins[2])
@@ -81,7 +80,7 @@ def prepare_seed(
         miss = (_placement(positions, channel, target) - target) * (target != 0)
         if np.isnan(miss).any() or not pinned.converged:
             # Lost to a wall: go back towards the last pins that held, or towards the channel's axis.
-            following = (pins + last[0]) / 2 if last else pins * [1, 0.88, 0.88]
+            following: Real = (pins + last[0]) / 2 if last else pins * [1, 0.88, 0.88]
         else:
             if np.abs(miss).max() < best_miss:
                 best, best_miss = Seed(fields, positions), np.abs(miss).max()

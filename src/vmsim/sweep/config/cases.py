@@ -240,7 +240,7 @@ def resolve_case(name: str, entry: str, sections: Sections, condensate: Condensa
     check_distinct("animations", sections.animations)
     for label, seed in sections.animations.items():
         check_name("animations", label)
-        film = replace(resolver.run("figures.frames", sections.figures.frames), half_period=False)
+        film = replace(resolver.run("run.frames", sections.run.frames), half_period=False)
         films[label] = resolver.at(f"animations.{label}", film, Seed(**dict(seed)))
     return Case(
         name=name,

@@ -91,6 +91,7 @@ class Run(Section):
         SETTLE_TIME
     )
     snapshots: Annotated[int, PlainValidator(whole(1, 1000))] = 6
+    frames: Annotated[int, PlainValidator(whole(2, 1000))] = 60
     threads: Annotated[int, PlainValidator(whole(1, 256))] = 1
 
 
@@ -108,7 +109,6 @@ class Anatomy(Section):
 
 class Figures(Section):
     dpi: Annotated[int, PlainValidator(whole(30, 1200))] = 200
-    frames: Annotated[int, PlainValidator(whole(2, 1000))] = 60
 
 
 class Validation(Section):

@@ -1,0 +1,78 @@
+"""The steps that are timed side by side. Each maker returns a function that takes so many steps."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyfftw
+from scipy import fft
+
+from vmsim import Condensate
+from vmsim.gpe import Channel, Stepper
+from vmsim.gpe.imprint import imprint, molecule_positions
+
+Steps = Callable[[int], None]
+
+# PyGPE is right only for g₁₂ = 0. The other steps cost the same for any value.
+CONDENSATE = Condensate(2e-4, 0.0)
+DT = 0.1
+
+
+def _molecule(channel: Channel, components: int) -> np.ndarray:
+    return imprint(CONDENSATE, channel, molecule_positions((0, 0.3 * channel.width)), components)
+
+
+def ours(channel: Channel, components: int, threads: int = 1) -> Steps:
+    return Stepper(CONDENSATE, channel, _molecule(channel, components), dt=DT, threads=threads).advance
+
+
+def fft_pair(channel: Channel, padding: int, in_place: bool) -> Steps:
+    """Planned transforms alone. They act on zeros, which cost the same as any numbers and never overflow."""
+    rows, columns = channel.shape
+    first, second = (pyfftw.zeros_aligned((rows, columns + padding), complex, n=64)[:, :columns] for _ in range(2))
+    second = first if in_place else second
+    forward = pyfftw.FFTW(first, second, axes=(0, 1))
+    backward = pyfftw.FFTW(second, first, axes=(0, 1), direction="FFTW_BACKWARD")
+    first[:] = 0
+
+    def steps(count: int) -> None:
+        for _ in range(count):
+            forward.execute()
+            backward.execute()
+
+    return steps
+
+
+def baseline(channel: Channel) -> Steps:
+    """Two fields in NumPy and scipy.fft, with the propagator computed once and the half steps merged."""
+    psi, twist, untwist = _molecule(channel, 2), channel.twist, channel.twist.conj()
+    g, g12, angle = CONDENSATE.self_interaction, CONDENSATE.cross_interaction, CONDENSATE.rabi * DT
+    propagator = np.exp(-1j * (DT * channel.kinetic + angle))
+
+    def steps(count: int) -> None:
+        nonlocal psi
+        for _ in range(count):
+            modes = fft.dst(fft.fft(psi * untwist), axis=1)
+            psi = fft.ifft(fft.idst(modes * propagator, axis=1)) * twist
+            psi = np.cos(angle) * psi + 1j * np.sin(angle) * psi[::-1]
+            excess = np.abs(psi) ** 2 - 1
+            psi *= np.exp(-1j * DT * (g * excess + g12 * excess[::-1]))
+
+    return steps
+
+
+def peer(channel: Channel) -> Steps | None:
+    """PyGPE, if installed. It is periodic and has no Rabi term, so only its time can be compared."""
+    try:
+        from pygpe import spinhalf
+    except ImportError:
+        return None
+    state = spinhalf.SpinHalfWavefunction(spinhalf.Grid(channel.shape, (channel.dy, channel.dx)))
+    state.set_wavefunction(*_molecule(channel, 2))
+    state.fft()
+    parameters = {"g_plus": 1.0, "g_minus": 1.0, "g_pm": 0.0, "trap": 0.0, "dt": DT}
+
+    def steps(count: int) -> None:
+        for _ in range(count):
+            spinhalf.step_wavefunction(state, parameters)
+
+    return steps

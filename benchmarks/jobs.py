@@ -1,0 +1,81 @@
+"""What a whole job spends beside stepping."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+from vmsim.gpe import Stepper
+from vmsim.sweep.checkpoints import Checkpoint
+from vmsim.sweep.config.sweeps import resolve_sweep
+from vmsim.sweep.files import write_dataset
+from vmsim.sweep.stages import run
+from vmsim.sweep.stages.scan import scan
+from vmsim.sweep.stages.survey import survey
+
+_CONFIG = {
+    "cases": {
+        "wide": {"nu": 2e-4, "g12": 0.9, "width": 100, "seeds": {"separation_y": 21}},
+        "narrow": {"nu": 2e-3, "g12": [0, 0.9], "width": 40, "landscape": {"corrections": False, "jobs": 1}},
+    },
+    "grid": {"spacing": 0.78125},
+}
+_START = """
+import numpy as np
+import vmsim.sweep.job_script, vmsim.sweep.stages.run
+from vmsim import Condensate
+from vmsim.gpe import Channel, Run
+Run(Condensate(2e-4), Channel(100, shape=(128, 256)), np.ones((1, 128, 256), complex))
+"""
+
+
+def _observing_share(job: Any, checkpoint: Checkpoint) -> float:
+    """All of a run that is neither seeding nor stepping, over all of it that is not seeding."""
+    spent: Counter[str] = Counter()
+
+    def timed(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
+        def wrapper(*arguments: Any, **options: Any) -> Any:
+            start = time.perf_counter()
+            result = function(*arguments, **options)
+            spent[name] += time.perf_counter() - start
+            return result
+
+        return wrapper
+
+    def whole() -> None:
+        write_dataset(run.simulate(job, checkpoint), checkpoint.path.with_suffix(".nc"), job.settings)
+
+    with (
+        patch.object(Stepper, "advance", timed("stepping", Stepper.advance)),
+        patch.object(run, "prepare_seed", timed("seeding", run.prepare_seed)),
+    ):
+        timed("whole", whole)()
+    return 1 - spent["stepping"] / (spent["whole"] - spent["seeding"])
+
+
+def _start_seconds() -> float:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-c", _START], check=True)
+    return time.perf_counter() - start
+
+
+def table() -> Iterator[list[str]]:
+    wide, *narrow = resolve_sweep(_CONFIG).cases.values()
+    with tempfile.TemporaryDirectory() as folder:
+        checkpoint = Checkpoint(Path(folder) / "job.nc", "benchmark", 300)
+        for name, stage, jobs in (
+            ("scan", scan, [case.scans[0] for case in narrow]),
+            ("landscape", survey, [case.surveys[0] for case in narrow]),
+        ):
+            counts = [count for job in jobs for count in stage(job, checkpoint)["evaluations"].values]
+            yield [f"energy evaluations a pinned minimum, over a {name}", f"{statistics.mean(counts):.0f}", "≤ 100"]
+        share = _observing_share(wide.runs[0], checkpoint)
+    yield ["detection, diagnostics and writing, in a run at 256 × 128", f"{100 * share:.1f} %", "≤ 10 %"]
+    start = statistics.median(_start_seconds() for _ in range(5))
+    yield ["a job's start: imports, cached kernels and plans", f"{start:.2f} s", "≤ 2 s"]

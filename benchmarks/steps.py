@@ -1,0 +1,67 @@
+"""One real-time step against its limit, a baseline and a peer."""
+
+import math
+import statistics
+import time
+from collections.abc import Iterator
+
+import contenders
+from contenders import Steps
+from vmsim.gpe import Channel
+
+ROWS = (64, 128, 512)
+_ROUNDS, _TURN_SECONDS = 21, 0.04
+_PADDINGS = (0, 2, 4, 8)
+
+
+def _seconds(steps: Steps, count: int) -> float:
+    start = time.perf_counter()
+    steps(count)
+    return (time.perf_counter() - start) / count
+
+
+def _interleaved(field: dict[str, Steps]) -> dict[str, float]:
+    """Median seconds a step. Taking turns spreads a shared machine's drift over all alike."""
+    counts = {name: max(2, round(_TURN_SECONDS / min(_seconds(s, 1), _seconds(s, 1)))) for name, s in field.items()}
+    # A run takes about 50 steps between looks at the field, and each batch costs one more half step.
+    counts |= {name: max(count, 25) for name, count in counts.items() if "centre" in name}
+    rounds = [{name: _seconds(steps, counts[name]) for name, steps in field.items()} for _ in range(_ROUNDS)]
+    return {name: statistics.median(times[name] for times in rounds) for name in field}
+
+
+def step_times(rows: int) -> dict[str, float]:
+    channel = Channel(rows * 0.78125, shape=(rows, 2 * rows))
+    layouts = {
+        f"layout {padding} {in_place}": contenders.fft_pair(channel, padding, in_place)
+        for padding in _PADDINGS
+        for in_place in (True, False)
+    }
+    field = {
+        "centred": contenders.ours(channel, 1),
+        "off-centre": contenders.ours(channel, 2),
+        "centred, 2 threads": contenders.ours(channel, 1, threads=2),
+        "baseline": contenders.baseline(channel),
+    }
+    if peer := contenders.peer(channel):
+        field["PyGPE"] = peer
+    times = _interleaved(field | layouts)
+    return {"FFT pair": min(times[name] for name in layouts)} | {name: times[name] for name in field}
+
+
+def table(times: dict[int, dict[str, float]]) -> Iterator[list[str]]:
+    """A row for each time and each ratio, with a column for each size."""
+    sizes = list(times.values())
+    for name in sizes[0]:
+        yield [f"{name}, ms", *(f"{1e3 * size[name]:.3g}" for size in sizes), ""]
+    for slow, fast, target in (
+        ("baseline", "centred", "≥ 14"),
+        ("baseline", "off-centre", "≥ 7"),
+        ("centred", "FFT pair", "≤ 1.5"),
+        ("PyGPE", "centred", ""),
+        ("PyGPE", "off-centre", ""),
+        ("centred", "centred, 2 threads", ""),
+    ):
+        if slow in sizes[0]:
+            yield [f"{slow} / {fast}", *(f"{size[slow] / size[fast]:.2f}" for size in sizes), target]
+    scaled = [size["centred"] / (2 * rows**2 * math.log2(2 * rows**2)) for rows, size in times.items()]
+    yield ["centred / N log N, over the least", *(f"{value / min(scaled):.2f}" for value in scaled), "≤ 2"]
