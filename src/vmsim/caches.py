@@ -4,8 +4,9 @@ import fcntl
 import hashlib
 import inspect
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -52,19 +53,17 @@ def kernel(signature: str, *, uses: ModuleType | None = None) -> Callable[[Calla
     return compile_now
 
 
-def plan_fft_pair(array: Any, threads: int = 1) -> tuple[pyfftw.FFTW, pyfftw.FFTW]:
-    """In-place forward and backward plans over the last two axes. Planning destroys the array's content."""
-    problem = (get_host_cpu_name(), pyfftw.__version__, array.shape, array.strides, threads)
+def plan_ffts(tiles: Sequence[Any], axis: int, threads: int) -> list[tuple[pyfftw.FFTW, pyfftw.FFTW]]:
+    """In-place forward and backward plans for each tile. Planning destroys their content."""
+    problem = (get_host_cpu_name(), pyfftw.__version__, [(tile.shape, tile.strides) for tile in tiles], axis, threads)
     name = hashlib.sha256(repr(problem).encode()).hexdigest()[:16] + ".wisdom"
     known = b""
     with suppress(OSError, RuntimeError):
         known = (cache_folder() / name).read_bytes()
     usable = pyfftw.import_wisdom((known, b"", b""))[0]
-    forward, backward = (
-        pyfftw.FFTW(array, array, axes=(-2, -1), direction=direction, flags=["FFTW_MEASURE"], threads=threads)
-        for direction in ("FFTW_FORWARD", "FFTW_BACKWARD")
-    )
+    plan = partial(pyfftw.FFTW, axes=(axis,), flags=["FFTW_MEASURE"], threads=threads)
+    plans = [(plan(tile, tile), plan(tile, tile, direction="FFTW_BACKWARD")) for tile in tiles]
     if not usable:
         with suppress(OSError, RuntimeError), replacing(cache_folder() / name) as scratch:
             scratch.write_bytes(pyfftw.export_wisdom()[0])
-    return forward, backward
+    return plans

@@ -43,6 +43,14 @@ def test_it_matches_a_plain_step_on_every_mode(shape, components):
     assert np.abs(both_components(stepped(channel, fields, 5, dt=0.05)) - plain).max() < 1e-12
 
 
+@pytest.mark.parametrize("components", [1, 2])
+def test_tiles_change_nothing(components, monkeypatch):
+    channel = Channel(20, shape=(14, 30))
+    whole = stepped(channel, smooth_fields(channel, components), 20)
+    monkeypatch.setattr("vmsim.gpe.stepper._TILE_BYTES", 2000)
+    assert np.abs(stepped(channel, smooth_fields(channel, components), 20) - whole).max() < 1e-12
+
+
 def test_one_field_and_two_agree():
     channel = Channel(16)
     fields = smooth_fields(channel, 1)

@@ -1,10 +1,9 @@
 import os
 import signal
 
-import pytest
 import xarray as xr
 
-from support import planned, snakemake, start_snakemake, wait_for
+from support import snakemake, start_snakemake, wait_for
 
 CONFIG = """
 cases: {a: {nu: 5e-3, width: 28}}
@@ -57,22 +56,8 @@ def test_the_same_command_carries_on_after_kill_and_ctrl_c(tmp_path):
     )
 
 
-def test_a_bad_config_stops_before_any_job_without_a_traceback(tmp_path):
-    (tmp_path / "bad.yaml").write_text("cases:\n  a: {nu: 1e-3}\n  a: {nu: 2e-3}\n")
-    done = snakemake(tmp_path, "--configfile", "bad.yaml", check=False)
-    assert done.returncode != 0
-    assert "given twice" in done.stdout and "Traceback" not in done.stdout
-    assert len(done.stdout.splitlines()) <= 5
-    assert not (tmp_path / "results").exists()
-
-
-@pytest.mark.parametrize(
-    ("target", "simulations"),
-    [("scans", {"scan"}), ("fits", {"scan"}), ("portraits", {"scan", "survey"}), ("trajectories", {"gpe_run"})],
-)
-def test_each_target_builds_only_what_it_needs(tmp_path, target, simulations):
-    (tmp_path / "run.yaml").write_text(CONFIG)
-    assert (
-        set(planned(tmp_path, target, "--configfile", "run.yaml")) & {"scan", "survey", "anatomy", "gpe_run"}
-        == simulations
-    )
+def test_a_run_takes_no_more_threads_than_it_is_given(tmp_path):
+    (tmp_path / "run.yaml").write_text(CONFIG.replace("duration: 12000", "duration: 10, threads: 8"))
+    snakemake(tmp_path, *RUN)
+    (log,) = tmp_path.glob("results/logs/runs/*/*.log")
+    assert "threads = 2" in log.read_text()

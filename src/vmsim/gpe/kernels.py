@@ -1,6 +1,7 @@
 """The two pointwise halves of a real-time step, eight cells at a time.
 
-A row's last block may reach into the zeros that pad the rows, which stay zero.
+They work on a tile of the state, whose rows must be contiguous. A row's last eight cells may reach into the zeros
+that pad the rows, which stay zero.
 """
 
 from typing import Any
@@ -15,7 +16,7 @@ from vmsim.gpe.lanes import WIDTH, load, load_mirrored, load_reals, store, store
 # The real and imaginary parts of eight numbers, or of one.
 Parts = tuple[Any, Any]
 _inline = numba.njit(inline="always")
-_local_kernel = kernel("void(complex128[:, :, ::1], int64, float64, float64[:, ::1], float64, float64)", uses=lanes)
+_local_kernel = kernel("void(complex128[:, :, :], float64, float64[:, ::1], float64, float64)", uses=lanes)
 
 
 @_inline
@@ -47,12 +48,12 @@ def _interact(a: Parts, b: Parts, own: float, cross: float) -> tuple[Parts, Part
 
 
 @_local_kernel
-def local_centred(state: Complex, columns: int, tangent: float, twist: Real, own: float, cross: float) -> None:
-    """The Rabi rotation, less its cosine, then the interactions. −r lies half the rows on, in the mirrored column."""
-    half = state.shape[1] // 2
+def local_centred(tile: Complex, tangent: float, twist: Real, own: float, cross: float) -> None:
+    """The Rabi rotation, less its cosine, then the interactions. −r lies in `tile[1]`, in the mirrored column."""
+    columns = tile.shape[2]
     twist_re, twist_im = twist[0], twist[1]
-    for row in range(half):
-        first, second = state[0, row], state[0, row + half]
+    for row in range(tile.shape[1]):
+        first, second = tile[0, row], tile[1, row]
         for i in range(0, columns, WIDTH):
             j = columns - WIDTH - i
             a, b = load(first, i), load_mirrored(second, j)
@@ -67,11 +68,11 @@ def local_centred(state: Complex, columns: int, tangent: float, twist: Real, own
 
 
 @_local_kernel
-def local_pair(state: Complex, columns: int, tangent: float, twist: Real, own: float, cross: float) -> None:
+def local_pair(tile: Complex, tangent: float, twist: Real, own: float, cross: float) -> None:
     """The same for two fields, whose twists cancel."""
-    for row in range(state.shape[1]):
-        first, second = state[0, row], state[1, row]
-        for i in range(0, columns, WIDTH):
+    for row in range(tile.shape[1]):
+        first, second = tile[0, row], tile[1, row]
+        for i in range(0, tile.shape[2], WIDTH):
             a, b = load(first, i), load(second, i)
             a, b = (
                 (a[0] - tangent * b[1], a[1] + tangent * b[0]),
@@ -82,21 +83,20 @@ def local_pair(state: Complex, columns: int, tangent: float, twist: Real, own: f
             store(second, i, b)
 
 
-@kernel("void(complex128[:, :, ::1], int64, float64[:, ::1], float64[:, ::1])", uses=lanes)
-def kinetic(state: Complex, columns: int, along: Real, across: Real) -> None:
+@kernel("void(complex128[:, :], float64[:, ::1], float64[:, ::1])", uses=lanes)
+def kinetic(tile: Complex, along: Real, across: Real) -> None:
     """Mix rows k and N − k by the 2 × 2 matrix `across[k]`, and multiply each column by `along`.
 
     Rows 0 and N/2 are their own mirror images, and share the first matrix.
     """
-    rows = state.shape[1]
+    rows, columns = tile.shape
     along_re, along_im = along[0], along[1]
-    for component in range(state.shape[0]):
-        for k in range(rows // 2):
-            first, second = state[component, k], state[component, rows - k if k else rows // 2]
-            m = across[k]
-            aa, ab, ba, bb = (m[0], m[1]), (m[2], m[3]), (m[4], m[5]), (m[6], m[7])
-            for i in range(0, columns, WIDTH):
-                a, b = load(first, i), load(second, i)
-                factor = load_reals(along_re, i), load_reals(along_im, i)
-                store(first, i, _times(factor, _plus_times(_times(aa, a), ab, b)))
-                store(second, i, _times(factor, _plus_times(_times(ba, a), bb, b)))
+    for k in range(rows // 2):
+        first, second = tile[k], tile[rows - k if k else rows // 2]
+        m = across[k]
+        aa, ab, ba, bb = (m[0], m[1]), (m[2], m[3]), (m[4], m[5]), (m[6], m[7])
+        for i in range(0, columns, WIDTH):
+            a, b = load(first, i), load(second, i)
+            factor = load_reals(along_re, i), load_reals(along_im, i)
+            store(first, i, _times(factor, _plus_times(_times(aa, a), ab, b)))
+            store(second, i, _times(factor, _plus_times(_times(ba, a), bb, b)))

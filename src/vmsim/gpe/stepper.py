@@ -6,7 +6,7 @@ import numpy as np
 import pyfftw
 
 from vmsim.arrays import Complex, Real
-from vmsim.caches import plan_fft_pair
+from vmsim.caches import plan_ffts
 from vmsim.condensate import Condensate
 from vmsim.gpe import kernels
 from vmsim.gpe.domains import Channel
@@ -14,7 +14,20 @@ from vmsim.gpe.lanes import WIDTH
 from vmsim.resolution import STEP_SAFETY, stability_limit
 
 # Rows whose length is a power of two would compete for the same cache sets.
-ROW_PADDING = 4
+_ROW_PADDING = 4
+_TILE_BYTES = 2**19
+
+
+def _cuts(length: int, size: int, multiple: int, threads: int) -> list[slice]:
+    """Slices of an axis that part `size` bytes into tiles. FFTW's threads do better on the whole."""
+    tiles = math.ceil(size / _TILE_BYTES) if threads == 1 else 1
+    step = multiple * math.ceil(length / tiles / multiple)
+    return [slice(start, start + step) for start in range(0, length, step)]
+
+
+def _split(values: np.ndarray) -> Real:
+    """Real and imaginary parts, with room for a kernel's last eight cells."""
+    return np.pad([values.real, values.imag], [(0, 0), (0, -len(values) % WIDTH)])
 
 
 def _row_mixing(channel: Channel, dt: float) -> Complex:
@@ -34,6 +47,9 @@ class Stepper:
 
     The state stays untwisted, with its even rows first and its odd rows after them, reversed and negated
     (Makhoul's order). The sine transform is then a plain complex FFT.
+
+    A step makes two passes, over bands of rows and over strips of columns. Each tile is transformed, changed and
+    transformed back while it is in the processor's cache. `threads` pay only on a large grid.
     """
 
     def __init__(
@@ -52,23 +68,26 @@ class Stepper:
         if fields.shape not in [(1, *channel.shape), (2, *channel.shape)]:
             raise ValueError(f"fields of shape {fields.shape} are not one or two on the grid {channel.shape}")
         rows, columns = channel.shape
-        stride = WIDTH * math.ceil(columns / WIDTH) + ROW_PADDING
-        self._storage = pyfftw.zeros_aligned((len(fields), rows, stride), complex, n=64)
-        self._state = self._storage[..., :columns]
-        self._forward, self._backward = plan_fft_pair(self._state, threads)
-        self._twist = channel.twist
-
-        def split(values: np.ndarray) -> Real:
-            return np.pad([values.real, values.imag], [(0, 0), (0, stride - columns)])
+        stride = WIDTH * math.ceil(columns / WIDTH) + _ROW_PADDING
+        storage = pyfftw.zeros_aligned((len(fields), rows, stride), complex, n=64)
+        self._state, self._twist = storage[..., :columns], channel.twist
 
         self._local = kernels.local_centred if len(fields) == 1 else kernels.local_pair
         self._own, self._cross = self.dt * condensate.self_interaction, self.dt * condensate.cross_interaction
         # The Rabi term commutes with ∇², so sharing it between the two kernels adds no splitting error.
         angle = condensate.rabi * self.dt
-        self._tangent, self._mirror_twist = math.tan(angle), split(self._twist.conj() ** 2)
-        scale = math.cos(angle) / (rows * columns)
-        self._along = split(scale * np.exp(-0.5j * self.dt * channel.kx**2 - 1j * angle))
+        self._tangent, self._mirror_twist = math.tan(angle), _split(self._twist.conj() ** 2)
+        along = math.cos(angle) / (rows * columns) * np.exp(-0.5j * self.dt * channel.kx**2 - 1j * angle)
         self._across = _row_mixing(channel, self.dt).view(float).reshape(-1, 8)
+
+        # The local kernel pairs the two fields, or one field's two halves.
+        halves = storage.reshape(2, -1, stride)[..., :columns]
+        bands = [halves[:, cut] for cut in _cuts(halves.shape[1], halves.nbytes, 1, threads)]
+        cuts = _cuts(columns, self._state[0].nbytes, WIDTH, threads)
+        strips = [field[:, cut] for field in self._state for cut in cuts]
+        factors = [_split(along[cut]) for cut in cuts] * len(fields)
+        self._bands = list(zip(bands, plan_ffts(bands, 2, threads), strict=True))
+        self._strips = list(zip(strips, plan_ffts(strips, 0, threads), factors, strict=True))
 
         self._state[:, : rows // 2] = fields[:, ::2] * self._twist.conj()
         self._state[:, rows // 2 :] = fields[:, ::-2] * -self._twist.conj()
@@ -85,11 +104,23 @@ class Stepper:
         """Take `steps` steps. The interactions' half steps between them are merged."""
         if steps < 1:
             return
-        state, columns, twist = self._storage, self._state.shape[2], self._mirror_twist
-        self._local(state, columns, 0.0, twist, self._own / 2, self._cross / 2)
-        for left in reversed(range(steps)):
-            self._forward.execute()
-            kernels.kinetic(state, columns, self._along, self._across)
-            self._backward.execute()
-            share = 1.0 if left else 0.5
-            self._local(state, columns, self._tangent, twist, share * self._own, share * self._cross)
+        self._along_rows(0, steps)
+        for done in range(1, steps + 1):
+            self._along_columns()
+            self._along_rows(done, steps)
+
+    def _along_rows(self, done: int, steps: int) -> None:
+        """Between batches of steps the state is in real space, and within one its rows stay transformed."""
+        tangent, share = self._tangent if done else 0.0, 1.0 if 0 < done < steps else 0.5
+        for band, (forward, backward) in self._bands:
+            if done:
+                backward.execute()
+            self._local(band, tangent, self._mirror_twist, share * self._own, share * self._cross)
+            if done < steps:
+                forward.execute()
+
+    def _along_columns(self) -> None:
+        for strip, (forward, backward), factors in self._strips:
+            forward.execute()
+            kernels.kinetic(strip, factors, self._across)
+            backward.execute()

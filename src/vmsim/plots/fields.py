@@ -40,7 +40,8 @@ def _phase_bar(figure: Figure, image: AxesImage, panels: Any, label: str = _RELA
 
 
 def _density_colours(fields: Complex) -> dict[str, Any]:
-    return {"cmap": style.DENSITY_COLOURS, "vmin": 0, "vmax": max(1.0, float(np.abs(fields).max() ** 2))}
+    # The scale goes past the bulk's density, so that white lines show on it.
+    return {"cmap": style.DENSITY_COLOURS, "vmin": 0, "vmax": max(1.5, float(np.abs(fields).max() ** 2))}
 
 
 def anatomy_figure(case: dict[str, Any], state: xr.Dataset) -> Figure:
@@ -89,7 +90,7 @@ def box_phase_figure(case: dict[str, Any], state: xr.Dataset) -> Figure:
         _phase_bar(figure, _image(panel, *axes, values, **_PHASE), panel, label, location="bottom")
     image = _image(panels[2], *axes, residual, **_PHASE)
     _phase_bar(figure, image, panels[2], r"$\arg\,\psi_1\psi_2/\psi_\mathrm{s}^2$", location="bottom")
-    panels[2].contour(*axes, residual, [-0.1, -0.01, 0.01, 0.1], colors="white", linewidths=0.4)
+    panels[2].contour(*axes, residual, [-0.1, -0.01, 0.01, 0.1], colors="0.35", linewidths=0.4)
     for panel in panels:
         panel.label_outer()
     distance = rf"$d={state.attrs['box_distance']:.1f}\,\xi$"

@@ -62,6 +62,8 @@ def _model_tracks(portrait: xr.Dataset) -> list[Track]:
 def _arrow(panel: Axes, track: Real, colour: str, limit: float) -> None:
     """One arrowhead, part of the way along what is in view."""
     seen = track[(np.abs(track) < 0.95 * limit).all(axis=1)]
+    # A long stride passes over the jitter, which would turn the arrow anywhere.
+    seen = seen[:: 1 + len(seen) // 40]
     length = np.r_[0, np.cumsum(np.hypot(*np.diff(seen, axis=0).T))]
     if length[-1] > 0.12 * limit:
         places = 0.38 * length[-1] + 0.02 * limit * np.array([-1, 1])
@@ -113,6 +115,9 @@ def portrait_figure(case: dict[str, Any], model: str, portrait: xr.Dataset, runs
     contents = [(_model_tracks(portrait), portrait), (_gpe_tracks(runs), None)]
     tracks = contents[0][0] + contents[1][0]
     sizes = [np.abs(track).max() for regime, track in tracks if regime in CLOSED]
+    for kind in "pass", "swing":
+        # The innermost unbound orbit of each kind stays in view.
+        sizes += sorted(np.abs(track).max(axis=1).min() for regime, track in contents[1][0] if regime == kind)[:1]
     limit = min(1.04 * width, 1.3 * max([0.3 * width, *sizes, *np.abs(portrait["separation_y"].values)]))
     for panel, content in zip(panels, contents, strict=True):
         _draw(panel, *content, width, limit, small=False)

@@ -38,7 +38,7 @@ def potential_figure(
             used = scan[scan["distance"].between(fit["window_start"] - 1e-6, fit["window_stop"] + 1e-6)]
             bottom.plot(used["distance"], used["energy"] - form(used["distance"].to_numpy()), "o", ms=3, **look)
     if form is not None:
-        inside = np.where((fit["window_start"] <= d) & (d <= fit["window_stop"] + 1e-6), d, np.nan)
+        inside = np.linspace(fit["window_start"], fit["window_stop"], 400)
         name = {"logcosh": "log-cosh fit", "gaussian": "Gaussian + line fit"}[fit["form"]]
         top.plot(d, form(d) - level, ":", color=style.PURPLE)
         top.plot(inside, form(inside) - level, color=style.PURPLE, label=name)

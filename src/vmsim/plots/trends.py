@@ -3,8 +3,10 @@
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from vmsim.plots import style
 
@@ -37,6 +39,9 @@ def trends_figure(cases: pd.DataFrame, swept: str) -> Figure:
             style.say(panel, "none found")
     for panel in grid[1]:
         panel.set(xlabel=f"${style.PARAMETER_LABELS[swept]}$", xscale="log" if swept == "nu" else "linear")
+        if swept == "nu":
+            panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if np.ptp(np.log10(cases["nu"])) < 2 else (1,)))
+            panel.xaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
     style.letter(
         grid.flat,
         ["equilibrium distance", "tension where the fit ends", "escape saddle", "small pendulum swings"],

@@ -47,14 +47,14 @@ def published_potential(condensate: Condensate) -> Form:
     return form_with(published.TABLES[key])
 
 
-def equilibrium_distance(distance: Real, energy: Real) -> float:
+def equilibrium_distance(distance: Real, energy: Real, holds_minimum: bool = False) -> float:
     """The scan's own minimum: 0 if it rises from the start."""
     lowest = np.argmin(energy)
     if distance[lowest] == distance.max():
         raise FitError(f"the energy still falls where the scan ends, at d = {distance.max():.3g}: scan further")
     if energy[lowest] > energy[np.argmin(distance)] - _LEAST_DEPTH:
         return 0.0
-    return SplinePotential(distance, energy).lowest()
+    return float(distance[lowest]) if holds_minimum else SplinePotential(distance, energy).lowest()
 
 
 def _least_squares(
@@ -128,10 +128,13 @@ def _fit_gaussian(distance: Real, energy: Real, d_eq: float) -> tuple[GaussianLi
     return GaussianLinear(d_eq, *values), dict(zip(["beta", "gamma", "delta"], errors, strict=True))
 
 
-def fit_potential(distance: ArrayLike, energy: ArrayLike, *, window: tuple[float, float] = (0, np.inf)) -> Fit:
+def fit_potential(
+    distance: ArrayLike, energy: ArrayLike, *, window: tuple[float, float] = (0, np.inf), holds_minimum: bool = False
+) -> Fit:
     """Fit the points in `window`: Gaussian plus line if the scan has an inner minimum, and log-coshes if not.
 
-    As in the paper, d_eq is the scan's own minimum, and not a free parameter.
+    As in the paper, d_eq is the scan's own minimum, and not a free parameter. It is interpolated, unless the scan
+    `holds_minimum` as one of its points, as a `Relaxation` does.
     """
     d, w = np.asarray(distance, dtype=float), np.asarray(energy, dtype=float)
     if not (np.isfinite(d).all() and np.isfinite(w).all()):
@@ -139,7 +142,7 @@ def fit_potential(distance: ArrayLike, energy: ArrayLike, *, window: tuple[float
     inside = (window[0] <= d) & (d <= window[1])
     if len(np.unique(d[inside])) < _LEAST_POINTS:
         raise FitError(f"a fit needs {_LEAST_POINTS} points in its window, and there are {inside.sum()}")
-    d_eq = equilibrium_distance(d, w)
+    d_eq = equilibrium_distance(d, w, holds_minimum)
     d, w = d[inside], w[inside]
     try:
         potential, errors = _fit_gaussian(d, w, d_eq) if d_eq else _fit_log_cosh(d, w)

@@ -1,5 +1,6 @@
 """A job's log file, and its progress."""
 
+import gc
 import logging
 import sys
 import time
@@ -19,6 +20,8 @@ def logging_to(path: str) -> Iterator[None]:
     terminal.setLevel(logging.WARNING)
     log.handlers, log.propagate = [file, terminal], False
     log.setLevel(logging.INFO)
+    # A job's imports live as long as it does. Collecting them at exit would take half a second.
+    gc.freeze()
     try:
         yield
     except Exception:

@@ -29,13 +29,13 @@ def fit(case: dict[str, Any], scan: xr.Dataset, window: tuple[float, float]) -> 
     row = case | settings | {"josephson_tension": condensate.josephson_tension, "form": "none", "note": ""}
     distance, energy = usable_points(scan)
     try:
-        result = fit_potential(distance, energy, window=window)
+        result = fit_potential(distance, energy, window=window, holds_minimum=settings["method"] == "relax")
         if not result.d_eq and condensate.g12 > 0 and distance.min() > 1:
             raise FitError(f"the scan starts at d = {distance.min():.3g}, and may miss the minimum: scan from 0")
     except FitError as error:
         log.warning("case %s has no fit: %s", case["case"], error)
         return pd.DataFrame([row | {"note": str(error)}], columns=COLUMNS)
-    potential = result.potential
+    potential, tension = result.potential, float(scan_potential(scan).slope(result.window[1]))
     row |= asdict(potential) | {f"{name}_error": error for name, error in result.errors.items()}
     row |= (
         {"form": "gaussian", "alpha": potential.alpha} if isinstance(potential, GaussianLinear) else {"form": "logcosh"}
@@ -48,8 +48,14 @@ def fit(case: dict[str, Any], scan: xr.Dataset, window: tuple[float, float]) -> 
         "window_start": result.window[0],
         "window_stop": result.window[1],
         "points": len(result.residuals),
-        "tension": scan_potential(scan).slope(result.window[1]),
+        "tension": tension,
         "tension_distance": result.window[1],
         "note": "the data determine one log-cosh only, so b is set to 0 and a stands for a + b" * result.degenerate,
     }
+    if isinstance(potential, GaussianLinear) and potential.gamma < 0.5 * tension:
+        row["note"] = (
+            f"the form follows the core and misses the domain wall: γ = {potential.gamma:.2g}, but the scan's slope "
+            f"is {tension:.2g}; raise fit.min_distance to leave the core out"
+        )
+        log.warning("case %s: %s", case["case"], row["note"])
     return pd.DataFrame([row], columns=COLUMNS)

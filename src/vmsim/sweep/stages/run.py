@@ -97,6 +97,7 @@ def _step_to_the_end(run: Run, refinements: int, checkpoint: Checkpoint) -> None
 
 def simulate(job: RunJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Dataset:
     """The run's record. Of a seed out of reach or a blow-up there is only a `status` and a `note`."""
+    log.info("seed %s, with threads = %d", job.seed.name, threads)
     saved = checkpoint.load()
     refinements = int(saved["refinements"]) if saved else 0
     while True:
