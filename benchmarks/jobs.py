@@ -12,6 +12,7 @@ from typing import Any
 from unittest.mock import patch
 
 from vmsim.gpe import Stepper
+from vmsim.project_files import project_folder
 from vmsim.sweep.checkpoints import Checkpoint
 from vmsim.sweep.config.sweeps import resolve_sweep
 from vmsim.sweep.files import write_dataset
@@ -26,12 +27,17 @@ _CONFIG = {
     },
     "grid": {"spacing": 0.78125},
 }
+_MANY_SEEDS = """
+cases: {a: {nu: 2e-4}}
+seeds: {separation_x: {start: 0, stop: 49, count: 50}, separation_y: {start: 0.5, stop: 50, count: 100}}
+"""
 _START = """
 import numpy as np
 import vmsim.sweep.job_script, vmsim.sweep.stages.run
 from vmsim import Condensate
 from vmsim.gpe import Channel, Run
 Run(Condensate(2e-4), Channel(100, shape=(128, 256)), np.ones((1, 128, 256), complex))
+print("ready", flush=True)
 """
 
 
@@ -61,7 +67,16 @@ def _observing_share(job: Any, checkpoint: Checkpoint) -> float:
 
 def _start_seconds() -> float:
     start = time.perf_counter()
-    subprocess.run([sys.executable, "-c", _START], check=True)
+    with subprocess.Popen([sys.executable, "-c", _START], stdout=subprocess.PIPE) as process:
+        assert process.stdout and process.stdout.readline() == b"ready\n"
+        return time.perf_counter() - start
+
+
+def _dry_run_seconds(folder: Path) -> float:
+    (folder / "many.yaml").write_text(_MANY_SEEDS)
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(project_folder() / "Snakefile")]
+    start = time.perf_counter()
+    subprocess.run([*command, "--dry-run", "--configfile", "many.yaml"], cwd=folder, capture_output=True, check=True)
     return time.perf_counter() - start
 
 
@@ -75,6 +90,7 @@ def table() -> Iterator[list[str]]:
         ):
             counts = [count for job in jobs for count in stage(job, checkpoint)["evaluations"].values]
             yield [f"energy evaluations a pinned minimum, over a {name}", f"{statistics.mean(counts):.0f}", "≤ 100"]
+        yield ["a dry run of 5,000 seeds", f"{_dry_run_seconds(Path(folder)):.1f} s", "≤ 30 s"]
         share = _observing_share(wide.runs[0], checkpoint)
     yield ["detection, diagnostics and writing, in a run at 256 × 128", f"{100 * share:.1f} %", "≤ 10 %"]
     start = statistics.median(_start_seconds() for _ in range(5))

@@ -10,7 +10,6 @@ from contenders import Steps
 from vmsim.gpe import Channel
 
 ROWS = (64, 128, 512)
-_ROUNDS, _TURN_SECONDS = 21, 0.04
 _PADDINGS = (0, 2, 4, 8)
 
 
@@ -20,17 +19,27 @@ def _seconds(steps: Steps, count: int) -> float:
     return (time.perf_counter() - start) / count
 
 
-def _interleaved(field: dict[str, Steps]) -> dict[str, float]:
+def _interleaved(field: dict[str, Steps], rounds: int, turn: float) -> dict[str, float]:
     """Median seconds a step. Taking turns spreads a shared machine's drift over all alike."""
-    counts = {name: max(2, round(_TURN_SECONDS / min(_seconds(s, 1), _seconds(s, 1)))) for name, s in field.items()}
+    counts = {name: max(2, round(turn / min(_seconds(s, 1), _seconds(s, 1)))) for name, s in field.items()}
     # A run takes about 50 steps between looks at the field, and each batch costs one more half step.
     counts |= {name: max(count, 25) for name, count in counts.items() if "centre" in name}
-    rounds = [{name: _seconds(steps, counts[name]) for name, steps in field.items()} for _ in range(_ROUNDS)]
-    return {name: statistics.median(times[name] for times in rounds) for name in field}
+    times = [{name: _seconds(steps, counts[name]) for name, steps in field.items()} for _ in range(rounds)]
+    return {name: statistics.median(taken[name] for taken in times) for name in field}
+
+
+def _channel(rows: int) -> Channel:
+    return Channel(rows * 0.78125, shape=(rows, 2 * rows))
+
+
+def _thread_gain(rows: int) -> float:
+    """In long turns, since a second thread takes a while to get a core of its own."""
+    times = _interleaved({f"{n}": contenders.ours(_channel(rows), 1, threads=n) for n in (1, 2)}, rounds=5, turn=1.0)
+    return times["1"] / times["2"]
 
 
 def step_times(rows: int) -> dict[str, float]:
-    channel = Channel(rows * 0.78125, shape=(rows, 2 * rows))
+    channel = _channel(rows)
     layouts = {
         f"layout {padding} {in_place}": contenders.fft_pair(channel, padding, in_place)
         for padding in _PADDINGS
@@ -39,12 +48,11 @@ def step_times(rows: int) -> dict[str, float]:
     field = {
         "centred": contenders.ours(channel, 1),
         "off-centre": contenders.ours(channel, 2),
-        "centred, 2 threads": contenders.ours(channel, 1, threads=2),
         "baseline": contenders.baseline(channel),
     }
     if peer := contenders.peer(channel):
         field["PyGPE"] = peer
-    times = _interleaved(field | layouts)
+    times = _interleaved(field | layouts, rounds=21, turn=0.04)
     return {"FFT pair": min(times[name] for name in layouts)} | {name: times[name] for name in field}
 
 
@@ -59,9 +67,9 @@ def table(times: dict[int, dict[str, float]]) -> Iterator[list[str]]:
         ("centred", "FFT pair", "≤ 1.5"),
         ("PyGPE", "centred", ""),
         ("PyGPE", "off-centre", ""),
-        ("centred", "centred, 2 threads", ""),
     ):
         if slow in sizes[0]:
             yield [f"{slow} / {fast}", *(f"{size[slow] / size[fast]:.2f}" for size in sizes), target]
     scaled = [size["centred"] / (2 * rows**2 * math.log2(2 * rows**2)) for rows, size in times.items()]
     yield ["centred / N log N, over the least", *(f"{value / min(scaled):.2f}" for value in scaled), "≤ 2"]
+    yield ["centred, 1 thread / 2 threads", *(f"{_thread_gain(rows):.2f}" for rows in times), ""]

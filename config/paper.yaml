@@ -29,6 +29,7 @@ cases:
   repulsive: # Figs. 1, 4 and 5
     nu: 2e-4
     g12: 0.9
+    fit: &outside_core {min_distance: 5} # the form cannot follow both the core and the wall; no seed settles closer
     seeds:
       - separation_y: [9, 11, 15, 21, 23, 28, 34, 45, 62, 70]
       - separation_x: [42, 55]
@@ -51,5 +52,6 @@ cases:
   repulsive_strong:
     nu: 2e-3
     g12: 0.9
+    fit: *outside_core
     seeds: []
     models: []
