@@ -8,6 +8,8 @@ from vmsim.cli import main
 def test_init_writes_a_project_and_overwrites_nothing(tmp_path, capsys):
     assert main(["init", str(tmp_path)]) == 0
     assert (tmp_path / "profiles" / "slurm" / "config.yaml").exists()
+    dry_run = subprocess.check_output([sys.executable, "-m", "snakemake", "--dry-run"], cwd=tmp_path, text=True)
+    assert "results/orbits.csv" in dry_run
     (tmp_path / "config" / "sweep.yaml").write_text("mine")
     assert main(["init", str(tmp_path)]) == 1
     assert "already exists" in capsys.readouterr().err

@@ -12,14 +12,21 @@ from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.config.sweeps import DEFAULT_CONFIG, load_sweep
 from vmsim.sweep.forecast import forecast
 
-_SNAKEFILE = '''\
-"""A vmsim sweep. Edit config/sweep.yaml, then run `snakemake --cores 2` here."""
+_SNAKEFILE = """\
+# A vmsim sweep. Edit config/sweep.yaml, then run `snakemake --cores 2` here.
 
 from vmsim.project_files import project_folder
 
 
 include: str(project_folder() / "Snakefile")
-'''
+
+
+# An included file's default target does not count.
+rule sweep:
+    input:
+        rules.all.input,
+    localrule: True
+"""
 
 
 def init(folder: Path) -> None:
