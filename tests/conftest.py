@@ -7,3 +7,8 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The tiny sweep takes longest, so it starts first."""
+    items.sort(key=lambda item: item.path.name != "test_tiny.py")
