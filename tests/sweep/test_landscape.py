@@ -67,9 +67,12 @@ def test_it_says_where_it_does_not_apply(separation, centre_y):
         orbit(computed(2e-3, 0.9, 40)[2], separation, centre_y=centre_y)
 
 
-def test_it_predicts_the_gpe_for_attractive_components():
-    case, _, model = computed(6e-3, -0.3, 24)
-    condensate, channel = case.anatomy.condensate, Channel(24, spacing=case.anatomy.spacing)
-    gpe = Run(condensate, channel, prepare_seed(condensate, channel, (0, 9)).fields).finish()
-    verdict = orbit(model, (0, 9)).verdict
+@pytest.mark.parametrize(
+    ("nu", "g12", "width", "start"), [(6e-3, -0.3, 24, 9), (2e-3, 0.8, 40, 8)], ids=["attractive", "small swing"]
+)
+def test_it_predicts_the_gpe_for_other_parameters(nu, g12, width, start):
+    case, _, model = computed(nu, g12, width)
+    condensate, channel = case.anatomy.condensate, Channel(width, spacing=case.anatomy.spacing)
+    gpe = Run(condensate, channel, prepare_seed(condensate, channel, (0, start)).fields).finish()
+    verdict = orbit(model, (0, start)).verdict
     assert (verdict.regime, verdict.period) == (gpe.regime, pytest.approx(gpe.period, rel=0.02))

@@ -11,6 +11,8 @@ from vmsim.pointvortex.potentials import SplinePotential
 
 MIRRORS = np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
 _ON_AXIS = 0.02
+# Within about the first distance, in ξ, a radial step counts as this many times an angular one.
+_CORE, _RADIAL_WEIGHT = 4.0, 10.0
 
 
 def on_x_axis(points: Real) -> np.ndarray:
@@ -52,9 +54,15 @@ class Surface:
         return vortex_energy(y / 2, self._width)
 
     def _warped(self, points: Real) -> Real:
-        """Coordinates in which the walls recede to infinity, so that S is as smooth there as in the middle."""
-        angle = np.pi / (2 * self._width) * points
-        return np.stack([angle[:, 0], np.arctanh(np.sin(angle[:, 1]))], axis=1)
+        """Coordinates in which the walls recede to infinity, so that S is as smooth there as in the middle.
+
+        A third, radial one makes S follow circles round the core. The pendulum's period rests on the slight
+        curvature along them, which the steep radial change would otherwise leak into.
+        """
+        scale = np.pi / (2 * self._width)
+        x, y = scale * points.T
+        radial = scale * _RADIAL_WEIGHT * _CORE * np.arcsinh(np.hypot(np.hypot(*points.T), 1) / _CORE)
+        return np.stack([x, np.arctanh(np.sin(y)), radial], axis=1)
 
     def __call__(self, points: Real) -> Real:
         return self._radial(np.hypot(*points.T)) + self._wall(points[:, 1]) * self._share(self._warped(points))
