@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import fft
 
 from vmsim import Condensate
 from vmsim.condensate import simple_vortex_energy, vortex_energy, vortex_mass, vortex_speed, vortex_speed_in_ribbon
@@ -41,3 +42,23 @@ def test_the_automatic_step_is_safe_and_divides_the_interval(limit, interval):
     dt, steps = stepping(limit, interval)
     assert 0.48 * limit < dt <= 0.97 * limit * (1 + 1e-12)
     assert dt * steps == pytest.approx(interval)
+
+
+@pytest.mark.parametrize("g12", [-0.5, 0, 0.5, 0.9])
+def test_the_domain_wall_stops_being_a_minimum_at_the_snaking_coupling(g12):
+    def lowest_curvature(nu):
+        condensate, cells = Condensate(nu, g12), 120
+        x, dx = np.linspace(-8, 8, cells, retstep=True)
+        x, dx = x * condensate.josephson_length, dx * condensate.josephson_length
+        psi = condensate.josephson_vortex(x)
+        parts = np.stack([psi.real, psi.imag], axis=1).reshape(4, cells)
+        modes = fft.dct(np.eye(cells), axis=0, norm="ortho")
+        kinetic = modes.T @ np.diag(0.5 * (np.pi * np.arange(cells) / (cells * dx)) ** 2) @ modes
+        coupling = np.kron([[1, g12], [g12, 1]], np.ones((2, 2))) / (1 + g12)
+        hessian = np.block([[np.diag(2 * coupling[a, b] * parts[a] * parts[b]) for b in range(4)] for a in range(4)])
+        hessian += np.kron(np.eye(4), kinetic + np.diag(np.abs(psi[0]) ** 2 - 1))
+        hessian += condensate.rabi * np.kron([[1, -1], [-1, 1]], np.eye(2 * cells))
+        return np.linalg.eigvalsh(hessian)[0] / condensate.rabi
+
+    limit = Condensate(1e-3, g12).snaking_nu
+    assert lowest_curvature(0.85 * limit) > -1e-4 > -1e-3 > lowest_curvature(1.15 * limit)

@@ -8,8 +8,6 @@ from numpy.typing import ArrayLike
 
 from vmsim.arrays import Complex, Real
 
-# Above this ν/μ the domain wall has a negative mass and snakes.
-SNAKING_NU = 0.15
 # The density heals over about ξ, so a hard wall acts as if it stood this much further in.
 WALL_LAYER = 1.0
 
@@ -61,6 +59,12 @@ class Condensate:
     def josephson_tension(self) -> float:
         """The domain wall's energy per length, σ_J = (8/3) √ν (3μ − ν)."""
         return 8 / 3 * math.sqrt(self.rabi) * (3 - 4 * self.rabi)
+
+    @property
+    def snaking_nu(self) -> float:
+        """About the ν/μ above which the domain wall is unstable: 0.15 at g₁₂ = 0, and (g − g₁₂)/3 near g₁₂ = g."""
+        difference = self.self_interaction - self.cross_interaction
+        return difference / (3 + 11 / 3 * difference)
 
     def josephson_vortex(self, x: ArrayLike) -> Complex:
         """(ψ₁, ψ₂) across the stationary domain wall at x = 0.

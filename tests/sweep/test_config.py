@@ -113,6 +113,7 @@ def test_faults_are_named_briefly_and_without_allocating(load, content, words):
     [
         (ONE + "grid: {spacing: 1}", "too coarse"),
         ("cases: {a: {nu: 0.2}}", "unstable"),
+        ("cases: {a: {nu: 0.03, g12: 0.9}}", "unstable"),
         ("cases: {a: {nu: 1e-3}}\nmodels: published", "left out"),
     ],
 )

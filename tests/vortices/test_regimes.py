@@ -57,3 +57,10 @@ def test_stationary_unbound_and_lost():
     leaving[50:] = np.nan
     assert classify(TIME, leaving, width=40, escaped=True).regime == "unbound"
     assert classify(TIME, leaving, width=40).regime == "undecided"
+
+
+def test_round_off_growing_from_the_origin_is_no_orbit():
+    time = np.arange(400.0)
+    track = np.minimum(3, 1e-14 * np.exp(time / 5))[:, None] * np.transpose([np.cos(time / 9), np.sin(time / 9)])
+    verdict = classify(time, track, width=40)
+    assert (verdict.regime, "unstable" in verdict.note) == ("stationary", True)

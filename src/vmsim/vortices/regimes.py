@@ -17,7 +17,7 @@ from vmsim.vortices.link import Linker
 Regime = Literal["clockwise", "anticlockwise", "pendulum", "stationary", "unbound", "undecided"]
 CLOSED = ("clockwise", "anticlockwise", "pendulum")
 
-_ON_AXIS = 0.01
+_ON_AXIS, _AT_ORIGIN = 0.01, 1e-5
 # Sound shakes a vortex, so a crossing counts only once the orbit is this far past it, in ξ and in its own size.
 _MARGIN, _RELATIVE_MARGIN = 0.1, 0.05
 # A stationary molecule moves less than this in a time D², and proportionally less in a shorter one.
@@ -87,6 +87,11 @@ def classify(time: Real, separation: Real, *, width: float, half_period: bool = 
     `half_period` takes the period from half an orbit. `escaped` says that the track ends with a vortex leaving.
     """
     valid = np.logical_and.accumulate(np.isfinite(separation).all(axis=1))
+    if valid[0] and np.abs(separation[0]).max() < _AT_ORIGIN and not escaped:
+        # Symmetry keeps equal components equal, so only round-off can part these vortices.
+        parted = np.abs(separation[valid]).max() > _STATIONARY_RADIUS
+        note = "this fixed point is unstable: round-off has parted the vortices" if parted else ""
+        return Verdict("stationary", window=(float(time[0]), float(time[valid][-1])), note=note)
     # No closed orbit is longer than the channel is wide.
     bound = valid & np.logical_and.accumulate(~(np.abs(separation[:, 0]) > width))
     if bound.sum() > 3 and (verdict := _closed(time[bound], separation[bound], half_period)):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from vmsim import nodes, published, resolution
-from vmsim.condensate import SNAKING_NU, Condensate
+from vmsim.condensate import Condensate
 from vmsim.sweep.config.names import check_distinct, check_name
 from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.config.schema import MODELS, Scan, Sections, SeedGrid
@@ -82,9 +82,10 @@ class _Resolver:
             self.warnings.append(
                 f"grid.spacing: {spacing:g} is too coarse to trust, since vortices stick to the grid; use 0.78 or less"
             )
-        if self._condensate.nu > SNAKING_NU:
+        if self._condensate.nu > (limit := self._condensate.snaking_nu):
             self.warnings.append(
-                f"nu: {self._condensate.nu:g} is above {SNAKING_NU}, where the domain wall is unstable and breaks up"
+                f"nu: {self._condensate.nu:g} is above {limit:.2g}, where the domain wall at "
+                f"g12 = {self._condensate.g12:g} is unstable and breaks up"
             )
 
     def _scan(self, scan: Scan, method: str, box: float) -> ScanJob:

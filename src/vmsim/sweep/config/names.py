@@ -38,4 +38,4 @@ def check_distinct(key: str, names: Iterable[str]) -> None:
 
 def check_results_folder(path: str) -> None:
     if not path.strip() or re.search(r"[{}\x00-\x1f]", path):
-        raise ConfigError(f"results: {path!r} cannot be used; give a folder with no braces in its name")
+        raise ConfigError(f"results: {path!r} cannot be used; name a folder, such as results, with no braces in it")

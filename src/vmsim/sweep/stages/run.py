@@ -110,7 +110,8 @@ def simulate(job: RunJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Datase
             separation = job.separation_x, job.separation_y
             seed = prepare_seed(job.condensate, channel, separation, centre_y=job.centre_y, settle_time=job.settle_time)
             if not seed.reached:
-                return xr.Dataset(attrs=_outcome(job, "unreachable", seed.problem, seed.positions, channel))
+                note = f"{seed.problem}; a shorter run.settle_time may reach it"
+                return xr.Dataset(attrs=_outcome(job, "unreachable", note, seed.positions, channel))
             run = Run(job.condensate, channel, seed.fields, options, threads=threads)
         try:
             _step_to_the_end(run, refinements, checkpoint)
