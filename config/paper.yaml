@@ -22,7 +22,7 @@ cases:
       - separation_y: [10, 15, 20, 28, 36, 45, 52, 62, 70, 80]
       - separation_x: [42, 55] # unbound: they swing round each other, and part again
     animations:
-      rotation: {separation_y: 20}
+      rotation: {separation_y: 28}
     validation:
       regimes: [clockwise, swing, pass]
 

@@ -12,6 +12,8 @@ import xarray as xr
 from PIL import Image
 
 from support import ROOT, planned, snakemake, start_snakemake, wait_for
+from vmsim.pointvortex import orbit
+from vmsim.results import open_landscape
 
 NAME = "it's $HOME; `id` & (ν), _x_"
 CONFIG = (ROOT / "config" / "tiny.yaml").read_text(encoding="utf-8")
@@ -69,6 +71,13 @@ def test_the_comparison(results):
     drifts = table.loc["published", 6, 1]
     misses = [abs(drifts[name] / drifts["gpe_drift_speed"] - 1) for name in ("drift_speed_in_ribbon", "drift_speed")]
     assert misses[0] < 0.5 * misses[1]
+
+
+def test_the_landscape_opens_in_a_notebook(results):
+    verdict = orbit(open_landscape(results / NAME / "landscape.nc"), (0, 6)).verdict
+    assert verdict.period == pytest.approx(pd.read_csv(results / "orbits.csv")["period"][1], rel=0.1)
+    with pytest.raises(ValueError, match="not a landscape"):
+        open_landscape(results / NAME / "trajectories.nc")
 
 
 def test_every_netcdf_file_describes_itself(results):
