@@ -1,4 +1,4 @@
-"""`make bench`: about two minutes on an otherwise idle machine. docs/speed.md holds the current table."""
+"""`make bench`: about three minutes on an otherwise idle machine. docs/speed.md holds the current table."""
 
 import os
 
@@ -16,7 +16,10 @@ def main() -> None:
     print(f"{get_host_cpu_name()}, {os.cpu_count()} cores\n")
     times = {rows: steps.step_times(rows) for rows in steps.ROWS}
     sizes = [f"{2 * rows} × {rows}" for rows in steps.ROWS]
-    print(tabulate(steps.table(times), ["a step", *sizes, "target"], "github", disable_numparse=True), end="\n\n")
+    print(
+        tabulate(steps.table(times), ["a step", *sizes, "target at 256 × 128"], "github", disable_numparse=True),
+        end="\n\n",
+    )
     print(tabulate(jobs.table(), ["a job", "measured", "target"], "github", disable_numparse=True))
 
 

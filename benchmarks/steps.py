@@ -71,5 +71,5 @@ def table(times: dict[int, dict[str, float]]) -> Iterator[list[str]]:
         if slow in sizes[0]:
             yield [f"{slow} / {fast}", *(f"{size[slow] / size[fast]:.2f}" for size in sizes), target]
     scaled = [size["centred"] / (2 * rows**2 * math.log2(2 * rows**2)) for rows, size in times.items()]
-    yield ["centred / N log N, over the least", *(f"{value / min(scaled):.2f}" for value in scaled), "≤ 2"]
+    yield ["centred / N log N, over the least", *(f"{value / min(scaled):.2f}" for value in scaled), "≤ 2 at each"]
     yield ["centred, 1 thread / 2 threads", *(f"{_thread_gain(rows):.2f}" for rows in times), ""]

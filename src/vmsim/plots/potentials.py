@@ -112,7 +112,12 @@ def all_potentials_figure(energies: pd.DataFrame, parameters: pd.DataFrame, form
         if form is not None:
             d = np.linspace(fit["window_start"], fit["window_stop"], 300)
             panel.plot(d, form(d) - level, color=colour)
+    couplings, dashes = parameters.drop_duplicates("nu"), iter(["-.", "--", ":"])
+    for nu, slope in couplings[["nu", "josephson_tension"]].to_numpy() if len(couplings) <= 3 else []:
+        run = min(0.9 * panel.dataLim.x1, max(1.0, panel.dataLim.y1) / max(slope, 1e-9))
+        label = rf"slope $\sigma_\mathrm{{J}}$, {style.describe({'nu': nu}, ['nu'])}"
+        panel.plot([0, run], [0, slope * run], color=style.GREY, lw=0.7, ls=next(dashes), label=label)
     panel.set(xlabel=style.DISTANCE, ylabel=style.ENERGY)
-    if (~repeats).sum() <= 14:
+    if (~repeats).sum() <= 12:
         figure.legend(loc="outside right center", title="symbols: scan; lines: fit", title_fontsize=8)
     return figure
