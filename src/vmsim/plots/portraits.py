@@ -112,12 +112,12 @@ def _draw(
 def portrait_figure(case: dict[str, Any], model: str, portrait: xr.Dataset, runs: xr.Dataset) -> Figure:
     figure = style.new_figure(style.PAGE, 4.5, case)
     panels, width = figure.subplots(1, 2, sharex=True, sharey=True), case["width"]
-    contents = [(_model_tracks(portrait), portrait), (_gpe_tracks(runs), None)]
-    tracks = contents[0][0] + contents[1][0]
+    predicted, simulated = _model_tracks(portrait), _gpe_tracks(runs)
+    contents, tracks = [(predicted, portrait), (simulated, None)], predicted + simulated
     sizes = [np.abs(track).max() for regime, track in tracks if regime in CLOSED]
     for kind in "pass", "swing":
         # The innermost unbound orbit of each kind stays in view.
-        sizes += sorted(np.abs(track).max(axis=1).min() for regime, track in contents[1][0] if regime == kind)[:1]
+        sizes += sorted(np.abs(track).max(axis=1).min() for regime, track in simulated if regime == kind)[:1]
     limit = min(1.04 * width, 1.3 * max([0.3 * width, *sizes, *np.abs(portrait["separation_y"].values)]))
     for panel, content in zip(panels, contents, strict=True):
         _draw(panel, *content, width, limit, small=False)

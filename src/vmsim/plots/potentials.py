@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vmsim.plots import style
@@ -87,6 +88,18 @@ def boxes_figure(case: dict[str, Any], energies: pd.DataFrame) -> Figure:
     return figure
 
 
+def _tension_guides(panel: Axes, parameters: pd.DataFrame) -> None:
+    """A line of slope σ_J for each ν, unless there are too many to tell apart."""
+    couplings, dashes = parameters.drop_duplicates("nu"), ["-.", "--", ":"]
+    if len(couplings) > len(dashes):
+        return
+    for (_, fit), dash in zip(couplings.iterrows(), dashes, strict=False):
+        slope = fit["josephson_tension"]
+        run = min(0.9 * panel.dataLim.x1, max(1.0, panel.dataLim.y1) / max(slope, 1e-9))
+        label = rf"slope $\sigma_\mathrm{{J}}$, {style.describe(fit, ['nu'])}"
+        panel.plot([0, run], [0, slope * run], color=style.GREY, lw=0.7, ls=dash, label=label)
+
+
 def all_potentials_figure(energies: pd.DataFrame, parameters: pd.DataFrame, forms: list[Potential | None]) -> Figure:
     """Each parameter set's scan and fit; `forms` has one for each row of `parameters`."""
     figure = style.new_figure(style.PAGE, 3.2)
@@ -112,11 +125,7 @@ def all_potentials_figure(energies: pd.DataFrame, parameters: pd.DataFrame, form
         if form is not None:
             d = np.linspace(fit["window_start"], fit["window_stop"], 300)
             panel.plot(d, form(d) - level, color=colour)
-    couplings, dashes = parameters.drop_duplicates("nu"), iter(["-.", "--", ":"])
-    for nu, slope in couplings[["nu", "josephson_tension"]].to_numpy() if len(couplings) <= 3 else []:
-        run = min(0.9 * panel.dataLim.x1, max(1.0, panel.dataLim.y1) / max(slope, 1e-9))
-        label = rf"slope $\sigma_\mathrm{{J}}$, {style.describe({'nu': nu}, ['nu'])}"
-        panel.plot([0, run], [0, slope * run], color=style.GREY, lw=0.7, ls=next(dashes), label=label)
+    _tension_guides(panel, parameters)
     panel.set(xlabel=style.DISTANCE, ylabel=style.ENERGY)
     if (~repeats).sum() <= 12:
         figure.legend(loc="outside right center", title="symbols: scan; lines: fit", title_fontsize=8)

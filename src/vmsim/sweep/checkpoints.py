@@ -1,7 +1,6 @@
 """Save a long job's state at intervals and when it is told to stop, and hand it back to the same job."""
 
 import hashlib
-import logging
 import signal
 import time
 from collections.abc import Callable
@@ -13,8 +12,8 @@ import numpy as np
 
 from vmsim.atomic import replacing
 from vmsim.sweep.formats import FORMAT_VERSION
+from vmsim.sweep.logs import log
 
-log = logging.getLogger("vmsim")
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
 

@@ -9,7 +9,7 @@ from vmsim.condensate import Condensate
 from vmsim.pointvortex.fitting import published_potential
 from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError, SumOfVortices
 from vmsim.pointvortex.landscape import Corrections, Landscape
-from vmsim.sweep.files import File, read_dataset, read_table
+from vmsim.sweep.files import File, read_dataset, read_table, settings_of
 from vmsim.sweep.scan_data import fitted_potential, scan_potential
 
 
@@ -24,13 +24,23 @@ def landscape_model(points: xr.Dataset, width: float, *, corrected: bool) -> Lan
     return Landscape(pinned[:, :2], pinned[:, 2], width, corrections=corrections)
 
 
+def open_landscape(path: File) -> Landscape:
+    """The `landscape` model in a case's landscape.nc, for `orbit`, `fixed_points` and `separatrices`.
+
+    Its `energy` is the one that the motion conserves, and `pinned_energy` the same without the corrections.
+    """
+    points = read_dataset(path)
+    if "corrected" not in points.attrs:
+        raise ValueError(f"{path} is not a landscape; give a case's landscape.nc")
+    return landscape_model(points, settings_of(points)["width"], corrected=bool(points.attrs["corrected"]))
+
+
 def load_model(name: str, case: dict[str, Any], source: File | None) -> Hamiltonian:
     """`source` is the landscape, the parameter row or the scan. Raises NotApplicableError if it gives no model."""
     if source is None:
         return SumOfVortices(published_potential(Condensate(case["nu"], case["g12"])), case["width"])
     if name == "landscape":
-        points = read_dataset(source)
-        return landscape_model(points, case["width"], corrected=bool(points.attrs["corrected"]))
+        return open_landscape(source)
     if name == "fitted":
         row = read_table(source).iloc[0]
         if (potential := fitted_potential(row)) is None:
