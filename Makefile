@@ -3,7 +3,7 @@ CORES ?= 2
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench seal
 
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
@@ -16,6 +16,11 @@ lint: .venv/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
+
+# Declare that the solver, as it is now, gives the released numbers but for its listed corrections.
+seal: .venv/installed
+	$(BIN)/pytest --quiet tests/sweep/test_released_numbers.py
+	$(BIN)/python -m vmsim.sweep.provenance.release
 
 bench: .venv/installed-bench
 	$(BIN)/python benchmarks/speed.py

@@ -9,6 +9,7 @@ include: "workflow/rules/run.smk"
 include: "workflow/rules/trajectory.smk"
 include: "workflow/rules/compare.smk"
 include: "workflow/rules/figure.smk"
+include: "workflow/rules/pages.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -22,7 +23,6 @@ rule all:
         rules.portraits.input,
         rules.trajectories.input,
         rules.figures.input,
-        [result(f"{name}.csv") for name in TABLES],
-        result("tables.html"),
-        LAYOUT.of_each_case("tables.html"),
+        rules.overview.input,
+        rules.overview.output,
     localrule: True

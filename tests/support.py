@@ -1,17 +1,26 @@
 """What several test files share."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from html.parser import HTMLParser
 from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 import pandas as pd
+import pytest
 
 ROOT = Path(__file__).parents[1]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile"), "--cores", "2"]
+
+SLURM_BIN = os.environ.get("LOCAL_SLURM_BIN")
+needs_slurm = pytest.mark.skipif(not SLURM_BIN, reason="set LOCAL_SLURM_BIN to what `tools/local-slurm start` prints")
+ON_SLURM = ["--profile", str(ROOT / "profiles" / "slurm"), "--slurm-status-command", "squeue"]
+ON_SLURM += ["--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"]
 
 
 def reference(name, **where):
@@ -53,6 +62,8 @@ def planned(folder, *arguments, env=None):
 
 def start_snakemake(folder, *arguments, env=None):
     """In a process group of its own, as under a terminal, and with Ctrl-C heeded even if this process ignores it."""
+    if ON_SLURM[1] in arguments:
+        env = {"PATH": f"{SLURM_BIN}:{os.environ['PATH']}"} | (env or {})
     with (folder / "terminal.txt").open("a") as terminal:
         return subprocess.Popen(
             [*SNAKEMAKE, *arguments],
@@ -71,3 +82,37 @@ def wait_for(find, seconds=120):
         assert time.monotonic() < end, "it never happened"
         time.sleep(0.02)
     return found
+
+
+def project(folder, config):
+    (folder / "config").mkdir(exist_ok=True)
+    (folder / "config" / "sweep.yaml").write_text(config, encoding="utf-8")
+    return folder
+
+
+def edited_copy(folder, additions):
+    """The environment in which vmsim is a newly installed copy, with text added to some of its modules."""
+    for part in "src", "workflow":
+        shutil.copytree(ROOT / part, folder / "copy" / part, copy_function=shutil.copy)
+    for module, text in additions.items():
+        with (folder / "copy" / "src" / "vmsim" / f"{module}.py").open("r+", encoding="utf-8") as source:
+            source.write("\n" if source.read() else "")
+            source.write(text)
+    return {"PYTHONPATH": str(folder / "copy" / "src")}
+
+
+class Page(HTMLParser):
+    """A web page's text, and the files that it shows and links to."""
+
+    def __init__(self, path):
+        super().__init__()
+        self._folder, self.text, self.pictures, self.links = path.parent, "", set(), set()
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_data(self, data):
+        self.text += data
+
+    def handle_starttag(self, tag, attrs):
+        for name, value in attrs:
+            if name in ("src", "href") and not value.startswith("#"):
+                (self.pictures if tag == "img" else self.links).add(self._folder / unquote(value))

@@ -31,5 +31,5 @@ def test_check_refuses_a_bad_config(tmp_path, capsys):
 
 def test_what_the_snakefile_imports_stays_light():
     heavy = {"numba", "scipy", "matplotlib", "pandas"}
-    program = f"import sys, vmsim.cli, vmsim.sweep.fingerprints; print(*{heavy} & set(sys.modules))"
+    program = f"import sys, vmsim.cli, vmsim.sweep.engine.supervisor; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""

@@ -6,5 +6,5 @@ The public names are in `__all__` of this package and of `gpe`, `vortices`, `poi
 
 from vmsim.condensate import Condensate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Condensate", "__version__"]

@@ -38,6 +38,10 @@ def load(tmp_path):
         *(CLEAN.replace("0.0002", number) for number in ("2e-4", "2.0E-4", "'2e-4'", '" 0.0002 "', ".0002", "+2e-04")),
         CLEAN.replace("-0.5", "−0.5").replace("40", "040"),
         CLEAN.replace("[8, 11.5]", "{start: 8, stop: 11.5, count: '2'}"),
+        CLEAN.replace("[8, 11.5]", "{start: 8, stop: 14, step: 3.5, count: ~}"),
+        CLEAN.replace("[8, 11.5]", "{start: 8, stop: 11.5, count: 2, scale: log}"),
+        *(CLEAN + f"results: {null}\nmodels: {null}\nrun: {{snapshots: {null}}}" for null in ("~", "null", "NULL", "")),
+        CLEAN.replace("    width", "    seeds: {separation_y: null}\n    scan: ~\n    width"),
         CLEAN.replace("[8, 11.5]", "[8,11.5,8]"),
         CLEAN.replace(": ", ":\N{NO-BREAK SPACE}"),
         CLEAN.replace("\n", "\r\n"),
@@ -70,6 +74,17 @@ def test_other_spellings_give_the_same_sweep(load, content):
         ("cases: {a: {nu: 0}}", ["cases.a.nu", "above 0"]),
         ("cases: {a: {g12: 0}}", ["cases.a.nu", "needed"]),
         ("cases: {a: {nu: true}}", ["cases.a.nu", "not a number"]),
+        ("cases: {a: null}", ["cases.a.nu", "needed"]),
+        ("cases: {a: {nu: [1e-3, ~]}}", ["cases.a.nu", "empty value"]),
+        (ONE + "results: out\\run1", ["results", "backslash", "out/run1"]),
+        (ONE + f"results: {ROOT / 'README.md'}/run1", ["results", "README.md is a file"]),
+        (ONE + "results: ~nobody-here/run1", ["results", "no known user"]),
+        (ONE + "seeds: {separation_y: {start: 1, stop: 9, step: -1}}", ["step", "-1", "sign"]),
+        (ONE + "seeds: {separation_y: {start: 1, stop: 9, step: 1e-9}}", ["step", "100,000"]),
+        (ONE + "seeds: {separation_y: {start: 1, stop: 9, step: 1, count: 3}}", ["leave step out"]),
+        (ONE + "seeds: {separation_y: {start: 0, stop: 9, count: 3, scale: log}}", ["log", "neither be 0"]),
+        (ONE + "limits: {runtime: 30 s}", ["limits.runtime", "30 s", "12 h"]),
+        (ONE + "limits: {memory: 16}", ["limits.memory", "16 GB"]),
         ("cases: [a, b]", ["cases", "NAME"]),
         ("results: x", ["cases", "needed"]),
         ("", ["cases"]),
@@ -132,6 +147,21 @@ def test_swept_cases_and_seeds_are_named_by_their_values(load):
     assert {run.name for run in few["a_nu0.001"].runs} < {run.name for run in many["a_nu0.001"].runs}
 
 
+def test_ranges_by_step_and_in_decades(load):
+    cases = load("cases: {a: {nu: {start: 1e-5, stop: 1e-2, count: 4, scale: log}}}\nseeds: []").cases
+    assert list(cases) == ["a_nu1e-05", "a_nu0.0001", "a_nu0.001", "a_nu0.01"]
+    runs = load(ONE + "seeds: {separation_y: {start: 0.7, stop: 0.1, step: -0.2}}").cases["a"].runs
+    assert [run.separation_y for run in runs] == [0.7, 0.5, 0.3, 0.1]
+
+
+@pytest.mark.parametrize(
+    ("runtime", "memory"),
+    [("36 h", "2 GB"), ("1-12:00:00", "2G"), ("36:00:00", 2048), ("1.5 days", "2 GiB"), (2160, "2048MB")],
+)
+def test_limits_as_people_write_them(load, runtime, memory):
+    assert dict(load(ONE, limits={"runtime": runtime, "memory": memory}).limits) == {"runtime": 2160, "memory": 2048}
+
+
 def test_a_case_overrides_key_by_key(load):
     cases = load(
         "cases: {a: {nu: 2e-3}, b: {nu: 1e-3, seeds: {separation_y: 9}}}\nseeds: {separation_y: [4, 5], centre_y: 2}"
@@ -143,6 +173,7 @@ def test_a_case_overrides_key_by_key(load):
 def test_command_line_overrides(load):
     sweep = load(ONE, results="elsewhere", run={"duration": 50})
     assert (sweep.results, sweep.cases["a"].runs[0].duration) == ("elsewhere", 50)
+    assert load(ONE, results="~", run={"dt": "null"}) == load(ONE)
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "config").glob("*.yaml")), ids=lambda path: path.name)

@@ -49,7 +49,7 @@ def test_the_same_command_carries_on_after_kill_and_ctrl_c(tmp_path):
     assert checkpoint.read_bytes() != first
 
     snakemake(broken, *RUN)
-    assert "resuming" in log() and "from t = 0 " not in log()
+    assert (log().count("resuming"), log().count("from t = 0 ")) == (2, 1), "each attempt adds to the log"
     assert not checkpoint.exists()
     xr.testing.assert_allclose(
         run_in(broken)[["vortex_x", "vortex_y"]], run_in(unbroken)[["vortex_x", "vortex_y"]], rtol=0, atol=1e-6

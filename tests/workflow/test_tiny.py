@@ -11,7 +11,19 @@ import pytest
 import xarray as xr
 from PIL import Image
 
-from support import ROOT, planned, snakemake, start_snakemake, wait_for
+from support import (
+    ON_SLURM,
+    ROOT,
+    SLURM_BIN,
+    Page,
+    edited_copy,
+    needs_slurm,
+    planned,
+    project,
+    snakemake,
+    start_snakemake,
+    wait_for,
+)
 from vmsim.pointvortex import orbit
 from vmsim.results import open_landscape
 
@@ -19,20 +31,14 @@ NAME = "it's $HOME; `id` & (ν), _x_"
 CONFIG = (ROOT / "config" / "tiny.yaml").read_text(encoding="utf-8")
 CONFIG = CONFIG.replace("  repulsive:", f'  "{NAME}":').replace("results/tiny", "my results")
 SIMULATIONS = {"scan", "survey", "anatomy", "gpe_run"}
-SLURM_BIN = os.environ.get("LOCAL_SLURM_BIN")
-needs_slurm = pytest.mark.skipif(not SLURM_BIN, reason="set LOCAL_SLURM_BIN to what `tools/local-slurm start` prints")
-
-
-def project(folder, config=CONFIG):
-    (folder / "config").mkdir(exist_ok=True)
-    (folder / "config" / "sweep.yaml").write_text(config, encoding="utf-8")
-    return folder
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    folder = project(tmp_path_factory.mktemp("tiny"))
-    snakemake(folder)
+    folder = project(tmp_path_factory.mktemp("tiny"), CONFIG)
+    # The figures must not depend on this.
+    (folder / "matplotlibrc").write_text("text.usetex: True\nsavefig.bbox: tight\n")
+    (folder / "terminal.txt").write_text(snakemake(folder).stdout, encoding="utf-8")
     return folder
 
 
@@ -140,20 +146,64 @@ def test_only_what_a_setting_changes_reruns(folder, old, new, simulations):
     [("plots/style", set()), ("pointvortex/fitting", set()), ("gpe/lanes", {"gpe_run"}), ("gpe/minimise", SIMULATIONS)],
 )
 def test_only_what_an_edit_changes_reruns(folder, tmp_path, module, simulations):
-    shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
-    with (tmp_path / "src" / "vmsim" / f"{module}.py").open("a") as source:
-        source.write("EDITED = True\n")
-    jobs = planned(folder, env={"PYTHONPATH": str(tmp_path / "src")})
+    jobs = planned(folder, env=edited_copy(tmp_path, {module: "EDITED = True\n"}))
     assert set(jobs) & SIMULATIONS == simulations
     assert "case_figure" in jobs
 
 
+def test_a_reinstall_or_a_comment_reruns_nothing(folder, tmp_path):
+    remarks = dict.fromkeys(["condensate", "gpe/minimise", "plots/style"], '# A comment.\n\n"""And prose."""\n')
+    assert planned(folder, env=edited_copy(tmp_path, remarks)) == {}
+
+
+def test_a_copy_without_snakemakes_records_follows_the_config(results, tmp_path):
+    shutil.copytree(results, tmp_path / results.name)
+    assert planned(project(tmp_path, CONFIG)) == {}
+    project(tmp_path, CONFIG + "fit: {min_distance: 5}\n")
+    # Only the fits are brought up to date, and then the dates are lost.
+    snakemake(tmp_path, "fits")
+    assert pd.read_csv(tmp_path / results.name / "parameters.csv")["window_start"].min() >= 5
+    for path in (tmp_path / results.name).rglob("*"):
+        os.utime(path, (1e9, 1e9))
+    jobs = set(planned(tmp_path))
+    assert {"compare", "cases", "overview"} <= jobs and not jobs & {*SIMULATIONS, "fit", "trajectory"}
+
+
+def test_the_terminal_is_brief_and_ends_with_the_findings(folder):
+    printed = (folder / "terminal.txt").read_text(encoding="utf-8")
+    assert len(printed.splitlines()) <= 150
+    for words in "2 anticlockwise", "landscape  1 of 1 regimes right", "(0, 2), unreachable", "my results/index.html":
+        assert words in printed[printed.index("Orbits:") :]
+    assert any("localrule gpe_run" in path.read_text(encoding="utf-8") for path in folder.glob(".snakemake/log/*"))
+
+
+def test_the_overview_page(results):
+    page = Page(results / "index.html")
+    assert NAME in page.text and "(0, 2), unreachable" in page.text
+    assert page.pictures == {*results.glob("figures/**/*.png"), *results.glob("figures/*/*.gif")}
+    assert results / "orbits.csv" in page.links and all(path.exists() for path in page.links)
+
+
+def test_after_a_failed_job_the_page_shows_what_finished(results, tmp_path):
+    shutil.copytree(results, tmp_path / results.name)
+    project(tmp_path, CONFIG.replace("[2, 6, 18]", "[2, 6, 7, 18]"))
+    # A folder stands where the new run's checkpoint belongs.
+    (run,) = (tmp_path / results.name).glob("simulations/runs/*/x0_y18_c0.nc")
+    run.with_name("x0_y7_c0.checkpoint").mkdir()
+    done = snakemake(tmp_path, "--keep-going", check=False)
+    page = Page(tmp_path / results.name / "index.html")
+    assert done.returncode != 0
+    for text in done.stdout, page.text:
+        assert "did not finish" in text and "x0_y7_c0.nc was not made" in text and "2 anticlockwise" in text
+    assert any(path.name == "x0_y7_c0.log" and "Traceback" in path.read_text() for path in page.links)
+    shown = {path.stem for path in page.pictures}
+    assert "potential" in shown and "periods" not in shown, "what is outdated must not be shown"
+    assert "overview" in planned(tmp_path)
+
+
 @needs_slurm
 def test_slurm_gives_the_same_results_even_after_a_cancel(results, tmp_path):
-    cluster = {"PATH": f"{SLURM_BIN}:{os.environ['PATH']}"}
-    options = ["--profile", str(ROOT / "profiles" / "slurm"), "--slurm-status-command", "squeue"]
-    options += ["--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"]
-    process = start_snakemake(project(tmp_path), *options, "--config", "checkpoint_interval=0.2", env=cluster)
+    process = start_snakemake(project(tmp_path, CONFIG), *ON_SLURM, "--config", "checkpoint_interval=0.2")
     try:
 
         def running_survey():

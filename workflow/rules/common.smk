@@ -1,26 +1,14 @@
-import sys
-
 from vmsim.sweep import costs
-from vmsim.sweep.config.reading import ConfigError
-from vmsim.sweep.config.sweeps import load_sweep
-from vmsim.sweep.fingerprints import code_hash
-from vmsim.sweep.layout import TABLES, Layout
+from vmsim.sweep.captions import caption
+from vmsim.sweep.engine.supervisor import Supervisor
+from vmsim.sweep.layout import TABLES
 
-# The files are read afresh: Snakemake's own reading hides repeated keys, and a `configfile:` would leak its cases.
-try:
-    SWEEP = load_sweep(workflow.overwrite_configfiles, workflow.config_settings.config)
-except ConfigError as error:
-    print(error, file=sys.stderr)
-    sys.exit(1)
-if workflow.is_main_process:
-    for warning in SWEEP.warnings:
-        logger.warning(f"Warning: {warning}")
+SUPERVISOR = Supervisor(workflow)
+SWEEP, LAYOUT = SUPERVISOR.sweep, SUPERVISOR.layout
+CASES, result = SWEEP.cases, LAYOUT.file
+# Each rule names a `worker_script` in workflow/scripts, and this runs it in a process that is already warm.
+perform = SUPERVISOR.perform
 
-LAYOUT, CASES = Layout(SWEEP), SWEEP.cases
-result = LAYOUT.file
-
-# Scripts read this from `config`, since a change of a parameter would rerun them.
-config.clear()
 config["checkpoint_interval"] = SWEEP.checkpoint_interval
 
 
@@ -31,16 +19,12 @@ wildcard_constraints:
     model="[a-z]+",
 
 
-def code(stage):
-    return code_hash(f"vmsim.sweep.stages.{stage}")
-
-
 def identity(wildcards):
     return CASES[wildcards.case].identity
 
 
-def settings(folder):
-    return lambda wildcards: LAYOUT.jobs[folder][wildcards.job].settings
+def simulation(folder):
+    return lambda wildcards: LAYOUT.jobs[folder][wildcards.job]
 
 
 def longest_first(folder):
@@ -48,11 +32,15 @@ def longest_first(folder):
 
 
 def runtime(folder):
-    return lambda wildcards, attempt: costs.runtime_minutes(LAYOUT.jobs[folder][wildcards.job], attempt)
+    return lambda wildcards, attempt: SUPERVISOR.slots.runtime(LAYOUT.jobs[folder][wildcards.job], attempt)
 
 
 def memory(folder):
-    return lambda wildcards, attempt: costs.memory_mb(LAYOUT.jobs[folder][wildcards.job], attempt)
+    def request(wildcards, attempt):
+        job = LAYOUT.jobs[folder][wildcards.job]
+        return SUPERVISOR.slots.memory(job, LAYOUT.simulation(job), attempt)
+
+    return request
 
 
 rule resolved_config:
@@ -63,5 +51,6 @@ rule resolved_config:
     localrule: True
     params:
         resolved=lambda _: SWEEP.resolved(),
-    script:
-        "../scripts/resolved_config.py"
+        worker_script="resolved_config.py",
+    run:
+        perform(locals())

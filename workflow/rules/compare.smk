@@ -10,9 +10,9 @@ rule compare:
     params:
         case=identity,
         models=lambda w: list(CASES[w.case].models),
-        code=code("compare"),
-    script:
-        "../scripts/compare.py"
+        worker_script="compare.py",
+    run:
+        perform(locals())
 
 
 rule validate:
@@ -29,9 +29,9 @@ rule validate:
     params:
         case=identity,
         regimes=lambda w: list(CASES[w.case].sections.validation.regimes),
-        code=[code("validation"), code("tables")],
-    script:
-        "../scripts/validate.py"
+        worker_script="validate.py",
+    run:
+        perform(locals())
 
 
 rule comparison:
@@ -43,9 +43,9 @@ rule comparison:
         result("logs/comparison.log"),
     localrule: True
     params:
-        code=code("tables"),
-    script:
-        "../scripts/table.py"
+        worker_script="table.py",
+    run:
+        perform(locals())
 
 
 rule validation:
@@ -57,9 +57,9 @@ rule validation:
         result("logs/validation.log"),
     localrule: True
     params:
-        code=code("tables"),
-    script:
-        "../scripts/table.py"
+        worker_script="table.py",
+    run:
+        perform(locals())
 
 
 rule summary:
@@ -71,9 +71,9 @@ rule summary:
         result("logs/summary.log"),
     localrule: True
     params:
-        code=code("tables"),
-    script:
-        "../scripts/table.py"
+        worker_script="table.py",
+    run:
+        perform(locals())
 
 
 rule differences:
@@ -86,9 +86,9 @@ rule differences:
         result("logs/differences.log"),
     localrule: True
     params:
-        code=code("differences"),
-    script:
-        "../scripts/table.py"
+        worker_script="table.py",
+    run:
+        perform(locals())
 
 
 rule cases:
@@ -103,6 +103,6 @@ rule cases:
     localrule: True
     params:
         cases=lambda _: [case.identity for case in CASES.values()],
-        code=code("tables"),
-    script:
-        "../scripts/table.py"
+        worker_script="table.py",
+    run:
+        perform(locals())

@@ -3,17 +3,15 @@ rule anatomy:
         result("simulations/anatomy/{job}.nc"),
     log:
         result("logs/anatomy/{job}.log"),
-    benchmark:
-        result("logs/anatomy/{job}.tsv")
     priority: longest_first("anatomy")
     resources:
         mem_mb=memory("anatomy"),
         runtime=runtime("anatomy"),
     params:
-        job=settings("anatomy"),
-        code=code("anatomy"),
-    script:
-        "../scripts/anatomy.py"
+        job=simulation("anatomy"),
+        worker_script="anatomy.py",
+    run:
+        perform(locals())
 
 
 rule case_figure:
@@ -33,9 +31,10 @@ rule case_figure:
     params:
         case=identity,
         dpi=lambda w: CASES[w.case].sections.figures.dpi,
-        code=code("figures"),
-    script:
-        "../scripts/figure.py"
+        caption=lambda w: caption(w.figure),
+        worker_script="figure.py",
+    run:
+        perform(locals())
 
 
 rule sweep_figure:
@@ -55,9 +54,10 @@ rule sweep_figure:
     params:
         case=None,
         dpi=SWEEP.dpi,
-        code=code("figures"),
-    script:
-        "../scripts/figure.py"
+        caption=lambda w: caption(w.figure),
+        worker_script="figure.py",
+    run:
+        perform(locals())
 
 
 rule animation:
@@ -66,7 +66,7 @@ rule animation:
     output:
         report(
             result("figures/{case}/animation_{label}.gif"),
-            caption="../report/animation.rst",
+            caption="../report/figure.rst",
             category="{case}",
             labels={"item": "animation {label}"},
         ),
@@ -76,39 +76,10 @@ rule animation:
     params:
         case=identity,
         dpi=lambda w: CASES[w.case].sections.figures.dpi,
-        code=code("figures"),
-    script:
-        "../scripts/animation.py"
-
-
-rule case_page:
-    input:
-        [result(f"{name}.csv") for name in TABLES if name not in ("energies", "cases")],
-    output:
-        report(
-            result("{case}/tables.html"), caption="../report/tables.rst", category="{case}", labels={"item": "tables"}
-        ),
-    log:
-        result("logs/cases/{case}/tables.log"),
-    localrule: True
-    params:
-        code=code("table_page"),
-    script:
-        "../scripts/table_page.py"
-
-
-rule sweep_page:
-    input:
-        [result(f"{name}.csv") for name in ("cases", "summary", "paper_tables", "validation")],
-    output:
-        report(result("tables.html"), caption="../report/tables.rst", category="All cases", labels={"item": "tables"}),
-    log:
-        result("logs/tables.log"),
-    localrule: True
-    params:
-        code=code("table_page"),
-    script:
-        "../scripts/table_page.py"
+        caption=caption("animation"),
+        worker_script="animation.py",
+    run:
+        perform(locals())
 
 
 rule figures:

@@ -8,11 +8,10 @@ rule fit:
     localrule: True
     params:
         case=identity,
-        # As text, since the upper end may be infinite.
-        window=lambda w: [str(end) for end in CASES[w.case].fit_window],
-        code=code("fit"),
-    script:
-        "../scripts/fit.py"
+        window=lambda w: CASES[w.case].fit_window,
+        worker_script="fit.py",
+    run:
+        perform(locals())
 
 
 rule parameters:
@@ -24,9 +23,9 @@ rule parameters:
         result("logs/parameters.log"),
     localrule: True
     params:
-        code=code("tables"),
-    script:
-        "../scripts/table.py"
+        worker_script="table.py",
+    run:
+        perform(locals())
 
 
 rule paper_tables:
@@ -38,9 +37,9 @@ rule paper_tables:
         result("logs/paper_tables.log"),
     localrule: True
     params:
-        code=code("differences"),
-    script:
-        "../scripts/table.py"
+        worker_script="table.py",
+    run:
+        perform(locals())
 
 
 rule fits:

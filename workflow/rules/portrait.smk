@@ -3,17 +3,15 @@ rule survey:
         result("simulations/landscapes/{job}.nc"),
     log:
         result("logs/landscapes/{job}.log"),
-    benchmark:
-        result("logs/landscapes/{job}.tsv")
     priority: longest_first("landscapes")
     resources:
         mem_mb=memory("landscapes"),
         runtime=runtime("landscapes"),
     params:
-        job=settings("landscapes"),
-        code=code("survey"),
-    script:
-        "../scripts/survey.py"
+        job=simulation("landscapes"),
+        worker_script="survey.py",
+    run:
+        perform(locals())
 
 
 rule landscape:
@@ -26,9 +24,9 @@ rule landscape:
     localrule: True
     params:
         case=identity,
-        code=code("landscape"),
-    script:
-        "../scripts/landscape.py"
+        worker_script="landscape.py",
+    run:
+        perform(locals())
 
 
 rule portrait:
@@ -42,9 +40,9 @@ rule portrait:
     params:
         case=identity,
         seeds=lambda w: [list(run.seed) for run in CASES[w.case].runs if run.centre_y == 0],
-        code=code("portrait"),
-    script:
-        "../scripts/portrait.py"
+        worker_script="portrait.py",
+    run:
+        perform(locals())
 
 
 rule fixed_points:
@@ -56,9 +54,9 @@ rule fixed_points:
         result("logs/fixed_points.log"),
     localrule: True
     params:
-        code=code("tables"),
-    script:
-        "../scripts/table.py"
+        worker_script="table.py",
+    run:
+        perform(locals())
 
 
 rule portraits:

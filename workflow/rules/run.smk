@@ -6,18 +6,16 @@ rule gpe_run:
         result("simulations/runs/{job}.nc"),
     log:
         result("logs/runs/{job}.log"),
-    benchmark:
-        result("logs/runs/{job}.tsv")
     priority: longest_first("runs")
     threads: lambda w: THREADS[w.job]
     resources:
         mem_mb=memory("runs"),
         runtime=runtime("runs"),
     params:
-        job=settings("runs"),
-        code=code("run"),
-    script:
-        "../scripts/run.py"
+        job=simulation("runs"),
+        worker_script="run.py",
+    run:
+        perform(locals())
 
 
 rule runs:

@@ -3,17 +3,15 @@ rule scan:
         result("simulations/scans/{job}.nc"),
     log:
         result("logs/scans/{job}.log"),
-    benchmark:
-        result("logs/scans/{job}.tsv")
     priority: longest_first("scans")
     resources:
         mem_mb=memory("scans"),
         runtime=runtime("scans"),
     params:
-        job=settings("scans"),
-        code=code("scan"),
-    script:
-        "../scripts/scan.py"
+        job=simulation("scans"),
+        worker_script="scan.py",
+    run:
+        perform(locals())
 
 
 rule energies:
@@ -26,9 +24,9 @@ rule energies:
     localrule: True
     params:
         cases=lambda _: [case.name for case in CASES.values() for _ in case.scans],
-        code=code("tables"),
-    script:
-        "../scripts/table.py"
+        worker_script="table.py",
+    run:
+        perform(locals())
 
 
 rule scans:

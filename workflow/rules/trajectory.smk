@@ -8,9 +8,9 @@ rule trajectory:
     localrule: True
     params:
         case=identity,
-        code=code("trajectories"),
-    script:
-        "../scripts/trajectories.py"
+        worker_script="trajectories.py",
+    run:
+        perform(locals())
 
 
 rule orbits:
@@ -22,9 +22,9 @@ rule orbits:
         result("logs/orbits.log"),
     localrule: True
     params:
-        code=code("tables"),
-    script:
-        "../scripts/table.py"
+        worker_script="table.py",
+    run:
+        perform(locals())
 
 
 rule trajectories:

@@ -1,5 +1,3 @@
-from vmsim.sweep.logs import logging_to
 from vmsim.sweep.stages.figures import save_animation
 
-with logging_to(snakemake.log[0]):
-    save_animation(snakemake.params.case, snakemake.input[0], snakemake.output[0], snakemake.params.dpi)
+save_animation(task.params["case"], task.inputs[0], task.outputs[0], task.params["dpi"])

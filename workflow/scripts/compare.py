@@ -1,8 +1,6 @@
 from vmsim.sweep.files import read_dataset, write_table
-from vmsim.sweep.logs import logging_to
 from vmsim.sweep.stages.compare import compare
 
-with logging_to(snakemake.log[0]):
-    sources = {model: snakemake.input.get(model) for model in snakemake.params.models}
-    table = compare(snakemake.params.case, read_dataset(snakemake.input.trajectories), sources)
-    write_table(table, snakemake.output[0])
+sources = {model: task.named.get(model) for model in task.params["models"]}
+table = compare(task.params["case"], read_dataset(task.named["trajectories"]), sources)
+write_table(table, task.outputs[0])

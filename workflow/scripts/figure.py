@@ -1,6 +1,3 @@
-from vmsim.sweep.logs import logging_to
 from vmsim.sweep.stages.figures import save_figure
 
-with logging_to(snakemake.log[0]):
-    inputs, params = dict(snakemake.input.items()), snakemake.params
-    save_figure(snakemake.wildcards.figure, params.case, inputs, snakemake.output, params.dpi)
+save_figure(task.wildcards["figure"], task.params["case"], task.named, task.outputs, task.params["dpi"])

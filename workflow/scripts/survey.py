@@ -1,5 +1,4 @@
 from vmsim.sweep.job_script import run_job
-from vmsim.sweep.jobs import SurveyJob
 from vmsim.sweep.stages.survey import survey
 
-run_job(snakemake, SurveyJob, survey)
+run_job(task, survey)

@@ -1,7 +1,7 @@
 """A model's phase portrait beside the GPE's orbits."""
 
 import textwrap
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -13,12 +13,22 @@ from vmsim.arrays import Real
 from vmsim.plots import style
 from vmsim.vortices.regimes import CLOSED, passage
 
-Track = tuple[str, Real]
+
+class Track(NamedTuple):
+    """Rows of (Δx, Δy). A `mirrored` one was not computed, but follows from symmetry."""
+
+    regime: str
+    points: Real
+    mirrored: bool = False
+
+
 _KINDS: dict[str, dict[str, Any]] = {
     "minimum": {"marker": "o", "mfc": "black"},
     "maximum": {"marker": "D", "mfc": "white"},
     "saddle": {"marker": "s", "mfc": "#F0E442"},
 }
+_PALE = 0.35
+_START: dict[str, Any] = {"ls": "", "marker": "o", "mfc": "white", "mew": 0.8, "ms": 3.5, "zorder": 5}
 _BEYOND = "0.94"
 _SEPARATRIX: dict[str, Any] = {"color": "black", "lw": 0.7, "ls": (0, (1, 1.5))}
 
@@ -27,35 +37,43 @@ def _is_bounded(portrait: xr.Dataset) -> bool:
     return "map_energy" in portrait and bool(portrait["map_energy"].isnull().any())
 
 
-def _with_images(regime: str, track: Real) -> list[Track]:
-    """An orbit and those that symmetry gives: its own past if it starts on an axis, and the components exchanged."""
-    track = track[np.isfinite(track).all(axis=1)]
-    if regime == "unbound" and len(track):
-        regime = passage(track) or regime
-        if abs(track[0, axis := int(np.argmin(np.abs(track[0])))]) < 0.01:
-            track = np.vstack([track[:0:-1] * np.where(np.arange(2) == axis, -1, 1), track])
-    rotating = regime in ("clockwise", "anticlockwise")
-    return [(regime, track * sign) for sign in ([1] if rotating else [1, -1]) if len(track)]
+def _with_images(regime: str, points: Real) -> list[Track]:
+    """An orbit, then those that symmetry gives: its own past if it starts on an axis, and the components exchanged."""
+    points = points[np.isfinite(points).all(axis=1)]
+    if not len(points):
+        return []
+    images = [] if regime in ("clockwise", "anticlockwise") else [-points]
+    if regime == "unbound":
+        regime = passage(points) or regime
+        if abs(points[0, axis := int(np.argmin(np.abs(points[0])))]) < 0.01:
+            past = points[::-1] * np.where(np.arange(2) == axis, -1, 1)
+            images += [past, -past]
+    return [Track(regime, points), *(Track(regime, image, mirrored=True) for image in images)]
 
 
 def _gpe_tracks(runs: xr.Dataset) -> list[Track]:
     tracks = []
     for i in np.flatnonzero(runs["centre_y"].values == 0):
-        track = np.transpose([runs[axis].values[i, 0] - runs[axis].values[i, 1] for axis in "xy"])
-        if np.isfinite(runs["mirrored_from"].values[i]):
-            track = np.vstack([track, track[:1]])
-        tracks += _with_images(str(runs["regime"].values[i]), track)
+        points = np.transpose([runs[axis].values[i, 0] - runs[axis].values[i, 1] for axis in "xy"])
+        points = points[np.isfinite(points).all(axis=1)]
+        found = _with_images(str(runs["regime"].values[i]), points)
+        if np.isfinite(turning_time := runs["mirrored_from"].values[i]):
+            simulated = np.searchsorted(runs["time"].values, turning_time)
+            rest = np.vstack([points[simulated - 1 :], points[:1]])
+            found[:1] = [Track(found[0].regime, points[:simulated]), Track(found[0].regime, rest, mirrored=True)]
+        tracks += found
     return tracks
 
 
 def _model_tracks(portrait: xr.Dataset) -> list[Track]:
+    """A model's images are as exact as its orbits, so they are drawn alike."""
     if "orbit_x" not in portrait:
         return []
     lines = np.stack([portrait["orbit_x"].values, portrait["orbit_y"].values], axis=-1)
     return [
-        t
+        track._replace(mirrored=False)
         for regime, line in zip(portrait["orbit_regime"].values, lines, strict=True)
-        for t in _with_images(str(regime), line)
+        for track in _with_images(str(regime), line)
     ]
 
 
@@ -96,47 +114,52 @@ def _draw(
         for kind, look in _KINDS.items():
             places = [portrait[f"separation_{axis}"].values[portrait["kind"].values == kind] for axis in "xy"]
             panel.plot(*places, ls="", mec="black", mew=0.6, ms=1.5 if small else 4, zorder=4, **look)
-    for regime, track in tracks:
+    for regime, track, mirrored in tracks:
         colour = style.REGIMES[regime].colour
         if regime == "stationary":
             panel.plot(*track[0], "*", color=colour, ms=2 if small else 5)
             continue
-        panel.plot(*track.T, color=colour, lw=0.5 if small else 0.9)
-        if not small:
+        panel.plot(*track.T, color=colour, lw=0.5 if small else 0.9, alpha=_PALE if mirrored else 1)
+        if not (small or mirrored):
             _arrow(panel, track, colour, limit)
+            if portrait is None:
+                panel.plot(*track[0], mec=colour, **_START)
     for wall in -width, width:
         panel.axhspan(wall, 2 * wall, color="0.6", lw=0)
     panel.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal")
 
 
 def portrait_figure(case: dict[str, Any], model: str, portrait: xr.Dataset, runs: xr.Dataset) -> Figure:
-    figure = style.new_figure(style.PAGE, 4.5, case)
-    panels, width = figure.subplots(1, 2, sharex=True, sharey=True), case["width"]
+    figure = style.new_figure(style.PAGE, 3.8, case)
+    grid = figure.subplot_mosaic("abc;abd", width_ratios=[1, 1, 0.44])
+    panels, overviews, width = [grid["a"], grid["b"]], [grid["c"], grid["d"]], case["width"]
     predicted, simulated = _model_tracks(portrait), _gpe_tracks(runs)
     contents, tracks = [(predicted, portrait), (simulated, None)], predicted + simulated
-    sizes = [np.abs(track).max() for regime, track in tracks if regime in CLOSED]
+    sizes = [np.abs(track).max() for regime, track, _ in tracks if regime in CLOSED]
     for kind in "pass", "swing":
         # The innermost unbound orbit of each kind stays in view.
-        sizes += sorted(np.abs(track).max(axis=1).min() for regime, track in simulated if regime == kind)[:1]
+        sizes += sorted(np.abs(track).max(axis=1).min() for regime, track, _ in simulated if regime == kind)[:1]
     limit = min(1.04 * width, 1.3 * max([0.3 * width, *sizes, *np.abs(portrait["separation_y"].values)]))
-    for panel, content in zip(panels, contents, strict=True):
+    for panel, overview, content in zip(panels, overviews, contents, strict=True):
         _draw(panel, *content, width, limit, small=False)
         panel.set_xlabel(style.SEED_LABELS["separation_x"])
-        inset = panel.inset_axes((0.72, 0.72, 0.27, 0.27), zorder=6)
-        _draw(inset, *content, width, 1.08 * width, small=True)
-        inset.set(xticks=[], yticks=[])
-        inset.text(0.03, 0.5, rf"$\pm{width:g}$", transform=inset.transAxes, size=7, va="center")
+        _draw(overview, *content, width, 1.08 * width, small=True)
+        overview.set(xticks=[], yticks=[-width, 0, width])
+        overview.yaxis.tick_right()
+    panels[1].tick_params(labelleft=False)
     if portrait.attrs["note"]:
         style.say(panels[0], textwrap.fill(f"The model does not apply: {portrait.attrs['note']}", 40))
     panels[0].set_ylabel(style.SEED_LABELS["separation_y"])
-    style.letter(panels, [f"{model} model", "GPE"])
-    shown = {regime for regime, _ in tracks}
+    style.letter(grid.values(), [f"{model} model", "GPE", "all of (a)", "all of (b)"])
+    shown = {track.regime for track in tracks}
     keys: list[Any] = [
         style.key(look.label, color=look.colour)
         for name, look in style.REGIMES.items()
         if name in shown - {"stationary"}
     ]
     keys += [style.key("stationary", ls="", marker="*", color="black")] * ("stationary" in shown)
+    keys += [style.key("start of a run", mec="black", **_START)] * bool(simulated)
+    keys += [style.key("mirror image", color="black", alpha=_PALE)] * any(track.mirrored for track in simulated)
     keys += [style.key("separatrix", **_SEPARATRIX)]
     keys += [
         style.key(kind, ls="", mec="black", mew=0.6, **look)

@@ -79,8 +79,9 @@ MODELS = {
 
 
 def styled() -> Any:
-    """The context in which to make and save a figure."""
-    return mpl.rc_context(RC)  # type: ignore[arg-type]
+    """The context in which to make and save a figure. Nothing of a user's matplotlibrc reaches into it."""
+    defaults = {name: value for name, value in mpl.rcParamsDefault.items() if name != "backend"}
+    return mpl.rc_context(defaults | RC)  # type: ignore[arg-type]
 
 
 def describe(case: dict[str, Any], keys: Iterable[str] = PARAMETER_LABELS) -> str:

@@ -3,7 +3,7 @@
 import hashlib
 import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import FrameType
 from typing import Any, Self
@@ -12,6 +12,7 @@ import numpy as np
 
 from vmsim.atomic import replacing
 from vmsim.sweep.formats import FORMAT_VERSION
+from vmsim.sweep.layout import checkpoint_of
 from vmsim.sweep.logs import log
 
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
@@ -20,12 +21,13 @@ _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 class Checkpoint:
     """A context for the job that writes `output`. Leaving it without an error removes the checkpoint.
 
-    `identity` is all that the state depends on: the settings and the solver's code.
+    `identity` is all that the state depends on: the settings and the solver's numbers. A checkpoint signed with one
+    of the `earlier` identities is taken too.
     """
 
-    def __init__(self, output: str | Path, identity: object, interval: float) -> None:
-        self.path = Path(output).with_suffix(".checkpoint")
-        self._fingerprint = hashlib.sha256(repr(identity).encode()).hexdigest()
+    def __init__(self, output: str | Path, identity: object, interval: float, earlier: Sequence[object] = ()) -> None:
+        self.path = checkpoint_of(output)
+        self._fingerprints = [hashlib.sha256(repr(each).encode()).hexdigest() for each in (identity, *earlier)]
         self._interval, self._saved_at, self._signal = interval, time.monotonic(), 0
 
     def __enter__(self) -> Self:
@@ -52,10 +54,7 @@ class Checkpoint:
         try:
             with self.path.open("rb") as file, np.load(file) as archive:
                 state = dict(archive)
-            same = (state.pop("fingerprint"), state.pop("format_version")) == (
-                self._fingerprint,
-                FORMAT_VERSION,
-            )
+            same = state.pop("fingerprint") in self._fingerprints and state.pop("format_version") <= FORMAT_VERSION
         except Exception as error:  # A damaged archive fails in many ways.
             log.warning("the checkpoint %s is truncated or damaged (%s); starting again", self.path, error)
             self.path.unlink()
@@ -69,7 +68,7 @@ class Checkpoint:
     def save(self, state: dict[str, Any]) -> None:
         try:
             with replacing(self.path) as scratch, scratch.open("wb") as file:
-                np.savez(file, fingerprint=self._fingerprint, format_version=FORMAT_VERSION, **state)
+                np.savez(file, fingerprint=self._fingerprints[0], format_version=FORMAT_VERSION, **state)
         except OSError as error:
             log.warning("could not write the checkpoint %s: %s", self.path, error)
         self._saved_at = time.monotonic()

@@ -32,7 +32,7 @@ def time_step(job: RunJob) -> float:
     return resolution.stepping(resolution.stability_limit(job.condensate, dx, dx), job.sample_interval, job.dt)[0]
 
 
-def _typical_duration(job: RunJob) -> float:
+def typical_duration(job: RunJob) -> float:
     """Wide orbits take about 2 D², and small ones less."""
     period = job.width**2 * (0.6 + 2.5 * min(0.6, math.hypot(job.separation_x, job.separation_y) / job.width))
     halved = job.half_period and job.separation_x * job.separation_y == 0
@@ -44,7 +44,7 @@ def cost(job: Job) -> Cost:
     stiffness, disk = job.condensate.stiffness, 0.03
     if isinstance(job, RunJob):
         cells *= 2 if job.centre_y else 1
-        duration = _typical_duration(job)
+        duration = typical_duration(job)
         seeding = 4 * (_MINIMUM_SECONDS + job.settle_time * max(3.3, stiffness) * _FLOW_SECONDS)
         rate = seeding + duration / time_step(job) * _STEP_SECONDS
         disk += (1.5 * job.snapshots + 1) * cells * 8e-6 + duration / job.sample_interval * 1e-4
@@ -66,7 +66,7 @@ def cost(job: Job) -> Cost:
 
 def runtime_minutes(job: Job, attempt: int) -> int:
     """With room for a slower node or orbit. A retry gets twice as long, and resumes from its checkpoint."""
-    return math.ceil((5 + 4 * cost(job).seconds / 60) * 2 ** (attempt - 1))
+    return math.ceil((5 + 4 * cost(job).seconds / 60) * 2 ** min(attempt - 1, 30))
 
 
 def memory_mb(job: Job, attempt: int) -> int:

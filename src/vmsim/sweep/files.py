@@ -11,6 +11,7 @@ import xarray as xr
 
 from vmsim import __version__
 from vmsim.atomic import replacing
+from vmsim.netcdf import open_netcdf
 from vmsim.sweep.formats import FORMAT_VERSION, QUANTITIES
 
 File = str | Path
@@ -32,7 +33,8 @@ def write_dataset(dataset: xr.Dataset, path: File, settings: Mapping[str, Any]) 
 
 def read_dataset(path: File, *, fields: bool = True) -> xr.Dataset:
     """The whole file in memory; without `fields`, all but its snapshots."""
-    with xr.open_dataset(path, engine="netcdf4", drop_variables=[] if fields else ["psi_real", "psi_imag"]) as opened:
+    store = xr.backends.NetCDF4DataStore(open_netcdf(path))
+    with xr.open_dataset(store, drop_variables=[] if fields else ["psi_real", "psi_imag"]) as opened:
         if (version := opened.attrs["format_version"]) > FORMAT_VERSION:
             raise ValueError(f"{path} has format {version}, from a newer vmsim; this one reads up to {FORMAT_VERSION}")
         return opened.load()
@@ -64,4 +66,6 @@ def write_table(table: pd.DataFrame, path: File) -> None:
 
 def read_table(path: File) -> pd.DataFrame:
     """A case called NA or 1e3 stays text."""
-    return pd.read_csv(path, converters={"case": str, "note": str})
+    text = ("case", "note")
+    missing = {column: [] if column in text else [""] for column in pd.read_csv(path, nrows=0)}
+    return pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=missing)

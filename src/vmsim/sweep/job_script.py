@@ -1,21 +1,19 @@
 """What every simulation's script does around its stage."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import xarray as xr
 
 from vmsim.sweep.checkpoints import Checkpoint
+from vmsim.sweep.engine.worker import Task
 from vmsim.sweep.files import write_dataset
-from vmsim.sweep.jobs import Job
-from vmsim.sweep.logs import logging_to
-
-AnyJob = TypeVar("AnyJob", bound=Job)
+from vmsim.sweep.provenance.simulations import checkpoint_identities, origin
 
 
-def run_job(snakemake: Any, kind: type[AnyJob], stage: Callable[[AnyJob, Checkpoint], xr.Dataset]) -> None:
+def run_job(task: Task, stage: Callable[[Any, Checkpoint], xr.Dataset]) -> None:
     """The checkpoint outlives any failure, and goes only once the result is safely written."""
-    job, output = kind(**snakemake.params.job), snakemake.output[0]
-    checkpoint = Checkpoint(output, (job, snakemake.params.code), snakemake.config["checkpoint_interval"])
-    with logging_to(snakemake.log[0]), checkpoint:
-        write_dataset(stage(job, checkpoint), output, job.settings)
+    job, (output,) = task.params["job"], task.outputs
+    identity, *earlier = checkpoint_identities(job)
+    with Checkpoint(output, identity, task.checkpoint_interval, earlier) as checkpoint:
+        write_dataset(stage(job, checkpoint).assign_attrs(origin(job)), output, job.settings)

@@ -4,9 +4,9 @@ So cases share a simulation that they have in common, and renaming a case reruns
 """
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from vmsim.condensate import Condensate
 
@@ -28,6 +28,10 @@ class Seed(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
+    # The module of `stages` that computes it, and its folder under `simulations`.
+    stage: ClassVar[str]
+    folder: ClassVar[str]
+
     nu: float
     g12: float
     spacing: float
@@ -38,7 +42,7 @@ class Job:
 
     @property
     def settings(self) -> dict:
-        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def name(self) -> str:
@@ -54,6 +58,8 @@ class Job:
 class ScanJob(Job):
     """For `relax`, `distances` holds just the greatest to keep, and `release` is where the flow starts."""
 
+    stage, folder = "scan", "scans"
+
     method: str
     box: float
     distances: tuple[float, ...]
@@ -67,6 +73,8 @@ class ScanJob(Job):
 @dataclass(frozen=True, kw_only=True)
 class SurveyJob(Job):
     """Share `part` of `parts` of a landscape. Without a `settle_time`, no corrections are computed."""
+
+    stage, folder = "survey", "landscapes"
 
     width: float
     extent: float
@@ -82,6 +90,8 @@ class SurveyJob(Job):
 
 @dataclass(frozen=True, kw_only=True)
 class AnatomyJob(Job):
+    stage = folder = "anatomy"
+
     width: float
     box: float
     channel_distance: float
@@ -94,6 +104,8 @@ class AnatomyJob(Job):
 
 @dataclass(frozen=True, kw_only=True)
 class RunJob(Job):
+    stage, folder = "run", "runs"
+
     width: float
     refine: bool
     separation_x: float
@@ -114,3 +126,6 @@ class RunJob(Job):
     @cached_property
     def name(self) -> str:
         return f"{self._stem(f'D{short(self.width)}', apart_from=Seed._fields)}/{self.seed.name}"
+
+
+JOB_KINDS = (ScanJob, SurveyJob, AnatomyJob, RunJob)

@@ -1,45 +1,53 @@
 """A job's log file, and its progress."""
 
-import gc
 import logging
-import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from pathlib import Path
 
 log = logging.getLogger("vmsim")
 
 
+class _Warnings(logging.Handler):
+    def __init__(self, warn: Callable[[str], None]) -> None:
+        super().__init__(logging.WARNING)
+        self._warn = warn
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._warn(record.getMessage())
+
+
 @contextmanager
-def logging_to(path: str) -> Iterator[None]:
-    """Everything goes to the file; warnings and the cause of a failure go to the terminal too."""
-    file, terminal = logging.FileHandler(path, encoding="utf-8"), logging.StreamHandler(sys.stderr)
+def logging_to(path: str, warn: Callable[[str], None]) -> Iterator[None]:
+    """Everything is added to the file, after what earlier attempts wrote. Warnings also go to `warn`."""
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    file = logging.FileHandler(path, encoding="utf-8")
     file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-    terminal.setFormatter(logging.Formatter("%(levelname)s: %(message)s"))
-    terminal.setLevel(logging.WARNING)
-    log.handlers, log.propagate = [file, terminal], False
+    log.handlers, log.propagate = [file, _Warnings(warn)], False
     log.setLevel(logging.INFO)
-    # A job's imports live as long as it does. Collecting them at exit would take half a second.
-    gc.freeze()
     try:
         yield
-    except Exception:
-        log.exception("the job failed")
-        raise SystemExit(1) from None
+    finally:
+        log.handlers = []
+        file.close()
 
 
 class Progress:
-    """Logs how far a job has come and how long it still needs: after a second, then ever more rarely."""
+    """Logs how far a job has come and how long it still needs: after a second, then ever more rarely.
 
-    def __init__(self, label: str, total: float, *, done: float = 0, bound: bool = False) -> None:
-        self._label, self._total, self._first, self._bound = label, total, done, bound
+    `total` is where it will end, or a function that estimates that.
+    """
+
+    def __init__(self, label: str, total: float | Callable[[], float], *, done: float = 0) -> None:
+        self._label, self._total, self._first = label, total, done
         self._started, self._due = time.monotonic(), 1.0
 
     def update(self, done: float) -> None:
         elapsed = time.monotonic() - self._started
         if elapsed >= self._due and done > self._first:
-            left = timedelta(seconds=round(elapsed * max(0, self._total - done) / (done - self._first)))
-            qualifier = "at most" if self._bound else "about"
-            log.info("%s %g of %g, %s %s left", self._label, done, self._total, qualifier, left)
+            total = self._total() if callable(self._total) else self._total
+            left = timedelta(seconds=round(elapsed * max(0, total - done) / (done - self._first)))
+            log.info("%s %g of %s%.0f, about %s left", self._label, done, "about " * callable(self._total), total, left)
             self._due = elapsed + min(30, elapsed)

@@ -1,8 +1,10 @@
 """Names that become folders and files."""
 
+import os
 import re
 import unicodedata
 from collections.abc import Iterable
+from pathlib import Path
 
 from vmsim.sweep.config.reading import ConfigError
 
@@ -36,6 +38,17 @@ def check_distinct(key: str, names: Iterable[str]) -> None:
         seen[folder] = name
 
 
-def check_results_folder(path: str) -> None:
+def results_folder(path: str) -> str:
+    """The folder that the key `results` names."""
     if not path.strip() or re.search(r"[{}\x00-\x1f]", path):
         raise ConfigError(f"results: {path!r} cannot be used; name a folder, such as results, with no braces in it")
+    if "\\" in path:
+        raise ConfigError(f"results: {path} has a backslash; write {path.replace(chr(92), '/')}")
+    try:
+        folder = Path(path).expanduser()
+    except RuntimeError:
+        raise ConfigError(f"results: {path} names the home of no known user; write ~/ for your own") from None
+    existing = next(place for place in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(place))
+    if not existing.is_dir():
+        raise ConfigError(f"results: {path} cannot be a folder, as {existing} is a file; name another")
+    return str(folder)

@@ -1,18 +1,20 @@
 """A config file as plain dicts, lists and strings, however it was saved.
 
 Scalars stay text, for the schema to read. YAML's own guesses would make 2e-4 a string, 010 eight and `no` false.
+Only its nulls become None, which stands for a key that is left out.
 """
 
 import codecs
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 _MAX_VALUES = 1_000_000
+_NULLS = ("", "~", "null", "Null", "NULL")
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -63,7 +65,7 @@ def _mapping(node: yaml.MappingNode, key: str, counter: Iterator[int]) -> dict[s
     for (name, value), (following, _) in itertools.pairwise([*node.value, (node, node)]):
         if not isinstance(name, yaml.ScalarNode):
             raise _refuse(name, key, "a key must be a plain name")
-        text = _plain(name, key, counter)
+        text = _plain(name, key, counter) or name.value
         path = f"{key}.{text}".lstrip(".")
         if node.flow_style and _split_number(value, following):
             raise _decimal_comma(value, following, path)
@@ -91,7 +93,7 @@ def _plain(node: yaml.Node, key: str, counter: Iterator[int]) -> Any:
         return [_plain(item, key, counter) for item in node.value]
     if "\ufffd" in node.value:
         raise _refuse(node, key, f"{node.value!r} is not UTF-8; save the file as UTF-8")
-    return node.value
+    return None if not getattr(node, "style", None) and node.value in _NULLS else node.value
 
 
 def read_config(path: str | Path) -> dict[str, Any]:
@@ -114,10 +116,21 @@ def read_config(path: str | Path) -> dict[str, Any]:
     return content
 
 
+def with_nulls(value: Any) -> Any:
+    """`--config` leaves YAML's nulls as text."""
+    if isinstance(value, Mapping):
+        return {key: with_nulls(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [with_nulls(item) for item in value]
+    return None if isinstance(value, str) and value in _NULLS else value
+
+
 def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """`base` with `changes` laid over it: mappings merge key by key, and anything else replaces."""
+    """`base` with `changes` laid over it: mappings merge key by key, None is passed over, and all else replaces."""
     result = dict(base)
     for key, value in changes.items():
+        if value is None and key in base:
+            continue
         both = isinstance(value, dict) and isinstance(base.get(key), dict)
         result[key] = merged(base[key], value) if both else value
     return result

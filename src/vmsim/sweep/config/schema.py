@@ -6,6 +6,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, Val
 
 from vmsim.resolution import DEFAULT_SPACING, SETTLE_TIME
 from vmsim.sweep.config.reading import ConfigError
+from vmsim.sweep.config.resources import megabytes, minutes
 from vmsim.sweep.config.values import (
     Flag,
     NotNegative,
@@ -46,7 +47,7 @@ class Section(BaseModel):
                 shown = f" (= {value})" if isinstance(value, str) and value else ""
                 mend = "put a space after its colon" if ":" in key else suggestion(key, cls.model_fields)
                 raise ValueError(f"unknown key {key!r}{shown}; {mend}")
-        return given
+        return {key: value for key, value in given.items() if value is not None}
 
 
 class Grid(Section):
@@ -145,9 +146,17 @@ class CaseEntry(Sections):
     width: Annotated[tuple[float, ...], PlainValidator(several(_side))] = (100.0,)
 
 
+class Limits(Section):
+    """The most that a cluster's job may ask for, in minutes and MB."""
+
+    runtime: Annotated[int | None, PlainValidator(auto_or(minutes))] = None
+    memory: Annotated[int | None, PlainValidator(auto_or(megabytes))] = None
+
+
 class Document(Sections):
     results: str = "results"
     checkpoint_interval: Positive = 300.0
+    limits: Limits = Limits()
     cases: dict[str, Any]
 
 

@@ -3,15 +3,15 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from vmsim.condensate import Condensate
 from vmsim.sweep.config.cases import Case, resolve_case, seed_grids
-from vmsim.sweep.config.names import check_distinct, check_name, check_results_folder
-from vmsim.sweep.config.reading import ConfigError, merged, read_config
-from vmsim.sweep.config.schema import CaseEntry, Document, Sections, validated
+from vmsim.sweep.config.names import check_distinct, check_name, results_folder
+from vmsim.sweep.config.reading import ConfigError, merged, read_config, with_nulls
+from vmsim.sweep.config.schema import CaseEntry, Document, Limits, Sections, validated
 from vmsim.sweep.jobs import short
 
 DEFAULT_CONFIG = "config/sweep.yaml"
@@ -25,7 +25,10 @@ class Sweep:
     results: str
     checkpoint_interval: float
     dpi: int
+    limits: Limits
     cases: dict[str, Case]
+    # The config as it was read, from which this sweep can be resolved again.
+    given: dict[str, Any] = field(compare=False)
 
     @property
     def warnings(self) -> list[str]:
@@ -54,6 +57,9 @@ class Sweep:
             "results": self.results,
             "checkpoint_interval": self.checkpoint_interval,
             "figures": {"dpi": self.dpi},
+            "limits": {
+                key: value and f"{value} {unit}" for (key, value), unit in zip(self.limits, ("min", "MB"), strict=True)
+            },
         }
         return plain(top | {"cases": cases})
 
@@ -92,7 +98,7 @@ def _check_size(entries: dict[str, CaseEntry]) -> None:
 def resolve_sweep(given: dict[str, Any]) -> Sweep:
     given = {key: value for key, value in given.items() if value != "" or key not in Sections.model_fields}
     document = validated(Document, given)
-    check_results_folder(document.results)
+    results = results_folder(document.results)
     if not document.cases:
         raise ConfigError("cases: there are none; add one, as in `cases: {NAME: {nu: 2e-3}}`")
     entries = {str(name): _entry(str(name), entry, given) for name, entry in document.cases.items()}
@@ -104,8 +110,8 @@ def resolve_sweep(given: dict[str, Any]) -> Sweep:
             suffix = "".join(f"_{tag}{short(value)}" for tag, value, values in swept if len(values) > 1)
             cases.append(resolve_case(name + suffix, name, entry, Condensate(nu, g12), width))
     check_distinct("cases", (case.name for case in cases))
-    results = str(Path(document.results).expanduser())
-    return Sweep(results, document.checkpoint_interval, document.figures.dpi, {case.name: case for case in cases})
+    named = {case.name: case for case in cases}
+    return Sweep(results, document.checkpoint_interval, document.figures.dpi, document.limits, named, given)
 
 
 def load_sweep(paths: Sequence[str | Path] = (), overrides: Mapping[str, Any] | None = None) -> Sweep:
@@ -114,7 +120,7 @@ def load_sweep(paths: Sequence[str | Path] = (), overrides: Mapping[str, Any] | 
     try:
         for path in paths:
             given = merged(given, read_config(path))
-        return resolve_sweep(merged(given, dict(overrides or {})))
+        return resolve_sweep(merged(given, with_nulls(overrides or {})))
     except ConfigError as error:
         lines = "".join(f"\n  {line}" for line in str(error).splitlines())
         raise ConfigError(f"Error in {', '.join(map(str, paths))}:{lines}") from None

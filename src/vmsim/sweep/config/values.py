@@ -22,6 +22,8 @@ def number(rule: str = "", allowed: Callable[[float], bool] = lambda _: True) ->
     """A finite number for which `allowed` holds. `rule` says what that means, and how to mend a breach."""
 
     def read(value: Any) -> float:
+        if value is None:
+            raise ValueError("a list holds an empty value; take it out")
         text = str(value).strip().replace("\N{MINUS SIGN}", "-")
         if re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", text):
             raise ValueError(f"{text} has a decimal comma; write {text.replace(',', '.')}, or a list in [brackets]")
@@ -76,30 +78,60 @@ def each(read: Reader, *, empty: bool = False) -> Reader:
     return read_each
 
 
-def _evenly_spaced(span: dict[str, Any]) -> list[float]:
-    keys = ("start", "stop", "count")
+def _range_part(span: dict[str, Any], key: str, read: Reader) -> Any:
+    if key not in span:
+        raise ValueError(f"the range {span} has no {key}; give start and stop, and either count or step")
+    try:
+        return read(span[key])
+    except ValueError as error:
+        raise ValueError(f"{key}: {error}") from None
+
+
+def _rounded(values: list[float], scale: float) -> list[float]:
+    """So that a value keeps its name when the range around it changes."""
+    return [round(value, 11 - math.floor(math.log10(scale or 1))) for value in values]
+
+
+def _stepped(start: float, stop: float, step: float) -> list[float]:
+    if not step or (stop - start) / step < 0:
+        raise ValueError(f"step: {step:g} never leads from {start:g} to {stop:g}; give it the sign of stop − start")
+    if (steps := (stop - start) / step) >= MAX_COUNT:
+        raise ValueError(f"step: {step:g} gives more than {MAX_COUNT:,} values; take a longer one")
+    return _rounded([start + step * i for i in range(math.floor(steps + 1e-9) + 1)], max(abs(start), abs(stop)))
+
+
+def _counted(start: float, stop: float, count: int, scale: str) -> list[float]:
+    if count == 1 and start != stop:
+        raise ValueError(f"count: 1 cannot reach from {start:g} to {stop:g}; give 2 or more, or a single number")
+    intervals = max(count - 1, 1)
+    if scale == "linear":
+        return _rounded([start + (stop - start) * i / intervals for i in range(count)], max(abs(start), abs(stop)))
+    if not start * stop > 0:
+        raise ValueError(f"scale: log cannot reach from {start:g} to {stop:g}; both need one sign, and neither be 0")
+    # Six digits keep the cases' names short.
+    inner = [float(f"{start * (stop / start) ** (i / intervals):.6g}") for i in range(1, count - 1)]
+    return [start, *inner, stop][:count]
+
+
+def expanded(span: dict[str, Any], read: Reader) -> list[float]:
+    """The values of a range, whose start, stop and step are each `read`."""
+    keys = ("start", "stop", "count", "step", "scale")
     for key in span:
         if key not in keys:
             raise ValueError(f"unknown key {key!r} in a range; {suggestion(key, keys)}")
-    values = []
-    for key, read in zip(keys, (number(), number(), whole(1, MAX_COUNT)), strict=True):
-        if key not in span:
-            raise ValueError(f"the range {span} has no {key}; give start, stop and count")
-        try:
-            values.append(read(span[key]))
-        except ValueError as error:
-            raise ValueError(f"{key}: {error}") from None
-    start, stop, count = values
-    if count == 1 and start != stop:
-        raise ValueError(f"count: 1 cannot reach from {start:g} to {stop:g}; give 2 or more, or a single number")
-    # Rounded, so that a value keeps its name when the range around it changes.
-    digits = 11 - math.floor(math.log10(max(abs(start), abs(stop)) or 1))
-    return [round(start + (stop - start) * i / max(count - 1, 1), digits) for i in range(count)]
+    span = {key: value for key, value in span.items() if value is not None}
+    start, stop = (_range_part(span, key, read) for key in ("start", "stop"))
+    scale = _range_part({"scale": "linear"} | span, "scale", choice("linear", "log"))
+    if "step" not in span:
+        return _counted(start, stop, _range_part(span, "count", whole(1, MAX_COUNT)), scale)
+    if "count" in span or scale == "log":
+        raise ValueError(f"the range {span} cannot take step with count or with scale: log; leave step out")
+    return _stepped(start, stop, _range_part(span, "step", read))
 
 
 def several(read: Reader) -> Reader:
-    """A number, a list, or {start, stop, count} with both ends included."""
-    return lambda value: each(read)(_evenly_spaced(value) if isinstance(value, dict) else value)
+    """A number, a list, or a range."""
+    return lambda value: each(read)(expanded(value, number()) if isinstance(value, dict) else value)
 
 
 positive = number("must be above 0", lambda v: v > 0)

@@ -14,6 +14,7 @@ from vmsim.sweep.files import settings_of
 from vmsim.sweep.logs import log
 from vmsim.sweep.scan_data import scan_potential, usable_points
 
+DEGENERATE = "the data determine one log-cosh only, so b is set to 0 and a stands for a + b"
 _FITTED = ("a", "l_a", "b", "l_b", "c", "beta", "gamma", "delta")
 COLUMNS = [
     *("case", "nu", "g12", "form", "d_eq"),
@@ -50,7 +51,7 @@ def fit(case: dict[str, Any], scan: xr.Dataset, window: tuple[float, float]) -> 
         "points": len(result.residuals),
         "tension": tension,
         "tension_distance": result.window[1],
-        "note": "the data determine one log-cosh only, so b is set to 0 and a stands for a + b" * result.degenerate,
+        "note": DEGENERATE * result.degenerate,
     }
     if isinstance(potential, GaussianLinear) and potential.gamma < 0.5 * tension:
         row["note"] = (

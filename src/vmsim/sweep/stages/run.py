@@ -13,6 +13,7 @@ from vmsim.gpe.grid_error import grid_error
 from vmsim.gpe.run import BlowUpError, Run, RunOptions
 from vmsim.gpe.seeding import prepare_seed
 from vmsim.sweep.checkpoints import Checkpoint
+from vmsim.sweep.costs import typical_duration
 from vmsim.sweep.files import as_parts
 from vmsim.sweep.jobs import RunJob
 from vmsim.sweep.logs import Progress, log
@@ -83,12 +84,25 @@ def _recorded(run: Run) -> xr.Dataset:
     )
 
 
-def _step_to_the_end(run: Run, refinements: int, checkpoint: Checkpoint) -> None:
+def _likely_end(job: RunJob, run: Run) -> float:
+    """When the run will stop: from the angle that the molecule has turned so far, and from typical orbits."""
+    if job.duration:
+        return job.duration
+    positions = run.linker.molecule()
+    separation = (positions[:, 0] - positions[:, 1]) @ [1, 1j]
+    turned = abs(np.nansum(np.angle(separation[1:] * separation[:-1].conj())))
+    halved = job.half_period and job.separation_x * job.separation_y == 0
+    as_rotation = run.time * (np.pi if halved else 2 * np.pi) / max(turned, 1e-9)
+    # A pendulum or an unbound pair never turns that far.
+    return min(run.end_time, max(run.time, min(as_rotation, max(typical_duration(job), 1.25 * run.time))))
+
+
+def _step_to_the_end(job: RunJob, run: Run, refinements: int, checkpoint: Checkpoint) -> None:
     def state() -> dict[str, Any]:
         return run.record() | {"fields": run.fields, "refinements": refinements}
 
     log.info("from t = %g on %d × %d cells, with dt = %.4g", run.time, *run.channel.shape[::-1], run.dt)
-    progress = Progress("t =", run.end_time, done=run.time, bound=not run.options.duration)
+    progress = Progress("t =", lambda: _likely_end(job, run), done=run.time)
     while not run.finished:
         run.advance()
         progress.update(run.time)
@@ -114,7 +128,7 @@ def simulate(job: RunJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Datase
                 return xr.Dataset(attrs=_outcome(job, "unreachable", note, seed.positions, channel))
             run = Run(job.condensate, channel, seed.fields, options, threads=threads)
         try:
-            _step_to_the_end(run, refinements, checkpoint)
+            _step_to_the_end(job, run, refinements, checkpoint)
         except BlowUpError as failure:
             return xr.Dataset(attrs=_outcome(job, "blow-up", str(failure), run.linker.molecule()[0], channel))
         positions, regime = run.linker.molecule(), run.verdict.regime

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from vmsim.sweep.files import File, read_dataset, read_table, settings_of
 
@@ -14,10 +15,14 @@ def _stacked(tables: Iterable[pd.DataFrame], columns: Sequence[str]) -> pd.DataF
     return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame(columns=columns)
 
 
+def on_dimension(dataset: xr.Dataset, dimension: str) -> pd.DataFrame:
+    return pd.DataFrame({name: data.values for name, data in dataset.data_vars.items() if data.dims == (dimension,)})
+
+
 def _rows(path: File, dimension: str, *labels: str, **given: Any) -> pd.DataFrame:
     """The file's variables on `dimension`, after the `given` columns and those of its settings named in `labels`."""
     dataset = read_dataset(path)
-    columns = {name: variable.values for name, variable in dataset.data_vars.items() if variable.dims == (dimension,)}
+    columns = dict(on_dimension(dataset, dimension))
     return pd.DataFrame(given | {label: settings_of(dataset)[label] for label in labels} | columns)
 
 

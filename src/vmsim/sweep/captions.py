@@ -1,0 +1,41 @@
+"""What each figure shows, for the overview page and Snakemake's report."""
+
+_CAPTIONS = {
+    "potential": (
+        "The interaction V(d) in the twisted RP² box, with the fit (dotted outside its window) and, below, the "
+        "residuals. The published curve, if there is one, is shifted to meet the scan's minimum."
+    ),
+    "potentials": "V(d) and its fit for each pair of ν and g₁₂, with the domain wall's tension σ_J as a slope.",
+    "boxes": "W(d) in boxes of several sizes L. A larger box adds only the flow energy 2π ln L.",
+    "anatomy": "A pinned molecule: relative phase, density, and their cuts against the exact Josephson vortex.",
+    "box_phase": (
+        "Total and relative phase in the twisted RP² box, and what is left of the total once a simple vortex is "
+        "divided out."
+    ),
+    "portrait": (
+        "The model's phase portrait for a centred molecule, beside the GPE's orbits from the same seeds. A ring marks "
+        "each run's start, and only the solid GPE lines were simulated. The pale ones are their mirror images, by "
+        "time reversal or by exchanging the components. Grey lines are contours of the energy. The small panels "
+        "reach out to the walls."
+    ),
+    "periods": "For each seed: the period, each model's error, and how far its orbit strays from the GPE's.",
+    "regimes": "The regime of each seed, in the GPE and in each model.",
+    "snapshots": (
+        "Density and relative phase early and late in one GPE run, an unbound one if there is one. The dashed line "
+        "of relative phase π is the domain wall."
+    ),
+    "drift": (
+        "Off-centre molecules: the two-field GPE beside the four-dimensional models. The GPE runs on a ribbon, whose "
+        "counterflow slows the drift."
+    ),
+    "animation": "Density of component 1 and relative phase through one GPE run. The dashed line is the domain wall.",
+    "sweep": (
+        "Across the cases: the minimum of V(d), its slope over σ_J, and the landscape model's escape saddle and "
+        "pendulum period."
+    ),
+}
+
+
+def caption(figure: str) -> str:
+    """Figures of one family, such as `portrait_fitted` and `portrait_spline`, share theirs."""
+    return _CAPTIONS.get(figure) or _CAPTIONS[figure.split("_")[0]]

@@ -1,0 +1,127 @@
+"""Gather what each case found, from those of its files that were made."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from vmsim.sweep.files import read_dataset, read_table
+from vmsim.sweep.layout import CaseFiles
+from vmsim.sweep.overview.rounding import percent, significant, with_error
+from vmsim.sweep.stages import tables
+from vmsim.sweep.stages.fit import DEGENERATE
+from vmsim.sweep.stages.trajectories import trajectories
+
+# No period is known better than this share: it is what the time step and the grid leave in an ordinary orbit.
+_LEAST_ERROR = 0.002
+
+
+class Concern(NamedTuple):
+    """Something that needs attention. `file` is where to read more."""
+
+    case: str
+    text: str
+    file: str = ""
+
+
+def _seed(run: Any) -> str:
+    return f"({run.separation_x:g}, {run.separation_y:g})" + (f" about y = {run.centre_y:g}" if run.centre_y else "")
+
+
+def _period(run: Any) -> str:
+    errors = [run.period_uncertainty, run.grid_error * run.period, _LEAST_ERROR * run.period]
+    return with_error(run.period, float(np.sqrt(np.nansum(np.square(errors)))))
+
+
+@dataclass(frozen=True)
+class CaseFindings:
+    """A table is empty if its job did not finish."""
+
+    files: CaseFiles
+    fit: pd.DataFrame
+    orbits: pd.DataFrame
+    comparison: pd.DataFrame
+    checks: pd.DataFrame
+
+    @property
+    def name(self) -> str:
+        return self.files.case["case"]
+
+    @property
+    def parameters(self) -> str:
+        return "ν/μ = {nu:g}, g₁₂/g = {g12:g}, channel of width {width:g} ξ".format(**self.files.case)
+
+    @property
+    def regimes(self) -> Counter[str]:
+        return Counter(self.orbits.get("regime", []))
+
+    @property
+    def orbit_rows(self) -> list[tuple[str, str, str, str]]:
+        return [(_seed(run), run.regime, _period(run), run.note) for run in self.orbits.itertuples()]
+
+    @property
+    def key_numbers(self) -> list[tuple[str, str]]:
+        numbers = []
+        for fit in self.fit.itertuples():
+            numbers += [("least energy at a distance of", f"{significant(fit.d_eq)} ξ")] * bool(fit.d_eq > 0)
+        if self.regimes["pendulum"]:
+            swings = self.orbits[self.orbits["regime"] == "pendulum"].sort_values("period")
+            numbers.append(("quickest pendulum", f"{_period(next(swings.itertuples()))} ħ/(μ+ν)"))
+        return numbers
+
+    @property
+    def models(self) -> list[tuple[str, str, str, str]]:
+        return model_errors([self])
+
+    @property
+    def failed_checks(self) -> list[Concern]:
+        failed = self.checks[~self.checks["passed"].astype(bool)] if len(self.checks) else self.checks
+        return [
+            Concern(
+                self.name,
+                f"{row.check.removeprefix(self.name + ': ')} is {row.measured:.4g}, "
+                f"not {row.expected:.4g} ± {row.tolerance:.2g}",
+                self.files.tables["validation"],
+            )
+            for row in failed.itertuples()
+        ]
+
+    @property
+    def seed_notes(self) -> list[Concern]:
+        return [Concern(self.name, f"{seed}, {regime}: {note}") for seed, regime, _, note in self.orbit_rows if note]
+
+    @property
+    def model_notes(self) -> list[Concern]:
+        # A degenerate fit is as good as any.
+        fits = [fit for fit in self.fit.itertuples() if fit.note and not fit.note.startswith(DEGENERATE)]
+        return [Concern(self.name, f"fit of V(d): {fit.note}", self.files.tables["fit"]) for fit in fits]
+
+
+def model_errors(cases: list[CaseFindings]) -> list[tuple[str, str, str, str]]:
+    """For each model: its name, its regimes that are right, and its periods' median and greatest error."""
+    compared = [case.comparison.assign(case="all") for case in cases if len(case.comparison)]
+    return [
+        (
+            row.model,
+            f"{row.regimes_right} of {row.compared}",
+            percent(row.median_period_error),
+            percent(row.max_period_error),
+        )
+        for row in (tables.summary(pd.concat(compared)).itertuples() if compared else [])
+    ]
+
+
+def gather(files: CaseFiles, missing: Mapping[str, str]) -> CaseFindings:
+    def table(name: str) -> pd.DataFrame:
+        return pd.DataFrame() if files.tables[name] in missing else read_table(files.tables[name])
+
+    if files.tables["trajectories"] in missing:
+        tracks = trajectories(read_dataset(path, fields=False) for path in files.runs if path not in missing)
+    else:
+        tracks = read_dataset(files.tables["trajectories"])
+    return CaseFindings(
+        files, table("fit"), tables.on_dimension(tracks, "seed"), table("comparison"), table("validation")
+    )

@@ -1,0 +1,46 @@
+"""The solver as it was released, to tell a user's own edit from an upgrade.
+
+A release promises the numbers of every earlier one, but for its declared corrections. An edit promises nothing, so
+it counts as a change of the numbers. `make seal` records the present code as the release.
+"""
+
+import json
+from functools import cache
+from pathlib import Path
+
+from vmsim.atomic import write_text
+from vmsim.sweep.jobs import JOB_KINDS, Job
+from vmsim.sweep.provenance.fingerprints import digest, fingerprint, imported_modules, module_file
+
+SEAL = Path(__file__).with_name("release.json")
+
+
+def _computes(module: str) -> bool:
+    """The rest of `sweep` only keeps the books."""
+    return not module.startswith("vmsim.sweep.") or module.startswith("vmsim.sweep.stages.")
+
+
+def _fingerprints(roots: tuple[str, ...]) -> dict[str, str]:
+    modules = imported_modules(map(module_file, roots), _computes) | set(roots)
+    return {module: fingerprint(module_file(module)) for module in sorted(modules)}
+
+
+def solver_fingerprints() -> dict[str, str]:
+    """Of every module that some simulation's numbers depend on."""
+    return _fingerprints(tuple(f"vmsim.sweep.stages.{kind.stage}" for kind in JOB_KINDS))
+
+
+@cache
+def _edit(roots: tuple[str, ...]) -> str:
+    released = json.loads(SEAL.read_text(encoding="utf-8"))
+    edited = [item for item in _fingerprints(roots).items() if released.get(item[0]) != item[1]]
+    return digest(edited) if edited else ""
+
+
+def local_edit(job: Job) -> str:
+    """A hash of the edits to the code that `job` runs; empty if it is all as released."""
+    return _edit((f"vmsim.sweep.stages.{job.stage}",))
+
+
+if __name__ == "__main__":
+    write_text(json.dumps(solver_fingerprints(), indent=1) + "\n", SEAL)

@@ -1,0 +1,80 @@
+"""Corrections, a project's own Snakefile, and mounts without locks."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+import xarray as xr
+
+from support import edited_copy, planned, project, snakemake
+from vmsim.cli import main
+
+CONFIG = "cases: {a: {nu: 0.01, width: 16}}\nscan: {box: 20}\nseeds: {separation_y: [5, 6]}\n"
+CORRECTION = """
+from vmsim.sweep.jobs import RunJob
+CORRECTIONS.append(Correction(RunJob, "wide seeds were wrong", lambda job: job.separation_y > 5))
+"""
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    folder = project(tmp_path_factory.mktemp("stored"), CONFIG)
+    snakemake(folder, "runs", "scans")
+    return folder
+
+
+@pytest.fixture
+def folder(stored, tmp_path):
+    return shutil.copytree(stored, tmp_path / "project")
+
+
+def test_a_correction_redoes_what_it_affects_says_so_and_keeps_the_old_file(folder, tmp_path):
+    corrected = edited_copy(tmp_path, {"sweep/provenance/corrections": CORRECTION})
+    kept, redone = sorted(folder.glob("results/simulations/runs/*/*.nc"))
+    before = [path.stat().st_mtime_ns for path in (kept, redone)]
+    redone.with_suffix(".checkpoint").mkdir()
+    failed = snakemake(folder, "runs", "scans", env=corrected, check=False).stdout
+    assert failed.index("redone: 1, as this release corrects their numbers: wide seeds") < failed.index("Job stats")
+    assert "was not made" in failed
+    assert [path.stat().st_mtime_ns for path in (kept, redone)] == before
+
+    redone.with_suffix(".checkpoint").rmdir()
+    snakemake(folder, "runs", "scans", env=corrected)
+    assert xr.load_dataset(redone).attrs["revision"] == xr.load_dataset(kept).attrs["revision"] + 1
+    assert planned(folder, "runs", "scans", env=corrected) == {}
+
+
+def test_a_damaged_simulation_is_redone(folder):
+    damaged = next(folder.glob("results/simulations/runs/*/*.nc"))
+    damaged.write_bytes(damaged.read_bytes()[:3000])
+    assert planned(folder, "runs") == {"gpe_run": 1, "runs": 1}
+
+
+@pytest.mark.parametrize("above", [True, False])
+def test_a_configfile_line_in_the_projects_snakefile_is_followed(tmp_path, above):
+    main(["init", str(tmp_path)])
+    (tmp_path / "mine.yaml").write_text(CONFIG + "results: mine\n")
+    parts = ['configfile: "mine.yaml"\n', (tmp_path / "Snakefile").read_text()]
+    (tmp_path / "Snakefile").write_text("".join(parts if above else parts[::-1]))
+    plan = subprocess.check_output([sys.executable, "-m", "snakemake", "--dry-run", "runs"], cwd=tmp_path, text=True)
+    assert plan.count("output: mine/simulations/runs") == 2 and "output: results/" not in plan
+
+
+@pytest.mark.skipif(not shutil.which("cc") or sys.platform != "linux", reason="it preloads a library of its own")
+@pytest.mark.parametrize("errno", [37, 524])
+def test_a_mount_without_locks(folder, tmp_path, errno):
+    (tmp_path / "no.c").write_text(
+        f"#include <errno.h>\nint flock(int file, int how) {{ errno = {errno}; return -1; }}"
+    )
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", "no.so", "no.c"], cwd=tmp_path, check=True)
+    mount = {"LD_PRELOAD": str(tmp_path / "no.so"), "HDF5_USE_FILE_LOCKING": "TRUE"}
+    snakemake(project(folder, CONFIG.replace("[5, 6]", "[5, 7]")), "trajectories", env=mount)
+    notebook = """if True:
+        import netCDF4, pytest
+        from vmsim.sweep.files import read_dataset
+        pytest.raises(OSError, netCDF4.Dataset, "results/a/trajectories.nc")
+        print(*read_dataset("results/a/trajectories.nc")["seed"].values)"""
+    printed = subprocess.check_output([sys.executable, "-c", notebook], cwd=folder, env=os.environ | mount, text=True)
+    assert printed.split() == ["x0_y5_c0", "x0_y7_c0"]
