@@ -8,7 +8,7 @@ from scipy import fft
 
 from vmsim import Condensate
 from vmsim.gpe import Channel, Stepper
-from vmsim.gpe.imprint import imprint, molecule_positions
+from vmsim.gpe.statics.imprint import imprint, molecule_positions
 
 Steps = Callable[[int], None]
 

@@ -6,8 +6,9 @@ import pytest
 from support import reference
 from vmsim import Condensate, resolution
 from vmsim.condensate import vortex_speed, vortex_speed_in_ribbon
-from vmsim.gpe import BlowUpError, Channel, Run, RunOptions, prepare_seed, stepper
-from vmsim.gpe.grid_error import grid_error
+from vmsim.gpe import BlowUpError, Channel, Run, RunOptions, prepare_seed
+from vmsim.gpe.dynamics import stepper
+from vmsim.gpe.dynamics.grid_error import grid_error
 from vmsim.vortices.regimes import completed_by_mirror, drift_speed
 
 REPULSIVE = Condensate(2e-3, 0.9)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from vmsim.gpe import stepper
+from vmsim.gpe.dynamics import stepper
 from vmsim.sweep.checkpoints import Checkpoint
 from vmsim.sweep.config.sweeps import resolve_sweep
 from vmsim.sweep.files import read_dataset, write_dataset, write_table

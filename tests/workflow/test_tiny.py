@@ -143,7 +143,12 @@ def test_only_what_a_setting_changes_reruns(folder, old, new, simulations):
 
 @pytest.mark.parametrize(
     ("module", "simulations"),
-    [("plots/style", set()), ("pointvortex/fitting", set()), ("gpe/lanes", {"gpe_run"}), ("gpe/minimise", SIMULATIONS)],
+    [
+        ("plots/style", set()),
+        ("pointvortex/fitting", set()),
+        ("gpe/dynamics/lanes", {"gpe_run"}),
+        ("gpe/statics/minimise", SIMULATIONS),
+    ],
 )
 def test_only_what_an_edit_changes_reruns(folder, tmp_path, module, simulations):
     jobs = planned(folder, env=edited_copy(tmp_path, {module: "EDITED = True\n"}))
@@ -152,7 +157,9 @@ def test_only_what_an_edit_changes_reruns(folder, tmp_path, module, simulations)
 
 
 def test_a_reinstall_or_a_comment_reruns_nothing(folder, tmp_path):
-    remarks = dict.fromkeys(["condensate", "gpe/minimise", "plots/style"], '# A comment.\n\n"""And prose."""\n')
+    remarks = dict.fromkeys(
+        ["condensate/mixture", "gpe/statics/minimise", "plots/style"], '# A comment.\n\n"""And prose."""\n'
+    )
     assert planned(folder, env=edited_copy(tmp_path, remarks)) == {}
 
 

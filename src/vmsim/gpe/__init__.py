@@ -2,12 +2,12 @@
 
 from vmsim.components import both_components
 from vmsim.gpe.domains import Channel, TwistedBox
+from vmsim.gpe.dynamics.run import BlowUpError, Run, RunOptions
+from vmsim.gpe.dynamics.stepper import Stepper
 from vmsim.gpe.free_energy import energy, particle_number
-from vmsim.gpe.pinning import pin_molecule
-from vmsim.gpe.relaxation import Relaxation
-from vmsim.gpe.run import BlowUpError, Run, RunOptions
-from vmsim.gpe.seeding import prepare_seed
-from vmsim.gpe.stepper import Stepper
+from vmsim.gpe.statics.pinning import pin_molecule
+from vmsim.gpe.statics.relaxation import Relaxation
+from vmsim.gpe.statics.seeding import prepare_seed
 
 __all__ = [
     "BlowUpError",

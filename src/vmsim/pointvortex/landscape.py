@@ -29,7 +29,7 @@ def _enough(points: Real) -> bool:
 class Landscape(Hamiltonian):
     """From pinned `energies` at measured `separations` in one quadrant, which include the origin and the Δx axis.
 
-    With `corrections`, the motion also allows for the cores' true momentum and inertia (see `vmsim.gpe.response`).
+    With `corrections`, the motion also allows for the cores' true momentum and inertia (see `vmsim.gpe.statics.response`).
     The range is the convex hull of the points.
     """
 

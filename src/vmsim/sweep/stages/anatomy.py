@@ -3,7 +3,7 @@
 import xarray as xr
 
 from vmsim.gpe.domains import Channel, TwistedBox
-from vmsim.gpe.pinning import pin_molecule
+from vmsim.gpe.statics.pinning import pin_molecule
 from vmsim.sweep.files import as_parts
 from vmsim.sweep.jobs import AnatomyJob
 from vmsim.sweep.logs import log

@@ -9,9 +9,9 @@ import xarray as xr
 from vmsim import resolution
 from vmsim.arrays import Real
 from vmsim.gpe.domains import Channel
-from vmsim.gpe.grid_error import grid_error
-from vmsim.gpe.run import BlowUpError, Run, RunOptions
-from vmsim.gpe.seeding import prepare_seed
+from vmsim.gpe.dynamics.grid_error import grid_error
+from vmsim.gpe.dynamics.run import BlowUpError, Run, RunOptions
+from vmsim.gpe.statics.seeding import prepare_seed
 from vmsim.sweep.checkpoints import Checkpoint
 from vmsim.sweep.costs import typical_duration
 from vmsim.sweep.files import as_parts

@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from vmsim.gpe.domains import TwistedBox
-from vmsim.gpe.pinning import pin_molecule
-from vmsim.gpe.relaxation import Relaxation
+from vmsim.gpe.statics.pinning import pin_molecule
+from vmsim.gpe.statics.relaxation import Relaxation
 from vmsim.sweep.checkpoints import Checkpoint
 from vmsim.sweep.jobs import ScanJob
 from vmsim.sweep.logs import Progress, log

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from vmsim.gpe.domains import Channel
-from vmsim.gpe.survey import Point, next_height, survey_point
+from vmsim.gpe.statics.survey import Point, next_height, survey_point
 from vmsim.nodes import landscape_columns
 from vmsim.sweep.checkpoints import Checkpoint
 from vmsim.sweep.jobs import SurveyJob

@@ -15,9 +15,9 @@ from vmsim.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Channel
 from vmsim.gpe.free_energy import energy, energy_and_gradient
-from vmsim.gpe.minimise import minimise
-from vmsim.gpe.pinning import locate_molecule, pin_molecule
-from vmsim.gpe.seeding import settle
+from vmsim.gpe.statics.minimise import minimise
+from vmsim.gpe.statics.pinning import locate_molecule, pin_molecule
+from vmsim.gpe.statics.seeding import settle
 
 _STEP = 0.1
 # Relaxing against this share of the force keeps the response linear, and the state from sliding to another valley.

@@ -7,8 +7,8 @@ import numpy as np
 
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Channel
-from vmsim.gpe.pinning import PinnedMolecule, pin_molecule
-from vmsim.gpe.response import drift
+from vmsim.gpe.statics.pinning import PinnedMolecule, pin_molecule
+from vmsim.gpe.statics.response import drift
 from vmsim.nodes import Column
 
 # The last Δy that holds is found to within this.

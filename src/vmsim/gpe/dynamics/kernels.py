@@ -10,8 +10,8 @@ import numba
 
 from vmsim.arrays import Complex, Real
 from vmsim.caches import kernel
-from vmsim.gpe import lanes
-from vmsim.gpe.lanes import WIDTH, load, load_mirrored, load_reals, store, store_mirrored
+from vmsim.gpe.dynamics import lanes
+from vmsim.gpe.dynamics.lanes import WIDTH, load, load_mirrored, load_reals, store, store_mirrored
 
 # The real and imaginary parts of eight numbers, or of one.
 Parts = tuple[Any, Any]

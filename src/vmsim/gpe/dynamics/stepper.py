@@ -8,9 +8,9 @@ import pyfftw
 from vmsim.arrays import Complex, Real
 from vmsim.caches import plan_ffts
 from vmsim.condensate import Condensate
-from vmsim.gpe import kernels
 from vmsim.gpe.domains import Channel
-from vmsim.gpe.lanes import WIDTH
+from vmsim.gpe.dynamics import kernels
+from vmsim.gpe.dynamics.lanes import WIDTH
 from vmsim.resolution import STEP_SAFETY, stability_limit
 
 # Rows whose length is a power of two would compete for the same cache sets.

@@ -8,9 +8,9 @@ from vmsim.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import TwistedBox
 from vmsim.gpe.free_energy import energy
-from vmsim.gpe.imaginary_time import flow
-from vmsim.gpe.minimise import minimise
-from vmsim.gpe.pinning import locate_molecule, pin_molecule
+from vmsim.gpe.statics.imaginary_time import flow
+from vmsim.gpe.statics.minimise import minimise
+from vmsim.gpe.statics.pinning import locate_molecule, pin_molecule
 
 # The flow nears d_eq only exponentially, so it stops this far short, and a free minimisation gives the last point.
 _ARRIVAL = 1.0

@@ -10,8 +10,8 @@ from vmsim import resolution
 from vmsim.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Channel
+from vmsim.gpe.dynamics.stepper import Stepper
 from vmsim.gpe.free_energy import energy, particle_number
-from vmsim.gpe.stepper import Stepper
 from vmsim.vortices.detect import find_vortices
 from vmsim.vortices.link import Linker, link_detections
 from vmsim.vortices.regimes import CLOSED, Verdict, classify_tracks

@@ -13,7 +13,7 @@ from vmsim.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.free_energy import energy_and_gradient
-from vmsim.gpe.preconditioner import Preconditioner
+from vmsim.gpe.statics.preconditioner import Preconditioner
 
 TOLERANCE = 1e-8
 MAX_EVALUATIONS = 2000

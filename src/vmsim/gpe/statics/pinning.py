@@ -7,8 +7,8 @@ import numpy as np
 from vmsim.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Domain
-from vmsim.gpe.imprint import imprint, molecule_positions
-from vmsim.gpe.minimise import MAX_EVALUATIONS, TOLERANCE, Minimum, Projector, minimise
+from vmsim.gpe.statics.imprint import imprint, molecule_positions
+from vmsim.gpe.statics.minimise import MAX_EVALUATIONS, TOLERANCE, Minimum, Projector, minimise
 from vmsim.vortices.detect import find_vortices
 
 PIN_WIDTH = 0.7

@@ -7,9 +7,9 @@ import numpy as np
 from vmsim.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Channel
-from vmsim.gpe.imaginary_time import flow
-from vmsim.gpe.imprint import molecule_positions
-from vmsim.gpe.pinning import locate_molecule, pin_molecule
+from vmsim.gpe.statics.imaginary_time import flow
+from vmsim.gpe.statics.imprint import molecule_positions
+from vmsim.gpe.statics.pinning import locate_molecule, pin_molecule
 from vmsim.resolution import SETTLE_TIME
 
 # A tight molecule is still sliding when it is released, so its period depends on this flow being accurate in time.

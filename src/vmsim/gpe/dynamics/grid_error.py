@@ -13,7 +13,7 @@ from vmsim.components import both_components
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Channel
 from vmsim.gpe.free_energy import energy
-from vmsim.gpe.pinning import pin_molecule
+from vmsim.gpe.statics.pinning import pin_molecule
 
 
 def ripple_speed(condensate: Condensate, spacing: float, distance: float) -> float:

@@ -1,0 +1,1 @@
+"""Real time: the stepper, its kernels, and the run that watches it."""

@@ -1,0 +1,1 @@
+"""States that do not move: minima, pins, imaginary time, seeds and the points of a landscape."""
