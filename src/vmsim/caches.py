@@ -34,15 +34,21 @@ def _compiler_lock() -> Iterator[None]:
         yield
 
 
-def kernel(signature: str, *, uses: ModuleType | None = None) -> Callable[[Callable[..., Any]], Any]:
-    """Compile a function now. numba watches only its own file for edits, so name any other that it `uses`."""
+def kernel(
+    signature: str, *, uses: ModuleType | None = None, sums: bool = False
+) -> Callable[[Callable[..., Any]], Any]:
+    """Compile a function now. numba watches only its own file for edits, so name any other that it `uses`.
+
+    If it `sums`, it may do so in any order, and so in vector instructions.
+    """
 
     def compile_now(function: Callable[..., Any]) -> Any:
         if uses:
             # The cache's files are named after the function.
             digest = hashlib.sha256(inspect.getsource(uses).encode()).hexdigest()[:12]
             function.__qualname__ = f"{function.__name__}_{digest}"
-        options: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "nogil": True}
+        liberties = {"contract", "reassoc"} if sums else {"contract"}
+        options: dict[str, Any] = {"fastmath": liberties, "error_model": "numpy", "nogil": True}
         try:
             with _compiler_lock():
                 return numba.njit(signature, cache=True, **options)(function)
@@ -53,15 +59,15 @@ def kernel(signature: str, *, uses: ModuleType | None = None) -> Callable[[Calla
     return compile_now
 
 
-def plan_ffts(tiles: Sequence[Any], axis: int, threads: int) -> list[tuple[pyfftw.FFTW, pyfftw.FFTW]]:
+def plan_ffts(tiles: Sequence[Any], axes: tuple[int, ...], threads: int) -> list[tuple[pyfftw.FFTW, pyfftw.FFTW]]:
     """In-place forward and backward plans for each tile. Planning destroys their content."""
-    problem = (get_host_cpu_name(), pyfftw.__version__, [(tile.shape, tile.strides) for tile in tiles], axis, threads)
+    problem = (get_host_cpu_name(), pyfftw.__version__, [(tile.shape, tile.strides) for tile in tiles], axes, threads)
     name = hashlib.sha256(repr(problem).encode()).hexdigest()[:16] + ".wisdom"
     known = b""
     with suppress(OSError, RuntimeError):
         known = (cache_folder() / name).read_bytes()
     usable = pyfftw.import_wisdom((known, b"", b""))[0]
-    plan = partial(pyfftw.FFTW, axes=(axis,), flags=["FFTW_MEASURE"], threads=threads)
+    plan = partial(pyfftw.FFTW, axes=axes, flags=["FFTW_MEASURE"], threads=threads)
     plans = [(plan(tile, tile), plan(tile, tile, direction="FFTW_BACKWARD")) for tile in tiles]
     if not usable:
         with suppress(OSError, RuntimeError), replacing(cache_folder() / name) as scratch:

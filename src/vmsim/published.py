@@ -1,9 +1,11 @@
-"""Tables I and II of S. Choudhury and J. Brand, Phys. Rev. A 106, 043319 (2022), keyed by (ν/μ, g₁₂/g)."""
+"""Published numbers that a sweep is checked against."""
 
 import math
 
 from vmsim.condensate import Condensate
+from vmsim.geometry.base import Geometry
 
+# S. Choudhury and J. Brand, Phys. Rev. A 106, 043319 (2022). Its Tables I and II are keyed by (ν/μ, g₁₂/g).
 BOX = 180.0
 WIDTH = 100.0
 # The paper fits only the distances below this.
@@ -24,7 +26,25 @@ FIXED_POINTS = {
 
 def table_key(condensate: Condensate) -> tuple[float, float] | None:
     """The paper's parameter set that equals this one, if any."""
-    for nu, g12 in TABLES:
+    for nu, g12 in TABLES if condensate.is_equal else ():
         if math.isclose(nu, condensate.nu) and math.isclose(g12, condensate.g12, abs_tol=1e-12):
             return nu, g12
     return None
+
+
+# Fig. 1b of L. Calderaro, A. L. Fetter, P. Massignan and P. Wittek, arXiv:1609.03966, in our units: for each ν/μ, the
+# anticlockwise rate of rotation times DISC_TIME. It is read from their plot, for g₁₂ = 0 in a disc with a hard wall.
+DISC_ROTATION = {1e-5: 0.28, 1e-4: 0.08, 1.58e-4: -0.03, 2.51e-4: -0.19, 3.98e-4: -0.40}
+DISC_TIME, DISC_READING_ERROR, DISC_RADIUS, DISC_DISTANCE = 500.0, 0.01, 43.1, 22.36
+
+
+def disc_rotation(condensate: Condensate, geometry: Geometry) -> float | None:
+    """Their rate, if this is one of their cases. A soft wall acts about ½ ξ further in than a hard one."""
+    theirs = condensate.is_equal and not condensate.g12 and geometry.symmetry.round and geometry.is_flat
+    if not (theirs and 0 <= geometry.span[0] / 2 - DISC_RADIUS <= 0.6):
+        return None
+    return next((rate for nu, rate in DISC_ROTATION.items() if math.isclose(nu, condensate.nu)), None)
+
+
+def is_disc_seed(separation_x: float, separation_y: float, *centre: float) -> bool:
+    return abs(math.hypot(separation_x, separation_y) - DISC_DISTANCE) < 0.02 and not any(centre)

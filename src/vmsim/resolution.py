@@ -3,32 +3,41 @@
 import math
 
 from vmsim.condensate import Condensate
+from vmsim.geometry.base import Geometry
+from vmsim.geometry.trap import POTENTIAL_CEILING
 
 DEFAULT_SPACING = 0.78
 SETTLE_TIME = 30.0
 # The share of the stability limit that an automatic time step may use.
 STEP_SAFETY = 0.97
-# FFTW is quick on these times a power of two.
-_ODD_FACTORS = (1, 3, 5, 7, 9, 15)
 
 
-def cell_count(length: float, spacing: float) -> int:
-    """The smallest even, FFT-friendly number of cells that are no larger than `spacing`."""
-    if not (0 < length < math.inf and 0 < spacing < math.inf):
-        raise ValueError(f"length {length} and spacing {spacing} must be positive and finite")
-    needed = max(8, math.ceil(length / spacing - 1e-9))
-    return min(odd << max(1, (math.ceil(needed / odd) - 1).bit_length()) for odd in _ODD_FACTORS)
+def resolved_spacing(condensate: Condensate, spacing: float, geometry: Geometry | None = None) -> float:
+    """`spacing`, reduced in step with the sharper core, which shrinks below ξ for g₁₂ < 0 or a stiffer component."""
+    sharpness = condensate.self_interaction if condensate.is_equal else condensate.sharpest_core**-2
+    return spacing / math.sqrt(max(1.0, sharpness * (geometry.peak_density if geometry else 1)))
 
 
-def resolved_spacing(condensate: Condensate, spacing: float) -> float:
-    """`spacing`, reduced in step with the vortex core, which shrinks below ξ for g₁₂ < 0."""
-    return spacing / math.sqrt(max(1.0, condensate.self_interaction))
+def kinetic_cap(dx: float, dy: float) -> float:
+    """The kinetic energy at the edge of k-space. Its corners lie higher, but hold nothing."""
+    return 0.5 * (math.pi / max(dx, dy)) ** 2
 
 
-def stability_limit(condensate: Condensate, dx: float, dy: float) -> float:
-    """The dt at which the fastest Bogoliubov mode turns by π in a step, and Strang splitting resonates."""
-    largest_kinetic = 0.5 * ((math.pi / dx) ** 2 + (math.pi / dy) ** 2)
-    return math.pi / (largest_kinetic + 2 * condensate.stiffness)
+def stability_limit(
+    condensate: Condensate, dx: float, dy: float, geometry: Geometry | None = None, *, capped: bool = False
+) -> float:
+    """The dt at which the fastest Bogoliubov mode turns by π in a step, and Strang splitting resonates.
+
+    It is longer if the kinetic energy is `capped`. A mode up a trap's wall must not turn by 2π either, or the cloud
+    would leak into it.
+    """
+    interaction = 2 * condensate.stiffness * (max(1, geometry.peak_density) if geometry else 1)
+    wall = min(geometry.highest_potential, POTENTIAL_CEILING) + abs(condensate.level_shift) if geometry else 0
+    if capped:
+        # The capped modes stand still, so a resonance part of the way up a wall would have time to grow.
+        return math.pi / (kinetic_cap(dx, dy) + max(interaction, wall - 1, 2 * abs(condensate.level_shift)))
+    kinetic = 0.5 * ((math.pi / dx) ** 2 + (math.pi / dy) ** 2)
+    return math.pi / max(kinetic + interaction, (kinetic + wall) / 2)
 
 
 def stepping(limit: float, interval: float, dt: float | None = None) -> tuple[float, int]:
@@ -39,12 +48,17 @@ def stepping(limit: float, interval: float, dt: float | None = None) -> tuple[fl
     return interval / steps, steps
 
 
-def longest_run(width: float) -> float:
-    """Where an automatic duration gives up. The slowest ordinary orbits take about 2 D²."""
-    return max(4000.0, 8 * width**2)
+def longest_run(geometry: Geometry) -> float:
+    """Where an automatic duration gives up. The slowest ordinary orbits take about twice its `slow_time`."""
+    return max(4000.0, 8 * geometry.slow_time)
+
+
+def fastest_rotation(condensate: Condensate) -> float:
+    """A bound on the angular speed of the tightest molecule."""
+    polarised = 4 * abs(condensate.polarisation) * condensate.rabi / (1 - condensate.polarisation**2)
+    return 6 * condensate.rabi + 0.8 * max(0.0, -condensate.cross_interaction) + polarised
 
 
 def sample_interval(condensate: Condensate) -> float:
     """A round time between detections, in which the tightest molecule turns by under a radian."""
-    fastest_rotation = 6 * condensate.rabi + 0.8 * max(0.0, -condensate.cross_interaction)
-    return next((t for t in (10.0, 5.0, 2.0, 1.0, 0.5, 0.2) if t * fastest_rotation < 1), 0.1)
+    return next((t for t in (10.0, 5.0, 2.0, 1.0, 0.5, 0.2) if t * fastest_rotation(condensate) < 1), 0.1)

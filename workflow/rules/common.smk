@@ -19,8 +19,8 @@ wildcard_constraints:
     model="[a-z]+",
 
 
-def identity(wildcards):
-    return CASES[wildcards.case].identity
+def setup_of(wildcards):
+    return CASES[wildcards.case].setup
 
 
 def simulation(folder):

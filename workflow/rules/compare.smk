@@ -8,8 +8,9 @@ rule compare:
         result("logs/cases/{case}/comparison.log"),
     localrule: True
     params:
-        case=identity,
+        setup=setup_of,
         models=lambda w: list(CASES[w.case].models),
+        solves=True,
         worker_script="compare.py",
     run:
         perform(locals())
@@ -19,7 +20,7 @@ rule validate:
     input:
         scans=lambda w: LAYOUT.simulations(CASES[w.case].scans),
         fit=result("{case}/fit.csv"),
-        portraits=lambda w: [result(w.case, f"portrait_{model}.nc") for model in CASES[w.case].models],
+        portraits=lambda w: list(LAYOUT.portraits_of(CASES[w.case]).values()),
         trajectories=result("{case}/trajectories.nc"),
     output:
         result("{case}/validation.csv"),
@@ -27,7 +28,7 @@ rule validate:
         result("logs/cases/{case}/validation.log"),
     localrule: True
     params:
-        case=identity,
+        setup=setup_of,
         regimes=lambda w: list(CASES[w.case].sections.validation.regimes),
         worker_script="validate.py",
     run:
@@ -43,6 +44,7 @@ rule comparison:
         result("logs/comparison.log"),
     localrule: True
     params:
+        setups=lambda _: LAYOUT.setups,
         worker_script="table.py",
     run:
         perform(locals())
@@ -57,6 +59,7 @@ rule validation:
         result("logs/validation.log"),
     localrule: True
     params:
+        setups=lambda _: LAYOUT.setups,
         worker_script="table.py",
     run:
         perform(locals())
@@ -71,6 +74,7 @@ rule summary:
         result("logs/summary.log"),
     localrule: True
     params:
+        setups=lambda _: LAYOUT.setups,
         worker_script="table.py",
     run:
         perform(locals())
@@ -86,6 +90,7 @@ rule differences:
         result("logs/differences.log"),
     localrule: True
     params:
+        setups=lambda _: LAYOUT.setups,
         worker_script="table.py",
     run:
         perform(locals())
@@ -102,7 +107,7 @@ rule cases:
         result("logs/cases.log"),
     localrule: True
     params:
-        cases=lambda _: [case.identity for case in CASES.values()],
+        setups=lambda _: LAYOUT.setups,
         worker_script="table.py",
     run:
         perform(locals())

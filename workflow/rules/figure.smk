@@ -29,7 +29,7 @@ rule case_figure:
         result("logs/cases/{case}/figure_{figure}.log"),
     localrule: True
     params:
-        case=identity,
+        setup=setup_of,
         dpi=lambda w: CASES[w.case].sections.figures.dpi,
         caption=lambda w: caption(w.figure),
         worker_script="figure.py",
@@ -39,7 +39,7 @@ rule case_figure:
 
 rule sweep_figure:
     input:
-        unpack(lambda w: LAYOUT.sweep_figures()[w.figure]),
+        unpack(lambda w: LAYOUT.sweep_figures()[w.figure].inputs),
     output:
         report(
             result("figures/{figure}.png"),
@@ -52,7 +52,7 @@ rule sweep_figure:
         result("logs/figure_{figure}.log"),
     localrule: True
     params:
-        case=None,
+        figure=lambda w: LAYOUT.sweep_figures()[w.figure],
         dpi=SWEEP.dpi,
         caption=lambda w: caption(w.figure),
         worker_script="figure.py",
@@ -74,7 +74,7 @@ rule animation:
         result("logs/cases/{case}/animation_{label}.log"),
     localrule: True
     params:
-        case=identity,
+        setup=setup_of,
         dpi=lambda w: CASES[w.case].sections.figures.dpi,
         caption=caption("animation"),
         worker_script="animation.py",

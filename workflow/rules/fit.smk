@@ -1,14 +1,17 @@
 rule fit:
     input:
-        lambda w: LAYOUT.simulation(CASES[w.case].fit_scan),
+        fitted=lambda w: LAYOUT.simulation(CASES[w.case].fit_scan),
+        best=lambda w: LAYOUT.simulation(CASES[w.case].spline_scan),
     output:
         result("{case}/fit.csv"),
     log:
         result("logs/cases/{case}/fit.log"),
     localrule: True
     params:
-        case=identity,
+        setup=setup_of,
+        best=lambda w: CASES[w.case].spline_scan,
         window=lambda w: CASES[w.case].fit_window,
+        solves=True,
         worker_script="fit.py",
     run:
         perform(locals())
@@ -23,6 +26,7 @@ rule parameters:
         result("logs/parameters.log"),
     localrule: True
     params:
+        setups=lambda _: LAYOUT.setups,
         worker_script="table.py",
     run:
         perform(locals())
@@ -37,6 +41,7 @@ rule paper_tables:
         result("logs/paper_tables.log"),
     localrule: True
     params:
+        setups=lambda _: LAYOUT.setups,
         worker_script="table.py",
     run:
         perform(locals())

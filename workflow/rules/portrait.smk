@@ -23,7 +23,9 @@ rule landscape:
         result("logs/cases/{case}/landscape.log"),
     localrule: True
     params:
-        case=identity,
+        setup=setup_of,
+        survey=lambda w: CASES[w.case].surveys[0],
+        solves=True,
         worker_script="landscape.py",
     run:
         perform(locals())
@@ -38,8 +40,9 @@ rule portrait:
         result("logs/cases/{case}/portrait_{model}.log"),
     localrule: True
     params:
-        case=identity,
-        seeds=lambda w: [list(run.seed) for run in CASES[w.case].runs if run.centre_y == 0],
+        setup=setup_of,
+        seeds=lambda w: [run.seed for run in CASES[w.case].runs if run.seed.is_centred],
+        solves=True,
         worker_script="portrait.py",
     run:
         perform(locals())
@@ -54,6 +57,7 @@ rule fixed_points:
         result("logs/fixed_points.log"),
     localrule: True
     params:
+        setups=lambda _: LAYOUT.setups,
         worker_script="table.py",
     run:
         perform(locals())

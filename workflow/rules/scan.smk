@@ -24,6 +24,7 @@ rule energies:
     localrule: True
     params:
         cases=lambda _: [case.name for case in CASES.values() for _ in case.scans],
+        setups=lambda _: LAYOUT.setups,
         worker_script="table.py",
     run:
         perform(locals())

@@ -7,7 +7,7 @@ rule trajectory:
         result("logs/cases/{case}/trajectories.log"),
     localrule: True
     params:
-        case=identity,
+        setup=setup_of,
         worker_script="trajectories.py",
     run:
         perform(locals())
@@ -22,6 +22,7 @@ rule orbits:
         result("logs/orbits.log"),
     localrule: True
     params:
+        setups=lambda _: LAYOUT.setups,
         worker_script="table.py",
     run:
         perform(locals())

@@ -1,3 +1,7 @@
-from vmsim.sweep.stages.figures import save_figure
+from vmsim.sweep.stages.figures import case_figure, save_figure, sweep_figure
 
-save_figure(task.wildcards["figure"], task.params["case"], task.named, task.outputs, task.params["dpi"])
+name = task.wildcards["figure"]
+if "setup" in task.params:
+    save_figure(lambda: case_figure(name, task.params["setup"], task.named), task.outputs, task.params["dpi"])
+else:
+    save_figure(lambda: sweep_figure(name, *task.params["figure"]), task.outputs, task.params["dpi"])

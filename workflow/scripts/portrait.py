@@ -1,8 +1,5 @@
-from vmsim.sweep.files import write_dataset
-from vmsim.sweep.jobs import Seed
+from vmsim.sweep.files import write_for_case
 from vmsim.sweep.stages.portrait import portrait
 
-case, model = task.params["case"], task.wildcards["model"]
-seeds = [Seed(*seed) for seed in task.params["seeds"]]
-dataset = portrait(case, model, task.named.get(model), seeds)
-write_dataset(dataset, task.outputs[0], case | {"model": model})
+setup, model = task.params["setup"], task.wildcards["model"]
+write_for_case(portrait(setup, model, task.inputs, task.params["seeds"]), task.outputs[0], setup, {"model": model})

@@ -2,10 +2,10 @@ from vmsim.sweep.files import read_dataset, read_table, write_table
 from vmsim.sweep.stages import tables
 from vmsim.sweep.stages.validation import validate
 
-case, files = task.params["case"], task.named
+case, files = task.params["setup"], task.named
 checks = validate(
     case,
-    energies=tables.energies([case["case"]] * len(files["scans"]), files["scans"]),
+    energies=tables.energies([case.name] * len(files["scans"]), files["scans"]),
     fit=read_table(files["fit"]).iloc[0],
     points=tables.fixed_points(files["portraits"]),
     runs=read_dataset(files["trajectories"]),

@@ -2,28 +2,50 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vmsim.arrays import Complex, Real
-
-# The density heals over about ξ, so a hard wall acts as if it stood this much further in.
-WALL_LAYER = 1.0
+from vmsim.arrays import Complex
 
 
 @dataclass(frozen=True)
 class Condensate:
-    """Two equal components with Rabi coupling `nu` = ν/μ and cross interaction `g12` = g₁₂/g."""
+    """Two components with Rabi coupling `nu` = ν/μ and cross interaction `g12` = g₁₂/g, where g = (g₁ + g₂)/2.
+
+    They are equal unless `asymmetry` = (g₁ − g₂)/(g₁ + g₂) or `detuning` = δ/μ is given. The detuning raises
+    component 1 by δ/2 and lowers component 2 by as much. A mixture that would collapse or separate is refused.
+    """
 
     nu: float
     g12: float = 0.0
+    asymmetry: float = 0.0
+    detuning: float = 0.0
 
     def __post_init__(self) -> None:
         if not 0 < self.nu < math.inf:
             raise ValueError(f"nu = {self.nu}: the Rabi coupling ν/μ must be positive and finite")
         if not abs(self.g12) < 1:
             raise ValueError(f"g12 = {self.g12}: g₁₂/g must lie strictly between -1 and 1")
+        if not abs(self.asymmetry) < 1:
+            raise ValueError(f"asymmetry = {self.asymmetry}: it must lie strictly between -1 and 1")
+        if not math.isfinite(self.detuning):
+            raise ValueError(f"detuning = {self.detuning}: δ/μ must be finite")
+        if not self.g12**2 + self.asymmetry**2 < 1:
+            raise ValueError(
+                f"asymmetry = {self.asymmetry:g} with g12 = {self.g12:g}: the mixture "
+                f"{'separates' if self.g12 > 0 else 'collapses'}, since g₁₂² ≥ g₁g₂; keep g12² + asymmetry² below 1"
+            )
+
+    def __repr__(self) -> str:
+        unequal = "" if self.is_equal else f", asymmetry={self.asymmetry!r}, detuning={self.detuning!r}"
+        return f"Condensate(nu={self.nu!r}, g12={self.g12!r}{unequal})"
+
+    @property
+    def is_equal(self) -> bool:
+        """Whether exchanging the components changes nothing."""
+        return not (self.asymmetry or self.detuning)
 
     @property
     def rabi(self) -> float:
@@ -36,29 +58,91 @@ class Condensate:
         return 1 / (1 + self.g12)
 
     @property
+    def self_interactions(self) -> tuple[float, float]:
+        """g₁ and g₂ in units of g + g₁₂."""
+        return self.self_interaction * (1 + self.asymmetry), self.self_interaction * (1 - self.asymmetry)
+
+    @property
     def cross_interaction(self) -> float:
         """g₁₂ in units of g + g₁₂."""
         return self.g12 / (1 + self.g12)
 
     @property
+    def level_shift(self) -> float:
+        """δ/2 in units of μ + ν."""
+        return self.detuning / (1 + self.nu) / 2
+
+    @cached_property
+    def densities(self) -> tuple[float, float]:
+        """n₁ and n₂ of the uniform ground state, in n₀. Both are 1 for equal components."""
+        if self.is_equal:
+            return 1.0, 1.0
+        (g1, g2), g12, shift = self.self_interactions, self.cross_interaction, self.level_shift
+        # For ψ = √n (cos θ, sin θ) the energy is ½ cost n² − gain n. It is convex in (n₁, n₂), so it has one minimum.
+        angle, step = math.pi / 4, math.pi / 8
+        for _ in range(60):
+            first, second, both = math.cos(angle) ** 2, math.sin(angle) ** 2, math.sin(2 * angle)
+            gain = 1 - self.rabi + self.rabi * both - shift * (first - second)
+            total = max(0.0, gain) / (g1 * first**2 + g2 * second**2 + 2 * g12 * first * second)
+            imbalance = total * ((g1 - g12) * first - (g2 - g12) * second) + 2 * shift
+            angle += step if imbalance * both + 2 * self.rabi * (first - second) > 0 else -step
+            step /= 2
+        return total * first, total * second
+
+    @property
+    def polarisation(self) -> float:
+        """(n₁ − n₂)/(n₁ + n₂) of the uniform ground state."""
+        return (self.densities[0] - self.densities[1]) / sum(self.densities)
+
+    @cached_property
+    def _mode_stiffnesses(self) -> tuple[float, float]:
+        """What a change of density costs: of both components together, and of one against the other."""
+        if self.is_equal:
+            return 1.0, self.self_interaction - self.cross_interaction + self.rabi
+        (g1, g2), (n1, n2) = self.self_interactions, self.densities
+        ratio, coupling = math.sqrt(n2 / n1), self.cross_interaction * math.sqrt(n1 * n2) - self.rabi / 2
+        matrix = [[g1 * n1 + self.rabi * ratio / 2, coupling], [coupling, g2 * n2 + self.rabi / ratio / 2]]
+        softer, stiffer = np.linalg.eigvalsh(matrix).tolist()
+        return (stiffer, softer) if coupling > 0 else (softer, stiffer)
+
+    @property
     def spin_stiffness(self) -> float:
-        """g − g₁₂ + ν: what a density difference costs, where the total density costs 1."""
-        return self.self_interaction - self.cross_interaction + self.rabi
+        """What a density difference costs, where the total density costs about 1: g − g₁₂ + ν for equal components."""
+        return self._mode_stiffnesses[1]
 
     @property
     def stiffness(self) -> float:
         """The stiffer of the two density modes, which limits every time step."""
-        return max(1.0, self.spin_stiffness)
+        return max(self._mode_stiffnesses)
+
+    @property
+    def core_size(self) -> float:
+        """The longer healing length, over which a core fills with the other component."""
+        return 1 / math.sqrt(min(self._mode_stiffnesses))
+
+    @property
+    def sharpest_core(self) -> float:
+        """The healing length of the stiffer component, which sets the grid."""
+        return 1 / math.sqrt(max(g * n for g, n in zip(self.self_interactions, self.densities, strict=True)))
+
+    @property
+    def _overlap(self) -> float:
+        """2√(n₁n₂)/(n₁ + n₂), which is 1 without polarisation."""
+        return 2 * math.sqrt(math.prod(self.densities)) / sum(self.densities)
 
     @property
     def josephson_length(self) -> float:
-        """The domain wall's thickness, ξ_J = 1/√(4ν)."""
-        return 0.5 / math.sqrt(self.rabi)
+        """The domain wall's thickness ξ_J, which is 1/√(4ν) for equal components."""
+        return 0.5 / math.sqrt(self.rabi / self._overlap)
 
     @property
     def josephson_tension(self) -> float:
-        """The domain wall's energy per length, σ_J = (8/3) √ν (3μ − ν)."""
-        return 8 / 3 * math.sqrt(self.rabi) * (3 - 4 * self.rabi)
+        """The domain wall's energy per length: σ_J = (8/3) √ν (3μ − ν), exactly, for equal components.
+
+        For unequal ones it is scaled as a sine-Gordon wall's is, which holds for weak coupling.
+        """
+        weight = sum(self.densities) / 2 * self._overlap**1.5
+        return 8 / 3 * math.sqrt(self.rabi) * (3 - 4 * self.rabi) * weight
 
     @property
     def snaking_nu(self) -> float:
@@ -67,10 +151,12 @@ class Condensate:
         return difference / (3 + 11 / 3 * difference)
 
     def josephson_vortex(self, x: ArrayLike) -> Complex:
-        """(ψ₁, ψ₂) across the stationary domain wall at x = 0.
+        """(ψ₁, ψ₂) across the stationary domain wall at x = 0, for equal components.
 
         It is exact for any g₁₂: n₁ = n₂ everywhere, so only g + g₁₂ enters.
         """
+        if not self.is_equal:
+            raise ValueError(f"{self}: the Josephson vortex has a closed form only for equal components")
         if self.nu >= 1 / 3:
             raise ValueError(f"nu = {self.nu}: the Josephson vortex exists only for ν/μ < 1/3")
         slope = np.tanh(np.asarray(x, dtype=float) / self.josephson_length)
@@ -79,27 +165,6 @@ class Condensate:
 
 
 def simple_vortex_energy(box: float) -> float:
-    """W of a vortex through both components, at the centre of a twisted RP² box of side `box`."""
+    """W of a vortex through both of two equal components, at the centre of a twisted RP² box of side `box`."""
     core, square_to_disc = 1.464 * math.sqrt(2), 1.0787
     return 2 * math.pi * math.log(core * square_to_disc * box / 2)
-
-
-def vortex_energy(y: ArrayLike, width: float) -> Real:
-    """E_SV = π ln cos(πY/D) of one vortex in an endless channel."""
-    return np.pi * np.log(np.cos(np.pi * np.asarray(y) / width))
-
-
-def vortex_speed(y: ArrayLike, width: float) -> Real:
-    """dX/dt = E_SV′/2π of one vortex in an endless channel."""
-    return -np.pi / (2 * width) * np.tan(np.pi * np.asarray(y) / width)
-
-
-def vortex_speed_in_ribbon(y: ArrayLike, width: float) -> Real:
-    """dX/dt in the GPE's 2D-long ribbon: the walls' layers narrow it, and its twist drives a counterflow."""
-    open_width = width - 2 * WALL_LAYER
-    return vortex_speed(y, open_width) + np.pi * np.asarray(y) / (width * open_width)
-
-
-def vortex_mass(y: ArrayLike, width: float) -> Real:
-    """The effective mass (2π)²/E_SV″ of one vortex in an endless channel, in m n₀ ξ²."""
-    return -4 / np.pi * (width * np.cos(np.pi * np.asarray(y) / width)) ** 2

@@ -10,8 +10,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarForm
 
 from vmsim.arrays import Real
 from vmsim.plots import style
+from vmsim.setups import Setup
 
-_GPE: dict[str, Any] = {"color": "black", "marker": "+", "ls": "", "ms": 6, "zorder": 5, "label": "GPE"}
 _MAX_MAP_ROWS = 5
 
 
@@ -22,12 +22,14 @@ def _varying(runs: pd.DataFrame) -> list[str]:
 
 
 def _model_look(model: str, **changes: Any) -> dict[str, Any]:
-    look = style.MODELS[model]
+    look = style.look_of(model)
     return {"color": look.colour, "marker": look.marker, "ls": "", "mfc": "none", "ms": 5} | changes
 
 
 def _periods(panel: Axes, place: Any, runs: pd.DataFrame, comparison: pd.DataFrame) -> None:
-    panel.plot(place(runs), runs["period"], **_GPE)
+    panel.errorbar(
+        place(runs), runs["period"], np.minimum(style.period_errors(runs), 0.8 * runs["period"]), **style.GPE
+    )
     for model, rows in comparison.groupby("model", sort=False):
         panel.plot(place(rows), rows["period"], label=model, **_model_look(model))
     panel.set_ylabel(f"period / {style.TIME_UNIT}")
@@ -41,35 +43,39 @@ def _periods(panel: Axes, place: Any, runs: pd.DataFrame, comparison: pd.DataFra
         style.say(panel, "no closed orbit")
 
 
-def periods_figure(case: dict[str, Any], runs: pd.DataFrame, comparison: pd.DataFrame) -> Figure:
+def periods_figure(case: Setup, runs: pd.DataFrame, comparison: pd.DataFrame) -> Figure:
     """Period, its error and the distance between the orbits, against the seed."""
     figure = style.new_figure(style.COLUMN, 5.6, case)
     panels = period, error, distance = figure.subplots(3, sharex=True)
     varying = _varying(runs)
+    by_coordinate = len(varying) == 1 or not {"separation_x", "separation_y"} & set(varying)
 
     def place(rows: pd.DataFrame) -> pd.Series:
-        return rows[varying[0]] if len(varying) == 1 else np.hypot(rows["separation_x"], rows["separation_y"])
+        return rows[varying[0]] if by_coordinate else np.hypot(rows["separation_x"], rows["separation_y"])
 
     _periods(period, place, runs, comparison)
     for model, rows in comparison.groupby("model", sort=False):
-        for right, look in (True, {}), (False, {"mfc": style.MODELS[model].colour}):
+        for right, look in (True, {}), (False, {"mfc": style.look_of(model).colour}):
             chosen = rows[rows["regime_agrees"] == right]
             error.plot(place(chosen), 100 * chosen["period_error"], **_model_look(model, **look))
             distance.plot(place(chosen), chosen["orbit_distance"], **_model_look(model, **look))
+    shares = 100 * style.period_errors(runs) / runs["period"]
+    error.errorbar(place(runs), 0 * runs["period"], shares, ls="", color="0.8", elinewidth=4, zorder=0)
     error.axhline(0, color=style.GREY, lw=0.5)
     error.set_yscale("symlog", linthresh=1)
     error.yaxis.set_major_formatter(ScalarFormatter())
-    error.set_ylim(-200, max(200, 200 * comparison["period_error"].max()))
+    error.set_ylim(-200, np.fmax(200, 200 * comparison["period_error"].astype(float).max()))
     error.set_ylabel("error of the period / %")
     if (comparison["orbit_distance"] > 0).any():
         distance.set_yscale("log")
         distance.set_ylim(bottom=max(1e-3, distance.get_ylim()[0]))
-    distance.set_ylabel(r"distance between orbits$\,/\,\xi$")
-    distance.set_xlabel("seed " + (style.SEED_LABELS[varying[0]] if len(varying) == 1 else style.DISTANCE))
+    distance.set_ylabel(f"distance between orbits / {style.LENGTH_UNIT}")
+    distance.set_xlabel("seed " + (style.SEED_LABELS[varying[0]] if by_coordinate else style.DISTANCE))
     style.letter(panels)
     keys = [
         *period.get_legend_handles_labels()[0],
         style.key("filled: wrong regime", ls="", marker="s", color=style.GREY),
+        style.key("GPE's own error", color="0.8", lw=4),
     ]
     figure.legend(handles=keys, loc="outside lower center", ncols=3)
     return figure
@@ -88,7 +94,7 @@ def _mark_regimes(panel: Axes, x: Any, y: Any, rows: pd.DataFrame, size: float) 
         )
 
 
-def regimes_figure(case: dict[str, Any], runs: pd.DataFrame, comparison: pd.DataFrame) -> Figure:
+def regimes_figure(case: Setup, runs: pd.DataFrame, comparison: pd.DataFrame) -> Figure:
     """The regime of each seed, in the GPE and in each model."""
     silent = ~comparison["applies"].astype(bool) & (comparison["regime"] != "unreachable")
     comparison = comparison.assign(regime=comparison["regime"].mask(silent, "silent"))
@@ -103,8 +109,8 @@ def regimes_figure(case: dict[str, Any], runs: pd.DataFrame, comparison: pd.Data
         panel.set(xlabel=f"seed {style.SEED_LABELS[varying[0]]}", ylim=(len(sources) - 0.5, -0.5))
         panel.set_yticks(range(len(sources)), list(sources))
     else:
-        across, up = (name for name in ("centre_y", "separation_x", "separation_y") if name in varying[:2])
-        (third,) = set(style.SEED_LABELS) - {across, up}
+        across, up = (name for name in ("centre_x", "centre_y", "separation_x", "separation_y") if name in varying[:2])
+        third = next(name for name in (*varying, *style.SEED_LABELS) if name not in (across, up))
         values = np.unique(runs[third])
         values = values[np.unique(np.linspace(0, len(values) - 1, _MAX_MAP_ROWS).round().astype(int))]
         figure = style.new_figure(style.PAGE, 0.9 + 1.9 * len(values), case)
@@ -114,24 +120,23 @@ def regimes_figure(case: dict[str, Any], runs: pd.DataFrame, comparison: pd.Data
                 rows = rows[rows[third] == value]
                 _mark_regimes(panel, rows[across], rows[up], rows, size)
                 panel.set(xlabel=style.SEED_LABELS[across], ylabel=style.SEED_LABELS[up])
-                panel.set_title(name + f"\n{style.SEED_LABELS[third]} = {value:g}" * (len(values) > 1))
+                panel.set_title(
+                    name + f"\n{style.SEED_LABELS[third].split(' / ')[0]} = {case.length(value)}" * (len(values) > 1)
+                )
                 panel.margins(0.08)
                 panel.label_outer()
-    seen = {regime for rows in sources.values() for regime in rows["regime"]}
-    keys = [
-        style.key(k.label, ls="", marker=k.marker, color=k.colour) for name, k in style.REGIMES.items() if name in seen
-    ]
+    keys = style.regime_keys(regime for rows in sources.values() for regime in rows["regime"])
     figure.legend(handles=keys, loc="outside lower center", ncols=3 if len(varying) == 1 else 7)
     return figure
 
 
-def drift_figure(case: dict[str, Any], runs: pd.DataFrame, comparison: pd.DataFrame, paths: dict[str, Real]) -> Figure:
+def drift_figure(case: Setup, runs: pd.DataFrame, comparison: pd.DataFrame, paths: dict[str, Real]) -> Figure:
     """Drift and internal period against the centre's offset, and one seed's `paths` on (time, component, xy)."""
     figure = style.new_figure(style.PAGE, 4.6, case)
     panels = figure.subplot_mosaic("ab;cc", height_ratios=[1.3, 1])
     speed, period, channel = panels["a"], panels["b"], panels["c"]
     comparison = comparison[comparison["model"] != "landscape"]
-    speed.plot(runs["centre_y"], runs["drift_speed"], **_GPE)
+    speed.errorbar(runs["centre_y"], runs["drift_speed"], **style.GPE)
     for model, rows in comparison.groupby("model", sort=False):
         speed.plot(rows["centre_y"], rows["drift_speed"], **_model_look(model, ms=2.5, alpha=0.6))
         speed.plot(rows["centre_y"], rows["drift_speed_in_ribbon"], **_model_look(model))
@@ -139,22 +144,22 @@ def drift_figure(case: dict[str, Any], runs: pd.DataFrame, comparison: pd.DataFr
     speed.legend(
         handles=[style.key(name, ls="", marker="o", mfc="none", color=style.GREY, ms=ms) for name, ms in sizes]
     )
-    speed.set(xlabel=style.SEED_LABELS["centre_y"], ylabel=r"drift speed$\,/\,\xi(\mu+\nu)\hbar^{-1}$")
+    speed.set(xlabel=style.SEED_LABELS["centre_y"], ylabel=f"drift speed / {style.SPEED_UNIT}")
     _periods(period, lambda rows: rows["centre_y"], runs, comparison)
     period.set_xlabel(style.SEED_LABELS["centre_y"])
     for name, path in paths.items():
-        colour = style.MODELS[name].colour if name in style.MODELS else "black"
+        colour = "black" if name == "GPE" else style.look_of(name).colour
         for component, dashes in enumerate(("-", "--")):
             channel.plot(*path[:, component].T, dashes, color=colour, lw=0.9)
-    for wall in -case["width"] / 2, case["width"] / 2:
+    for wall in -case.geometry.span[1] / 2, case.geometry.span[1] / 2:
         channel.axhline(wall, color="0.6", lw=3)
-    channel.set(xlabel=r"$x\,/\,\xi$", ylabel=r"$y\,/\,\xi$")
+    channel.set(xlabel=style.X, ylabel=style.Y)
     style.letter(
         panels.values(),
         [
             "drift",
             "internal period",
-            "one seed: vortex 1 solid, vortex 2 dashed; models in an endless channel",
+            "one seed: vortex 1 solid, vortex 2 dashed; the sums in an endless channel",
         ],
     )
     figure.legend(handles=period.get_legend_handles_labels()[0], loc="outside lower center", ncols=4)

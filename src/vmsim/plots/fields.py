@@ -11,10 +11,10 @@ from matplotlib.image import AxesImage
 
 from vmsim.arrays import Complex, Real
 from vmsim.components import both_components
-from vmsim.condensate import Condensate
 from vmsim.plots import style
+from vmsim.plots.units import in_laboratory_units
+from vmsim.setups import Setup
 
-_X, _Y = r"$x\,/\,\xi$", r"$y\,/\,\xi$"
 _DENSITY, _RELATIVE = r"$n_1\,/\,n_0$", r"$\arg\,\psi_1\psi_2^*$"
 _PHASE: dict[str, Any] = {"cmap": style.PHASE_COLOURS, "vmin": -np.pi, "vmax": np.pi}
 
@@ -27,9 +27,28 @@ def _relative_phase(fields: Complex) -> Real:
     return np.angle(fields[0] * fields[1].conj())
 
 
+def _in_cloud(case: Setup, x: Real, y: Real, values: Real) -> Real:
+    """Outside a trap's cloud, a phase is only noise."""
+    return np.ma.masked_where(case.geometry.is_empty(*np.meshgrid(x, y)), values)
+
+
+def _show_outline(case: Setup, density: Axes, phase: Axes) -> list[Any]:
+    if case.geometry.endless:
+        return []
+    return style.draw_outline(density, case.geometry, color="white", lw=0.7) + style.draw_outline(
+        phase, case.geometry, color="black", lw=0.7
+    )
+
+
+def _row_height(case: Setup) -> float:
+    """Of a row of two pictures across the page."""
+    return 3.0 * min(1.1, case.geometry.box[1] / case.geometry.box[0])
+
+
 def _image(panel: Axes, x: Any, y: Any, values: Real, **colours: Any) -> AxesImage:
     right, top = (float(axis[-1] + (axis[1] - axis[0]) / 2) for axis in (x, y))
-    panel.set(xlabel=_X, ylabel=_Y)
+    if not panel.get_xlabel():
+        panel.set(xlabel=style.X, ylabel=style.Y)
     # Smoothing would average across the phase's jump.
     return panel.imshow(values, origin="lower", extent=(-right, right, -top, top), interpolation="nearest", **colours)
 
@@ -44,38 +63,39 @@ def _density_colours(fields: Complex) -> dict[str, Any]:
     return {"cmap": style.DENSITY_COLOURS, "vmin": 0, "vmax": max(1.5, float(np.abs(fields).max() ** 2))}
 
 
-def anatomy_figure(case: dict[str, Any], state: xr.Dataset) -> Figure:
+def anatomy_figure(case: Setup, state: xr.Dataset) -> Figure:
     """Relative phase and density in the channel, and their cuts along y = 0 against the exact Josephson vortex."""
-    figure = style.new_figure(style.PAGE, 3.9, case)
-    grid = figure.subplots(2, 2)
+    figure = style.new_figure(style.PAGE, 2.4 + _row_height(case), case)
+    grid = figure.subplots(2, 2, height_ratios=[_row_height(case), 1.5])
     phase, density, phase_cut, density_cut = grid.flat
     fields, x, y = _fields(state), state["x"].values, state["y"].values
-    _phase_bar(figure, _image(phase, x, y, _relative_phase(fields), **_PHASE), phase)
+    _phase_bar(figure, _image(phase, x, y, _in_cloud(case, x, y, _relative_phase(fields)), **_PHASE), phase)
     image = _image(density, x, y, np.abs(fields[0]) ** 2, **_density_colours(fields))
     figure.colorbar(image, ax=density, label=_DENSITY, shrink=0.85, pad=0.02)
+    _show_outline(case, density, phase)
     middle = len(y) // 2
     # Interpolated to fourth order, or the phase's gradient would show as a false dip in the density.
     cut = np.tensordot(fields[:, middle - 2 : middle + 2], np.array([-1, 9, 9, -1]) / 16, axes=(1, 0))
     curves: list[tuple[Complex, dict[str, Any]]] = [(cut, {"color": style.BLUE, "ls": "--", "label": "molecule"})]
-    if case["nu"] < 1 / 3:
-        wall = Condensate(case["nu"], case["g12"]).josephson_vortex(-x)
+    if case.condensate.is_equal and case.condensate.nu < 1 / 3:
+        wall = case.condensate.josephson_vortex(-x)
         curves.insert(0, (wall, {"color": style.RED, "label": "Josephson vortex"}))
     for values, look in curves:
-        phase_cut.plot(x, _relative_phase(values) % (2 * np.pi), **look)
+        phase_cut.plot(x, np.where(case.geometry.is_empty(x, 0), np.nan, _relative_phase(values) % (2 * np.pi)), **look)
         density_cut.plot(x, np.abs(values[0]) ** 2, **look)
     for panel in phase, density:
         panel.axhline(0, color="white", ls=":", lw=0.6)
-    phase_cut.set(xlabel=_X, ylabel=_RELATIVE, xlim=phase.get_xlim())
+    phase_cut.set(xlabel=style.X, ylabel=_RELATIVE, xlim=phase.get_xlim())
     phase_cut.set_yticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
-    density_cut.set(xlabel=_X, ylabel=_DENSITY, xlim=phase.get_xlim())
+    density_cut.set(xlabel=style.X, ylabel=_DENSITY, xlim=phase.get_xlim())
     density_cut.ticklabel_format(useOffset=False)
     phase_cut.legend(loc="upper left")
-    distance = rf"$d={state.attrs['channel_distance']:.1f}\,\xi$"
+    distance = f"$d$ = {case.length(state.attrs['channel_distance'], '.1f')}"
     style.letter(grid.flat, [f"relative phase, {distance}", "density", "cut along $y=0$", "cut along $y=0$"])
     return figure
 
 
-def box_phase_figure(case: dict[str, Any], state: xr.Dataset) -> Figure:
+def box_phase_figure(case: Setup, state: xr.Dataset) -> Figure:
     """Total, relative and residual phase in the twisted box."""
     figure = style.new_figure(style.PAGE, 3.3, case)
     panels = figure.subplots(1, 3, sharey=True)
@@ -93,33 +113,35 @@ def box_phase_figure(case: dict[str, Any], state: xr.Dataset) -> Figure:
     panels[2].contour(*axes, residual, [-0.1, -0.01, 0.01, 0.1], colors="0.35", linewidths=0.4)
     for panel in panels:
         panel.label_outer()
-    distance = rf"$d={state.attrs['box_distance']:.1f}\,\xi$"
+    distance = f"$d$ = {case.length(state.attrs['box_distance'], '.1f')}"
     style.letter(panels, [f"total, {distance}", "relative", r"residual; lines $\pm0.01$, $\pm0.1$"])
     return figure
 
 
-def _draw_frame(density: Axes, phase: Axes, frame: xr.Dataset, colours: dict[str, Any]) -> list[Any]:
-    """Both images, then the line of π relative phase on each."""
+def _draw_frame(case: Setup, density: Axes, phase: Axes, frame: xr.Dataset, colours: dict[str, Any]) -> list[Any]:
+    """Both images, then the outline and the line of π relative phase on each."""
     fields, axes = _fields(frame), (frame["x"].values, frame["y"].values)
     artists: list[Any] = [
         _image(density, *axes, np.abs(fields[0]) ** 2, **colours),
-        _image(phase, *axes, _relative_phase(fields), **_PHASE),
+        _image(phase, *axes, _in_cloud(case, *axes, _relative_phase(fields)), **_PHASE),
+        *_show_outline(case, density, phase),
     ]
     product = fields[0] * fields[1].conj()
-    opposed = np.ma.masked_where(product.real >= 0, product.imag)
+    opposed = np.ma.masked_where(product.real >= 0, _in_cloud(case, *axes, product.imag))
     if opposed.count() and opposed.min() < 0 < opposed.max():
         for panel, colour in (density, "white"), (phase, style.RED):
             artists.append(panel.contour(*axes, opposed, [0], colors=colour, linewidths=1, linestyles="dashed"))
     return artists
 
 
-def _frame_time(frame: xr.Dataset) -> str:
-    return rf"$t={frame['snapshot_time'].item():g}\,${style.TIME_UNIT}"
+def _frame_time(case: Setup, frame: xr.Dataset) -> str:
+    time = frame["snapshot_time"].item() * case.time_unit[0]
+    return f"$t$ = {time:.{4 if case.scales else 6}g} {style.shown_units(case)[1]}"
 
 
-def snapshots_figure(case: dict[str, Any], frames: xr.Dataset | None, regime: str) -> Figure:
+def snapshots_figure(case: Setup, frames: xr.Dataset | None, regime: str) -> Figure:
     """Density above relative phase, at two times."""
-    figure = style.new_figure(style.PAGE, 3.75, case)
+    figure = style.new_figure(style.PAGE, 0.75 + 2 * _row_height(case), case)
     grid = figure.subplots(2, 2, sharex=True, sharey=True)
     if frames is None:
         style.say(grid[0, 0], "no run to show")
@@ -127,25 +149,28 @@ def snapshots_figure(case: dict[str, Any], frames: xr.Dataset | None, regime: st
     pair = [frames.isel(snapshot_time=i) for i in (0, -1)]
     colours = _density_colours(_fields(pair[0]))
     for frame, (density, phase) in zip(pair, grid.T, strict=True):
-        artists = _draw_frame(density, phase, frame, colours)
+        artists = _draw_frame(case, density, phase, frame, colours)
     figure.colorbar(artists[0], ax=grid[0], label=_DENSITY, shrink=0.85, pad=0.02)
     _phase_bar(figure, artists[1], grid[1])
     for panel in grid.flat:
         panel.label_outer()
-    style.letter(grid.flat, [f"{regime}, {_frame_time(frame)}" for frame in pair] + [r"dashed: relative phase $\pi$"])
+    style.letter(
+        grid.flat, [f"{regime}, {_frame_time(case, frame)}" for frame in pair] + [r"dashed: relative phase $\pi$"]
+    )
     return figure
 
 
-def animation(case: dict[str, Any], run: xr.Dataset, regime: str) -> FuncAnimation:
+def animation(case: Setup, run: xr.Dataset, regime: str) -> FuncAnimation:
     """A frame for each of the run's snapshots."""
-    figure = style.new_figure(style.PAGE, 2.1, case)
+    figure = style.new_figure(style.PAGE, 0.6 + _row_height(case), case)
     density, phase = figure.subplots(1, 2)
     first = run.isel(snapshot_time=0)
     colours = _density_colours(_fields(first))
-    artists = _draw_frame(density, phase, first, colours)
+    artists = _draw_frame(case, density, phase, first, colours)
     figure.colorbar(artists[0], ax=density, label=_DENSITY, shrink=0.85, pad=0.02)
     _phase_bar(figure, artists[1], phase)
     density.set_title(regime, loc="left")
+    in_laboratory_units(figure, case.scales)
     # Lay out once, so that the panels neither jump nor cost time from frame to frame.
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
@@ -154,8 +179,8 @@ def animation(case: dict[str, Any], run: xr.Dataset, regime: str) -> FuncAnimati
         for artist in artists:
             artist.remove()
         frame = run.isel(snapshot_time=index)
-        artists[:] = _draw_frame(density, phase, frame, colours)
-        phase.set_title(_frame_time(frame), loc="left")
+        artists[:] = _draw_frame(case, density, phase, frame, colours)
+        phase.set_title(_frame_time(case, frame), loc="left")
         return artists
 
     return FuncAnimation(figure, show, frames=run.sizes["snapshot_time"], interval=80)

@@ -7,11 +7,16 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.patches import Circle, Patch
 
 from vmsim.arrays import Real
+from vmsim.geometry.base import Geometry
+from vmsim.geometry.placement import separation_of
 from vmsim.plots import style
-from vmsim.vortices.regimes import CLOSED, passage
+from vmsim.setups import Setup
+from vmsim.tracks import positions_of
+from vmsim.vortices.regimes import passage
+from vmsim.vortices.verdict import CLOSED
 
 
 class Track(NamedTuple):
@@ -27,8 +32,6 @@ _KINDS: dict[str, dict[str, Any]] = {
     "maximum": {"marker": "D", "mfc": "white"},
     "saddle": {"marker": "s", "mfc": "#F0E442"},
 }
-_PALE = 0.35
-_START: dict[str, Any] = {"ls": "", "marker": "o", "mfc": "white", "mew": 0.8, "ms": 3.5, "zorder": 5}
 _BEYOND = "0.94"
 _SEPARATRIX: dict[str, Any] = {"color": "black", "lw": 0.7, "ls": (0, (1, 1.5))}
 
@@ -53,13 +56,13 @@ def _with_images(regime: str, points: Real) -> list[Track]:
 
 def _gpe_tracks(runs: xr.Dataset) -> list[Track]:
     tracks = []
-    for i in np.flatnonzero(runs["centre_y"].values == 0):
-        points = np.transpose([runs[axis].values[i, 0] - runs[axis].values[i, 1] for axis in "xy"])
+    for i in np.flatnonzero((runs["centre_y"].values == 0) & (runs["centre_x"].values == 0)):
+        points = separation_of(positions_of(runs.isel(seed=i)))
         points = points[np.isfinite(points).all(axis=1)]
         found = _with_images(str(runs["regime"].values[i]), points)
         if np.isfinite(turning_time := runs["mirrored_from"].values[i]):
             simulated = np.searchsorted(runs["time"].values, turning_time)
-            rest = np.vstack([points[simulated - 1 :], points[:1]])
+            rest = np.vstack([points[max(simulated - 1, 0) :], points[:1]])
             found[:1] = [Track(found[0].regime, points[:simulated]), Track(found[0].regime, rest, mirrored=True)]
         tracks += found
     return tracks
@@ -98,7 +101,7 @@ def _arrow(panel: Axes, track: Real, colour: str, limit: float) -> None:
 
 
 def _draw(
-    panel: Axes, tracks: list[Track], portrait: xr.Dataset | None, width: float, limit: float, small: bool
+    panel: Axes, tracks: list[Track], portrait: xr.Dataset | None, geometry: Geometry, limit: float, small: bool
 ) -> None:
     if portrait is not None and "map_energy" in portrait:
         panel.set_facecolor(_BEYOND if _is_bounded(portrait) else "white")
@@ -111,6 +114,8 @@ def _draw(
             whole = portrait["map_x"], portrait["map_y"], portrait["map_energy"]
             panel.contour(*whole, levels, colors="0.87", linewidths=0.4, linestyles="solid", zorder=0)
         panel.plot(portrait["separatrix_x"].values.T, portrait["separatrix_y"].values.T, zorder=3, **_SEPARATRIX)
+        for radius in portrait["separation_y"].values[portrait["kind"].values == "ring"]:
+            panel.add_patch(Circle((0, 0), radius, fill=False, zorder=3, **_SEPARATRIX))
         for kind, look in _KINDS.items():
             places = [portrait[f"separation_{axis}"].values[portrait["kind"].values == kind] for axis in "xy"]
             panel.plot(*places, ls="", mec="black", mew=0.6, ms=1.5 if small else 4, zorder=4, **look)
@@ -119,33 +124,38 @@ def _draw(
         if regime == "stationary":
             panel.plot(*track[0], "*", color=colour, ms=2 if small else 5)
             continue
-        panel.plot(*track.T, color=colour, lw=0.5 if small else 0.9, alpha=_PALE if mirrored else 1)
-        if not (small or mirrored):
+        panel.plot(*track.T, color=colour, lw=0.5 if small else 0.9, alpha=style.PALE if mirrored else 1)
+        if not (small or mirrored) and len(track) > 1:
             _arrow(panel, track, colour, limit)
             if portrait is None:
-                panel.plot(*track[0], mec=colour, **_START)
-    for wall in -width, width:
-        panel.axhspan(wall, 2 * wall, color="0.6", lw=0)
+                panel.plot(*track[0], mec=colour, **style.START)
+    if geometry.endless:
+        for wall in -geometry.span[1], geometry.span[1]:
+            panel.axhspan(wall, 2 * wall, color="0.6", lw=0)
+    else:
+        # A centred molecule's vortices lie at half its separation.
+        style.draw_outline(panel, geometry, scale=2)
     panel.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal")
 
 
-def portrait_figure(case: dict[str, Any], model: str, portrait: xr.Dataset, runs: xr.Dataset) -> Figure:
+def portrait_figure(case: Setup, model: str, portrait: xr.Dataset, runs: xr.Dataset) -> Figure:
     figure = style.new_figure(style.PAGE, 3.8, case)
     grid = figure.subplot_mosaic("abc;abd", width_ratios=[1, 1, 0.44])
-    panels, overviews, width = [grid["a"], grid["b"]], [grid["c"], grid["d"]], case["width"]
+    panels, overviews, width = [grid["a"], grid["b"]], [grid["c"], grid["d"]], case.geometry.span[1]
+    whole = width if case.geometry.endless else max(case.geometry.span)
     predicted, simulated = _model_tracks(portrait), _gpe_tracks(runs)
     contents, tracks = [(predicted, portrait), (simulated, None)], predicted + simulated
     sizes = [np.abs(track).max() for regime, track, _ in tracks if regime in CLOSED]
     for kind in "pass", "swing":
         # The innermost unbound orbit of each kind stays in view.
         sizes += sorted(np.abs(track).max(axis=1).min() for regime, track, _ in simulated if regime == kind)[:1]
-    limit = min(1.04 * width, 1.3 * max([0.3 * width, *sizes, *np.abs(portrait["separation_y"].values)]))
+    limit = min(1.04 * whole, 1.3 * max([0.3 * width, *sizes, *np.abs(portrait["separation_y"].values)]))
     for panel, overview, content in zip(panels, overviews, contents, strict=True):
-        _draw(panel, *content, width, limit, small=False)
+        _draw(panel, *content, case.geometry, limit, small=False)
         panel.set_xlabel(style.SEED_LABELS["separation_x"])
-        _draw(overview, *content, width, 1.08 * width, small=True)
-        overview.set(xticks=[], yticks=[-width, 0, width])
-        overview.yaxis.tick_right()
+        _draw(overview, *content, case.geometry, 1.08 * whole, small=True)
+        overview.set(xticks=[], yticks=[], xlabel=f"±{case.length(1.08 * whole)}")
+    panels[1].sharey(panels[0])
     panels[1].tick_params(labelleft=False)
     if portrait.attrs["note"]:
         style.say(panels[0], textwrap.fill(f"The model does not apply: {portrait.attrs['note']}", 40))
@@ -158,14 +168,15 @@ def portrait_figure(case: dict[str, Any], model: str, portrait: xr.Dataset, runs
         if name in shown - {"stationary"}
     ]
     keys += [style.key("stationary", ls="", marker="*", color="black")] * ("stationary" in shown)
-    keys += [style.key("start of a run", mec="black", **_START)] * bool(simulated)
-    keys += [style.key("mirror image", color="black", alpha=_PALE)] * any(track.mirrored for track in simulated)
-    keys += [style.key("separatrix", **_SEPARATRIX)]
+    keys += [style.key("start of a run", mec="black", **style.START)] * bool(simulated)
+    keys += [style.key("mirror image", color="black", alpha=style.PALE)] * any(track.mirrored for track in simulated)
+    keys += [style.key("standing still" if case.geometry.symmetry.round else "separatrix", **_SEPARATRIX)]
     keys += [
         style.key(kind, ls="", mec="black", mew=0.6, **look)
         for kind, look in _KINDS.items()
         if kind in portrait["kind"].values
     ]
+    keys += [style.key("vortices at the edge", color="0.45", lw=1.2)] * (not case.geometry.endless)
     keys += [Patch(color=_BEYOND, label="beyond the model's range")] * _is_bounded(portrait)
     figure.legend(handles=keys, loc="outside lower center", ncols=5)
     return figure

@@ -1,5 +1,6 @@
 """V(d): scans, fits and residuals."""
 
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
@@ -9,7 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vmsim.plots import style
+from vmsim.plots.units import in_laboratory_units
 from vmsim.pointvortex.potentials import Potential
+from vmsim.setups import Setup
+
+_MIXTURE = ["nu", "g12", "asymmetry", "detuning"]
 
 
 def _level(scan: pd.DataFrame) -> float:
@@ -18,7 +23,7 @@ def _level(scan: pd.DataFrame) -> float:
 
 
 def potential_figure(
-    case: dict[str, Any],
+    case: Setup,
     energies: pd.DataFrame,
     fit: pd.Series,
     form: Potential | None,
@@ -55,7 +60,9 @@ def potential_figure(
     guide = low + 0.05 * (high - low) + fit["josephson_tension"] * np.array([0, run])
     top.plot([d[-1] - run, d[-1]], guide, "-.", color=style.GREY, label=r"slope $\sigma_\mathrm{J}$")
     if fit["d_eq"] > 0:
-        top.axvline(fit["d_eq"], color=style.GREY, lw=0.5, label=rf"$d_\mathrm{{eq}}={fit['d_eq']:.2f}\,\xi$")
+        top.axvline(
+            fit["d_eq"], color=style.GREY, lw=0.5, label=rf"$d_\mathrm{{eq}}$ = {case.length(fit['d_eq'], '.2f')}"
+        )
     top.set_ylabel(style.ENERGY)
     bottom.axhline(0, color=style.GREY, lw=0.5)
     bottom.set(xlabel=style.DISTANCE, ylabel=r"(scan $-$ fit)$\,/\,W_0$")
@@ -63,7 +70,7 @@ def potential_figure(
     return figure
 
 
-def boxes_figure(case: dict[str, Any], energies: pd.DataFrame) -> Figure:
+def boxes_figure(case: Setup, energies: pd.DataFrame) -> Figure:
     """W(d) in each box, and the same less the flow energy 2π ln L that a larger box takes in."""
     figure = style.new_figure(style.PAGE, 2.9, case)
     panels = raw, shifted = figure.subplots(1, 2)
@@ -79,8 +86,10 @@ def boxes_figure(case: dict[str, Any], energies: pd.DataFrame) -> Figure:
             "mew": 0.6,
             "lw": 0.6,
         }
-        raw.plot(scan["distance"], scan["energy"], label=rf"$L={box:g}\,\xi$", **look)
-        shifted.plot(scan["distance"], scan["energy"] + 2 * np.pi * np.log(largest / box), **look)
+        raw.plot(scan["distance"], scan["energy"], label=f"$L$ = {case.length(box)}", **look)
+        shifted.plot(
+            scan["distance"], scan["energy"] + np.pi * sum(case.condensate.densities) * np.log(largest / box), **look
+        )
     raw.set(xlabel=style.DISTANCE, ylabel=r"$W\,/\,W_0$")
     shifted.set(xlabel=style.DISTANCE, ylabel=rf"$W\,/\,W_0+2\pi\ln({largest:g}\,\xi/L)$")
     style.letter(panels, [f"{method} scans", "shifted by the flow energy"])
@@ -96,22 +105,24 @@ def _tension_guides(panel: Axes, parameters: pd.DataFrame) -> None:
     for (_, fit), dash in zip(couplings.iterrows(), dashes, strict=False):
         slope = fit["josephson_tension"]
         run = min(0.9 * panel.dataLim.x1, max(1.0, panel.dataLim.y1) / max(slope, 1e-9))
-        label = rf"slope $\sigma_\mathrm{{J}}$, {style.describe(fit, ['nu'])}"
+        label = rf"slope $\sigma_\mathrm{{J}}$, {style.describe({'nu': fit['nu']})}"
         panel.plot([0, run], [0, slope * run], color=style.GREY, lw=0.7, ls=dash, label=label)
 
 
-def all_potentials_figure(energies: pd.DataFrame, parameters: pd.DataFrame, forms: list[Potential | None]) -> Figure:
+def all_potentials_figure(
+    energies: pd.DataFrame, parameters: pd.DataFrame, forms: list[Potential | None], setups: Sequence[Setup]
+) -> Figure:
     """Each parameter set's scan and fit; `forms` has one for each row of `parameters`."""
     figure = style.new_figure(style.PAGE, 3.2)
     panel = figure.subplots()
     looks = zip(cycle(style.PALETTE), cycle(style.MARKERS[:6]))
-    repeats = parameters.duplicated(["nu", "g12"])
+    repeats = parameters.duplicated(_MIXTURE)
     for (_, fit), form, repeat in zip(parameters.iterrows(), forms, repeats, strict=True):
         if repeat:
             continue
         scan = energies[(energies[["case", "method", "box"]] == fit[["case", "method", "box"]]).all(axis=1)]
         level, (colour, marker) = _level(scan), next(looks)
-        label = style.describe(fit, ["nu", "g12"])
+        label = style.describe(dict(fit[_MIXTURE]), brief=True)
         panel.plot(
             scan["distance"],
             scan["energy"] - level,
@@ -129,4 +140,6 @@ def all_potentials_figure(energies: pd.DataFrame, parameters: pd.DataFrame, form
     panel.set(xlabel=style.DISTANCE, ylabel=style.ENERGY)
     if (~repeats).sum() <= 12:
         figure.legend(loc="outside right center", title="symbols: scan; lines: fit", title_fontsize=8)
-    return figure
+    # Only cases of about one healing length can share an axis in µm.
+    lengths = [setup.scales.xi_um if setup.scales else np.nan for setup in setups]
+    return in_laboratory_units(figure, setups[0].scales if np.ptp(lengths) < 0.005 * lengths[0] else None)

@@ -1,13 +1,20 @@
 """One style for every figure: sized for a journal's columns, in Okabe and Ito's colour-blind-safe palette."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from vmsim.geometry.base import Geometry
+from vmsim.setups import Setup
 
 COLUMN, PAGE = 3.4, 7.0
 BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY = (
@@ -42,14 +49,36 @@ RC: dict[str, Any] = {
     "pdf.fonttype": 42,
 }
 
-DISTANCE, ENERGY = r"$d\,/\,\xi$", r"$V(d)\,/\,W_0$"
-TIME_UNIT = r"$\hbar/(\mu+\nu)$"
+# `units` converts an axis whose label ends in " / " and one of these.
+LENGTH_UNIT, TIME_UNIT = r"$\xi$", r"$\hbar(\mu+\nu)^{-1}$"
+SPEED_UNIT, RATE_UNIT = r"$\xi(\mu+\nu)\hbar^{-1}$", r"$(\mu+\nu)\hbar^{-1}$"
+DISTANCE, X, Y = (f"${symbol}$ / {LENGTH_UNIT}" for symbol in "dxy")
+ENERGY = r"$V(d)$ / $W_0$"
 SEED_LABELS = {
-    "separation_x": r"$(X_1-X_2)\,/\,\xi$",
-    "separation_y": r"$(Y_1-Y_2)\,/\,\xi$",
-    "centre_y": r"$(Y_1+Y_2)\,/\,2\xi$",
+    "separation_x": f"$(X_1-X_2)$ / {LENGTH_UNIT}",
+    "separation_y": f"$(Y_1-Y_2)$ / {LENGTH_UNIT}",
+    "centre_y": f"$(Y_1+Y_2)/2$ / {LENGTH_UNIT}",
+    "centre_x": f"$(X_1+X_2)/2$ / {LENGTH_UNIT}",
 }
-PARAMETER_LABELS = {"nu": r"\nu/\mu", "g12": r"g_{12}/g", "width": r"D/\xi"}
+_SYMBOLS = {"nu": r"$\nu/\mu$", "g12": "$g_{12}/g$", "detuning": r"$\delta/\mu$", "rabi_frequency": "Rabi frequency"}
+_SYMBOLS |= {f"a{pair}": f"$a_{{{pair}}}$" for pair in (11, 22, 12)}
+_UNITS = {"_hz": "Hz", "_per_um2": "µm$^{-2}$", "_um": "µm", "_a0": "$a_0$", "_u": "u"}
+_UNITLESS = ("nu", "g12", "asymmetry", "detuning", "atoms", "wall_height", "shape")
+# A title has no room for what describes the atom.
+_OF_THE_ATOM = ("mass_u", "a11_a0", "a22_a0", "a12_a0", "axial_frequency_hz")
+
+PALE = 0.35
+START: dict[str, Any] = {"ls": "", "marker": "o", "mfc": "white", "mew": 0.8, "ms": 3.5, "zorder": 5}
+GPE: dict[str, Any] = {
+    "color": "black",
+    "marker": "+",
+    "ls": "",
+    "ms": 6,
+    "zorder": 5,
+    "label": "GPE",
+    "elinewidth": 0.7,
+    "capsize": 1.5,
+}
 
 
 class Look(NamedTuple):
@@ -66,6 +95,7 @@ REGIMES = {
     "pass": Look(RED, "^", "unbound, passing"),
     "swing": Look(ORANGE, "^", "unbound, swinging"),
     "stationary": Look("black", "*", "stationary"),
+    "irregular": Look(SKY, "p", "irregular"),
     "undecided": Look(GREY, ".", "undecided"),
     "silent": Look(GREY, "_", "does not apply"),
     "unreachable": Look(GREY, "x", "unreachable"),
@@ -74,6 +104,7 @@ MODELS = {
     "published": Look(ORANGE, "s", "published"),
     "fitted": Look(PURPLE, "^", "fitted"),
     "spline": Look(SKY, "D", "spline"),
+    "screened": Look(BLUE, "v", "screened"),
     "landscape": Look(GREEN, "o", "landscape"),
 }
 
@@ -84,16 +115,74 @@ def styled() -> Any:
     return mpl.rc_context(defaults | RC)  # type: ignore[arg-type]
 
 
-def describe(case: dict[str, Any], keys: Iterable[str] = PARAMETER_LABELS) -> str:
-    return ", ".join(f"${PARAMETER_LABELS[key]}={case[key]:g}$" for key in keys)
+def look_of(model: str) -> Look:
+    return MODELS.get(model, Look(RED, "<", model))
 
 
-def new_figure(width: float, height: float, case: dict[str, Any] | None = None) -> Figure:
+def _name_and_unit(parameter: str) -> tuple[str, str]:
+    suffix = next((suffix for suffix in _UNITS if parameter.endswith(suffix)), "")
+    name = parameter.removesuffix(suffix)
+    unit = _UNITS.get(suffix, "" if name in _UNITLESS else LENGTH_UNIT)
+    return "detuning" if parameter == "detuning_hz" else _SYMBOLS.get(name, name.replace("_", " ")), unit
+
+
+def describe(parameters: Mapping[str, Any], *, brief: bool = False) -> str:
+    """A `brief` text leaves out what is as usual."""
+    usual = {"asymmetry": 0, "detuning": 0, "detuning_hz": 0, "wall_height": 5, "wall_softness": 1}
+    parts = [str(parameters["shape"])] if "shape" in parameters else []
+    for parameter, value in parameters.items():
+        if parameter != "shape" and not (brief and (parameter in _OF_THE_ATOM or usual.get(parameter) == value)):
+            name, unit = _name_and_unit(parameter)
+            parts.append(f"{name} = {value:.4g} {unit}".strip().replace(" -", " −"))
+    return ", ".join(parts)
+
+
+def parameter_axis(axis: Axis, parameter: str, values: Iterable[float]) -> bool:
+    """Label an axis with a swept parameter. It is logarithmic if the values are spread more evenly that way."""
+    axis.set_label_text(" / ".join(filter(None, _name_and_unit(parameter))))
+    spread = np.unique(list(values))
+    logarithmic = spread[0] > 0 and spread[-1] > 4 * spread[0]
+    if logarithmic and len(spread) > 2:
+        logarithmic = (
+            np.std(steps := np.diff(np.log(spread))) / steps.mean() < np.std(steps := np.diff(spread)) / steps.mean()
+        )
+    if logarithmic:
+        axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if spread[-1] < 101 * spread[0] else (1,)))
+        axis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
+    return bool(logarithmic)
+
+
+def shown_units(setup: Setup) -> tuple[str, str]:
+    """Of length and of time."""
+    return ("µm", "ms") if setup.scales else (LENGTH_UNIT, TIME_UNIT)
+
+
+def new_figure(width: float, height: float, case: Setup | None = None) -> Figure:
     figure = Figure(figsize=(width, height))
     if case:
         # A $ in the name would start mathematics.
-        figure.suptitle(case["case"].replace("$", r"\$") + (": " if width > COLUMN else "\n") + describe(case))
+        name, parts = case.name.replace("$", r"\$"), describe(case.parameters, brief=True).split(", ")
+        each_line = 3 if width <= COLUMN else 7
+        lines = [", ".join(parts[i : i + each_line]) for i in range(0, len(parts), each_line)]
+        figure.suptitle(name + (": " if width > COLUMN and len(parts) < 6 else "\n") + "\n".join(lines))
     return figure
+
+
+def draw_outline(panel: Axes, geometry: Geometry, scale: float = 1.0, **look: Any) -> list[Line2D]:
+    look = dict[str, Any](color="0.45", lw=1.2) | look
+    return [panel.plot(*(scale * line).T, **look)[0] for line in geometry.outline()]
+
+
+def period_errors(runs: pd.DataFrame) -> pd.Series:
+    """From the seed, the grid and the track together."""
+    shares = runs[["seed_error", "grid_error"]].mul(runs["period"], axis=0)
+    return np.sqrt((shares.assign(track=runs["period_uncertainty"]) ** 2).sum(axis=1))
+
+
+def regime_keys(regimes: Iterable[str]) -> list[Line2D]:
+    seen = set(regimes)
+    return [key(k.label, ls="", marker=k.marker, color=k.colour) for name, k in REGIMES.items() if name in seen]
 
 
 def letter(panels: Iterable[Axes], titles: Iterable[str] | None = None) -> None:

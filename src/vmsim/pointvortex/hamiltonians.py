@@ -2,12 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vmsim.arrays import Real
-from vmsim.condensate import vortex_energy, vortex_mass, vortex_speed
+from vmsim.geometry.base import Geometry
+from vmsim.geometry.channel import StraightChannel, vortex_energy, vortex_mass, vortex_speed, vortex_speed_in_ribbon
 from vmsim.pointvortex.potentials import Potential
 
 
@@ -23,6 +25,20 @@ class Hamiltonian(ABC):
     extent: float
     # Inside this distance the energy is an artefact.
     core_radius = 0.0
+    # Why all its numbers are poorer than usual, if they are.
+    caveat = ""
+    # The density of each vortex's component. Only if the two are `equal` does a centred molecule stay centred.
+    weights, equal = (1.0, 1.0), True
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        """The channel of its `width`, unless a model sets another."""
+        return StraightChannel(self.width)
+
+    @property
+    def keeps_centred(self) -> bool:
+        """Whether it has a phase portrait in (Δx, Δy) alone."""
+        return self.equal and self.geometry.symmetry.inversion
 
     @abstractmethod
     def energy(self, x: ArrayLike, y: ArrayLike) -> Real: ...
@@ -47,6 +63,14 @@ class Hamiltonian(ABC):
     def velocities(self, positions: Real) -> Real:
         """The four-dimensional equations: d(X, Y)/dt of both vortices."""
         raise NotApplicableError("it describes only centred molecules")
+
+    def room(self, positions: Real) -> float:
+        """The `margin` of two vortices anywhere."""
+        return float(self.margin(*(positions[0] - positions[1])))
+
+    def drift_in_ribbon(self, positions: Real, drift_speed: float) -> float:
+        """The drift of an orbit in the GPE's ribbon, given one period of its `positions` and its drift in the model."""
+        return drift_speed
 
     def centre_mass(self, y: float, centre_y: float = 0.0) -> float:
         """The effective mass for motion along the channel, at separation Δy = `y`."""
@@ -80,6 +104,12 @@ class SumOfVortices(Hamiltonian):
         along, across = self._pull(*(positions[0] - positions[1])) / (2 * np.pi)
         first, second = vortex_speed(positions[:, 1], self.width)
         return np.array([[first + across, -along], [second - across, along]])
+
+    def drift_in_ribbon(self, positions: Real, drift_speed: float) -> float:
+        # V(d) does not move the centre, so the drift is the mean of the two vortices' own speeds.
+        if math.isnan(drift_speed) or self.geometry.clearance(*positions.T).min() <= 0:
+            return math.nan
+        return float(vortex_speed_in_ribbon(positions[:-1, :, 1], self.width).mean())
 
     def centre_mass(self, y: float, centre_y: float = 0.0) -> float:
         # (4π)²/(E_SV″(Y₁) + E_SV″(Y₂)), which is twice M_SV when |Y₁| = |Y₂|.

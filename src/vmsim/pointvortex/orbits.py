@@ -1,23 +1,31 @@
 """Integrate a model's orbit, and measure how far it lies from another."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.spatial import KDTree
 
 from vmsim.arrays import Real
+from vmsim.geometry.placement import molecule_positions, separation_of
 from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
 from vmsim.resolution import longest_run
-from vmsim.vortices.regimes import CLOSED, Verdict, classify, drift_speed
+from vmsim.vortices.regimes import drift_speed, judge
+from vmsim.vortices.verdict import CLOSED, Circumstances, Verdict
 
 _SAMPLES = 600
+# Vortices closer than this are at one point.
+_TOGETHER = 1e-3
+# The crossings of Δx = 0 that are followed: with a mirror, and without one.
+_CROSSINGS, _CROSSINGS_UNAIDED = 4, 12
 
 
 @dataclass(frozen=True)
 class Orbit:
-    """`positions` has the shape (time, component, xy). A closed orbit spans one period."""
+    """`positions` has the shape (time, component, xy). An orbit that a mirror closes spans one period."""
 
     time: Real
     positions: Real
@@ -29,61 +37,81 @@ class Orbit:
         return self.positions[:, 0] - self.positions[:, 1]
 
 
-def orbit(model: Hamiltonian, separation: tuple[float, float], *, centre_y: float = 0.0) -> Orbit:
-    """Follow a molecule until it has closed or escaped: by the reduced equations, or off centre by all four.
-
-    Raises NotApplicableError if the model does not cover the start.
-    """
-    half, distance = np.asarray(separation, dtype=float) / 2, math.hypot(*separation)
-    start = np.array([half, -half]) + np.array([0.0, centre_y])
-    if model.margin(*separation) <= 0 or np.abs(start[:, 1]).max() >= model.width / 2:
-        raise NotApplicableError("the seed lies outside its range")
-    if 1e-3 < distance < model.core_radius:
-        raise NotApplicableError(f"its V(d) does not hold below d = {model.core_radius:.2g}")
-    if distance <= 1e-3:
-        start[:] = start.mean(axis=0)
+def equations(model: Hamiltonian, *, reduced: bool) -> Callable[[float, Real], Real]:
+    """d/dt of (X₁, Y₁, X₂, Y₂), by the `reduced` equations of a centred molecule or by all four."""
 
     def motion(_: float, state: Real) -> Real:
-        if centre_y:
+        if not reduced:
             return model.velocities(state.reshape(2, 2)).ravel()
         velocity = model.velocity(*(state[:2] - state[2:])) / 2
         return np.concatenate([velocity, -velocity])
+
+    return motion
+
+
+def checked_start(model: Hamiltonian, start: Real) -> Real:
+    distance = math.dist(*start)
+    if model.geometry.misplaced(start * [not model.geometry.endless, 1]) or model.room(start) <= 0:
+        raise NotApplicableError("the seed lies outside its range")
+    if _TOGETHER < distance < model.core_radius:
+        raise NotApplicableError(f"its V(d) does not hold below d = {model.core_radius:.2g}")
+    return start if distance > _TOGETHER else np.array([start.mean(axis=0)] * 2)
+
+
+def _integrated(model: Hamiltonian, start: Real, circumstances: Circumstances, duration: float | None) -> Any:
+    geometry = model.geometry
+    furthest = max(1.5 * geometry.escape_distance, abs(start[0, 0] - start[1, 0]) + 1)
 
     def crossing(_: float, state: Real) -> float:
         # Off the axis by a hair, so that a molecule at rest on it does not count as crossing.
         return state[0] - state[2] - 1e-6
 
     def room(_: float, state: Real) -> float:
-        x, y = state[:2] - state[2:]
-        return float(min(model.margin(x, y), max(1.5 * model.width, abs(separation[0]) + 1) - abs(x)))
+        return min(model.room(state.reshape(2, 2)), furthest - abs(state[0] - state[2]))
 
-    crossing.terminal, room.terminal = 4, True  # type: ignore[attr-defined]
-    span = (0, 10 * longest_run(model.width))
-    path = solve_ivp(
-        motion,
-        span,
-        start.ravel(),
-        method="DOP853",
-        events=[crossing, room],
-        dense_output=True,
-        rtol=1e-9,
-        atol=1e-9,
+    mirrored = bool(circumstances.mirror_axes)
+    crossings = 0 if duration else _CROSSINGS if mirrored else _CROSSINGS_UNAIDED
+    crossing.terminal, room.terminal = crossings, True  # type: ignore[attr-defined]
+    motion = equations(model, reduced=circumstances.centred and model.keeps_centred)
+    span = (0, duration or (10 if mirrored else 1) * longest_run(geometry))
+    return solve_ivp(
+        motion, span, start.ravel(), "DOP853", events=[crossing, room], dense_output=True, rtol=1e-9, atol=1e-9
     )
+
+
+def orbit(
+    model: Hamiltonian,
+    separation: tuple[float, float],
+    *,
+    centre_y: float = 0.0,
+    centre_x: float = 0.0,
+    duration: float | None = None,
+) -> Orbit:
+    """Follow a molecule until it has closed or escaped: by the reduced equations, or off centre by all four.
+
+    An orbit that no mirror closes is followed for several turns. A `duration` overrides either.
+    Raises NotApplicableError if the model does not cover the start.
+    """
+    start = checked_start(model, molecule_positions(separation, centre_y, centre_x))
+    circumstances = Circumstances(model.geometry, model.equal, not (centre_x or centre_y), model.weights)
+    path = _integrated(model, start, circumstances, duration)
 
     def sampled(end: float, count: int) -> tuple[Real, Real]:
         time = np.linspace(0, end, count)
         return time, path.sol(time).T.reshape(-1, 2, 2)
 
-    time, positions = sampled(path.t[-1], 4 * _SAMPLES)
-    track = positions[:, 0] - positions[:, 1]
-    # Past the ridge that the walls raise, nothing can turn the vortices back.
-    left = bool(len(path.t_events[1]))
-    escaped = left and track[-1, 1] * model.gradient(*track[-1])[1] < 0
-    verdict = classify(time, track, width=model.width, escaped=bool(escaped))
+    time, positions = sampled(path.t[-1], max(4 * _SAMPLES, 8 * len(path.t)))
+    left, last = bool(len(path.t_events[1])), separation_of(positions[-1])
+    # Past the ridge that a channel's walls raise, nothing can turn the vortices back. In a trap they come round.
+    escaped = left and model.geometry.endless and last[1] * model.gradient(*last)[1] < 0
+    verdict = judge(time, positions, circumstances, escaped=bool(escaped))
     if left and verdict.regime == "undecided":
         verdict = replace(verdict, note="the orbit leaves the model's range")
+    drift = drift_speed(time, positions, verdict, model.weights) if model.geometry.endless else math.nan
+    if duration or not circumstances.mirror_axes:
+        return Orbit(time, positions, verdict, drift)
     end = verdict.period if verdict.regime in CLOSED else path.t[-1]
-    return Orbit(*sampled(min(end, path.t[-1]), _SAMPLES), verdict, drift_speed(time, positions, verdict))
+    return Orbit(*sampled(min(end, path.t[-1]), _SAMPLES), verdict, drift)
 
 
 def orbit_distance(first: Real, second: Real) -> float:

@@ -10,14 +10,15 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, root
 
 from vmsim.arrays import Real
-from vmsim.pointvortex.hamiltonians import Hamiltonian
+from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
 
-Kind = Literal["minimum", "maximum", "saddle"]
+Kind = Literal["minimum", "maximum", "saddle", "ring"]
 
 
 @dataclass(frozen=True)
 class FixedPoint:
     """`period` is that of small orbits round an extremum, and `growth_rate` that of departures from a saddle.
+    In a round trap, a `ring` is a whole circle of separations at which the molecule stands still.
 
     The effective masses are for the motion of the centre and of Δx along the channel.
     """
@@ -40,6 +41,8 @@ def _hessian(model: Hamiltonian, x: float, y: float) -> Real:
 
 
 def _describe(model: Hamiltonian, x: float, y: float) -> FixedPoint:
+    if model.geometry.symmetry.round and (x or y):
+        return FixedPoint(x, y, "ring", float(model.energy(x, y)), *[math.nan] * 4)
     hessian = _hessian(model, x, y)
     low, high = np.linalg.eigvalsh(hessian)
     kind: Kind = "minimum" if low > 0 else "maximum" if high < 0 else "saddle"
@@ -77,6 +80,11 @@ def _roots_off_axis(model: Hamiltonian) -> list[Real]:
 
 def fixed_points(model: Hamiltonian) -> list[FixedPoint]:
     """All fixed points of the centred molecule within the model's range, mirror images included."""
+    if not (model.keeps_centred and model.geometry.symmetry.mirrors):
+        raise NotApplicableError("a phase portrait needs equal components, and a geometry with both mirror axes")
+    if model.geometry.symmetry.round:
+        radii = [0.0, *(float(point[1]) for point in _roots_on_axis(model, 1, model.width))]
+        return [_describe(model, 0.0, radius) for radius in radii]
     quadrant = [*_roots_on_axis(model, 0, model.extent), *_roots_on_axis(model, 1, model.width)]
     mirrors = list(itertools.product((1, -1), repeat=2))
     places = {(0.0, 0.0)} | {
@@ -106,7 +114,7 @@ def separatrices(model: Hamiltonian, points: list[FixedPoint]) -> list[tuple[Fix
         for (rate, direction), side in itertools.product(zip(rates.real, directions.real.T, strict=True), (1, -1)):
             path = solve_ivp(
                 heading,
-                (0, 4 * model.width),
+                (0, 4 * max(model.width, model.extent)),
                 place + side * nudge * direction,
                 args=(np.sign(rate),),
                 events=room,

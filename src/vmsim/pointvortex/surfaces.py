@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline, RBFInterpolator
 
 from vmsim.arrays import Real
-from vmsim.condensate import vortex_energy
+from vmsim.geometry.channel import vortex_energy
 from vmsim.pointvortex.potentials import SplinePotential
 
 MIRRORS = np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
@@ -45,6 +45,10 @@ class Surface:
     def __init__(self, points: Real, values: Real, width: float, *, at_origin: float | None = None) -> None:
         self._width, axis, distance = width, on_x_axis(points), np.hypot(*points.T)
         self._radial = _radial_profile(distance[axis], values[axis], at_origin)
+        # In a round trap, R is all there is.
+        self._share = None
+        if axis.all():
+            return
         points = np.where(np.abs(points[~axis]) < _ON_AXIS, 0, points[~axis])
         share = (values[~axis] - self._radial(distance[~axis])) / self._wall(points[:, 1])
         images, first = np.unique((MIRRORS[:, None] * points).reshape(-1, 2) + 0.0, axis=0, return_index=True)
@@ -65,4 +69,5 @@ class Surface:
         return np.stack([x, np.arctanh(np.sin(y)), radial], axis=1)
 
     def __call__(self, points: Real) -> Real:
-        return self._radial(np.hypot(*points.T)) + self._wall(points[:, 1]) * self._share(self._warped(points))
+        radial = self._radial(np.hypot(*points.T))
+        return radial if self._share is None else radial + self._wall(points[:, 1]) * self._share(self._warped(points))

@@ -28,10 +28,21 @@ _CAPTIONS = {
         "Off-centre molecules: the two-field GPE beside the four-dimensional models. The GPE runs on a ribbon, whose "
         "counterflow slows the drift."
     ),
+    "paths": (
+        "Both vortices' paths in the GPE, inside the outline of the trap. Each panel is headed by its seed's "
+        "separation. Pale lines were not simulated, but follow by time reversal."
+    ),
+    "rotation": (
+        "The rate at which a centred molecule turns, against its size. The domain wall turns it clockwise; filled "
+        "cores and the trap's wall turn it the other way."
+    ),
+    "published_rotation": "The rate of rotation in a disc, beside Fig. 1b of Calderaro et al., arXiv:1609.03966.",
+    "orbits": "The GPE's period and regime from each seed, across the cases. Error bars are from seed and grid.",
+    "map": "Where the pendulum exists, and the period of its small swings, from the best model that each case has.",
     "animation": "Density of component 1 and relative phase through one GPE run. The dashed line is the domain wall.",
     "sweep": (
-        "Across the cases: the minimum of V(d), its slope over σ_J, and the landscape model's escape saddle and "
-        "pendulum period."
+        "Across the cases: the minimum of V(d), the domain wall's tension over its closed form σ_J, and the best "
+        "model's outer saddle and pendulum period."
     ),
 }
 

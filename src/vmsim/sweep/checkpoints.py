@@ -18,6 +18,19 @@ from vmsim.sweep.logs import log
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
 
+def _read(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file, np.load(file) as archive:
+        return dict(archive)
+
+
+def peek(path: Path) -> dict[str, Any] | None:
+    """Another job's checkpoint, if it is still there and whole."""
+    try:
+        return _read(path)
+    except Exception:  # A damaged archive fails in many ways.
+        return None
+
+
 class Checkpoint:
     """A context for the job that writes `output`. Leaving it without an error removes the checkpoint.
 
@@ -52,8 +65,7 @@ class Checkpoint:
         if not self.path.exists():
             return None
         try:
-            with self.path.open("rb") as file, np.load(file) as archive:
-                state = dict(archive)
+            state = _read(self.path)
             same = state.pop("fingerprint") in self._fingerprints and state.pop("format_version") <= FORMAT_VERSION
         except Exception as error:  # A damaged archive fails in many ways.
             log.warning("the checkpoint %s is truncated or damaged (%s); starting again", self.path, error)

@@ -12,6 +12,7 @@ import xarray as xr
 from vmsim import __version__
 from vmsim.atomic import replacing
 from vmsim.netcdf import open_netcdf
+from vmsim.setups import Setup
 from vmsim.sweep.formats import FORMAT_VERSION, QUANTITIES
 
 File = str | Path
@@ -66,6 +67,15 @@ def write_table(table: pd.DataFrame, path: File) -> None:
 
 def read_table(path: File) -> pd.DataFrame:
     """A case called NA or 1e3 stays text."""
-    text = ("case", "note")
+    text = ("case", "note", "pin_note")
     missing = {column: [] if column in text else [""] for column in pd.read_csv(path, nrows=0)}
     return pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=missing)
+
+
+def write_for_case(dataset: xr.Dataset, path: File, setup: Setup, settings: Mapping[str, Any]) -> None:
+    """With the case among its settings, and a laboratory's scales among its attributes."""
+    write_dataset(
+        dataset.assign_attrs(setup.scales.attributes if setup.scales else {}),
+        path,
+        {**setup.settings, **settings, **setup.geometry.settings},
+    )

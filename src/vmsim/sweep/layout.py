@@ -6,9 +6,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from vmsim import published
+from vmsim.setups import Setup
 from vmsim.sweep.config.cases import Case
-from vmsim.sweep.config.sweeps import SWEPT, Sweep
+from vmsim.sweep.config.sweeps import Sweep
 from vmsim.sweep.jobs import JOB_KINDS, Job
+from vmsim.sweep.models import MODELS, PREDICTIVE
+from vmsim.sweep.swept import swept_pairs, swept_parameters
 
 TABLES = (
     *("energies", "parameters", "fixed_points", "orbits", "comparison"),
@@ -16,10 +20,18 @@ TABLES = (
 )
 
 
+class SweepFigure(NamedTuple):
+    """Its input files by name, the cases that it shows, and the parameters on its axes."""
+
+    inputs: dict[str, str]
+    setups: list[Setup]
+    swept: tuple[str, ...] = ()
+
+
 class CaseFiles(NamedTuple):
     """What the overview page shows of one case. The dicts go from a name to a path."""
 
-    case: dict[str, Any]
+    setup: Setup
     tables: dict[str, str]
     figures: dict[str, str]
     runs: list[str]
@@ -45,12 +57,13 @@ def checkpoint_of(output: str | Path) -> Path:
 class Layout:
     def __init__(self, sweep: Sweep) -> None:
         self.root, self.cases = sweep.results, sweep.cases
+        self.setups = [case.setup for case in self.cases.values()]
         # The summary that a sweep ends with, as text.
         self.findings = self.file("logs", "findings.txt")
         # The distinct simulations, by folder and name.
         self.jobs: dict[str, dict[str, Job]] = {kind.folder: {} for kind in JOB_KINDS}
         for case in self.cases.values():
-            for job in *case.scans, *case.surveys, case.anatomy, *case.runs, *case.films.values():
+            for job in case.jobs:
                 self.jobs[job.folder][job.name] = job
 
     def file(self, *parts: str) -> str:
@@ -65,17 +78,20 @@ class Layout:
     def of_each_case(self, name: str) -> list[str]:
         return [self.file(case, name) for case in self.cases]
 
-    def portraits(self) -> list[str]:
-        return [self.file(case.name, f"portrait_{model}.nc") for case in self.cases.values() for model in case.models]
+    def portraits_of(self, case: Case) -> dict[str, str]:
+        return {model: self.file(case.name, f"portrait_{model}.nc") for model in case.models}
 
-    def model_sources(self, case: Case, models: Iterable[str]) -> dict[str, str]:
-        """The file that each model rests on; `published` needs none."""
-        sources = {
-            "fitted": self.file(case.name, "fit.csv"),
-            "spline": self.simulation(case.spline_scan),
+    def portraits(self) -> list[str]:
+        return [path for case in self.cases.values() for path in self.portraits_of(case).values()]
+
+    def model_sources(self, case: Case, models: Iterable[str]) -> dict[str, list[str]]:
+        """The files that each model rests on."""
+        files = {
+            "fit": self.file(case.name, "fit.csv"),
+            "scan": self.simulation(case.spline_scan),
             "landscape": self.file(case.name, "landscape.nc"),
         }
-        return {model: sources[model] for model in models if model in sources}
+        return {model: [files[source] for source in MODELS[model].sources(case.setup)] for model in models}
 
     def case_figures(self, case: Case) -> dict[str, dict[str, Any]]:
         """The case's figures, each with its input files."""
@@ -83,27 +99,42 @@ class Layout:
         tracks = {"trajectories": self.file(case.name, "trajectories.nc")}
         compared = tracks | {"comparison": self.file(case.name, "comparison.csv")}
         figures: dict[str, dict[str, Any]] = {}
+        geometry, equal = case.setup.geometry, case.setup.condensate.is_equal
         # The overview page shows them in this order, the most telling first.
-        for model in reversed(case.models):
-            figures[f"portrait_{model}"] = tracks | {"portrait": self.file(case.name, f"portrait_{model}.nc")}
+        if case.runs and not (geometry.endless and equal):
+            figures["paths"] = tracks
+        for model, path in reversed(self.portraits_of(case).items()):
+            if equal and geometry.symmetry.mirrors:
+                figures[f"portrait_{model}"] = tracks | {"portrait": path}
+        if case.runs and geometry.symmetry.round:
+            figures["rotation"] = tracks | self.portraits_of(case)
         if case.runs:
             figures |= {"periods": compared, "regimes": compared}
             figures["snapshots"] = {**tracks, "runs": self.simulations(case.runs)}
-        if any(run.centre_y for run in case.runs):
+        if geometry.endless and any(run.centre_y for run in case.runs):
             figures["drift"] = compared | self.model_sources(case, case.models)
         figures["potential"] = {**scans, "fit": self.file(case.name, "fit.csv")}
         if max(Counter(scan.method for scan in case.scans).values()) > 1:
             figures["boxes"] = scans
         return figures | {"anatomy": anatomy, "box_phase": anatomy}
 
-    def sweep_figures(self) -> dict[str, dict[str, str]]:
-        """The figures across cases. A parameter counts as swept if it changes while the other two do not."""
-        figures = {"potentials": {name: self.file(f"{name}.csv") for name in ("energies", "parameters")}}
-        points = {tuple(getattr(case, name) for name in SWEPT) for case in self.cases.values()}
-        for i, name in enumerate(SWEPT):
-            if len({point[:i] + point[i + 1 :] for point in points}) < len(points):
-                figures[f"sweep_{name}"] = {"cases": self.file("cases.csv")}
-        return figures
+    @cached_property
+    def _sweep_figures(self) -> dict[str, SweepFigure]:
+        cases, orbits = ({name: self.file(f"{name}.csv")} for name in ("cases", "orbits"))
+        with_runs = [case.setup for case in self.cases.values() if case.runs]
+        predicted = [case.setup for case in self.cases.values() if set(case.models) & set(PREDICTIVE)]
+        figures = {}
+        if discs := [setup for setup in with_runs if published.disc_rotation(setup.condensate, setup.geometry)]:
+            figures["published_rotation"] = SweepFigure(orbits, discs)
+        figures |= {f"map_{'_'.join(pair)}": SweepFigure(cases, predicted, pair) for pair in swept_pairs(predicted)}
+        figures |= {f"orbits_{name}": SweepFigure(orbits, with_runs, (name,)) for name in swept_parameters(with_runs)}
+        figures |= {f"sweep_{name}": SweepFigure(cases, self.setups, (name,)) for name in swept_parameters(self.setups)}
+        tables = {name: self.file(f"{name}.csv") for name in ("energies", "parameters")}
+        return figures | {"potentials": SweepFigure(tables, self.setups)}
+
+    def sweep_figures(self) -> dict[str, SweepFigure]:
+        """The figures across cases."""
+        return self._sweep_figures
 
     def _case_files(self, case: Case) -> CaseFiles:
         names = ["tables.html", "trajectories.nc", "fit.csv", "comparison.csv", "validation.csv"]
@@ -111,7 +142,7 @@ class Layout:
         pictures = [f"{name}.png" for name in self.case_figures(case)]
         pictures += [f"animation_{label}.gif" for label in case.films]
         return CaseFiles(
-            case.identity,
+            case.setup,
             {Path(name).stem: self.file(case.name, name) for name in names},
             {Path(name).stem: self.file("figures", case.name, name) for name in pictures},
             self.simulations(case.runs),
@@ -122,7 +153,7 @@ class Layout:
         return Contents(
             self.root,
             [self.file(name) for name in ("tables.html", *(f"{table}.csv" for table in TABLES), "config.yaml")],
-            {name: self.file("figures", f"{name}.png") for name in reversed(self.sweep_figures())},
+            {name: self.file("figures", f"{name}.png") for name in self.sweep_figures()},
             [self._case_files(case) for case in self.cases.values()],
         )
 

@@ -7,7 +7,13 @@ from typing import Any
 import xarray as xr
 
 from vmsim.arrays import Real
+from vmsim.pointvortex.hamiltonians import NotApplicableError
 from vmsim.pointvortex.potentials import GaussianLinear, LogCosh, SplinePotential
+from vmsim.sweep.files import File, read_dataset
+
+DEGENERATE = "the data determine one log-cosh only, so b is set to 0 and a stands for a + b"
+# In W₀ and in ξ.
+_POOR_FIT, _AT_ORIGIN = 0.2, 0.01
 
 
 def usable_points(scan: xr.Dataset) -> tuple[Real, Real]:
@@ -24,3 +30,18 @@ def fitted_potential(row: Mapping[str, Any]) -> LogCosh | GaussianLinear | None:
     """The form that a row of the parameter table describes, if it has one."""
     form = {"logcosh": LogCosh, "gaussian": GaussianLinear}.get(row["form"])
     return form(*(float(row[field.name]) for field in fields(form))) if form else None
+
+
+def whole_potential(path: File) -> SplinePotential:
+    """The scan's V(d), for a model that needs it from d = 0."""
+    scan = read_dataset(path)
+    if len(distance := usable_points(scan)[0]) < 4 or distance.min() > _AT_ORIGIN:
+        raise NotApplicableError("it needs a scan of 4 points or more, from d = 0")
+    return scan_potential(scan)
+
+
+def misfit(row: Mapping[str, Any]) -> str:
+    """What a row of the parameter table has against its own fit."""
+    if row["note"] and not row["note"].startswith(DEGENERATE):
+        return f"its fit is poor: {row['note'].split(';')[0]}"
+    return f"its fit misses the scan by up to {row['residual_max']:.2g} W₀" * (row["residual_max"] > _POOR_FIT)

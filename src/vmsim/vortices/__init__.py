@@ -2,6 +2,7 @@
 
 from vmsim.vortices.detect import find_vortices
 from vmsim.vortices.link import Linker
-from vmsim.vortices.regimes import Verdict, classify
+from vmsim.vortices.regimes import classify
+from vmsim.vortices.verdict import Verdict
 
 __all__ = ["Linker", "Verdict", "classify", "find_vortices"]

@@ -1,14 +1,15 @@
 """Join the vortices found in successive frames into tracks, and note where tracks begin and end."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from vmsim.arrays import Real
-from vmsim.condensate import WALL_LAYER
+from vmsim.geometry.base import Geometry
+from vmsim.geometry.channel import StraightChannel
 
 EventKind = Literal["wall_exit", "wall_entry", "pair_created", "pair_annihilated", "lost", "found"]
 
@@ -35,10 +36,16 @@ class Track:
 
 
 class Linker:
-    """Takes one frame at a time, in a ribbon of the given `length` and `width`."""
+    """Takes one frame at a time, in a ribbon of the given `length` and `width`, or else in a `geometry`."""
 
-    def __init__(self, length: float, width: float) -> None:
-        self._length, self._width = length, width
+    def __init__(
+        self, length: float | None = None, width: float | None = None, *, geometry: Geometry | None = None
+    ) -> None:
+        if geometry is None:
+            if length is None or width is None:
+                raise TypeError("a Linker needs a length and a width, or a geometry")
+            geometry = StraightChannel(width, length)
+        self._geometry, self._length = geometry, geometry.repeat
         self.times: list[float] = []
         self.tracks: list[Track] = []
         self.events: list[Event] = []
@@ -51,6 +58,17 @@ class Linker:
         for component, vortices in (1, first), (2, second):
             self._link(component, vortices.tolist(), time, reach)
         self.times.append(time)
+
+    def thinned(self, every: int) -> "Linker":
+        """To read from: the same tracks at the first frame and at `every` so many after it, and all the events."""
+        if every == 1:
+            return self
+        sparse = Linker(geometry=self._geometry)
+        sparse.times, sparse.events = self.times[::every], self.events
+        for track in self.tracks:
+            if points := track.points[-track.first % every :: every]:
+                sparse.tracks.append(replace(track, first=math.ceil(track.first / every), points=points))
+        return sparse
 
     def molecule(self) -> Real:
         """Positions (time, component, xy) of the vortices that the run began with; NaN once one is gone."""
@@ -116,14 +134,14 @@ class Linker:
                 causes[i] = causes[nearest] = pair
                 x, y = x + offsets[nearest][0] / 2, y + offsets[nearest][1] / 2
             else:
-                causes[i] = wall if self._width / 2 - abs(y) <= reach + WALL_LAYER else unknown
+                causes[i] = wall if self._geometry.clearance(x, y) <= reach else unknown
             self.events.append(Event(time, causes[i], track.component, math.remainder(x, self._length), y))
         return [causes[i] for i in range(len(tracks))]
 
 
-def link_detections(times: Real, detections: Real, length: float, width: float) -> Linker:
+def link_detections(times: Real, detections: Real, geometry: Geometry) -> Linker:
     """Link rows of (sample, component, x, y, charge), which are in order of their sample."""
-    linker = Linker(length, width)
+    linker = Linker(geometry=geometry)
     frames = np.split(detections, np.searchsorted(detections[:, 0], np.arange(1, len(times))))
     for time, frame in zip(times.tolist(), frames, strict=True):
         linker.add(time, frame[frame[:, 1] == 1, 2:], frame[frame[:, 1] == 2, 2:])

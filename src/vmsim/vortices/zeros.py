@@ -74,19 +74,20 @@ def _turn(start: complex, end: complex) -> float:
     return math.atan2(step.imag + 0.0, step.real)
 
 
-@kernel("float64[:, ::1](complex128[:, ::1], int64, int64)")
-def zeros(field: Complex, rows: int, columns: int) -> Real:
-    """(column, row, charge) of the zeros in the first rows × columns cells of a padded field."""
-    found = []
+@kernel("float64[:, ::1](complex128[:, ::1], boolean[:, ::1])")
+def zeros(field: Complex, searched: np.ndarray) -> Real:
+    """(column, row, charge) of the zeros in the `searched` cells of a padded field."""
+    found, (rows, columns) = [], searched.shape
     flat = field.view(np.float64)
     suspect = np.empty(columns, np.bool_)
     for row in range(REACH, REACH + rows):
         lower, upper = flat[row, 2 * REACH :], flat[row + 1, 2 * REACH :]
+        wanted = searched[row - REACH]
         # A winding needs a corner at a right angle or more to the first. This test vectorises.
         suspects = 0
         for j in range(columns):
             re, im = lower[2 * j], lower[2 * j + 1]
-            suspect[j] = (
+            suspect[j] = wanted[j] & (
                 (re * lower[2 * j + 2] + im * lower[2 * j + 3] <= 0)
                 | (re * upper[2 * j] + im * upper[2 * j + 1] <= 0)
                 | (re * upper[2 * j + 2] + im * upper[2 * j + 3] <= 0)

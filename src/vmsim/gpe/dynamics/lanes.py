@@ -76,20 +76,35 @@ load, store = _complex_access(list(range(WIDTH)))
 load_mirrored, store_mirrored = _complex_access(list(reversed(range(WIDTH))))
 
 
+def _spread(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
+    """The arguments as lanes, with any plain number repeated in all eight."""
+    empty, spread = ir.Constant(_VECTOR, ir.Undefined), []
+    for value, kind in zip(args, signature.args, strict=True):
+        if not isinstance(kind, Lanes):
+            number = context.cast(builder, value, kind, types.float64)
+            value = _shuffle(builder, builder.insert_element(empty, number, ir.IntType(32)(0)), empty, [0] * WIDTH)
+        spread.append(value)
+    return spread
+
+
+@intrinsic
+def below(_: Any, value: Any, limit: Any, then: Any, otherwise: Any) -> Any:
+    """In each lane, `then` if `value` < `limit`, and else `otherwise`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        left, right, *choices = _spread(context, builder, signature, args)
+        return builder.select(builder.fcmp_ordered("<", left, right), *choices)
+
+    return Lanes()(value, limit, then, otherwise), generate
+
+
 def _define(operation: Any, instruction: str) -> None:
     """Arithmetic between lanes, or between lanes and a number."""
 
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            def spread(value: Any, kind: Any) -> Any:
-                if isinstance(kind, Lanes):
-                    return value
-                number = context.cast(builder, value, kind, types.float64)
-                empty = ir.Constant(_VECTOR, ir.Undefined)
-                return _shuffle(builder, builder.insert_element(empty, number, ir.IntType(32)(0)), empty, [0] * WIDTH)
-
-            return getattr(builder, instruction)(*map(spread, args, signature.args), flags=["contract"])
+            return getattr(builder, instruction)(*_spread(context, builder, signature, args), flags=["contract"])
 
         return Lanes()(left, right), generate
 

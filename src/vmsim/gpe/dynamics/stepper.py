@@ -1,20 +1,22 @@
-"""Real time in the channel: i ∂ψ₁/∂t = [−½∇² + g(n₁−1) + g₁₂(n₂−1)] ψ₁ + ν(ψ₁−ψ₂), and the same for ψ₂."""
+"""Real time: i ∂ψ₁/∂t = [−½∇² + U + g₁n₁ + g₁₂n₂ − μ + δ/2] ψ₁ − νψ₂, and the like for ψ₂, with −δ/2."""
 
 import math
 
 import numpy as np
 import pyfftw
+from numpy.lib.stride_tricks import as_strided
 
 from vmsim.arrays import Complex, Real
 from vmsim.caches import plan_ffts
 from vmsim.condensate import Condensate
-from vmsim.gpe.domains import Channel
+from vmsim.gpe.domains import Vessel, transforms
 from vmsim.gpe.dynamics import kernels
+from vmsim.gpe.dynamics.conservation import level_offsets
 from vmsim.gpe.dynamics.lanes import WIDTH
-from vmsim.resolution import STEP_SAFETY, stability_limit
+from vmsim.gpe.dynamics.layouts import layout_of
+from vmsim.gpe.free_energy import check_fields
+from vmsim.resolution import STEP_SAFETY, kinetic_cap, stability_limit
 
-# Rows whose length is a power of two would compete for the same cache sets.
-_ROW_PADDING = 4
 _TILE_BYTES = 2**19
 
 
@@ -22,31 +24,24 @@ def _cuts(length: int, size: int, multiple: int, threads: int) -> list[slice]:
     """Slices of an axis that part `size` bytes into tiles. FFTW's threads do better on the whole."""
     tiles = math.ceil(size / _TILE_BYTES) if threads == 1 else 1
     step = multiple * math.ceil(length / tiles / multiple)
-    return [slice(start, start + step) for start in range(0, length, step)]
+    return [slice(start, min(start + step, length)) for start in range(0, length, step)]
 
 
-def _split(values: np.ndarray) -> Real:
-    """Real and imaginary parts, with room for a kernel's last eight cells."""
-    return np.pad([values.real, values.imag], [(0, 0), (0, -len(values) % WIDTH)])
+def _padded(rows: list[Real] | Real) -> Real:
+    """With room for a kernel's last eight cells."""
+    return np.pad(rows, [(0, 0), (0, -len(rows[0]) % WIDTH)])
 
 
-def _row_mixing(channel: Channel, dt: float) -> Complex:
-    """Free motion across the channel. Rows k and N − k of the FFT hold sine modes k and N − k, mixed."""
-    rows = channel.shape[0]
-    by_mode = np.concatenate([[0], np.exp(-0.5j * dt * channel.ky**2)])
-    k = np.arange(rows // 2)
-    mean, half_difference = (by_mode[k] + by_mode[rows - k]) / 2, (by_mode[rows - k] - by_mode[k]) / 2
-    shift = np.exp(1j * np.pi * k / rows)
-    matrices = np.array([[mean, half_difference * shift], [half_difference / shift, mean]]).transpose(2, 0, 1)
-    matrices[0] = np.diag([by_mode[rows], by_mode[rows // 2]])
-    return np.ascontiguousarray(matrices)
+def _both(first: Complex, second: Complex) -> Complex:
+    """Two equal blocks of one array's rows, as one array to plan an FFT for."""
+    return as_strided(first, (2, *first.shape), (second.ctypes.data - first.ctypes.data, *first.strides))
 
 
 class Stepper:
     """Strang splitting, second order in dt, between the interactions and the exact linear part.
 
-    The state stays untwisted, with its even rows first and its odd rows after them, reversed and negated
-    (Makhoul's order). The sine transform is then a plain complex FFT.
+    `channel` is a `Channel` or a `Trap`. If the kinetic energy is `capped`, the corners of k-space, which hold nothing,
+    move no faster than its edges. That allows steps about 1.7 times as long.
 
     A step makes two passes, over bands of rows and over strips of columns. Each tile is transformed, changed and
     transformed back while it is in the processor's cache. `threads` pay only on a large grid.
@@ -55,49 +50,69 @@ class Stepper:
     def __init__(
         self,
         condensate: Condensate,
-        channel: Channel,
+        channel: Vessel,
         fields: Complex,
         *,
         dt: float | None = None,
         threads: int = 1,
+        capped: bool = False,
     ) -> None:
-        limit = stability_limit(condensate, channel.dx, channel.dy)
+        limit = stability_limit(condensate, channel.dx, channel.dy, channel.geometry, capped=capped)
         self.dt = STEP_SAFETY * limit if dt is None else dt
         if not 0 < self.dt < limit:
             raise ValueError(f"dt = {dt}: on this grid it must lie between 0 and the stability limit, {limit:.4g}")
-        if fields.shape not in [(1, *channel.shape), (2, *channel.shape)]:
-            raise ValueError(f"fields of shape {fields.shape} are not one or two on the grid {channel.shape}")
+        check_fields(condensate, channel, fields)
         rows, columns = channel.shape
-        stride = WIDTH * math.ceil(columns / WIDTH) + _ROW_PADDING
-        storage = pyfftw.zeros_aligned((len(fields), rows, stride), complex, n=64)
-        self._state, self._twist = storage[..., :columns], channel.twist
+        self.cap = kinetic_cap(channel.dx, channel.dy) if capped else math.inf
+        self._layout = layout_of(channel, self.dt, self.cap)
+        stride = WIDTH * math.ceil(columns / WIDTH) + transforms.ROW_PADDING
+        self._storage = pyfftw.zeros_aligned((len(fields), rows, stride), complex, n=64)
+        self._state = self._storage[..., :columns]
 
         self._local = kernels.local_centred if len(fields) == 1 else kernels.local_pair
-        self._own, self._cross = self.dt * condensate.self_interaction, self.dt * condensate.cross_interaction
+        terms = *condensate.self_interactions, condensate.cross_interaction, *level_offsets(condensate), 1
+        self._angles = {share: tuple(share * self.dt * term for term in terms) for share in (0.5, 1.0)}
         # The Rabi term commutes with ∇², so sharing it between the two kernels adds no splitting error.
         angle = condensate.rabi * self.dt
-        self._tangent, self._mirror_twist = math.tan(angle), _split(self._twist.conj() ** 2)
-        along = math.cos(angle) / (rows * columns) * np.exp(-0.5j * self.dt * channel.kx**2 - 1j * angle)
-        self._across = _row_mixing(channel, self.dt).view(float).reshape(-1, 8)
+        self._tangent = math.tan(angle)
+        self._mirror_twist = _padded([self._layout.mirror_twist.real, self._layout.mirror_twist.imag])
+        self._plan_bands(channel, threads)
+        self._plan_strips(channel, math.cos(angle) / (rows * columns) * np.exp(-1j * angle), threads)
 
-        # The local kernel pairs the two fields, or one field's two halves.
-        halves = storage.reshape(2, -1, stride)[..., :columns]
-        bands = [halves[:, cut] for cut in _cuts(halves.shape[1], halves.nbytes, 1, threads)]
-        cuts = _cuts(columns, self._state[0].nbytes, WIDTH, threads)
+        halves = np.arange(rows) // (rows // 2)
+        self._state[:] = fields[:, self._layout.order] / self._layout.factors[halves]
+        self._unshuffle = (places := self._layout.order.argsort()), self._layout.factors, halves[places]
+
+    def _plan_bands(self, vessel: Vessel, threads: int) -> None:
+        """The local kernel pairs the two fields, or one field's two halves."""
+        rows, columns = vessel.shape
+        lower, upper = self._storage.reshape(2, -1, self._storage.shape[2])[..., :columns]
+        direction = -1 if self._layout.reflected and len(self._state) == 1 else 1
+        if vessel.potential is None:
+            # One row of zeros stands for all.
+            potential: Real = as_strided(np.zeros(columns + WIDTH), (rows, columns), (0, 8))
+        else:
+            potential = _padded(vessel.potential[self._layout.order])
+        cuts = _cuts(len(lower), 2 * lower.nbytes, 1, threads)
+        bands = [(lower[cut], upper[::direction][cut], potential[cut]) for cut in cuts]
+        plans = plan_ffts([_both(first, second[::direction]) for first, second, _ in bands], (2,), threads)
+        self._bands = list(zip(bands, plans, strict=True))
+
+    def _plan_strips(self, vessel: Vessel, scale: complex, threads: int) -> None:
+        energies = 0.5 * vessel.kx**2
+        along, capped = scale * np.exp(-1j * self.dt * energies), scale * np.exp(-1j * self.dt * min(self.cap, 1e9))
+        self._capped = float(capped.real), float(capped.imag)
+        cuts = _cuts(vessel.shape[1], self._state[0].nbytes, WIDTH, threads)
         strips = [field[:, cut] for field in self._state for cut in cuts]
-        factors = [_split(along[cut]) for cut in cuts] * len(fields)
-        self._bands = list(zip(bands, plan_ffts(bands, 2, threads), strict=True))
-        self._strips = list(zip(strips, plan_ffts(strips, 0, threads), factors, strict=True))
-
-        self._state[:, : rows // 2] = fields[:, ::2] * self._twist.conj()
-        self._state[:, rows // 2 :] = fields[:, ::-2] * -self._twist.conj()
+        tables = [_padded([along[cut].real, along[cut].imag, energies[cut]]) for cut in cuts] * len(self._state)
+        self._strips = list(zip(strips, plan_ffts(strips, (0,), threads), tables, strict=True))
 
     @property
     def fields(self) -> Complex:
         """A copy of the present fields."""
-        fields, half = np.empty(self._state.shape, complex), self._state.shape[1] // 2
-        np.multiply(self._state[:, :half], self._twist, out=fields[:, ::2])
-        np.multiply(self._state[:, half:], -self._twist, out=fields[:, ::-2])
+        fields = np.empty(self._state.shape, complex)
+        for stored, field in zip(self._storage, fields, strict=True):
+            transforms.shuffle_rows(stored, field, *self._unshuffle)
         return fields
 
     def advance(self, steps: int) -> None:
@@ -111,16 +126,16 @@ class Stepper:
 
     def _along_rows(self, done: int, steps: int) -> None:
         """Between batches of steps the state is in real space, and within one its rows stay transformed."""
-        tangent, share = self._tangent if done else 0.0, 1.0 if 0 < done < steps else 0.5
+        tangent, angles = self._tangent if done else 0.0, self._angles[1.0 if 0 < done < steps else 0.5]
         for band, (forward, backward) in self._bands:
             if done:
                 backward.execute()
-            self._local(band, tangent, self._mirror_twist, share * self._own, share * self._cross)
+            self._local(*band, self._mirror_twist, tangent, angles)
             if done < steps:
                 forward.execute()
 
     def _along_columns(self) -> None:
-        for strip, (forward, backward), factors in self._strips:
+        for strip, (forward, backward), along in self._strips:
             forward.execute()
-            kernels.kinetic(strip, factors, self._across)
+            self._layout.kinetic(strip, along, self._layout.across, self._capped)
             backward.execute()

@@ -2,28 +2,46 @@
 
 import math
 
-from scipy.special import exprel
+import numpy as np
 
-from vmsim.arrays import Complex
+from vmsim.arrays import Complex, Real
+from vmsim.caches import kernel
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Domain
-from vmsim.gpe.free_energy import local_terms
+from vmsim.gpe.free_energy import FreeEnergy
+
+
+@kernel("void(complex128[:, ::1], complex128[:, ::1], float64[::1], float64[::1])")
+def _descend(modes: Complex, forces: Complex, kinetic: Real, gain: Real) -> None:
+    for component in range(len(modes)):
+        mode, force = modes[component], forces[component]
+        for i in range(len(gain)):
+            decay = 1 - gain[i] * kinetic[i]
+            mode[i] = complex(
+                decay * mode[i].real - gain[i] * force[i].real, decay * mode[i].imag - gain[i] * force[i].imag
+            )
+
+
+def longest_step(condensate: Condensate, domain: Domain) -> float:
+    """A little below the limit of stability, which the stiffest density mode sets, or else the highest potential."""
+    low, high = (0, 0) if domain.potential is None else (domain.potential.min(), domain.potential.max())
+    return 0.9 / max(condensate.stiffness * max(1, 1 - low), (high - 1 + abs(condensate.level_shift)) / 2)
 
 
 def flow(condensate: Condensate, domain: Domain, fields: Complex, duration: float, *, step: float = 1.0) -> Complex:
     """Advance by `duration` with first-order exponential differencing, whose fixed points are exact.
 
-    `step` is the largest dτ; it is cut to stay below the limit of stability, 1/stiffness.
+    `step` is the largest dτ; it is cut to stay stable.
     """
-    steps = math.ceil(duration / min(step, 0.9 / condensate.stiffness) - 1e-9)
-    step = duration / max(steps, 1)
-    gain = step * exprel(-step * domain.kinetic)
-    decay = 1 - gain * domain.kinetic
-    modes = domain.to_modes(fields)
+    steps = math.ceil(duration / min(step, longest_step(condensate, domain)) - 1e-9)
+    step, kinetic = duration / max(steps, 1), domain.kinetic.ravel()
+    gain = np.divide(-np.expm1(-step * kinetic), kinetic, out=np.full(len(kinetic), step), where=kinetic > 0)
+    free_energy, fields = FreeEnergy(condensate, domain), np.array(fields, complex, order="C")
+    modes, force = domain.to_modes(fields), np.zeros_like(fields)
+    flat = modes.reshape(len(modes), -1), force.reshape(len(modes), -1)
     for _ in range(steps):
-        force = domain.to_modes(local_terms(condensate, domain, fields)[1])
-        force *= gain
-        modes *= decay
-        modes -= force
-        fields = domain.from_modes(modes)
+        free_energy.local(fields, force)
+        domain.to_modes(force, force)
+        _descend(*flat, kinetic, gain)
+        domain.from_modes(modes, fields)
     return fields

@@ -6,33 +6,17 @@ import numpy as np
 
 from vmsim.arrays import Complex, Real
 from vmsim.condensate import Condensate
+from vmsim.geometry.placement import molecule_positions
 from vmsim.gpe.domains import Domain
-from vmsim.gpe.statics.imprint import imprint, molecule_positions
-from vmsim.gpe.statics.minimise import MAX_EVALUATIONS, TOLERANCE, Minimum, Projector, minimise
+from vmsim.gpe.statics.ground_state import ground_energy
+from vmsim.gpe.statics.imprint import field_count, imprint
+from vmsim.gpe.statics.minimise import MAX_EVALUATIONS, TOLERANCE, Minimum, minimise
+from vmsim.gpe.statics.pins import PIN_WIDTH, Pins
 from vmsim.vortices.detect import find_vortices
 
-PIN_WIDTH = 0.7
-# A zero further than this from its pin has slipped off it, and left a dimple to meet the constraint.
+# A zero further than this from its pin, or than the pin's width, has slipped off it and left a dimple behind.
 _SLIP = 1.5
-
-
-def _pin_projector(domain: Domain, pins: Real) -> Projector:
-    """A function that removes each field's Gaussian-weighted mean about its pin."""
-    supports = []
-    for x, y in pins:
-        # In a channel the Gaussian continues across the seam, with the twist's sign.
-        turns = np.round((domain.x - x) / domain.length) * domain.has_walls
-        along = (-1) ** turns * np.exp(-0.5 * ((domain.x - x - turns * domain.length) / PIN_WIDTH) ** 2)
-        weight = np.outer(np.exp(-0.5 * ((domain.y - y) / PIN_WIDTH) ** 2), along)
-        cells = np.nonzero(np.abs(weight) > 1e-20)
-        supports.append((cells, weight[cells] / np.linalg.norm(weight[cells])))
-
-    def project(fields: Complex) -> Complex:
-        for field, (cells, weight) in zip(fields, supports, strict=True):
-            field[cells] -= weight * (weight @ field[cells])
-        return fields
-
-    return project
+OUTCOMES = ("held", "slipped", "broken", "unconverged")
 
 
 def locate_molecule(domain: Domain, fields: Complex) -> Real:
@@ -65,29 +49,54 @@ def pin_molecule(
     separation: tuple[float, float],
     *,
     centre_y: float = 0.0,
+    centre_x: float = 0.0,
+    pin_width: float = PIN_WIDTH,
     start: Complex | None = None,
     tolerance: float = TOLERANCE,
     max_evaluations: int = MAX_EVALUATIONS,
 ) -> PinnedMolecule:
     """Minimise with pins `separation` apart, from `start` or an imprint. Check `converged` on the result.
 
-    A pin holds the Gaussian-weighted mean of its component at zero, so the zero itself lies a little off it.
+    A pin holds the mean of its component at zero, weighted by a Gaussian of σ = `pin_width`. So the zero itself lies
+    a little off it.
     """
-    pins = molecule_positions(separation, centre_y)
-    if not (np.abs(pins) < np.array([domain.length, domain.width]) / 2).all():
-        raise ValueError(f"pins at {pins.tolist()} lie outside the {domain.length:g} × {domain.width:g} domain")
+    places = molecule_positions(separation, centre_y, centre_x)
+    if not (np.abs(places) < np.array([domain.length, domain.width]) / 2).all():
+        raise ValueError(f"pins at {places.tolist()} lie outside the {domain.length:g} × {domain.width:g} domain")
+    if not pin_width > 0:
+        raise ValueError(f"pin_width = {pin_width}: it must be positive")
     if start is None:
-        start = imprint(condensate, domain, pins, components=1 if centre_y == 0 else 2)
-    project = _pin_projector(domain, pins[: len(start)])
+        start = imprint(condensate, domain, places, field_count(condensate, domain, places))
+    pins = Pins(domain, places[: len(start)], pin_width)
     best = minimise(
         condensate,
         domain,
-        project(start.copy()),
-        project=project,
+        pins.project(np.array(start, complex, order="C")),
+        project=pins.project,
         tolerance=tolerance,
         max_evaluations=max_evaluations,
     )
     positions = locate_molecule(domain, best.fields)
-    if not np.abs(positions - pins).max() < _SLIP:
+    if not np.abs(positions - places).max() < max(_SLIP, pin_width):
         positions[:] = np.nan
-    return PinnedMolecule(best.fields, best.energy, best.evaluations, best.converged, positions)
+    energy = best.energy - ground_energy(condensate, domain)
+    return PinnedMolecule(best.fields, energy, best.evaluations, best.converged, positions)
+
+
+def pin_apart(condensate: Condensate, domain: Domain, distance: float, pin_width: float) -> PinnedMolecule:
+    """Pins `distance` apart along x. The centre of their weights is at the origin, where a molecule far from walls
+    would keep it."""
+    centre_x = -condensate.polarisation * distance / 2
+    return pin_molecule(condensate, domain, (distance, 0), centre_x=centre_x, pin_width=pin_width, max_evaluations=600)
+
+
+def outcome_of(domain: Domain, molecule: PinnedMolecule) -> str:
+    """One of OUTCOMES. A domain wall that breaks leaves new pairs of vortices along it, and a slip leaves none."""
+    if np.isfinite(molecule.distance):
+        return "held" if molecule.converged else "unconverged"
+    for vortices in (find_vortices(domain, field) for field in molecule.fields):
+        places, charges = vortices[:, :2] @ [1, 1j], vortices[:, 2]
+        # The dimple at an abandoned pin may hold a close pair of zeros.
+        if any(np.abs(places[charges > 0] - anti).min(initial=np.inf) > 2 * _SLIP for anti in places[charges < 0]):
+            return "broken"
+    return "slipped"

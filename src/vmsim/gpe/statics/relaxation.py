@@ -6,11 +6,13 @@ import numpy as np
 
 from vmsim.arrays import Complex
 from vmsim.condensate import Condensate
+from vmsim.geometry.placement import separation_of
 from vmsim.gpe.domains import TwistedBox
-from vmsim.gpe.free_energy import energy
+from vmsim.gpe.statics.ground_state import energy
 from vmsim.gpe.statics.imaginary_time import flow
 from vmsim.gpe.statics.minimise import minimise
-from vmsim.gpe.statics.pinning import locate_molecule, pin_molecule
+from vmsim.gpe.statics.pinning import PinnedMolecule, locate_molecule, pin_apart
+from vmsim.gpe.statics.pins import pin_widths
 
 # The flow nears d_eq only exponentially, so it stops this far short, and a free minimisation gives the last point.
 _ARRIVAL = 1.0
@@ -22,11 +24,19 @@ class Relaxation:
     """Call `advance` until `finished`. `points` holds rows of (distance, energy, converged).
 
     The flow ends at d_eq, so for d_eq > 0 a second one starts from inside. The state is all in `record`.
+    Without a `pin_width`, each start takes the narrowest pin that holds it.
     """
 
     def __init__(
-        self, condensate: Condensate, box: TwistedBox, release: float, record: dict[str, Any] | None = None
+        self,
+        condensate: Condensate,
+        box: TwistedBox,
+        release: float,
+        record: dict[str, Any] | None = None,
+        *,
+        pin_width: float | None = None,
     ) -> None:
+        self._pin_widths = pin_widths(condensate, pin_width)
         self._condensate, self._box, self._release = condensate, box, release
         # Ten times what a flow against the drag of a vortex, about 20, should take.
         self._time_limit = 2000 + 200 * release / max(abs(condensate.josephson_tension), 1e-3)
@@ -53,13 +63,19 @@ class Relaxation:
         return self._release - self._goal + (self.distance if self._stride else 0.0)
 
     def _measure(self, fields: Complex) -> float:
-        return 2 * float(np.hypot(*locate_molecule(self._box, fields)[0]))
+        return float(np.hypot(*separation_of(locate_molecule(self._box, fields))))
+
+    def _pin(self, distance: float) -> PinnedMolecule:
+        for width in self._pin_widths:
+            if np.isfinite((pinned := pin_apart(self._condensate, self._box, distance, width)).distance):
+                break
+        return pinned
 
     def _begin(self) -> dict[str, Any]:
-        simple = pin_molecule(self._condensate, self._box, (0, 0))
+        simple = self._pin(0)
         points, goal = [[0.0, simple.energy, simple.converged]], 0.0
         if self._condensate.g12 > 0:
-            apart = pin_molecule(self._condensate, self._box, (min(5, self._release), 0))
+            apart = self._pin(min(5, self._release))
             free = minimise(self._condensate, self._box, apart.fields)
             if (distance := self._measure(free.fields)) > 0.05 and free.energy < simple.energy:
                 points, goal = [*points, [distance, free.energy, free.converged]], distance
@@ -69,7 +85,7 @@ class Relaxation:
     def advance(self) -> None:
         """Pin the next start, or flow on by about one point's worth of distance."""
         if not self._stride:
-            pinned = pin_molecule(self._condensate, self._box, (self._starts[0], 0))
+            pinned = self._pin(self._starts[0])
             self._fields, self.distance, self._stride, self._elapsed = (
                 pinned.fields,
                 pinned.distance,

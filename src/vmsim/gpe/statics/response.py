@@ -13,11 +13,12 @@ import numpy as np
 
 from vmsim.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.gpe.domains import Channel
-from vmsim.gpe.free_energy import energy, energy_and_gradient
+from vmsim.gpe.domains import Vessel
+from vmsim.gpe.free_energy import energy_and_gradient
+from vmsim.gpe.statics.ground_state import energy
 from vmsim.gpe.statics.minimise import minimise
 from vmsim.gpe.statics.pinning import locate_molecule, pin_molecule
-from vmsim.gpe.statics.seeding import settle
+from vmsim.gpe.statics.settling import settle
 
 _STEP = 0.1
 # Relaxing against this share of the force keeps the response linear, and the state from sliding to another valley.
@@ -36,27 +37,35 @@ class Drift:
     momentum_factor: float
 
 
-def _tangents(channel: Channel, fields: Complex, *neighbours: Complex) -> list[Complex]:
+def _tangents(vessel: Vessel, fields: Complex, *neighbours: Complex) -> list[Complex]:
     """Steps to the neighbours, less any along ψ itself: a run keeps its norm, and does not feel its global phase."""
-    number = channel.overlap(fields, fields)
-    return [other * (number / channel.overlap(fields, other)) - fields for other in neighbours]
+    number = vessel.overlap(fields, fields)
+    return [other * (number / vessel.overlap(fields, other)) - fields for other in neighbours]
 
 
-def _relaxed(condensate: Condensate, channel: Channel, fields: Complex, *neighbours: Complex) -> Complex:
+def _relaxed(condensate: Condensate, vessel: Vessel, fields: Complex, *neighbours: Complex) -> Complex:
     """The fields once all that carries no momentum towards the neighbours has relaxed; NaN if that fails."""
-    held = [(1j * direction).view(float).ravel() for direction in (*_tangents(channel, fields, *neighbours), fields)]
+    held = [(1j * direction).view(float).ravel() for direction in (*_tangents(vessel, fields, *neighbours), fields)]
     basis = np.ascontiguousarray(np.linalg.qr(np.transpose(held))[0].T)
 
     def project(change: Complex) -> Complex:
-        return change - ((basis @ change.view(float).ravel()) @ basis).view(complex).reshape(change.shape)
+        reals = change.view(float).ravel()
+        reals -= (basis @ reals) @ basis
+        return change
 
-    drive = (1 - _PROBE) * energy_and_gradient(condensate, channel, fields)[1]
+    drive = (1 - _PROBE) * energy_and_gradient(condensate, vessel, fields)[1]
+
+    def driven(changed: Complex, gradient: Complex) -> float:
+        gradient -= drive
+        return work_at_start - 2 * vessel.overlap(drive, changed).real
+
+    work_at_start = 2 * vessel.overlap(drive, fields).real
     best = minimise(
         condensate,
-        channel,
+        vessel,
         fields,
         project=project,
-        drive=drive,
+        extra=driven,
         tolerance=1e-10,
         max_evaluations=_MAX_EVALUATIONS,
     )
@@ -64,7 +73,7 @@ def _relaxed(condensate: Condensate, channel: Channel, fields: Complex, *neighbo
 
 
 def drift(
-    condensate: Condensate, channel: Channel, pins: tuple[float, float], pinned: Complex, settle_time: float
+    condensate: Condensate, vessel: Vessel, pins: tuple[float, float], pinned: Complex, settle_time: float
 ) -> Drift | None:
     """The drift of the molecule `pinned` at `pins`, or None where settling or the expansion breaks down."""
     tight = np.hypot(*pins) < _TIGHT / np.sqrt(min(1, condensate.spin_stiffness))
@@ -72,9 +81,9 @@ def drift(
     states, places = {}, {}
     for i, j in corners + [(2, 0), (1, 1), (0, 2)] * int(tight):
         moved = (pins[0] + i * _STEP, pins[1] + j * _STEP)
-        molecule = pin_molecule(condensate, channel, moved, start=pinned, max_evaluations=_MAX_EVALUATIONS)
-        states[i, j] = settle(condensate, channel, molecule.fields, settle_time)
-        places[i, j] = 2 * locate_molecule(channel, states[i, j])[0]
+        molecule = pin_molecule(condensate, vessel, moved, start=pinned, max_evaluations=_MAX_EVALUATIONS)
+        states[i, j] = settle(condensate, vessel, molecule.fields, settle_time)
+        places[i, j] = 2 * locate_molecule(vessel, states[i, j])[0]
         if not molecule.converged or np.isnan(places[i, j]).any():
             return None
     area = np.linalg.det([places[1, 0] - places[0, 0], places[0, 1] - places[0, 0]])
@@ -83,12 +92,12 @@ def drift(
         return None
     triangle = [states[corner] for corner in corners]
     if tight:
-        triangle = [_relaxed(condensate, channel, states[i, j], states[i + 1, j], states[i, j + 1]) for i, j in corners]
-    factor = 2 * channel.overlap(*_tangents(channel, *triangle)).imag / (np.pi * area)
-    if not 0.5 < factor < 2:
+        triangle = [_relaxed(condensate, vessel, states[i, j], states[i + 1, j], states[i, j + 1]) for i, j in corners]
+    factor = 2 * vessel.overlap(*_tangents(vessel, *triangle)).imag / (np.pi * area)
+    if not 0.5 < factor / vessel.local_density(places[0, 0][None] / 2)[0] < 2:
         return None
     before, after = (
-        energy(condensate, channel, state) for state in (triangle[0], _relaxed(condensate, channel, *triangle))
+        energy(condensate, vessel, state) for state in (triangle[0], _relaxed(condensate, vessel, *triangle))
     )
     # The expansion holds only while its last correction is modest.
     return Drift(places[0, 0], after, float(factor)) if -1e-6 < before - after < 0.2 else None

@@ -1,12 +1,14 @@
 """Every key of the config, with its default. None stands for `auto`. docs/config.md describes them."""
 
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError, model_validator
+from pydantic import BeforeValidator, PlainValidator
 
 from vmsim.resolution import DEFAULT_SPACING, SETTLE_TIME
-from vmsim.sweep.config.reading import ConfigError
+from vmsim.sweep.config.laboratories import LaboratorySection
 from vmsim.sweep.config.resources import megabytes, minutes
+from vmsim.sweep.config.section import Section
+from vmsim.sweep.config.traps import SIDE
 from vmsim.sweep.config.values import (
     Flag,
     NotNegative,
@@ -20,34 +22,16 @@ from vmsim.sweep.config.values import (
     not_negative,
     number,
     several,
-    suggestion,
     whole,
 )
-
-MODELS = ("published", "fitted", "spline", "landscape")
+from vmsim.sweep.models import MODELS
 
 _method = choice("pinned", "relax")
-_side = number("must be from 8 to 100000 ξ", lambda v: 8 <= v <= 1e5)
 _nu = number("must be above 0 and at most 100: ν/μ is the Rabi coupling, such as 2e-3", lambda v: 0 < v <= 100)
 _g12 = number("must lie strictly between -1 and 1: at |g₁₂| ≥ g the mixture is unstable", lambda v: abs(v) < 1)
+_asymmetry = number("must lie strictly between -1 and 1: it is (g₁ − g₂)/(g₁ + g₂)", lambda v: abs(v) < 1)
+_detuning = number("must be from -10 to 10: it is δ/μ", lambda v: abs(v) <= 10)
 _as_list = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, given: Any) -> dict[str, Any]:
-        given = {} if given in ("", None) else given
-        if not isinstance(given, dict):
-            raise ValueError(f"{given!r} stands where keys belong; use some of {', '.join(cls.model_fields)}")
-        for key, value in given.items():
-            if key not in cls.model_fields:
-                shown = f" (= {value})" if isinstance(value, str) and value else ""
-                mend = "put a space after its colon" if ":" in key else suggestion(key, cls.model_fields)
-                raise ValueError(f"unknown key {key!r}{shown}; {mend}")
-        return {key: value for key, value in given.items() if value is not None}
 
 
 class Grid(Section):
@@ -59,9 +43,10 @@ class Grid(Section):
 
 class Scan(Section):
     method: Annotated[tuple[str, ...], PlainValidator(each(_method))] = ("pinned",)
-    box: Annotated[tuple[float, ...] | None, PlainValidator(auto_or(several(_side)))] = None
+    box: Annotated[tuple[float, ...] | None, PlainValidator(auto_or(several(SIDE)))] = None
     distances: Annotated[tuple[float, ...] | None, PlainValidator(auto_or(several(not_negative)))] = None
     release: PositiveOrAuto = None
+    pin_width: PositiveOrAuto = None
 
 
 class Fit(Section):
@@ -74,12 +59,14 @@ class SeedGrid(Section):
     separation_x: Numbers = (0.0,)
     separation_y: Numbers = (0.0,)
     centre_y: Numbers = (0.0,)
+    centre_x: Numbers = (0.0,)
 
 
 class OneSeed(Section):
     separation_x: Number = 0.0
     separation_y: Number = 0.0
     centre_y: Number = 0.0
+    centre_x: Number = 0.0
 
 
 class Run(Section):
@@ -88,6 +75,8 @@ class Run(Section):
     dt: PositiveOrAuto = None
     sample_interval: PositiveOrAuto = None
     half_period: Flag = True
+    turns: Annotated[int, PlainValidator(whole(2, 10_000))] = 4
+    preparation: Annotated[str, PlainValidator(choice("settled", "quiet"))] = "settled"
     settle_time: Annotated[float, PlainValidator(number("must be from 0 to 10000", lambda v: 0 <= v <= 1e4))] = (
         SETTLE_TIME
     )
@@ -117,7 +106,7 @@ class Validation(Section):
         tuple[str, ...],
         PlainValidator(
             each(
-                choice("clockwise", "anticlockwise", "pendulum", "stationary", "unbound", "swing", "pass"),
+                choice("clockwise", "anticlockwise", "pendulum", "stationary", "unbound", "irregular", "swing", "pass"),
                 empty=True,
             )
         ),
@@ -141,9 +130,15 @@ class Sections(Section):
 
 
 class CaseEntry(Sections):
-    nu: Annotated[tuple[float, ...], PlainValidator(several(_nu))]
+    """`width` and `trap` stay as they were typed, for `traps` to read."""
+
+    nu: Annotated[tuple[float, ...], PlainValidator(several(_nu))] = ()
     g12: Annotated[tuple[float, ...], PlainValidator(several(_g12))] = (0.0,)
-    width: Annotated[tuple[float, ...], PlainValidator(several(_side))] = (100.0,)
+    asymmetry: Annotated[tuple[float, ...], PlainValidator(several(_asymmetry))] = (0.0,)
+    detuning: Annotated[tuple[float, ...], PlainValidator(several(_detuning))] = (0.0,)
+    laboratory: LaboratorySection | None = None
+    width: Any = None
+    trap: Any = None
 
 
 class Limits(Section):
@@ -158,24 +153,3 @@ class Document(Sections):
     checkpoint_interval: Positive = 300.0
     limits: Limits = Limits()
     cases: dict[str, Any]
-
-
-Schema = TypeVar("Schema", bound=Section)
-_MENDS = {
-    "missing": "this key is needed; add it, as in `cases: {NAME: {nu: 2e-3}}`",
-    "dict_type": "{input!r} stands where named entries belong; write `NAME: {{key: value}}` for each",
-    "string_type": "{input!r} is not a path; give one folder",
-}
-
-
-def validated(schema: type[Schema], given: Any, prefix: tuple[str, ...] = ()) -> Schema:
-    """`given` as a `schema`, or a ConfigError with a line for each of its first faults."""
-    try:
-        return schema.model_validate(given)
-    except ValidationError as error:
-        lines = []
-        for fault in error.errors()[:5]:
-            key = ".".join([*prefix, *(part for part in fault["loc"] if isinstance(part, str))]) or "top level"
-            mend = _MENDS.get(fault["type"], fault["msg"].removeprefix("Value error, "))
-            lines.append(f"{key}: {mend.format(**fault) if fault['type'].endswith('_type') else mend}")
-        raise ConfigError("\n".join(lines)) from None

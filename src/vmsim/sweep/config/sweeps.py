@@ -1,23 +1,24 @@
 """A whole config: its cases, with swept ones multiplied out."""
 
-import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from vmsim.condensate import Condensate
-from vmsim.sweep.config.cases import Case, resolve_case, seed_grids
+from vmsim.sweep.config.cases import Case, resolve_case
+from vmsim.sweep.config.measures import without_units
 from vmsim.sweep.config.names import check_distinct, check_name, results_folder
 from vmsim.sweep.config.reading import ConfigError, merged, read_config, with_nulls
-from vmsim.sweep.config.schema import CaseEntry, Document, Limits, Sections, validated
-from vmsim.sweep.jobs import short
+from vmsim.sweep.config.resolved import resolved_case
+from vmsim.sweep.config.runs import DEFAULT_SEEDS
+from vmsim.sweep.config.schema import CaseEntry, Document, Limits, Sections
+from vmsim.sweep.config.section import validated
+from vmsim.sweep.config.setups import Family
 
 DEFAULT_CONFIG = "config/sweep.yaml"
 MAX_CASES = 2_000
 MAX_JOBS = 100_000
-SWEPT = ("nu", "g12", "width")
 
 
 @dataclass(frozen=True)
@@ -36,79 +37,74 @@ class Sweep:
 
     def resolved(self) -> dict[str, Any]:
         """The config with every case spelt out. It is itself a valid config for the same sweep."""
-
-        def plain(value: Any) -> Any:
-            if isinstance(value, Mapping) or hasattr(value, "model_fields_set"):
-                return {key: plain(item) for key, item in dict(value).items()}
-            if isinstance(value, list | tuple):
-                return [plain(item) for item in value]
-            return "auto" if value is None else value
-
-        cases = {}
-        for name, case in self.cases.items():
-            sections = {key: getattr(case.sections, key) for key in Sections.model_fields}
-            scans = [
-                {"method": job.method, "box": job.box, "distances": job.distances, "release": job.release}
-                for job in case.scans
-            ]
-            sections |= {"scan": scans, "seeds": seed_grids(case.sections, case.width), "models": case.models}
-            cases[name] = {key: getattr(case, key) for key in SWEPT} | sections
-        top = {
+        units = zip(self.limits, ("min", "MB"), strict=True)
+        return {
             "results": self.results,
             "checkpoint_interval": self.checkpoint_interval,
             "figures": {"dpi": self.dpi},
-            "limits": {
-                key: value and f"{value} {unit}" for (key, value), unit in zip(self.limits, ("min", "MB"), strict=True)
-            },
+            "limits": {key: f"{value} {unit}" if value else "auto" for (key, value), unit in units},
+            "cases": {name: resolved_case(case) for name, case in self.cases.items()},
         }
-        return plain(top | {"cases": cases})
 
 
-def _entry(name: str, given: Any, document: dict[str, Any]) -> CaseEntry:
+def _merged_entry(name: str, given: Any, document: dict[str, Any]) -> dict[str, Any]:
     """A case's own keys laid over the top level's. A section that it leaves blank changes nothing."""
     check_name("cases", name)
-    if isinstance(given, dict):
-        own = {key: value for key, value in given.items() if value != "" or key not in Sections.model_fields}
-        given = merged({key: document[key] for key in Sections.model_fields if key in document}, own)
-    return validated(CaseEntry, given, ("cases", name))
+    if given not in ("", None) and not isinstance(given, dict):
+        validated(CaseEntry, given, ("cases", name))
+    own = {key: value for key, value in (given or {}).items() if value != "" or key not in Sections.model_fields}
+    return merged({key: document[key] for key in Sections.model_fields if key in document}, own)
 
 
-def _check_size(entries: dict[str, CaseEntry]) -> None:
-    """By arithmetic alone, before anything is multiplied out."""
-    cases = jobs = 0
-    for name, entry in entries.items():
-        copies = math.prod(len(getattr(entry, key)) for key in SWEPT)
-        seeds = sum(math.prod(map(len, dict(grid).values())) for grid in seed_grids(entry, entry.width[0]))
-        scans = sum(len(scan.method) * len(scan.box or [0]) for scan in entry.scan)
-        cases, jobs = (
-            cases + copies,
-            jobs + copies * (seeds + scans + entry.landscape.jobs + len(entry.animations)),
-        )
-        if cases > MAX_CASES:
+class _Size:
+    """Counts cases and jobs by arithmetic alone, before anything is multiplied out."""
+
+    def __init__(self) -> None:
+        self._cases = self._jobs = 0
+
+    def add_cases(self, name: str, count: int) -> None:
+        self._cases += count
+        if self._cases > MAX_CASES:
             raise ConfigError(
-                f"cases.{name}: it makes {cases:,} cases, past the limit of {MAX_CASES:,}; sweep fewer values"
+                f"cases.{name}: it makes {self._cases:,} cases, past the limit of {MAX_CASES:,}; sweep fewer values"
             )
-        if jobs > MAX_JOBS:
+
+    def add_jobs(self, name: str, sections: Sections, copies: int) -> None:
+        grids = sections.seeds
+        seeds = DEFAULT_SEEDS if grids is None else sum(math.prod(map(len, dict(grid).values())) for grid in grids)
+        scans = sum(len(scan.method) * len(scan.box or [0]) for scan in sections.scan)
+        self._jobs += copies * (seeds + scans + sections.landscape.jobs + len(sections.animations))
+        if self._jobs > MAX_JOBS:
             raise ConfigError(
-                f"seeds (case {name}): {seeds:,} seeds and {scans:,} scans a case bring the sweep to {jobs:,} jobs, "
-                f"past the limit of {MAX_JOBS:,}; lower a count, or split the sweep"
+                f"seeds (case {name}): {seeds:,} seeds and {scans:,} scans a case bring the sweep to {self._jobs:,} "
+                f"jobs, past the limit of {MAX_JOBS:,}; lower a count, or split the sweep"
             )
+
+
+def _cases(family: Family, entry: dict[str, Any], size: _Size) -> Iterator[Case]:
+    name, sections = family.name, None
+    for index, setup in enumerate(family):
+        if sections is None or setup.scales:
+            bare = without_units(entry, setup.scales, f"cases.{name}.")
+            sections = validated(Sections, {key: bare.get(key) for key in Sections.model_fields}, ("cases", name))
+        if index == 0:
+            size.add_jobs(name, sections, family.count)
+        yield resolve_case(name, sections, setup)
 
 
 def resolve_sweep(given: dict[str, Any]) -> Sweep:
     given = {key: value for key, value in given.items() if value != "" or key not in Sections.model_fields}
-    document = validated(Document, given)
+    document = validated(Document, without_units(given, None, drop=True))
     results = results_folder(document.results)
     if not document.cases:
         raise ConfigError("cases: there are none; add one, as in `cases: {NAME: {nu: 2e-3}}`")
-    entries = {str(name): _entry(str(name), entry, given) for name, entry in document.cases.items()}
-    _check_size(entries)
-    cases = []
+    entries = {str(name): _merged_entry(str(name), entry, given) for name, entry in document.cases.items()}
+    size, families = _Size(), []
     for name, entry in entries.items():
-        for nu, g12, width in itertools.product(entry.nu, entry.g12, entry.width):
-            swept = zip(("nu", "g", "D"), (nu, g12, width), (entry.nu, entry.g12, entry.width), strict=True)
-            suffix = "".join(f"_{tag}{short(value)}" for tag, value, values in swept if len(values) > 1)
-            cases.append(resolve_case(name + suffix, name, entry, Condensate(nu, g12), width))
+        unscaled = without_units(entry, None, f"cases.{name}.", drop=True)
+        families.append(Family(name, validated(CaseEntry, unscaled, ("cases", name))))
+        size.add_cases(name, families[-1].count)
+    cases = [case for family in families for case in _cases(family, entries[family.name], size)]
     check_distinct("cases", (case.name for case in cases))
     named = {case.name: case for case in cases}
     return Sweep(results, document.checkpoint_interval, document.figures.dpi, document.limits, named, given)

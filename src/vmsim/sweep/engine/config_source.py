@@ -1,17 +1,20 @@
 """Which config a Snakemake call runs, and a frozen copy of it for the jobs that start later."""
 
+import copy
+import hashlib
 import json
 import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from vmsim.atomic import write_text
+from vmsim.atomic import replacing, write_text
 from vmsim.sweep.config.reading import ConfigError, read_config
 from vmsim.sweep.config.schema import Document
 from vmsim.sweep.config.sweeps import DEFAULT_CONFIG, Sweep, load_sweep
 from vmsim.sweep.provenance.fingerprints import digest
 
+_FROZEN = Path(".snakemake", "vmsim")
 _DIRECTIVE = re.compile(r"""^configfile:\s*(["'])([^"'\n]+)\1\s*(?:#.*)?$""", re.MULTILINE)
 
 
@@ -60,8 +63,22 @@ def sweep_of(workflow: Any) -> Sweep:
     return load_sweep(paths, workflow.config_settings.config)
 
 
+def _with_frozen_potentials(sweep: Sweep) -> dict[str, Any]:
+    """The config as given, but for each trap's file, which is copied too."""
+    given = copy.deepcopy(sweep.given)
+    for entry in given["cases"].values():
+        if isinstance(path := (entry.get("trap") or {}).get("path"), str) and _FROZEN not in Path(path).parents:
+            content = Path(path).expanduser().read_bytes()
+            frozen = _FROZEN / f"{hashlib.sha256(content).hexdigest()[:16]}.nc"
+            with replacing(frozen) as scratch:
+                scratch.write_bytes(content)
+            entry["trap"]["path"] = str(frozen)
+    return given
+
+
 def freeze(workflow: Any, sweep: Sweep) -> None:
     """Point the jobs at a copy of the config as it is now. A cluster's job reads its config when it starts."""
-    copy = Path(".snakemake", "vmsim", f"{digest(sweep.given)}.json").absolute()
-    write_text(json.dumps(sweep.given, ensure_ascii=False, default=str), copy)
-    workflow.config_settings.configfiles, workflow.config_settings.config_args = [copy], []
+    given = _with_frozen_potentials(sweep)
+    frozen = (_FROZEN / f"{digest(given)}.json").absolute()
+    write_text(json.dumps(given, ensure_ascii=False, default=str), frozen)
+    workflow.config_settings.configfiles, workflow.config_settings.config_args = [frozen], []

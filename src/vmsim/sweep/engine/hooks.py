@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 # First, since Snakemake's modules import each other in a circle.
-import snakemake.workflow  # noqa: F401
+import snakemake.api  # noqa: F401
 from snakemake.dag import DAG
 from snakemake.jobs import Job
 from snakemake.persistence import PersistenceBase

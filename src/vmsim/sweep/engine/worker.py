@@ -35,6 +35,11 @@ class Task:
     def simulates(self) -> bool:
         return "job" in self.params
 
+    @property
+    def solves(self) -> bool:
+        """Whether it loads the compiled kernels."""
+        return self.simulates or bool(self.params.get("solves"))
+
 
 def _run(task: Task, send: Any) -> str:
     """Why the task failed; empty if it did not."""

@@ -19,7 +19,7 @@ class JobFailedError(RuntimeError):
 
 
 class Workers:
-    """Simulations and figures have separate workers, so that neither holds the other's libraries in memory."""
+    """Solvers and figures have separate workers, so that neither holds the other's libraries in memory."""
 
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
@@ -27,7 +27,7 @@ class Workers:
 
     def _take(self, task: Task) -> subprocess.Popen:
         try:
-            while (worker := self._idle[task.simulates, task.threads].pop()).poll() is not None:
+            while (worker := self._idle[task.solves, task.threads].pop()).poll() is not None:
                 pass
         except IndexError:
             limits = {f"{library}_NUM_THREADS": str(task.threads) for library in _THREAD_LIMITS}
@@ -50,7 +50,7 @@ class Workers:
             worker.kill()
             worker.wait()
             raise JobFailedError(f"{task.outputs[0]} was not made: {failure}. See {task.log}")
-        self._idle[task.simulates, task.threads].append(worker)
+        self._idle[task.solves, task.threads].append(worker)
 
     def close(self) -> None:
         for idle in self._idle.values():

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from vmsim.setups import Seed
 from vmsim.sweep.files import read_dataset, read_table
 from vmsim.sweep.layout import CaseFiles
 from vmsim.sweep.overview.rounding import percent, significant, with_error
+from vmsim.sweep.scan_data import DEGENERATE
 from vmsim.sweep.stages import tables
-from vmsim.sweep.stages.fit import DEGENERATE
 from vmsim.sweep.stages.trajectories import trajectories
 
 # No period is known better than this share: it is what the time step and the grid leave in an ordinary orbit.
@@ -27,15 +28,6 @@ class Concern(NamedTuple):
     file: str = ""
 
 
-def _seed(run: Any) -> str:
-    return f"({run.separation_x:g}, {run.separation_y:g})" + (f" about y = {run.centre_y:g}" if run.centre_y else "")
-
-
-def _period(run: Any) -> str:
-    errors = [run.period_uncertainty, run.grid_error * run.period, _LEAST_ERROR * run.period]
-    return with_error(run.period, float(np.sqrt(np.nansum(np.square(errors)))))
-
-
 @dataclass(frozen=True)
 class CaseFindings:
     """A table is empty if its job did not finish."""
@@ -48,28 +40,40 @@ class CaseFindings:
 
     @property
     def name(self) -> str:
-        return self.files.case["case"]
+        return self.files.setup.name
 
     @property
     def parameters(self) -> str:
-        return "ν/μ = {nu:g}, g₁₂/g = {g12:g}, channel of width {width:g} ξ".format(**self.files.case)
+        return self.files.setup.description
 
     @property
     def regimes(self) -> Counter[str]:
         return Counter(self.orbits.get("regime", []))
 
+    def _period(self, run: Any) -> str:
+        shares = run.period_uncertainty / run.period, run.grid_error, run.seed_error, _LEAST_ERROR
+        period = run.period * self.files.setup.time_unit[0]
+        return with_error(period, period * float(np.sqrt(np.nansum(np.square(shares)))))
+
+    def _seed(self, run: Any) -> str:
+        return self.files.setup.describe_seed(Seed(*(getattr(run, name) for name in Seed._fields)))
+
     @property
     def orbit_rows(self) -> list[tuple[str, str, str, str]]:
-        return [(_seed(run), run.regime, _period(run), run.note) for run in self.orbits.itertuples()]
+        return [(self._seed(run), run.regime, self._period(run), run.note) for run in self.orbits.itertuples()]
 
     @property
     def key_numbers(self) -> list[tuple[str, str]]:
-        numbers = []
+        setup, numbers = self.files.setup, []
+        if setup.scales:
+            numbers.append(("healing length ξ:", setup.length(1)))
+        if not setup.condensate.is_equal:
+            numbers.append(("polarisation:", significant(setup.condensate.polarisation, 2)))
         for fit in self.fit.itertuples():
-            numbers += [("least energy at a distance of", f"{significant(fit.d_eq)} ξ")] * bool(fit.d_eq > 0)
+            numbers += [("distance of least energy:", setup.length(fit.d_eq))] * bool(fit.d_eq > 0)
         if self.regimes["pendulum"]:
             swings = self.orbits[self.orbits["regime"] == "pendulum"].sort_values("period")
-            numbers.append(("quickest pendulum", f"{_period(next(swings.itertuples()))} ħ/(μ+ν)"))
+            numbers.append(("quickest pendulum:", f"{self._period(next(swings.itertuples()))} {setup.time_unit[1]}"))
         return numbers
 
     @property
@@ -97,7 +101,14 @@ class CaseFindings:
     def model_notes(self) -> list[Concern]:
         # A degenerate fit is as good as any.
         fits = [fit for fit in self.fit.itertuples() if fit.note and not fit.note.startswith(DEGENERATE)]
-        return [Concern(self.name, f"fit of V(d): {fit.note}", self.files.tables["fit"]) for fit in fits]
+        notes = [f"fit of V(d): {fit.note}" for fit in fits] + list(filter(None, self.fit.get("pin_note", [])))
+        concerns = [Concern(self.name, note, self.files.tables["fit"]) for note in notes]
+        silent = self.comparison.groupby("model", sort=False) if len(self.comparison) else []
+        return concerns + [
+            Concern(self.name, f"{model}: {note}", self.files.tables["comparison"])
+            for model, rows in silent
+            if rows["note"].nunique() == 1 and (note := rows["note"].iloc[0]) and set(rows["regime"]) != {"unreachable"}
+        ]
 
 
 def model_errors(cases: list[CaseFindings]) -> list[tuple[str, str, str, str]]:
@@ -119,7 +130,9 @@ def gather(files: CaseFiles, missing: Mapping[str, str]) -> CaseFindings:
         return pd.DataFrame() if files.tables[name] in missing else read_table(files.tables[name])
 
     if files.tables["trajectories"] in missing:
-        tracks = trajectories(read_dataset(path, fields=False) for path in files.runs if path not in missing)
+        tracks = trajectories(
+            (read_dataset(path, fields=False) for path in files.runs if path not in missing), files.setup
+        )
     else:
         tracks = read_dataset(files.tables["trajectories"])
     return CaseFindings(

@@ -29,7 +29,7 @@ def overview(contents: Contents, warnings: Sequence[str], missing: Mapping[str, 
         return os.path.relpath(path, contents.root)
 
     cases = [gather(files, missing) for files in contents.cases]
-    owners = {path: files.case["case"] for files in contents.cases for path in files.paths}
+    owners = {path: files.setup.name for files in contents.cases for path in files.paths}
     # A figure's two formats come from one job.
     failed = {log: path for path, log in reversed(list(missing.items())) if log}
     concerns = {

@@ -9,7 +9,8 @@ from functools import cache
 from pathlib import Path
 
 from vmsim.atomic import write_text
-from vmsim.sweep.jobs import JOB_KINDS, Job
+from vmsim.geometry.shapes import SHAPES
+from vmsim.sweep.jobs import JOB_KINDS, ConfinedJob, Job
 from vmsim.sweep.provenance.fingerprints import digest, fingerprint, imported_modules, module_file
 
 SEAL = Path(__file__).with_name("release.json")
@@ -27,7 +28,8 @@ def _fingerprints(roots: tuple[str, ...]) -> dict[str, str]:
 
 def solver_fingerprints() -> dict[str, str]:
     """Of every module that some simulation's numbers depend on."""
-    return _fingerprints(tuple(f"vmsim.sweep.stages.{kind.stage}" for kind in JOB_KINDS))
+    stages = (f"vmsim.sweep.stages.{kind.stage}" for kind in JOB_KINDS)
+    return _fingerprints((*stages, *(shape.__module__ for shape in SHAPES.values())))
 
 
 @cache
@@ -39,7 +41,8 @@ def _edit(roots: tuple[str, ...]) -> str:
 
 def local_edit(job: Job) -> str:
     """A hash of the edits to the code that `job` runs; empty if it is all as released."""
-    return _edit((f"vmsim.sweep.stages.{job.stage}",))
+    shape = [type(job.geometry).__module__] if isinstance(job, ConfinedJob) else []
+    return _edit((f"vmsim.sweep.stages.{job.stage}", *shape))
 
 
 if __name__ == "__main__":

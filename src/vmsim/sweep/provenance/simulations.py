@@ -1,6 +1,5 @@
 """Whether a stored simulation or checkpoint still holds."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -38,8 +37,9 @@ def checkpoint_identities(job: Job) -> list[object]:
     return identities
 
 
-def _why_outdated(job: Job, attributes: Mapping[str, Any]) -> str:
-    if reasons := corrections_since(int(attributes.get("revision", 0)), job):
+def _why_outdated(job: Job, path: str | Path) -> str:
+    attributes = read_attributes(path)
+    if reasons := corrections_since(int(attributes.get("revision", 0)), job, path):
         return f"this release corrects their numbers: {'; '.join(reasons)}"
     if attributes.get("local_edit", "") != local_edit(job):
         return "the solver's code was edited" if local_edit(job) else "they are from an edited solver"
@@ -51,7 +51,7 @@ def why_outdated(job: Job, path: str | Path) -> str:
     if not Path(path).exists():
         return ""
     try:
-        return _why_outdated(job, read_attributes(path))
+        return _why_outdated(job, path)
     except PermissionError:
         raise
     except OSError:

@@ -1,18 +1,26 @@
-"""Static fields to look at: a pinned molecule in the channel, and one in the box beside a simple vortex."""
+"""Static fields to look at: a pinned molecule in the channel or trap, and one in the box beside a simple vortex."""
 
 import xarray as xr
 
-from vmsim.gpe.domains import Channel, TwistedBox
-from vmsim.gpe.statics.pinning import pin_molecule
+from vmsim.gpe.domains import Domain, TwistedBox, vessel_for
+from vmsim.gpe.statics.pinning import PinnedMolecule, pin_molecule
+from vmsim.gpe.statics.pins import pin_widths
 from vmsim.sweep.files import as_parts
 from vmsim.sweep.jobs import AnatomyJob
 from vmsim.sweep.logs import log
 
 
+def _held(job: AnatomyJob, domain: Domain, distance: float) -> PinnedMolecule:
+    for width in pin_widths(job.condensate, None):
+        if (molecule := pin_molecule(job.condensate, domain, (0, distance), pin_width=width)).distance >= 0:
+            break
+    return molecule
+
+
 def anatomy(job: AnatomyJob) -> xr.Dataset:
-    channel, box = Channel(job.width, spacing=job.spacing), TwistedBox(job.box, spacing=job.spacing)
-    in_channel = pin_molecule(job.condensate, channel, (0, job.channel_distance))
-    in_box, simple = (pin_molecule(job.condensate, box, (0, distance)) for distance in (job.box_distance, 0))
+    channel, box = vessel_for(job.geometry, shape=job.grid_shape), TwistedBox(job.box, spacing=job.spacing)
+    in_channel, in_box = _held(job, channel, job.channel_distance), _held(job, box, job.box_distance)
+    simple = _held(job, box, 0)
     if not all(state.converged and state.distance >= 0 for state in (in_channel, in_box, simple)):
         log.warning("%s: a molecule did not converge or stay on its pins; try other anatomy distances", job.name)
     return xr.Dataset(

@@ -1,6 +1,6 @@
 """Each model against the GPE, seed by seed, from where the GPE's vortices really started."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,32 +8,30 @@ import pandas as pd
 import xarray as xr
 
 from vmsim.arrays import Real
-from vmsim.condensate import WALL_LAYER, vortex_speed_in_ribbon
+from vmsim.geometry.placement import separation_of
 from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
 from vmsim.pointvortex.orbits import Orbit, orbit, orbit_distance
-from vmsim.sweep.files import File
+from vmsim.setups import Setup
 from vmsim.sweep.models import load_model
-from vmsim.vortices.regimes import CLOSED
+from vmsim.sweep.models.doubts import doubts
+from vmsim.tracks import positions_of, start_of
+from vmsim.vortices.verdict import CLOSED
 
-_COPIED = (
-    "separation_x",
-    "separation_y",
-    "centre_y",
-    "start_separation_x",
-    "start_separation_y",
-    "start_centre_y",
-)
+_COPIED = ("separation_x", "separation_y", "centre_y", "start_separation_x", "start_separation_y", "start_centre_y")
+_COPIED_TOO = ("centre_x", "start_centre_x")
+_OF_GPE = ("regime", "period", "drift_speed", "centre_period", "seed_error")
 COLUMNS = [
     *("case", *_COPIED[:3], "model", "regime", "period", "gpe_regime", "gpe_period"),
     *("applies", "regime_agrees", "period_error", "orbit_distance"),
     *("drift_speed", "drift_speed_in_ribbon", "gpe_drift_speed", *_COPIED[3:], "note"),
+    *(*_COPIED_TOO, "centre_period", "gpe_centre_period", "gpe_seed_error"),
 ]
 
 
 def _distance(model: Orbit, track: Real, time: Real, gpe_regime: str, gpe_period: float) -> float:
     """Closed orbits are compared whole, and unbound ones as far along the channel as both go."""
     known = np.isfinite(track).all(axis=1) & ~(time > gpe_period + time[1])
-    if gpe_regime in CLOSED and time[known][-1] < gpe_period - time[1]:
+    if gpe_regime in CLOSED and (time[known][-1] < gpe_period - time[1] or time[1] > gpe_period / 8):
         return np.nan
     tracks = [model.separation, track[known]]
     if gpe_regime in CLOSED:
@@ -54,55 +52,57 @@ def _cut_at(track: Real, reach: float) -> Real:
     return np.vstack([track[:i], track[i - 1] + share * (track[i] - track[i - 1])])
 
 
-def _drift_in_ribbon(model: Orbit, width: float) -> float:
-    """V(d) does not move the centre, so the drift is the mean of the two vortices' own speeds."""
-    heights = model.positions[:-1, :, 1]
-    if np.isnan(model.drift_speed) or np.abs(heights).max() >= width / 2 - WALL_LAYER:
-        return np.nan
-    return float(vortex_speed_in_ribbon(heights, width).mean())
-
-
-def _judge(model: Hamiltonian, gpe: xr.Dataset) -> dict[str, Any]:
-    start = float(gpe["start_separation_x"]), float(gpe["start_separation_y"])
-    found = orbit(model, start, centre_y=float(gpe["start_centre_y"]) if gpe["centre_y"] else 0.0)
+def _judge(setup: Setup, model: Hamiltonian, gpe: xr.Dataset) -> dict[str, Any]:
+    centred = not (gpe["centre_x"] or gpe["centre_y"])
+    mirrored = setup.geometry.mirror_axes(equal=setup.condensate.is_equal, centred=centred)
+    # Without a mirror, a period is a mean over the turns that were run, so the model runs as long.
+    found = orbit(model, **start_of(gpe), duration=None if mirrored else float(gpe["simulated_time"].fillna(0)))
     regime, period = str(gpe["regime"].item()), float(gpe["period"])
+    remarks = doubts(setup.condensate, model, np.hypot(*found.separation.T).min())
     row = {
         "regime": found.verdict.regime,
         "period": found.verdict.period,
+        "centre_period": found.verdict.centre_period,
         "applies": True,
         "drift_speed": found.drift_speed,
-        "drift_speed_in_ribbon": _drift_in_ribbon(found, model.width),
-        "note": found.verdict.note,
+        "drift_speed_in_ribbon": model.drift_in_ribbon(found.positions, found.drift_speed),
+        "note": "; ".join(filter(None, [found.verdict.note, *remarks])),
     }
     if regime == "undecided":
         return row
-    track = np.transpose([gpe[axis].values[0] - gpe[axis].values[1] for axis in "xy"])
+    track, time = separation_of(positions_of(gpe)), gpe["time"].values
+    if mirrored:
+        distance = _distance(found, track, time, regime, period) if len(time) > 1 else np.nan
+    else:
+        distance = orbit_distance(found.separation, track[np.isfinite(track).all(axis=1)])
     return row | {
         "regime_agrees": found.verdict.regime == regime,
         "period_error": found.verdict.period / period - 1,
-        "orbit_distance": _distance(found, track, gpe["time"].values, regime, period),
+        "orbit_distance": distance,
     }
 
 
-def compare(case: dict[str, Any], trajectories: xr.Dataset, sources: Mapping[str, File | None]) -> pd.DataFrame:
+def compare(setup: Setup, trajectories: xr.Dataset, sources: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+    """`sources` has the files of each model."""
     rows = []
     for name, source in sources.items():
         model: Hamiltonian | NotApplicableError
         try:
-            model = load_model(name, case, source)
+            model = load_model(name, setup, source)
         except NotApplicableError as error:
             model = error
         for i in range(trajectories.sizes["seed"]):
             gpe = trajectories.isel(seed=i)
-            row = {"case": case["case"], "model": name, "applies": False} | {key: gpe[key].item() for key in _COPIED}
-            row |= {f"gpe_{key}": gpe[key].item() for key in ("regime", "period", "drift_speed")}
+            row = {"case": setup.name, "model": name, "applies": False}
+            row |= {key: gpe[key].item() for key in (*_COPIED, *_COPIED_TOO)}
+            row |= {f"gpe_{key}": gpe[key].item() for key in _OF_GPE}
             try:
                 if row["gpe_regime"] == "unreachable":
                     row |= {"regime": "unreachable", "note": gpe["note"].item()}
                 elif isinstance(model, NotApplicableError):
                     raise model
                 else:
-                    row |= _judge(model, gpe)
+                    row |= _judge(setup, model, gpe)
             except NotApplicableError as error:
                 row |= {"regime": "undecided", "note": f"the model does not apply: {error}"}
             rows.append(row)

@@ -11,7 +11,7 @@ def paper_tables(parameters: pd.DataFrame) -> pd.DataFrame:
     """Tables I and II. Table II determines only a + b, since its two lengths are equal."""
     rows = []
     for _, fit in parameters.iterrows():
-        if key := published.table_key(Condensate(fit["nu"], fit["g12"])):
+        if key := published.table_key(Condensate(*fit[["nu", "g12", "asymmetry", "detuning"]])):
             theirs, ours = dict(published.TABLES[key]), dict(fit) | {"a + b": fit["a"] + fit["b"]}
             if "a" in theirs:
                 theirs["a + b"] = theirs["a"] + theirs["b"]

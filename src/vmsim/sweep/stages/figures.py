@@ -12,28 +12,30 @@ from matplotlib.figure import Figure
 
 from vmsim import published
 from vmsim.atomic import replacing
-from vmsim.condensate import Condensate
-from vmsim.plots import comparisons, fields, portraits, potentials, style, trends
+from vmsim.plots import comparisons, fields, maps, paths, portraits, potentials, style, trends
+from vmsim.plots.units import in_laboratory_units
 from vmsim.pointvortex.fitting import published_potential
 from vmsim.pointvortex.hamiltonians import NotApplicableError
 from vmsim.pointvortex.orbits import orbit
+from vmsim.setups import Setup
 from vmsim.sweep.files import File, read_dataset, read_table
 from vmsim.sweep.models import load_model
 from vmsim.sweep.scan_data import fitted_potential
 from vmsim.sweep.stages import tables
 from vmsim.sweep.stages.trajectories import trajectories
+from vmsim.sweep.swept import groups_along
+from vmsim.tracks import positions_of, start_of
 
-Case = dict[str, Any]
 # The rule's input files, by name.
 Inputs = Mapping[str, Any]
 
 
-def _energies(case: Case, inputs: Inputs) -> pd.DataFrame:
-    return tables.energies([case["case"]] * len(inputs["scans"]), inputs["scans"]).query("converged")
+def _energies(case: Setup, inputs: Inputs) -> pd.DataFrame:
+    return tables.energies([case.name] * len(inputs["scans"]), inputs["scans"]).query("converged")
 
 
-def _potential(case: Case, inputs: Inputs) -> Figure:
-    fit, condensate = read_table(inputs["fit"]).iloc[0], Condensate(case["nu"], case["g12"])
+def _potential(case: Setup, inputs: Inputs) -> Figure:
+    fit, condensate = read_table(inputs["fit"]).iloc[0], case.condensate
     paper = published_potential(condensate) if published.table_key(condensate) else None
     return potentials.potential_figure(case, _energies(case, inputs), fit, fitted_potential(fit), paper)
 
@@ -42,22 +44,25 @@ def _compared(inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame]:
     return tables.orbits([inputs["trajectories"]]), read_table(inputs["comparison"])
 
 
-def _drift(case: Case, inputs: Inputs) -> Figure:
+def _drift(case: Setup, inputs: Inputs) -> Figure:
     """The paths shown are those of the closed orbit furthest off centre."""
     runs, comparison = _compared(inputs)
     index = max(runs.index, key=lambda i: (np.isfinite(runs["period"][i]), abs(runs["centre_y"][i])))
-    run, tracks = runs.loc[index], read_dataset(inputs["trajectories"]).isel(seed=index)
-    paths = {"GPE": np.stack([tracks["x"].values.T, tracks["y"].values.T], axis=-1)}
+    run = read_dataset(inputs["trajectories"]).isel(seed=index)
+    tracks = {"GPE": positions_of(run)}
     for name in comparison["model"].unique() if run["regime"] != "unreachable" else []:
         with suppress(NotApplicableError):
-            start = run["start_separation_x"], run["start_separation_y"]
-            paths[name] = orbit(
-                load_model(name, case, inputs.get(name)), start, centre_y=run["start_centre_y"]
-            ).positions
-    return comparisons.drift_figure(case, runs, comparison, paths)
+            tracks[name] = orbit(load_model(name, case, inputs.get(name, [])), **start_of(run)).positions
+    return comparisons.drift_figure(case, runs, comparison, tracks)
 
 
-def _snapshots(case: Case, inputs: Inputs) -> Figure:
+def _rotation(case: Setup, inputs: Inputs) -> Figure:
+    models = {name: read_dataset(path) for name, path in inputs.items() if name != "trajectories"}
+    curves = {name: (data["distance"], data["rotation_rate"]) for name, data in models.items() if "distance" in data}
+    return paths.rotation_figure(case, tables.orbits([inputs["trajectories"]]), curves)
+
+
+def _snapshots(case: Setup, inputs: Inputs) -> Figure:
     """Of the run that stretches its domain wall furthest, unbound if there is one, while its vortices last."""
     runs = read_dataset(inputs["trajectories"])
     along = np.abs(runs["x"].values[:, 0] - runs["x"].values[:, 1])
@@ -73,7 +78,7 @@ def _snapshots(case: Case, inputs: Inputs) -> Figure:
     return fields.snapshots_figure(case, frames.isel(snapshot_time=[early, -1]), str(regimes[index]))
 
 
-_CASE_FIGURES: dict[str, Callable[[Case, Inputs], Figure]] = {
+_CASE_FIGURES: dict[str, Callable[[Setup, Inputs], Figure]] = {
     "potential": _potential,
     "boxes": lambda case, inputs: potentials.boxes_figure(case, _energies(case, inputs)),
     "anatomy": lambda case, inputs: fields.anatomy_figure(case, read_dataset(inputs["anatomy"])),
@@ -81,30 +86,43 @@ _CASE_FIGURES: dict[str, Callable[[Case, Inputs], Figure]] = {
     "periods": lambda case, inputs: comparisons.periods_figure(case, *_compared(inputs)),
     "regimes": lambda case, inputs: comparisons.regimes_figure(case, *_compared(inputs)),
     "drift": _drift,
+    "paths": lambda case, inputs: paths.paths_figure(case, read_dataset(inputs["trajectories"])),
+    "rotation": _rotation,
     "snapshots": _snapshots,
 }
 
 
-def _figure(name: str, case: Case | None, inputs: Inputs) -> Figure:
-    if case is None and name == "potentials":
-        parameters = read_table(inputs["parameters"])
-        forms: list = [fitted_potential(row) for _, row in parameters.iterrows()]
-        return potentials.all_potentials_figure(read_table(inputs["energies"]).query("converged"), parameters, forms)
-    if case is None:
-        return trends.trends_figure(read_table(inputs["cases"]), name.removeprefix("sweep_"))
+def case_figure(name: str, case: Setup, inputs: Inputs) -> Figure:
     if name.startswith("portrait_"):
         datasets = read_dataset(inputs["portrait"]), read_dataset(inputs["trajectories"])
-        return portraits.portrait_figure(case, name.removeprefix("portrait_"), *datasets)
-    return _CASE_FIGURES[name](case, inputs)
+        figure = portraits.portrait_figure(case, name.removeprefix("portrait_"), *datasets)
+    else:
+        figure = _CASE_FIGURES[name](case, inputs)
+    return in_laboratory_units(figure, case.scales)
 
 
-def save_figure(name: str, case: Case | None, inputs: Inputs, paths: Sequence[File], dpi: int) -> None:
-    """A figure of one `case`, or of the whole sweep, in the format of each of `paths`."""
+def sweep_figure(name: str, inputs: Inputs, setups: Sequence[Setup], swept: Sequence[str]) -> Figure:
+    read = {key: read_table(path) for key, path in inputs.items()}
+    if name == "potentials":
+        forms: list = [fitted_potential(row) for _, row in read["parameters"].iterrows()]
+        return potentials.all_potentials_figure(read["energies"].query("converged"), read["parameters"], forms, setups)
+    if name == "published_rotation":
+        return trends.published_rotation_figure(read["orbits"], setups)
+    draw: Any = {"sweep": trends.trends_figure, "orbits": trends.orbits_figure, "map": maps.map_figure}[
+        name.split("_")[0]
+    ]
+    return draw(*read.values(), groups_along(setups, *swept), *swept)
+
+
+def save_figure(make: Callable[[], Figure], files: Sequence[File], dpi: int) -> None:
+    """In the format of each of `files`."""
     with style.styled():
-        figure = _figure(name, case, inputs)
-        for path in paths:
+        figure = make()
+        for path in files:
             with replacing(path) as scratch:
                 figure.savefig(scratch, format=Path(path).suffix[1:], dpi=dpi)
+            # The first format has laid the figure out.
+            figure.set_layout_engine("none")
 
 
 class _GifWriter(PillowWriter):
@@ -115,12 +133,12 @@ class _GifWriter(PillowWriter):
         first.save(self.outfile, format="GIF", save_all=True, append_images=rest, duration=1000 // self.fps, loop=0)
 
 
-def save_animation(case: Case, run_file: File, path: File, dpi: int) -> None:
+def save_animation(case: Setup, run_file: File, path: File, dpi: int) -> None:
     """A run with nothing to show gives one frame that says why."""
     run = read_dataset(run_file)
     with style.styled(), replacing(path) as scratch:
         if run.attrs["status"] == "finished":
-            regime = trajectories([run])["regime"].item()
+            regime = trajectories([run], case)["regime"].item()
             fields.animation(case, run, regime).save(scratch, _GifWriter(fps=12), dpi=min(dpi, 150))
         else:
             figure, writer = style.new_figure(style.PAGE, 1, case), _GifWriter(fps=1)

@@ -1,8 +1,8 @@
 """Stage 3: one model's phase portrait for the centred molecule."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, fields
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,14 +11,15 @@ from vmsim.arrays import Real
 from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
 from vmsim.pointvortex.orbits import Orbit, orbit
 from vmsim.pointvortex.phase_space import FixedPoint, fixed_points, separatrices
-from vmsim.sweep.files import File, as_variables
-from vmsim.sweep.jobs import Seed
+from vmsim.setups import Seed, Setup
+from vmsim.sweep.files import as_variables
 from vmsim.sweep.logs import log
 from vmsim.sweep.models import load_model
+from vmsim.sweep.models.doubts import doubts
 
 FIXED_POINT_COLUMNS: dict[str, type] = {
     field.name: str if field.name == "kind" else float for field in fields(FixedPoint)
-}
+} | {"note": str}
 
 
 def _lines(name: str, dimension: str, lines: list[Real]) -> dict[str, tuple]:
@@ -28,14 +29,25 @@ def _lines(name: str, dimension: str, lines: list[Real]) -> dict[str, tuple]:
 
 def _energy_map(model: Hamiltonian) -> xr.Dataset:
     x, y = np.linspace(-model.extent, model.extent, 241), np.linspace(-model.width, model.width, 243)[1:-1]
-    return xr.Dataset({"map_energy": (("map_y", "map_x"), model.energy(*np.meshgrid(x, y)))}, {"map_x": x, "map_y": y})
+    # The other three quadrants are its mirror images.
+    quadrant = model.energy(*np.meshgrid(x[120:], y[120:]))
+    energy = np.pad(quadrant, [(120, 0), (120, 0)], mode="reflect")
+    return xr.Dataset({"map_energy": (("map_y", "map_x"), energy)}, {"map_x": x, "map_y": y})
 
 
-def _orbits(model: Hamiltonian, seeds: list[Seed]) -> xr.Dataset:
+def _rotation_curve(model: Hamiltonian) -> xr.Dataset:
+    """In a round trap, the rate of rotation says it all."""
+    distance = np.linspace(0, model.width, 300)[1:]
+    distance = distance[model.margin(0, distance) > 0]
+    rate = -model.velocity(0 * distance, distance)[0] / distance
+    return xr.Dataset({"rotation_rate": ("distance", rate)}, {"distance": distance})
+
+
+def _orbits(model: Hamiltonian, seeds: dict[str, Seed]) -> xr.Dataset:
     found: dict[str, Orbit] = {}
-    for seed in seeds:
+    for label, seed in seeds.items():
         with suppress(NotApplicableError):
-            found[seed.name] = orbit(model, (seed.separation_x, seed.separation_y))
+            found[label] = orbit(model, (seed.separation_x, seed.separation_y))
     rows = [
         {"seed": name, "orbit_regime": o.verdict.regime, "orbit_period": o.verdict.period} for name, o in found.items()
     ]
@@ -47,18 +59,24 @@ def _orbits(model: Hamiltonian, seeds: list[Seed]) -> xr.Dataset:
     )
 
 
-def portrait(case: dict[str, Any], name: str, source: File | None, seeds: list[Seed]) -> xr.Dataset:
+def portrait(setup: Setup, name: str, sources: Sequence[str], seeds: list[Seed]) -> xr.Dataset:
     """A model that does not apply gets no fixed points, and a note."""
     try:
-        model = load_model(name, case, source)
+        model = load_model(name, setup, sources)
+        points = fixed_points(model)
     except NotApplicableError as error:
-        log.warning("case %s has no %s model: %s", case["case"], name, error)
+        log.info("case %s has no %s portrait: %s", setup.name, name, error)
         return xr.Dataset(as_variables("fixed_point", [], FIXED_POINT_COLUMNS), attrs={"note": str(error)})
-    points = fixed_points(model)
     branches = separatrices(model, points)
+    rows = [
+        asdict(point)
+        | {"note": "; ".join(doubts(setup.condensate, model, np.hypot(point.separation_x, point.separation_y)))}
+        for point in points
+    ]
     dataset = xr.Dataset(
-        as_variables("fixed_point", map(asdict, points), FIXED_POINT_COLUMNS)
+        as_variables("fixed_point", rows, FIXED_POINT_COLUMNS)
         | _lines("separatrix", "branch", [line for _, line in branches])
         | {"separatrix_energy": ("branch", np.array([saddle.energy for saddle, _ in branches], float))}
     )
-    return xr.merge([dataset, _energy_map(model), _orbits(model, seeds)]).assign_attrs(note="")
+    parts = [dataset, _energy_map(model), _orbits(model, {seed.label(setup.scales): seed for seed in seeds})]
+    return xr.merge([*parts, _rotation_curve(model)] if setup.geometry.symmetry.round else parts).assign_attrs(note="")

@@ -1,6 +1,7 @@
 """Stage 4: one seed's real-time GPE run."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,54 +9,57 @@ import xarray as xr
 
 from vmsim import resolution
 from vmsim.arrays import Real
-from vmsim.gpe.domains import Channel
+from vmsim.geometry.placement import separation_of
+from vmsim.gpe.domains import Vessel, vessel_for
 from vmsim.gpe.dynamics.grid_error import grid_error
 from vmsim.gpe.dynamics.run import BlowUpError, Run, RunOptions
-from vmsim.gpe.statics.seeding import prepare_seed
+from vmsim.gpe.statics.seeding import Seed, prepare_seed
 from vmsim.sweep.checkpoints import Checkpoint
 from vmsim.sweep.costs import typical_duration
 from vmsim.sweep.files import as_parts
 from vmsim.sweep.jobs import RunJob
 from vmsim.sweep.logs import Progress, log
+from vmsim.sweep.stages.twin import seed_error
+from vmsim.vortices.turns import unwrapped_angle
 
 # A run whose period the grid may have moved by more than this is repeated on a finer one.
 GRID_TOLERANCE = 0.005
 _FINER, _MAX_REFINEMENTS = 0.8, 2
 
 
-def _channel(job: RunJob, refinements: int) -> Channel:
-    channel = Channel(job.width, spacing=job.spacing)
-    for _ in range(refinements):
-        channel = Channel(job.width, spacing=_FINER * channel.dx)
-    return channel
-
-
-def _options(job: RunJob, channel: Channel, refined: bool) -> RunOptions:
+def _options(job: RunJob, vessel: Vessel, refined: bool) -> RunOptions:
     dt = job.dt
     if dt and refined:
         # A whole fraction of the user's step keeps the samples at the same times.
-        dt = resolution.stepping(resolution.stability_limit(job.condensate, channel.dx, channel.dy), dt)[0]
-    return RunOptions(
-        duration=job.duration,
-        max_duration=job.max_duration,
-        dt=dt,
-        sample_interval=job.sample_interval,
-        half_period=job.half_period,
-        snapshots=job.snapshots,
+        dt = resolution.stepping(resolution.stability_limit(job.condensate, vessel.dx, vessel.dy, job.geometry), dt)[0]
+    shared = ("duration", "max_duration", "sample_interval", "half_period", "snapshots", "turns")
+    return RunOptions(dt=dt, **{name: getattr(job, name) for name in shared})
+
+
+def _seed(job: RunJob, vessel: Vessel) -> Seed:
+    return prepare_seed(
+        job.condensate,
+        vessel,
+        job.seed[:2],
+        centre_y=job.centre_y,
+        centre_x=job.centre_x,
+        settle_time=job.settle_time or 0,
+        preparation=job.preparation,
     )
 
 
-def _outcome(job: RunJob, status: str, note: str, start: Real, channel: Channel) -> dict[str, Any]:
+def _outcome(job: RunJob, status: str, note: str, start: Real, vessel: Vessel) -> dict[str, Any]:
     if note:
         log.warning("%s: %s", job.name, note)
-    along, across = start[0] - start[1]
+    along, across = separation_of(start)
     return {
         "status": status,
         "note": note,
         "start_separation_x": along,
         "start_separation_y": across,
         "start_centre_y": start[:, 1].mean(),
-        "spacing": channel.dx,
+        "start_centre_x": start[:, 0].mean(),
+        "spacing": vessel.spacing,
     }
 
 
@@ -72,15 +76,18 @@ def _recorded(run: Run) -> xr.Dataset:
             "vortex_charge": ("vortex", charge.astype("int8")),
             "energy": ("check_time", energy),
             "particle_number": ("check_time", number),
+            "population": (("check_time", "component"), record["populations"]),
         }
         | as_parts("psi", ("snapshot_time", "field", "y", "x"), record["snapshots"]),
         coords={
             "time": record["time"],
             "check_time": check_time,
             "snapshot_time": record["time"][record["snapshot_samples"]],
+            "component": [1, 2],
             "x": run.channel.x,
             "y": run.channel.y,
         },
+        attrs={"dt": run.dt, "looks_per_sample": run.clock.looks, "kinetic_capped": int(run.clock.capped)},
     )
 
 
@@ -88,60 +95,64 @@ def _likely_end(job: RunJob, run: Run) -> float:
     """When the run will stop: from the angle that the molecule has turned so far, and from typical orbits."""
     if job.duration:
         return job.duration
-    positions = run.linker.molecule()
-    separation = (positions[:, 0] - positions[:, 1]) @ [1, 1j]
+    separation = separation_of(run.tracker.molecule()) @ [1, 1j]
     turned = abs(np.nansum(np.angle(separation[1:] * separation[:-1].conj())))
-    halved = job.half_period and job.separation_x * job.separation_y == 0
-    as_rotation = run.time * (np.pi if halved else 2 * np.pi) / max(turned, 1e-9)
+    turns = 0.5 if job.stops_at_half else 1 if job.mirror_axes else job.turns
+    as_rotation = run.time * 2 * np.pi * turns / max(turned, 1e-9)
     # A pendulum or an unbound pair never turns that far.
     return min(run.end_time, max(run.time, min(as_rotation, max(typical_duration(job), 1.25 * run.time))))
 
 
-def _step_to_the_end(job: RunJob, run: Run, refinements: int, checkpoint: Checkpoint) -> None:
-    def state() -> dict[str, Any]:
-        return run.record() | {"fields": run.fields, "refinements": refinements}
-
+def _step_to_the_end(job: RunJob, run: Run, checkpoint: Checkpoint, state: Callable[[], dict[str, Any]]) -> None:
     log.info("from t = %g on %d × %d cells, with dt = %.4g", run.time, *run.channel.shape[::-1], run.dt)
     progress = Progress("t =", lambda: _likely_end(job, run), done=run.time)
     while not run.finished:
-        run.advance()
+        run.look()
         progress.update(run.time)
         checkpoint.tick(state)
+
+
+def _grid_error(job: RunJob, run: Run) -> float:
+    if (verdict := run.verdict).regime == "unbound":
+        return math.nan
+    # In a trap every orbit closes, so seeds lie on both sides of the outer saddle, and often close to it.
+    time, separation = np.array(run.tracker.times), separation_of(run.tracker.molecule())
+    small_swing = verdict.regime == "pendulum" and np.ptp(unwrapped_angle(separation)) < 1
+    period = math.nan if job.geometry.endless or small_swing else verdict.period
+    return grid_error(job.condensate, run.channel.spacing, time, separation, period)
 
 
 def simulate(job: RunJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Dataset:
     """The run's record. Of a seed out of reach or a blow-up there is only a `status` and a `note`."""
     log.info("seed %s, with threads = %d", job.seed.name, threads)
-    saved = checkpoint.load()
-    refinements = int(saved["refinements"]) if saved else 0
+    saved = checkpoint.load() or {}
+    refinements, speed_error = int(saved.get("refinements", 0)), float(saved.get("speed_error", 0))
+    vessel = vessel_for(job.geometry, shape=saved["fields"].shape[1:] if saved else job.grid_shape)
+
+    def state() -> dict[str, Any]:
+        return run.record() | {"fields": run.fields, "refinements": refinements, "speed_error": speed_error}
+
     while True:
-        channel = _channel(job, refinements)
-        options = _options(job, channel, refinements > 0)
+        options = _options(job, vessel, refinements > 0)
         if saved:
-            run = Run(job.condensate, channel, saved["fields"], options, threads=threads)
+            run = Run(job.condensate, vessel, saved["fields"], options, threads=threads)
             run.resume(saved)
+        elif (seed := _seed(job, vessel)).reached:
+            run, speed_error = Run(job.condensate, vessel, seed.fields, options, threads=threads), seed.speed_error
         else:
-            separation = job.separation_x, job.separation_y
-            seed = prepare_seed(job.condensate, channel, separation, centre_y=job.centre_y, settle_time=job.settle_time)
-            if not seed.reached:
-                note = f"{seed.problem}; a shorter run.settle_time may reach it"
-                return xr.Dataset(attrs=_outcome(job, "unreachable", note, seed.positions, channel))
-            run = Run(job.condensate, channel, seed.fields, options, threads=threads)
+            note = seed.problem + "; run.preparation: quiet may reach it" * (job.preparation == "settled")
+            return xr.Dataset(attrs=_outcome(job, "unreachable", note, seed.positions, vessel))
         try:
-            _step_to_the_end(job, run, refinements, checkpoint)
+            _step_to_the_end(job, run, checkpoint, state)
         except BlowUpError as failure:
-            return xr.Dataset(attrs=_outcome(job, "blow-up", str(failure), run.linker.molecule()[0], channel))
-        positions, regime = run.linker.molecule(), run.verdict.regime
-        log.info("%s at t = %g", regime, run.time)
-        error = math.nan
-        if regime != "unbound":
-            error = grid_error(
-                job.condensate, channel.dx, np.array(run.linker.times), positions[:, 0] - positions[:, 1]
-            )
-        if not (error > GRID_TOLERANCE and job.refine and refinements < _MAX_REFINEMENTS):
+            return xr.Dataset(attrs=_outcome(job, "blow-up", str(failure), run.tracker.molecule()[0], vessel))
+        log.info("%s at t = %g", run.verdict.regime, run.time)
+        if not ((error := _grid_error(job, run)) > GRID_TOLERANCE and job.refine and refinements < _MAX_REFINEMENTS):
             break
         log.info("the grid may have moved this orbit by %.1f %%; repeating it on a finer one", 100 * error)
-        saved, refinements = None, refinements + 1
+        vessel = vessel_for(job.geometry, spacing=_FINER * vessel.spacing)
+        saved, refinements = {}, refinements + 1
     note = f"the grid may have moved this orbit by {error:.1%}: lower grid.spacing" if error > GRID_TOLERANCE else ""
-    outcome = _outcome(job, "finished", note, positions[0], channel)
-    return _recorded(run).assign_attrs(outcome, dt=run.dt, grid_error=error)
+    outcome = _outcome(job, "finished", note, run.tracker.molecule()[0], vessel)
+    from_seed = seed_error(job, run, speed_error, saved, lambda twin: checkpoint.tick(lambda: state() | twin()))
+    return _recorded(run).assign_attrs(outcome, grid_error=error, seed_error=from_seed)

@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from vmsim.setups import Setup
 from vmsim.sweep.files import File, read_dataset, read_table, settings_of
+from vmsim.sweep.models import PREDICTIVE
+
+_OF_FIT = ["d_eq", "tension", "tension_distance", "josephson_tension", "wall_tension", "pin_sensitivity"]
+_FIRST_COLUMNS = [
+    *("case", "nu", "g12", "width", *_OF_FIT[:4], "escape_separation"),
+    *("pendulum_exists", "pendulum_separation", "pendulum_period", "gpe_pendulum_period"),
+]
 
 
 def _stacked(tables: Iterable[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
@@ -29,12 +37,15 @@ def _rows(path: File, dimension: str, *labels: str, **given: Any) -> pd.DataFram
 def energies(cases: Sequence[str], scans: Sequence[File]) -> pd.DataFrame:
     """`cases` names the case of each scan."""
     tables = (_rows(path, "point", "method", "box", case=case) for case, path in zip(cases, scans, strict=True))
-    return _stacked(tables, []).astype({"converged": bool})
+    table = _stacked(tables, []).astype({"converged": bool})
+    # Release 0.1.0 stored no outcome.
+    known = pd.Series(np.where(table["converged"], "held", "unconverged"))
+    return table.assign(outcome=table["outcome"].fillna(known) if "outcome" in table else known)
 
 
 def fixed_points(portraits: Sequence[File]) -> pd.DataFrame:
     tables = (_rows(path, "fixed_point", "case", "model") for path in portraits)
-    return _stacked(tables, ["case", "model", "separation_x", "separation_y", "kind", "energy", "period"])
+    return _stacked(tables, ["case", "model", "separation_x", "separation_y", "kind", "energy", "period", "note"])
 
 
 def orbits(trajectories: Sequence[File]) -> pd.DataFrame:
@@ -64,25 +75,37 @@ def escape_separation(points: pd.DataFrame) -> float:
     return float(points.query("kind == 'saddle' and separation_x == 0")["separation_y"].max())
 
 
+def _predictions(points: pd.DataFrame) -> dict[str, Any]:
+    """From the best model that one case has fixed points of."""
+    model = next((name for name in PREDICTIVE if name in set(points["model"])), None)
+    own = points[points["model"] == model].assign(
+        distance=lambda rows: np.hypot(rows["separation_x"].astype(float), rows["separation_y"].astype(float))
+    )
+    wells = own[(own["kind"] == "minimum") & (own["distance"] > 0)]
+    used = wells if len(wells) else own[own["distance"] == own["distance"].max()].query("distance > 0")
+    return {
+        "escape_separation": escape_separation(own),
+        "pendulum_exists": len(wells) > 0 if model else np.nan,
+        "pendulum_separation": wells["distance"].min(),
+        "pendulum_period": wells["period"].min(),
+        "model": model,
+        "note": "; ".join(dict.fromkeys(filter(None, used["note"])))
+        if model
+        else "no model with a portrait predicts this case",
+    }
+
+
 def across_cases(
-    cases: Sequence[dict[str, Any]], parameters: pd.DataFrame, points: pd.DataFrame, runs: pd.DataFrame
+    setups: Sequence[Setup], parameters: pd.DataFrame, points: pd.DataFrame, runs: pd.DataFrame
 ) -> pd.DataFrame:
-    """What a sweep over ν, g₁₂ or D is after. Escape and pendulum come from the `landscape` model."""
-    rows = []
-    for case in cases:
-        fit = parameters[parameters["case"] == case["case"]].iloc[0]
-        own = points[(points["case"] == case["case"]) & (points["model"] == "landscape")]
-        wells = own.query("kind == 'minimum' and separation_y > 0")
-        swings = runs[(runs["case"] == case["case"]) & (runs["regime"] == "pendulum") & (runs["centre_y"] == 0)]
-        rows.append(
-            case
-            | dict(fit[["d_eq", "tension", "tension_distance", "josephson_tension"]])
-            | {
-                "escape_separation": escape_separation(own),
-                "pendulum_exists": len(wells) > 0 if len(own) else np.nan,
-                "pendulum_separation": wells["separation_y"].min(),
-                "pendulum_period": wells["period"].min(),
-                "gpe_pendulum_period": swings["period"].min(),
-            }
-        )
-    return pd.DataFrame(rows)
+    """What a sweep over the cases' parameters is after."""
+    fits, rows = parameters.set_index("case"), []
+    points_of, runs_of = (dict(list(table.groupby("case"))) for table in (points, runs))
+    for setup in setups:
+        fit, own = fits.loc[setup.name], runs_of.get(setup.name, runs[:0])
+        swings = own[(own["regime"] == "pendulum") & (own["centre_y"] == 0) & (own["centre_x"] == 0)]
+        row = setup.columns | dict(fit[_OF_FIT]) | _predictions(points_of.get(setup.name, points[:0]))
+        row |= {"gpe_pendulum_period": swings["period"].min(), "polarisation": setup.condensate.polarisation}
+        rows.append(row)
+    table = pd.DataFrame(rows)
+    return table[[*_FIRST_COLUMNS, *table.columns.drop(_FIRST_COLUMNS)]]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from vmsim import published
 from vmsim.condensate import Condensate, simple_vortex_energy
 from vmsim.pointvortex.fitting import published_potential
 from vmsim.pointvortex.potentials import SplinePotential
+from vmsim.setups import Seed, Setup
 from vmsim.sweep.logs import log
 
 # What is checked, the expected value, the measured one and the tolerance.
@@ -19,16 +19,20 @@ Check = tuple[str, float, float, float]
 
 _RELAX_TOLERANCE = {2e-4: 0.05, 2e-3: 0.2}
 # The splitting error sits mostly in the walls' layers, so it grows with their length.
-_DRIFT_PER_WIDTH = 5e-4
+_DRIFT_PER_WALL = 5e-4 / 4
+_DISC_TOLERANCE = 0.02
 
 
 def _scan_checks(condensate: Condensate, energies: pd.DataFrame) -> Iterator[Check]:
     key = published.table_key(condensate)
     for (method, box), scan in energies.groupby(["method", "box"]):
         name = f"{method}, box {box:g}"
-        yield f"{name}: points that did not converge", 0, (~scan["converged"]).sum(), 0
+        broken = scan["outcome"] == "broken" if "outcome" in scan else False
+        yield f"{name}: points that did not converge", 0, (~(scan["converged"] | broken)).sum(), 0
+        if np.any(broken):
+            yield f"{name}: points at which the domain wall broke", 0, np.sum(broken), 0
         in_table_two = key is not None and key[1] == 0 and box == published.BOX
-        for energy in scan["energy"][scan["distance"] < 1e-6]:
+        for energy in scan["energy"][(scan["distance"] < 1e-6) & condensate.is_equal]:
             yield f"{name}: W(0) against the closed form", simple_vortex_energy(box), energy, 0.01
             if key and in_table_two:
                 yield f"{name}: W(0) against Table II", published.TABLES[key]["c"], energy, 0.02
@@ -38,7 +42,7 @@ def _scan_checks(condensate: Condensate, energies: pd.DataFrame) -> Iterator[Che
             yield f"{name}: greatest miss of Table II for d < 40", 0, miss, _RELAX_TOLERANCE[key[0]]
 
 
-def _box_checks(energies: pd.DataFrame) -> Iterator[Check]:
+def _box_checks(condensate: Condensate, energies: pd.DataFrame) -> Iterator[Check]:
     """Each box against the largest, out to a quarter of its side: further out its edge is felt."""
     for method, scans in energies[energies["converged"]].groupby("method"):
         *smaller, (largest, reference) = scans.groupby("box")
@@ -51,22 +55,29 @@ def _box_checks(energies: pd.DataFrame) -> Iterator[Check]:
                 - near["energy"]
             )
             name = f"{method}, box {box:g} against {largest:g}"
-            yield f"{name}: shift, 2π ln(L₁/L₂)", 2 * math.pi * math.log(largest / box), gap.mean(), 0.02
+            yield (
+                f"{name}: shift, 2π ln(L₁/L₂)",
+                math.pi * sum(condensate.densities) * math.log(largest / box),
+                gap.mean(),
+                0.02,
+            )
             yield f"{name}: parallel for d < L/4", 0, gap.max() - gap.min(), 0.02
 
 
-def _paper_checks(case: dict[str, Any], fit: pd.Series, points: pd.DataFrame) -> Iterator[Check]:
-    if (key := published.table_key(Condensate(case["nu"], case["g12"]))) is None:
+def _paper_checks(setup: Setup, fit: pd.Series, points: pd.DataFrame) -> Iterator[Check]:
+    if (key := published.table_key(setup.condensate)) is None:
         return
     if d_eq := published.TABLES[key].get("d_eq"):
         yield "d_eq against Table I", d_eq, fit["d_eq"], 0.06 * d_eq
     kinds = points["kind"][points["model"] == "published"]
-    if case["width"] == published.WIDTH and len(kinds):
+    if setup.geometry.settings == {"width": published.WIDTH} and len(kinds):
         for kind, count in published.FIXED_POINTS.get(key, {}).items():
             yield f"published model: fixed points of kind {kind}", count, (kinds == kind).sum(), 0
 
 
-def _run_checks(case: dict[str, Any], d_eq: float, runs: xr.Dataset, regimes: Sequence[str]) -> Iterator[Check]:
+def _run_checks(setup: Setup, d_eq: float, runs: xr.Dataset, regimes: Sequence[str]) -> Iterator[Check]:
+    theirs = published.disc_rotation(setup.condensate, setup.geometry)
+    as_in_paper = setup.geometry.endless and setup.condensate.is_equal
     for regime in regimes:
         seen = regime in runs["regime"].values.tolist() + runs["passage"].values.tolist()
         yield f"GPE shows the regime {regime}", 1, seen, 0
@@ -75,8 +86,11 @@ def _run_checks(case: dict[str, Any], d_eq: float, runs: xr.Dataset, regimes: Se
         name, regime = f"seed {run['seed'].item()}", run["regime"].item()
         if regime == "unreachable":
             continue
-        yield f"{name}: energy drift", 0, run["energy_drift"].item(), _DRIFT_PER_WIDTH * case["width"]
-        if regime in ("clockwise", "anticlockwise") and math.isfinite(d_eq):
+        yield f"{name}: energy drift", 0, run["energy_drift"].item(), _DRIFT_PER_WALL * setup.geometry.perimeter
+        if theirs is not None and published.is_disc_seed(*(run[key].item() for key in Seed._fields)):
+            ours = run["rotation_rate"].item() * published.DISC_TIME
+            yield f"{name}: rate of rotation × 500 against Calderaro et al.", theirs, ours, _DISC_TOLERANCE
+        if regime in ("clockwise", "anticlockwise") and math.isfinite(d_eq) and as_in_paper:
             # The paper: anticlockwise inside the minimum of V(d), and clockwise outside it.
             inside = np.nanmax(np.abs(run["y"].values[0] - run["y"].values[1])) < d_eq
             yield (
@@ -88,7 +102,7 @@ def _run_checks(case: dict[str, Any], d_eq: float, runs: xr.Dataset, regimes: Se
 
 
 def validate(
-    case: dict[str, Any],
+    setup: Setup,
     *,
     energies: pd.DataFrame,
     fit: pd.Series,
@@ -98,14 +112,14 @@ def validate(
 ) -> pd.DataFrame:
     """The tables hold this case's rows only. `regimes` are those that its runs must show."""
     checks = [
-        *_scan_checks(Condensate(case["nu"], case["g12"]), energies),
-        *_box_checks(energies),
-        *_paper_checks(case, fit, points),
-        *_run_checks(case, fit["d_eq"], runs, regimes),
+        *_scan_checks(setup.condensate, energies),
+        *_box_checks(setup.condensate, energies),
+        *_paper_checks(setup, fit, points),
+        *_run_checks(setup, fit["d_eq"], runs, regimes),
     ]
-    rows = [(f"{case['case']}: {name}", *map(float, numbers)) for name, *numbers in checks]
+    rows = [(f"{setup.name}: {name}", *map(float, numbers)) for name, *numbers in checks]
     table = pd.DataFrame(rows, columns=["check", "expected", "measured", "tolerance"])
     table["passed"] = (table["measured"] - table["expected"]).abs() <= table["tolerance"]
     for row in table[~table["passed"]].head(10).itertuples():
         log.warning("failed: %s is %.6g, not %.6g ± %.2g", row.check, row.measured, row.expected, row.tolerance)
-    return table.assign(case=case["case"])
+    return table.assign(case=setup.name)

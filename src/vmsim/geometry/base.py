@@ -1,0 +1,153 @@
+"""What everything else may ask of a geometry."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vmsim.arrays import Real
+
+
+class GeometryError(ValueError):
+    """A trap that cannot be simulated. `key` names the size or setting at fault."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(f"{key}: {problem}")
+        self.key, self.problem = key, problem
+
+
+class Symmetry(NamedTuple):
+    """What leaves the geometry as it is: r → −r, both x → −x and y → −y, and any rotation."""
+
+    inversion: bool = True
+    mirrors: bool = True
+    round: bool = False
+
+
+class Geometry(ABC):
+    """A region round the origin that holds the cloud. Lengths are in ξ, and potentials in μ + ν."""
+
+    shape: ClassVar[str]
+    # An endless geometry repeats along x, and a molecule can drift or come apart along it.
+    endless: ClassVar[bool] = False
+    # The greatest density, and the greatest potential on the grid.
+    peak_density: float = 1.0
+    highest_potential: float = 0.0
+
+    @property
+    @abstractmethod
+    def span(self) -> tuple[float, float]:
+        """The cloud's size along x and y, end to end."""
+
+    @property
+    @abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """The geometry as a case's `width` or `trap`."""
+
+    @property
+    @abstractmethod
+    def sizes(self) -> dict[str, float]:
+        """The numbers that a sweep can vary."""
+
+    @abstractmethod
+    def clearance(self, x: ArrayLike, y: ArrayLike) -> Real:
+        """How far a point lies inside the part of the cloud that is dense enough to hold a vortex."""
+
+    @abstractmethod
+    def outline(self) -> list[Real]:
+        """The walls or the cloud's edge, as lines of (x, y)."""
+
+    @abstractmethod
+    def grid_shape(self, spacing: float) -> tuple[int, int]:
+        """(ny, nx) of the grid that a simulation takes."""
+
+    @property
+    @abstractmethod
+    def box(self) -> tuple[float, float]:
+        """That grid's size along x and y."""
+
+    @property
+    @abstractmethod
+    def label(self) -> str:
+        """For the names of files."""
+
+    @property
+    def kind(self) -> str:
+        """What geometries share that differ only in their `sizes`."""
+        return self.shape
+
+    @property
+    def symmetry(self) -> Symmetry:
+        return Symmetry()
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether the density is 1 everywhere but at the walls."""
+        return False
+
+    @property
+    def is_tall(self) -> bool:
+        return self.span[1] > self.span[0]
+
+    @property
+    def repeat(self) -> float:
+        """The distance along x after which all repeats."""
+        return self.span[0] if self.endless else math.inf
+
+    @property
+    def escape_distance(self) -> float:
+        """The |Δx| beyond which two vortices never meet again."""
+        return self.span[1] if self.endless else math.inf
+
+    @property
+    def slow_time(self) -> float:
+        """About the time in which the walls alone carry a vortex across the geometry."""
+        return self.span[1] ** 2 if self.endless else self.span[0] * self.span[1]
+
+    @property
+    def perimeter(self) -> float:
+        return float(sum(np.hypot(*np.diff(line, axis=0).T).sum() for line in self.outline()))
+
+    def local_density(self, x: ArrayLike, y: ArrayLike) -> Real:
+        """The density that the potential leaves at a point, apart from any healing at a wall."""
+        return np.ones(np.broadcast(x, y).shape)
+
+    def is_empty(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
+        """Whether a point of the grid lies outside the cloud."""
+        return np.zeros(np.broadcast(x, y).shape, bool)
+
+    def mirror_axes(self, *, equal: bool, centred: bool) -> tuple[int, ...]:
+        """The coordinates of the separation, 0 or 1, whose zeros are half a period apart by time reversal."""
+        return (0, 1) if equal and centred and self.symmetry.mirrors else ()
+
+    def reach(self, start: ArrayLike, direction: ArrayLike, gap: float = 0.0) -> float:
+        """How far one can go from `start` along the unit vector `direction` while the clearance exceeds `gap`."""
+        steps = np.linspace(0, math.hypot(*self.span), 4001)
+        clear = self.clearance(*(np.asarray(start)[:, None] + np.outer(np.asarray(direction), steps))) > gap
+        return float(steps[max(0, np.logical_and.accumulate(clear).sum() - 1)])
+
+    def drawn_inside(self, positions: Real, gap: float) -> Real:
+        """`positions`, with any whose clearance is under `gap` drawn in towards the origin."""
+        drawn = positions.copy()
+        for point in (point for point in drawn if point.any() and self.clearance(*point) < gap):
+            point /= math.hypot(*point)
+            point *= self.reach((0, 0), point, gap)
+        return drawn
+
+    @abstractmethod
+    def misplaced(self, positions: Real) -> str:
+        """Why a run cannot start with vortices at `positions`; empty if it can."""
+
+    @abstractmethod
+    def default_separations(self) -> tuple[float, float]:
+        """The least and greatest Δy of the default seeds."""
+
+    @property
+    def coarsest_spacing(self) -> float:
+        """That of the coarsest grid that resolves the walls."""
+        return math.inf
+
+    def check_spacing(self, spacing: float) -> None:  # noqa: B027
+        """Raise a GeometryError if a grid of this spacing cannot resolve the walls."""

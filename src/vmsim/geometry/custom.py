@@ -1,0 +1,55 @@
+"""A trap from any function of (x, y)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vmsim.arrays import Real
+from vmsim.geometry.sampled import SampledTrap
+
+_SEARCHED = 2.0 ** np.arange(4, 12)
+
+
+@dataclass(frozen=True)
+class CustomTrap(SampledTrap):
+    """`function(x, y)` gives the potential in μ + ν, at x and y in ξ. The cloud fills it where it is below 1.
+
+    `extent` is the (length, width) round the origin within which it holds. Left out, it is found from the cloud.
+    """
+
+    shape, source_key = "custom", "function"
+
+    function: Callable[..., ArrayLike]
+    extent: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        self._check_potential()
+
+    @property
+    def sizes(self) -> dict[str, float]:
+        return {}
+
+    def potential(self, x: ArrayLike, y: ArrayLike) -> Real:
+        x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+        try:
+            values = self.function(x, y)
+        except (TypeError, ValueError):
+            # It was written for single numbers.
+            values = np.vectorize(self.function, otypes=[float])(x, y)
+        return np.broadcast_to(np.asarray(values, float), x.shape)
+
+    @cached_property
+    def known(self) -> tuple[Real, Real]:
+        length, width = self.extent or self._roomy_extent()
+        return np.array([-0.5, 0.5]) * length, np.array([-0.5, 0.5]) * width
+
+    def _roomy_extent(self) -> tuple[float, float]:
+        for half in _SEARCHED:
+            x, y = np.meshgrid(*[np.linspace(-half, half, 257)] * 2)
+            cloud = self.potential(x, y) < 1
+            if cloud.any() and max(reach := [np.abs(axis[cloud]).max() for axis in (x, y)]) < 0.9 * half:
+                return 2 * (reach[0] + self.margin + 1), 2 * (reach[1] + self.margin + 1)
+        raise self._refuse("it holds no cloud round the origin; let it be near 0 there, and above 1 all round")

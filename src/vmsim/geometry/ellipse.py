@@ -1,0 +1,42 @@
+"""An elliptical box."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vmsim.arrays import Real
+from vmsim.geometry.base import Symmetry
+from vmsim.geometry.walls import WalledTrap
+
+
+def distance_to_ellipse(x: Real, y: Real, a: float, b: float) -> Real:
+    """Signed, positive outside, for the half axes `a` along x and `b` along y."""
+    x, y = np.abs(x), np.abs(y)
+    # In the first quadrant the slope of the distance along the ellipse changes sign once, at the nearest point.
+    angle, step = np.full(np.shape(x), np.pi / 4), np.pi / 8
+    for _ in range(26):
+        cos, sin = np.cos(angle), np.sin(angle)
+        angle = angle - np.where((b * b - a * a) * sin * cos + a * x * sin - b * y * cos > 0, step, -step)
+        step /= 2
+    return np.copysign(np.hypot(x - a * np.cos(angle), y - b * np.sin(angle)), np.hypot(x / a, y / b) - 1)
+
+
+@dataclass(frozen=True)
+class Ellipse(WalledTrap):
+    """`length` along x and `width` along y, both end to end."""
+
+    shape = "ellipse"
+
+    length: float
+    width: float
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.length, self.width
+
+    @property
+    def symmetry(self) -> Symmetry:
+        return Symmetry(round=self.length == self.width)
+
+    def signed_distance(self, x: Real, y: Real) -> Real:
+        return distance_to_ellipse(x, y, self.length / 2, self.width / 2)

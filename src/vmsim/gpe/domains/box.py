@@ -1,0 +1,64 @@
+"""The twisted RP² box, in which V(d) is measured."""
+
+from functools import cached_property
+
+import numpy as np
+
+from vmsim.arrays import Complex, Real
+from vmsim.condensate import Condensate
+from vmsim.geometry.cells import cell_count
+from vmsim.gpe.domains import transforms, waves
+from vmsim.gpe.domains.base import Domain, screened_vortex
+from vmsim.gpe.domains.transforms import ROW_PADDING, Workspace
+from vmsim.resolution import DEFAULT_SPACING
+
+
+class TwistedBox(Domain):
+    """A square with ψ(−r) = −ψ(r) on its edge, which stands in for the infinite plane.
+
+    The part of ψ that is odd under r → −r takes cosine modes, and the even part sine modes. One cosine transform
+    serves both, if the white cells of a chequerboard hold −ψ(−r): that turns the sine modes into cosine modes which
+    the odd part leaves empty.
+    """
+
+    def __init__(self, side: float, *, spacing: float = DEFAULT_SPACING) -> None:
+        cells = cell_count(side, spacing)
+        super().__init__(side, side, (cells, cells))
+        self._black = np.add.outer(np.arange(cells), np.arange(cells)) % 2 == 0
+        places, order = np.arange(cells**2).reshape(self.shape), np.ix_(*[transforms.makhoul_order(cells)] * 2)
+        sources, signs = np.where(self._black, places, places[::-1, ::-1])[order], np.where(self._black, 1, -1)
+        targets = sources.argsort(axis=None).reshape(self.shape)
+        self._shuffle = sources.astype("uint32"), signs[order].astype("float32")
+        self._unshuffle = (targets + targets // cells * ROW_PADDING).astype("uint32"), signs.astype("float32")
+        self._mixing = transforms.cosine_mixing(cells)
+        self._unmixing = self._mixing.inverse
+
+    @cached_property
+    def kinetic(self) -> Real:
+        cosine = (np.pi / self.width * np.arange(self.shape[0])) ** 2
+        sine = (np.pi / self.width * np.arange(self.shape[0], 0, -1)) ** 2
+        return 0.5 * np.where(self._black, np.add.outer(sine, sine), np.add.outer(cosine, cosine))
+
+    def _to_modes(self, field: Complex, modes: Complex, work: Workspace) -> None:
+        transforms.gather(field.ravel(), work.rows, *self._shuffle)
+        work.forward.execute()
+        transforms.mix_columns(work.rows, self._mixing.sources, self._mixing.matrices)
+        transforms.mix_rows(work.rows, modes, *self._mixing)
+
+    def _from_modes(self, modes: Complex, field: Complex, work: Workspace) -> None:
+        transforms.mix_rows(modes, work.rows, *self._unmixing)
+        transforms.mix_columns(work.rows, self._unmixing.sources, self._unmixing.matrices)
+        work.backward.execute()
+        transforms.gather(work.rows.ravel(), field, *self._unshuffle)
+
+    def padded(self, field: Complex, cells: int) -> Complex:
+        wide = np.hstack([-field[::-1, -cells:], field, -field[::-1, :cells]])
+        return np.vstack([-wide[-cells:, ::-1], wide, -wide[:cells, ::-1]])
+
+    def envelope_waves(self, cutoff: float, *, odd: bool) -> tuple[waves.Waves, waves.Waves]:
+        found = (waves.sines if odd else waves.cosines)(self.x, self.width, cutoff)
+        return found, found
+
+    def vortex_field(self, condensate: Condensate, vortex: complex, other: complex) -> Complex:
+        from_edge = self.width / 2 - np.maximum(np.abs(self.x), np.abs(self.y[:, None]))
+        return screened_vortex(condensate, self.z, vortex, other, from_edge)

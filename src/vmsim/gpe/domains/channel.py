@@ -1,0 +1,68 @@
+"""The channel's grid: a sine transform across it, and a twisted Fourier transform along it."""
+
+import numpy as np
+
+from vmsim.arrays import Complex
+from vmsim.condensate import Condensate
+from vmsim.geometry.channel import StraightChannel
+from vmsim.gpe.domains import transforms, waves
+from vmsim.gpe.domains.base import Vessel, core_profile
+from vmsim.gpe.domains.transforms import Workspace
+from vmsim.resolution import DEFAULT_SPACING
+
+
+class Channel(Vessel):
+    """2D × D, with hard walls at y = ±D/2 and ψ(x + 2D) = −ψ(x). `shape` = (ny, nx) overrides `spacing`."""
+
+    has_walls = True
+
+    def __init__(self, width: float, *, spacing: float = DEFAULT_SPACING, shape: tuple[int, int] | None = None) -> None:
+        self.geometry = StraightChannel(float(width))
+        super().__init__(2 * width, width, shape or self.geometry.grid_shape(spacing))
+        rows, columns = self.shape
+        self.twist: Complex = np.exp(1j * np.pi * self.x / self.length)
+        self.kx = 2 * np.pi * np.fft.fftfreq(columns, self.dx) + np.pi / self.length
+        self.ky = np.pi / width * np.arange(1.0, rows + 1)
+
+        order, twists = transforms.makhoul_order(rows), np.array([self.twist, -self.twist])
+        self._shuffle, self._unshuffle = (
+            (order, twists.conj(), order % 2),
+            (order.argsort(), twists, np.arange(rows) % 2),
+        )
+        mixing = transforms.cosine_mixing(rows, columns**-0.5)
+        self._mixing = mixing._replace(targets=rows - 1 - mixing.targets)
+        self._unmixing = self._mixing.inverse
+
+    def _to_modes(self, field: Complex, modes: Complex, work: Workspace) -> None:
+        transforms.shuffle_rows(field, work.rows, *self._shuffle)
+        work.forward.execute()
+        transforms.mix_rows(work.rows, modes, *self._mixing)
+
+    def _from_modes(self, modes: Complex, field: Complex, work: Workspace) -> None:
+        transforms.mix_rows(modes, work.rows, *self._unmixing)
+        work.backward.execute()
+        transforms.shuffle_rows(work.rows, field, *self._unshuffle)
+
+    def padded(self, field: Complex, cells: int) -> Complex:
+        wide = np.empty((self.shape[0] + 2 * cells, self.shape[1] + 2 * cells), dtype=complex)
+        rows = wide[cells:-cells]
+        rows[:, cells:-cells], rows[:, :cells], rows[:, -cells:] = field, -field[:, -cells:], -field[:, :cells]
+        wide[:cells], wide[-cells:] = -rows[:cells][::-1], -rows[-cells:][::-1]
+        return wide
+
+    def envelope_waves(self, cutoff: float, *, odd: bool) -> tuple[waves.Waves, waves.Waves]:
+        return waves.cosines(self.y, self.width, cutoff), waves.periodic(self.x, self.length, cutoff)
+
+    def vortex_field(self, condensate: Condensate, vortex: complex, other: complex) -> Complex:
+        """arg[sinh a(z−z₀) / cosh a(z−z̄₀)] + πy₀x/D², with the nearest copies along the ribbon."""
+        rate = np.pi / self.width
+        growing = np.outer(np.exp(1j * rate * self.y), np.exp(rate * self.x))
+        own, image = growing * np.exp(-rate * vortex), growing * np.exp(-rate * vortex.conjugate())
+        far = np.exp(-rate * self.length)
+        flow = (1 - 1 / own) * (1 - far * own) * (1 - far / own)
+        flow *= ((1 + 1 / image) * (1 + far * image) * (1 + far / image)).conj()
+        flow *= np.exp(1j * rate * vortex.imag * (self.x / self.width - 1))
+        along = (self.x - vortex.real + self.length / 2) % self.length - self.length / 2
+        across = self.y[:, None]
+        amplitude = core_profile(np.sqrt(along**2 + (across - vortex.imag) ** 2))
+        return flow * (amplitude * np.tanh(self.width / 2 - np.abs(across)) / (np.abs(flow) + 1e-300))

@@ -1,0 +1,82 @@
+"""A trap's grid: a periodic box round the cloud, with the potential in it."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vmsim.arrays import Complex, Real
+from vmsim.condensate import Condensate
+from vmsim.geometry.base import Geometry
+from vmsim.geometry.custom import CustomTrap
+from vmsim.geometry.trap import POTENTIAL_CEILING, TrapGeometry
+from vmsim.gpe.domains import waves
+from vmsim.gpe.domains.base import Vessel, screened_vortex
+from vmsim.gpe.domains.channel import Channel
+from vmsim.gpe.domains.transforms import Workspace
+from vmsim.resolution import DEFAULT_SPACING
+
+
+class Trap(Vessel):
+    """The grid of a shape from `vmsim.geometry`, or of any function U(x, y). It serves wherever a `Channel` does.
+
+    `shape` = (ny, nx) overrides `spacing`. Raises a ValueError if the grid cannot resolve the walls.
+    """
+
+    potential: Real
+
+    def __init__(
+        self,
+        geometry: TrapGeometry | Callable[..., ArrayLike],
+        *,
+        spacing: float = DEFAULT_SPACING,
+        shape: tuple[int, int] | None = None,
+    ) -> None:
+        self.geometry = trap = geometry if isinstance(geometry, TrapGeometry) else CustomTrap(geometry)
+        super().__init__(*trap.box, shape or trap.grid_shape(spacing))
+        trap.check_spacing(self.spacing)
+        self.ky, self.kx = (
+            2 * np.pi * np.fft.fftfreq(n, step) for n, step in zip(self.shape, (self.dy, self.dx), strict=True)
+        )
+        self.potential = np.minimum(trap.potential(*np.meshgrid(self.x, self.y)), POTENTIAL_CEILING)
+        if self.has_inversion:
+            # One field stands for two only if this holds exactly.
+            self.potential = (self.potential + self.potential[::-1, ::-1]) / 2
+
+    @cached_property
+    def searched(self) -> np.ndarray:
+        return self.geometry.clearance(*np.meshgrid(self.x[1:] - self.dx / 2, self.y[1:] - self.dy / 2)) > 0
+
+    @cached_property
+    def amplitude(self) -> Real:
+        """About |ψ| of the cloud without vortices: Thomas and Fermi's, with its edge smoothed."""
+        sharp = np.sqrt(np.maximum(1 - self.potential, 0))
+        return np.abs(self.apply(np.exp(-self.kinetic), sharp.astype(complex)))
+
+    def _to_modes(self, field: Complex, modes: Complex, work: Workspace) -> None:
+        self._through(work.forward.execute, work.rows, field, modes)
+
+    def _from_modes(self, modes: Complex, field: Complex, work: Workspace) -> None:
+        self._through(work.backward.execute, work.rows, modes, field)
+
+    def _through(self, transform: Callable[[], None], rows: Complex, source: Complex, target: Complex) -> None:
+        rows[:, : self.shape[1]] = source
+        transform()
+        np.multiply(rows.view(float)[:, : 2 * self.shape[1]], source.size**-0.5, out=target.view(float))
+
+    def padded(self, field: Complex, cells: int) -> Complex:
+        wide = np.concatenate([field[:, -cells:], field, field[:, :cells]], axis=1, dtype=complex)
+        return np.concatenate([wide[-cells:], wide, wide[:cells]])
+
+    def envelope_waves(self, cutoff: float, *, odd: bool) -> tuple[waves.Waves, waves.Waves]:
+        return waves.cosines(self.y, self.width, cutoff), waves.cosines(self.x, self.length, cutoff)
+
+    def vortex_field(self, condensate: Condensate, vortex: complex, other: complex) -> Complex:
+        return self.amplitude * screened_vortex(condensate, self.z, vortex, other, None)
+
+
+def vessel_for(geometry: Geometry, *, spacing: float = DEFAULT_SPACING, shape: tuple[int, int] | None = None) -> Vessel:
+    if isinstance(geometry, TrapGeometry):
+        return Trap(geometry, spacing=spacing, shape=shape)
+    return Channel(geometry.span[1], spacing=spacing, shape=shape)

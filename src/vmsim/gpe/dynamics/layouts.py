@@ -1,0 +1,48 @@
+"""How a stepper stores a domain's fields, so that its transforms are plain FFTs and −r is quickly found."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from vmsim.arrays import Complex, Real
+from vmsim.gpe.domains import Channel, Vessel
+from vmsim.gpe.domains.transforms import makhoul_order
+from vmsim.gpe.dynamics import kernels
+
+
+class Layout(NamedTuple):
+    """The state's rows are the field's rows in the given `order`, divided by `factors` on (half, column).
+
+    With one field, −r lies in the other half of the rows, counted from the far end if they are `reflected`. The other
+    component's state is `mirror_twist` times the state there. `across` is the `kinetic` kernel's table for the rows.
+    """
+
+    order: np.ndarray
+    factors: Complex
+    reflected: bool
+    mirror_twist: Complex
+    kinetic: Callable[..., None]
+    across: Real
+
+
+def _free_motion(wavenumbers: Real, dt: float, cap: float) -> Real:
+    energies = 0.5 * wavenumbers**2
+    return np.transpose([np.cos(dt * energies), -np.sin(dt * energies), cap - energies])
+
+
+def _between_walls(channel: Channel, dt: float, cap: float) -> Layout:
+    """Untwisted, with the even rows first and the odd rows after them, reversed and negated (Makhoul's order)."""
+    rows, by_mode = channel.shape[0], _free_motion(np.r_[0, channel.ky], dt, cap)
+    k = np.arange(rows // 2)
+    shift = np.transpose([np.cos(np.pi * k / rows), np.sin(np.pi * k / rows)])
+    across = np.ascontiguousarray(np.hstack([shift, by_mode[rows - k], by_mode[np.where(k, k, rows // 2)]]))
+    twists = np.array([channel.twist, -channel.twist])
+    return Layout(makhoul_order(rows), twists, False, channel.twist.conj() ** 2, kernels.kinetic_between_walls, across)
+
+
+def layout_of(vessel: Vessel, dt: float, cap: float) -> Layout:
+    if isinstance(vessel, Channel):
+        return _between_walls(vessel, dt, cap)
+    ones, across = np.ones((2, vessel.shape[1]), complex), np.ascontiguousarray(_free_motion(vessel.ky, dt, cap))
+    return Layout(np.arange(vessel.shape[0]), ones, True, -ones[0], kernels.kinetic_periodic, across)

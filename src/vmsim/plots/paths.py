@@ -1,0 +1,67 @@
+"""Where the two vortices go, and how fast a molecule turns in a round trap."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from vmsim.plots import style
+from vmsim.setups import Seed, Setup
+from vmsim.tracks import positions_of
+
+_MOST_PANELS, _COLUMNS = 9, 3
+_VORTEX_COLOURS = (style.BLUE, style.RED)
+
+
+def paths_figure(setup: Setup, runs: xr.Dataset) -> Figure:
+    """A panel for each of the runs, or for a few that are spread over them."""
+    ran = np.flatnonzero(np.isfinite(runs["simulated_time"].values))
+    shown = ran[np.unique(np.linspace(0, len(ran) - 1, min(len(ran), _MOST_PANELS)).round().astype(int))]
+    columns = 2 if len(shown) == 4 else min(max(len(shown), 1), _COLUMNS)
+    rows, (length, width) = max(1, math.ceil(len(shown) / columns)), setup.geometry.span
+    height = min(3.2, style.PAGE / columns * min(1.4, width / length) * 0.9) + 0.35
+    figure = style.new_figure(style.PAGE, 1.0 + rows * height, setup)
+    panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+    for panel, index in zip(panels, shown, strict=False):
+        run = runs.isel(seed=index)
+        positions, simulated = positions_of(run), ~(run["time"].values > run["mirrored_from"].item())
+        for path, colour in zip(positions.transpose(1, 0, 2), _VORTEX_COLOURS, strict=True):
+            panel.plot(*path.T, color=colour, lw=0.8, alpha=style.PALE)
+            panel.plot(*path[simulated].T, color=colour, lw=0.8)
+            panel.plot(*path[0], mec=colour, **style.START)
+        style.draw_outline(panel, setup.geometry)
+        seed = Seed(*(run[name].item() for name in Seed._fields))
+        panel.set_title(f"{setup.describe_seed(seed)}: {run['regime'].item()}", size=8)
+        panel.set(xlabel=style.X, ylabel=style.Y, aspect="equal")
+        panel.label_outer()
+    for panel in panels[len(shown) :]:
+        panel.set_axis_off()
+    if not len(shown):
+        style.say(panels[0], "no run to show")
+    keys = [style.key(f"vortex {i + 1}", color=colour) for i, colour in enumerate(_VORTEX_COLOURS)]
+    keys += [style.key("start", mec="black", **style.START)]
+    keys += [style.key("mirror image", color="black", alpha=style.PALE)] * bool(runs["mirrored_from"].count())
+    figure.legend(handles=keys, loc="outside lower center", ncols=4)
+    return figure
+
+
+def rotation_figure(setup: Setup, runs: pd.DataFrame, curves: dict[str, Any]) -> Figure:
+    """The signed rate of rotation against d. `curves` has each model's (distances, rates)."""
+    figure = style.new_figure(style.COLUMN, 3.2, setup)
+    panel, runs = figure.subplots(), runs[(runs["centre_x"] == 0) & (runs["centre_y"] == 0)]
+    rates, errors = runs["rotation_rate"], style.period_errors(runs) / runs["period"]
+    distances = np.hypot(runs["start_separation_x"], runs["start_separation_y"])
+    panel.errorbar(distances, rates, errors * rates.abs(), **style.GPE)
+    for model, (distance, rate) in curves.items():
+        panel.plot(distance, rate, color=style.look_of(model).colour, label=model)
+    if rates.count():
+        # A model's rate soars inside a core and at the wall.
+        largest = 1.6 * rates.abs().max()
+        panel.set_ylim(max(-largest, panel.get_ylim()[0]), min(largest, max(panel.get_ylim()[1], 0.1 * largest)))
+    panel.axhline(0, color=style.GREY, lw=0.5)
+    panel.set(xlabel=style.DISTANCE, ylabel=f"anticlockwise rate of rotation / {style.RATE_UNIT}", xlim=(0, None))
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure

@@ -1,0 +1,51 @@
+"""Show a figure's axes in a laboratory's units. Its data stay in ξ and ħ/(μ+ν); only the ticks and labels change."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator, FuncFormatter, Locator, LogLocator, NullFormatter, NullLocator
+
+from vmsim.condensate.laboratory import Scales
+from vmsim.plots import style
+
+
+class _RoundWhenScaled(Locator):
+    """Ticks at the places that are round numbers once they are multiplied by `factor`."""
+
+    def __init__(self, factor: float) -> None:
+        self._factor = factor
+
+    def __call__(self) -> Any:
+        assert isinstance(self.axis, Axis)
+        low, high = sorted(self._factor * end for end in self.axis.get_view_interval())
+        wide = self.axis.get_scale() == "log" and high > 10 * low
+        locator = LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)) if wide else AutoLocator()
+        locator.set_axis(self.axis)
+        return np.asarray(locator.tick_values(low, high)) / self._factor
+
+
+def _convert(axis: Axis, factor: float) -> None:
+    axis.set_major_locator(_RoundWhenScaled(factor))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value * factor + 0.0:.6g}".replace("-", "−")))
+    axis.set_minor_locator(NullLocator())
+    axis.set_minor_formatter(NullFormatter())
+
+
+def in_laboratory_units(figure: Figure, scales: Scales | None) -> Figure:
+    """Converts each axis whose label ends in one of the style's units."""
+    if scales is None:
+        return figure
+    conversions = {
+        style.SPEED_UNIT: ("(µm/ms)", scales.xi_um / scales.time_ms),
+        style.RATE_UNIT: ("(rad/ms)", 1 / scales.time_ms),
+        style.TIME_UNIT: ("ms", scales.time_ms),
+        style.LENGTH_UNIT: ("µm", scales.xi_um),
+    }
+    for axis in (axis for panel in figure.axes for axis in (panel.xaxis, panel.yaxis)):
+        quantity, _, unit = axis.get_label_text().rpartition(" / ")
+        if unit in conversions:
+            axis.set_label_text(f"{quantity} / {conversions[unit][0]}")
+            _convert(axis, conversions[unit][1])
+    return figure

@@ -1,0 +1,110 @@
+"""A case's `laboratory` section."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
+
+from pydantic import PlainValidator, model_validator
+
+from vmsim.condensate import Condensate
+from vmsim.condensate.laboratory import Laboratory, Scales, rounded
+from vmsim.condensate.species import SPECIES
+from vmsim.condensate.units import BOHR_UM, Kind
+from vmsim.geometry.base import Geometry
+from vmsim.sweep.atoms import cloud_size, rough_cloud_size
+from vmsim.sweep.config.measures import quantities
+from vmsim.sweep.config.section import Section
+from vmsim.sweep.config.values import Reader, choice, number, several
+
+# For each sweepable key: its column in the tables, the factor to that column's unit, and its form in a case's name.
+COLUMNS = {
+    "mass": ("mass_u", 1, "m{}u"),
+    **{key: (f"{key}_a0", 1 / BOHR_UM, f"{key}_{{}}a0") for key in ("a11", "a22", "a12")},
+    "axial_frequency": ("axial_frequency_hz", 1, "axial{}Hz"),
+    "density": ("density_per_um2", 1, "n{}"),
+    "atoms": ("atoms", 1, "N{}"),
+    "rabi_frequency": ("rabi_frequency_hz", 1, "rabi{}Hz"),
+    "detuning": ("detuning_hz", 1, "det{}Hz"),
+}
+Values = tuple[float, ...]
+
+
+def _above_zero(kind: Kind) -> Reader:
+    def read(value: Any) -> Values:
+        if min(found := quantities(kind)(value)) <= 0:
+            raise ValueError(f"{value} must be above 0")
+        return found
+
+    return read
+
+
+def _species(value: Any) -> str:
+    """Na23, also as 23Na or Na-23."""
+    names = {name.lower(): name for name in SPECIES}
+    text = str(value).lower()
+    return names[choice(*names)("".join(filter(str.isalpha, text)) + "".join(filter(str.isdigit, text)))]
+
+
+class ScatteringLengths(Section):
+    a11: Annotated[Values | None, PlainValidator(_above_zero("length"))] = None
+    a22: Annotated[Values | None, PlainValidator(_above_zero("length"))] = None
+    a12: Annotated[Values | None, PlainValidator(quantities("length"))] = None
+
+
+class LaboratorySection(Section):
+    """A `mass` or a scattering length overrides that of the `species`."""
+
+    species: Annotated[str | None, PlainValidator(_species)] = None
+    mass: Annotated[Values | None, PlainValidator(_above_zero("mass"))] = None
+    scattering_lengths: ScatteringLengths = ScatteringLengths()
+    axial_frequency: Annotated[Values, PlainValidator(_above_zero("frequency"))]
+    density: Annotated[Values | None, PlainValidator(_above_zero("density"))] = None
+    atoms: Annotated[Values | None, PlainValidator(several(number("must be 1 or more", lambda v: v >= 1)))] = None
+    rabi_frequency: Annotated[Values, PlainValidator(_above_zero("frequency"))]
+    detuning: Annotated[Values, PlainValidator(quantities("frequency"))] = (0.0,)
+
+    @model_validator(mode="after")
+    def _complete(self) -> "LaboratorySection":
+        if (self.density is None) == (self.atoms is None):
+            raise ValueError("give either a density, such as 100 /um^2, or a number of atoms, but not both")
+        if missing := [key for key in ("mass", "a11", "a22", "a12") if key not in self.values]:
+            raise ValueError(
+                f"{', '.join(missing)} not given; name a species ({', '.join(SPECIES)}), or give mass and "
+                "scattering_lengths: {a11: …, a22: …, a12: …}"
+            )
+        return self
+
+    @property
+    def values(self) -> dict[str, Values]:
+        """Those of each key of COLUMNS that is in use."""
+        found: dict[str, Values] = {}
+        if self.species:
+            atom = SPECIES[self.species]
+            found = {"mass": (atom.mass,)} | {key: (getattr(atom, key) * BOHR_UM,) for key in ("a11", "a22", "a12")}
+        found |= {key: value for key, value in (*self, *self.scattering_lengths) if value is not None}
+        return {key: found[key] for key in COLUMNS if key in found}
+
+
+def _with_atoms(
+    laboratory: Laboratory, atoms: float, geometry_at: Callable[[Scales], Geometry], typical_um: float
+) -> tuple[Condensate, Scales]:
+    """In units of ξ the cloud grows about as n₀, so each estimate of its size corrects n₀ by a factor."""
+    wanted, n0 = atoms / laboratory.atoms_per_unit, atoms / typical_um**2
+    for size, rounds in (rough_cloud_size, 12), (cloud_size, 8):
+        for _ in range(rounds):
+            condensate, scales = laboratory.at(n0)
+            n0 *= (factor := wanted / size(condensate, geometry_at(scales)))
+            if abs(factor - 1) < 1e-3:
+                break
+    return laboratory.at(rounded(n0, 4))
+
+
+def realised(
+    chosen: Mapping[str, Any], geometry_at: Callable[[Scales], Geometry], size_um: float | None
+) -> tuple[Condensate, Scales]:
+    """For one value of each key. `size_um` is the trap's least size, if its sizes have units."""
+    laboratory = Laboratory(**{key: chosen[key] for key in Laboratory.__dataclass_fields__})
+    if "density" in chosen:
+        return laboratory.with_density(chosen["density"])
+    if size_um is None:
+        raise ValueError("atoms fix the density only if the trap's sizes have units, such as 48 um; or give a density")
+    return _with_atoms(laboratory, chosen["atoms"], geometry_at, size_um)

@@ -1,0 +1,98 @@
+"""A case's `trap`, or its `width`."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from vmsim.condensate.laboratory import Scales
+from vmsim.geometry.base import Geometry, GeometryError
+from vmsim.geometry.channel import StraightChannel
+from vmsim.geometry.shapes import SHAPES
+from vmsim.sweep.config.measures import Measure, measures
+from vmsim.sweep.config.reading import ConfigError
+from vmsim.sweep.config.values import choice, number, several, suggestion
+
+SIDE = number("must be from 8 to 100000 ξ", lambda v: 8 <= v <= 1e5)
+DEFAULT_WIDTH = 100.0
+# Any other key of a shape is a length.
+_NUMBERS, _TEXTS = ("wall_height",), ("path",)
+
+
+@lru_cache(maxsize=16)
+def _built(shape: str, sizes: tuple[tuple[str, Any], ...], _file_version: object) -> Geometry:
+    """Reading and sampling a potential takes a while, and many cases may share it."""
+    return SHAPES[shape](**dict(sizes))
+
+
+class Enclosure(NamedTuple):
+    """A `shape`, or None for the channel, with the `values` that each of its keys takes. `key` is for messages."""
+
+    key: str
+    shape: str | None
+    values: dict[str, tuple[Any, ...]]
+
+    def geometry(self, chosen: Mapping[str, Any], scales: Scales | None) -> Geometry:
+        sizes: dict[str, Any] = {}
+        for name in self.values:
+            try:
+                sizes[name] = chosen[name].bare(scales) if isinstance(chosen[name], Measure) else chosen[name]
+                if self.shape is None:
+                    return StraightChannel(SIDE(sizes[name]))
+            except ValueError as error:
+                raise ConfigError(f"{self.key}.{name}: {error}") from None
+        files = [
+            (file.resolve(), file.stat().st_mtime_ns)
+            for name in _TEXTS
+            if (file := Path(sizes.get(name, ""))).is_file()
+        ]
+        try:
+            return _built(str(self.shape), tuple(sizes.items()), tuple(files))
+        except GeometryError as error:
+            raise ConfigError(f"{self.key}.{error}") from None
+
+
+def _values(name: str, value: Any) -> tuple[Any, ...]:
+    if name not in _TEXTS:
+        return tuple(map(Measure, several(number())(value))) if name in _NUMBERS else measures("length")(value)
+    if not isinstance(value, str):
+        raise ValueError(f"{value!r} is not a path; give one file")
+    return (str(Path(value).expanduser()) if value.startswith("~/") else value,)
+
+
+def _shape(key: str, trap: Any) -> str:
+    if not isinstance(trap, dict) or trap.get("shape") is None:
+        raise ConfigError(
+            f"{key}.shape: this key is needed; write the trap like {{shape: disc, radius: 25}}, "
+            f"with one of {', '.join(SHAPES)}"
+        )
+    try:
+        return choice(*SHAPES)(trap["shape"])
+    except ValueError as error:
+        raise ConfigError(f"{key}.shape: {error}") from None
+
+
+def enclosure(case: str, width: Any, trap: Any) -> Enclosure:
+    key, shape, given = f"cases.{case}", None, {"width": DEFAULT_WIDTH if width is None else width}
+    if trap is not None:
+        if width is not None:
+            raise ConfigError(
+                f"{key}: it has both width and trap; keep width for the channel, or put the sizes inside trap"
+            )
+        key += ".trap"
+        shape = _shape(key, trap)
+        keys, given = SHAPES[shape].keys(), {name: value for name, value in trap.items() if name != "shape"}
+        for name in (name for name in given if name not in keys):
+            elsewhere = any(name in other.keys() for other in SHAPES.values())  # noqa: SIM118
+            mend = f"it takes {', '.join(keys)}" if elsewhere else suggestion(name, keys)
+            raise ConfigError(f"{key}.{name}: the shape {shape} has no {name}; {mend}")
+        for name in (name for name, needed in keys.items() if needed and given.get(name) is None):
+            raise ConfigError(f"{key}.{name}: the shape {shape} needs this key; add it")
+        given = {name: given[name] for name in keys if given.get(name) is not None}
+    values = {}
+    for name, value in given.items():
+        try:
+            values[name] = _values(name, value)
+        except ValueError as error:
+            raise ConfigError(f"{key}.{name}: {error}") from None
+    return Enclosure(key, shape, values)

@@ -1,0 +1,55 @@
+"""What the classifier is told about an orbit, and what it answers."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from vmsim.geometry.base import Geometry
+
+Regime = Literal["clockwise", "anticlockwise", "pendulum", "stationary", "unbound", "irregular", "undecided"]
+CLOSED = ("clockwise", "anticlockwise", "pendulum")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`window` spans the crossings that gave the period. `mirror_axis` is the separation's coordinate (0 or 1)
+    that is zero at the start and at the window's end, where the first half period gives the second.
+
+    Where no mirror helps, the period is the mean over so many `turns`, and `period_spread` their standard deviation.
+    `centre_period` is the time in which an off-centre molecule goes round a trap. Until it has, it is under way.
+    """
+
+    regime: Regime
+    period: float = math.nan
+    period_uncertainty: float = math.nan
+    window: tuple[float, float] | None = None
+    mirror_axis: int | None = None
+    note: str = ""
+    period_spread: float = math.nan
+    turns: int = 0
+    centre_period: float = math.nan
+    centre_is_under_way: bool = False
+
+    @property
+    def rotation_rate(self) -> float:
+        """The mean angular speed of the separation, anticlockwise positive."""
+        return {"anticlockwise": 2, "clockwise": -2}.get(self.regime, math.nan) * math.pi / self.period
+
+
+@dataclass(frozen=True)
+class Circumstances:
+    """Where a molecule moves, the `weights` of its two vortices, and whether it starts `centred`."""
+
+    geometry: Geometry
+    equal: bool = True
+    centred: bool = True
+    weights: tuple[float, float] = (1.0, 1.0)
+    half_period: bool = True
+
+    @property
+    def mirror_axes(self) -> tuple[int, ...]:
+        return self.geometry.mirror_axes(equal=self.equal, centred=self.centred)
+
+    @property
+    def turns_rigidly(self) -> bool:
+        return self.equal and self.centred and self.geometry.symmetry.round
