@@ -47,6 +47,12 @@ def scan_distances(condensate: Condensate, stop: float, dx: float) -> list[float
     return [*sorted(round(d, 6) for d in on_cells if d < stop - dx), stop]
 
 
+def core_distances(condensate: Condensate, stop: float) -> list[float]:
+    """Distances at which to measure the cores: from where they have just parted, in equal ratios."""
+    start = min(max(2.0, 1.35 * condensate.core_size), stop / 3)
+    return [round(start * (stop / start) ** (i / 7), 2) for i in range(8)]
+
+
 def landscape_spacing(condensate: Condensate, spacing: float, geometry: Geometry) -> float:
     """The grid nudges the zero of a sharp core, which would spoil the derivatives that the corrections take."""
     return resolved_spacing(condensate, spacing, geometry) * (0.8 if condensate.g12 < 0.5 else 1)

@@ -1,5 +1,23 @@
+rule billiard:
+    input:
+        unpack(lambda w: LAYOUT.model_sources(CASES[w.case], ["screened"])),
+        trajectories=result("{case}/trajectories.nc"),
+    output:
+        result("{case}/billiard.nc"),
+    log:
+        result("logs/cases/{case}/billiard.log"),
+    localrule: True
+    params:
+        setup=setup_of,
+        solves=True,
+        worker_script="billiard.py",
+    run:
+        perform(locals())
+
+
 rule compare:
     input:
+        unpack(lambda w: LAYOUT.billiard_of(CASES[w.case])),
         unpack(lambda w: LAYOUT.model_sources(CASES[w.case], CASES[w.case].models)),
         trajectories=result("{case}/trajectories.nc"),
     output:

@@ -1,3 +1,19 @@
+rule cores:
+    output:
+        result("simulations/cores/{job}.nc"),
+    log:
+        result("logs/cores/{job}.log"),
+    priority: longest_first("cores")
+    resources:
+        mem_mb=memory("cores"),
+        runtime=runtime("cores"),
+    params:
+        job=simulation("cores"),
+        worker_script="cores.py",
+    run:
+        perform(locals())
+
+
 rule survey:
     output:
         result("simulations/landscapes/{job}.nc"),

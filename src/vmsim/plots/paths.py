@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vmsim.plots import style
@@ -16,31 +17,39 @@ _MOST_PANELS, _COLUMNS = 9, 3
 _VORTEX_COLOURS = (style.BLUE, style.RED)
 
 
-def paths_figure(setup: Setup, runs: xr.Dataset) -> Figure:
-    """A panel for each of the runs, or for a few that are spread over them."""
-    ran = np.flatnonzero(np.isfinite(runs["simulated_time"].values))
-    shown = ran[np.unique(np.linspace(0, len(ran) - 1, min(len(ran), _MOST_PANELS)).round().astype(int))]
+def trap_panels(setup: Setup, count: int, most: int = _MOST_PANELS) -> tuple[Figure, dict[int, Axes]]:
+    """A panel with the outline for each of `count` things, or for the `most` that are spread evenly over them."""
+    shown = np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int)).tolist()
     columns = 2 if len(shown) == 4 else min(max(len(shown), 1), _COLUMNS)
     rows, (length, width) = max(1, math.ceil(len(shown) / columns)), setup.geometry.span
     height = min(3.2, style.PAGE / columns * min(1.4, width / length) * 0.9) + 0.35
     figure = style.new_figure(style.PAGE, 1.0 + rows * height, setup)
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
-    for panel, index in zip(panels, shown, strict=False):
-        run = runs.isel(seed=index)
+    for panel in panels[: len(shown)]:
+        style.draw_outline(panel, setup.geometry)
+        panel.set_aspect("equal")
+    for panel in panels[len(shown) :]:
+        panel.set_axis_off()
+    if not shown:
+        style.say(panels[0], "no run to show")
+    return figure, dict(zip(shown, panels, strict=False))
+
+
+def paths_figure(setup: Setup, runs: xr.Dataset) -> Figure:
+    """A panel for each of the runs, or for a few that are spread over them."""
+    ran = np.flatnonzero(np.isfinite(runs["simulated_time"].values))
+    figure, panels = trap_panels(setup, len(ran))
+    for index, panel in panels.items():
+        run = runs.isel(seed=ran[index])
         positions, simulated = positions_of(run), ~(run["time"].values > run["mirrored_from"].item())
         for path, colour in zip(positions.transpose(1, 0, 2), _VORTEX_COLOURS, strict=True):
             panel.plot(*path.T, color=colour, lw=0.8, alpha=style.PALE)
             panel.plot(*path[simulated].T, color=colour, lw=0.8)
             panel.plot(*path[0], mec=colour, **style.START)
-        style.draw_outline(panel, setup.geometry)
         seed = Seed(*(run[name].item() for name in Seed._fields))
         panel.set_title(f"{setup.describe_seed(seed)}: {run['regime'].item()}", size=8)
-        panel.set(xlabel=style.X, ylabel=style.Y, aspect="equal")
+        panel.set(xlabel=style.X, ylabel=style.Y)
         panel.label_outer()
-    for panel in panels[len(shown) :]:
-        panel.set_axis_off()
-    if not len(shown):
-        style.say(panels[0], "no run to show")
     keys = [style.key(f"vortex {i + 1}", color=colour) for i, colour in enumerate(_VORTEX_COLOURS)]
     keys += [style.key("start", mec="black", **style.START)]
     keys += [style.key("mirror image", color="black", alpha=style.PALE)] * bool(runs["mirrored_from"].count())

@@ -32,6 +32,10 @@ _CAPTIONS = {
         "Both vortices' paths in the GPE, inside the outline of the trap. Each panel is headed by its seed's "
         "separation. Pale lines were not simulated, but follow by time reversal."
     ),
+    "poincare": (
+        "Poincaré sections at each off-centre seed's energy: where the molecule's centre is, each time that it points "
+        "and turns as it did at the start. A regular orbit's points lie on a curve, and a chaotic one's fill an area."
+    ),
     "rotation": (
         "The rate at which a centred molecule turns, against its size. The domain wall turns it clockwise; filled "
         "cores and the trap's wall turn it the other way."

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from vmsim import nodes
 from vmsim.clock import clock_for
 from vmsim.geometry.cells import cell_count
-from vmsim.sweep.jobs import AnatomyJob, ConfinedJob, Job, RunJob, ScanJob, SurveyJob
+from vmsim.sweep.jobs import AnatomyJob, ConfinedJob, CoresJob, Job, RunJob, ScanJob, SurveyJob
 
 _START_SECONDS, _START_MB = 1.0, 500
 # For each grid point, at 2¹⁵ of them: a step of real and of imaginary time, a pinned minimum, and a quiet molecule.
@@ -68,6 +68,8 @@ def cost(job: Job) -> Cost:
         rate = 20 * job.release / max(mixture.josephson_tension, 1e-3) * mixture.stiffness * _FLOW_SECONDS
     elif isinstance(job, ScanJob):
         rate = len(job.distances) * _MINIMUM_SECONDS
+    elif isinstance(job, CoresJob):
+        rate, held = len(job.distances) * _QUIET_SECONDS, _FIELDS_HELD_QUIET
     else:
         assert isinstance(job, AnatomyJob)
         cells += cell_count(job.box, job.spacing) ** 2

@@ -23,7 +23,7 @@ def _grid(job: Job) -> str:
 def _small_job_count(layout: Layout) -> int:
     # Each case has a fit, trajectories, a comparison, checks and a page; the sweep has its config and two pages.
     per_case = (
-        5 + bool(case.surveys) + len(case.models) + len(layout.case_figures(case)) + len(case.films)
+        5 + bool(case.surveys) + case.has_billiard + len(case.models) + len(layout.case_figures(case)) + len(case.films)
         for case in layout.cases.values()
     )
     return sum(per_case) + len(layout.sweep_figures()) + len(TABLES) + 3

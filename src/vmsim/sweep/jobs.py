@@ -101,6 +101,21 @@ class ScanJob(Job):
 
 
 @dataclass(frozen=True, kw_only=True)
+class CoresJob(Job):
+    """Quiet molecules in the box. With a `settle_time`, settled ones too."""
+
+    stage = folder = "cores"
+
+    box: float
+    distances: tuple[float, ...]
+    settle_time: float | None
+
+    @cached_property
+    def name(self) -> str:
+        return self._stem(f"box{short(self.box)}")
+
+
+@dataclass(frozen=True, kw_only=True)
 class SurveyJob(ConfinedJob):
     """Share `part` of `parts` of a landscape. Its corrections are from `quiet` states, or from those that settle for
     `settle_time`. With neither, none are computed."""
@@ -176,4 +191,4 @@ class RunJob(ConfinedJob):
         return f"{self._stem(self.geometry.label, apart_from=Seed._fields)}/{self.seed.name}"
 
 
-JOB_KINDS = (ScanJob, SurveyJob, AnatomyJob, RunJob)
+JOB_KINDS = (ScanJob, CoresJob, SurveyJob, AnatomyJob, RunJob)

@@ -87,11 +87,15 @@ class Layout:
     def model_sources(self, case: Case, models: Iterable[str]) -> dict[str, list[str]]:
         """The files that each model rests on."""
         files = {
-            "fit": self.file(case.name, "fit.csv"),
-            "scan": self.simulation(case.spline_scan),
-            "landscape": self.file(case.name, "landscape.nc"),
+            "fit": [self.file(case.name, "fit.csv")],
+            "scan": [self.simulation(case.spline_scan)],
+            "cores": self.simulations(case.cores),
+            "landscape": [self.file(case.name, "landscape.nc")],
         }
-        return {model: [files[source] for source in MODELS[model].sources(case.setup)] for model in models}
+        return {model: [files[source][0] for source in MODELS[model].sources(case.setup)] for model in models}
+
+    def billiard_of(self, case: Case) -> dict[str, str]:
+        return {"billiard": self.file(case.name, "billiard.nc")} if case.has_billiard else {}
 
     def case_figures(self, case: Case) -> dict[str, dict[str, Any]]:
         """The case's figures, each with its input files."""
@@ -106,6 +110,8 @@ class Layout:
         for model, path in reversed(self.portraits_of(case).items()):
             if equal and geometry.symmetry.mirrors:
                 figures[f"portrait_{model}"] = tracks | {"portrait": path}
+        if case.has_billiard:
+            figures["poincare"] = self.billiard_of(case)
         if case.runs and geometry.symmetry.round:
             figures["rotation"] = tracks | self.portraits_of(case)
         if case.runs:
@@ -138,7 +144,7 @@ class Layout:
 
     def _case_files(self, case: Case) -> CaseFiles:
         names = ["tables.html", "trajectories.nc", "fit.csv", "comparison.csv", "validation.csv"]
-        names += ["landscape.nc"] * bool(case.surveys)
+        names += ["landscape.nc"] * bool(case.surveys) + ["billiard.nc"] * case.has_billiard
         pictures = [f"{name}.png" for name in self.case_figures(case)]
         pictures += [f"animation_{label}.gif" for label in case.films]
         return CaseFiles(

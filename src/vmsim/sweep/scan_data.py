@@ -44,4 +44,4 @@ def misfit(row: Mapping[str, Any]) -> str:
     """What a row of the parameter table has against its own fit."""
     if row["note"] and not row["note"].startswith(DEGENERATE):
         return f"its fit is poor: {row['note'].split(';')[0]}"
-    return f"its fit misses the scan by up to {row['residual_max']:.2g} W₀" * (row["residual_max"] > _POOR_FIT)
+    return f"its fit misses the scan by up to {row['residual_max']:.2g} W₀" if row["residual_max"] > _POOR_FIT else ""

@@ -5,7 +5,7 @@ import numpy as np
 from vmsim.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.placement import molecule_positions
-from vmsim.gpe.domains import Vessel
+from vmsim.gpe.domains import Domain, Vessel
 from vmsim.gpe.statics.imaginary_time import flow
 from vmsim.gpe.statics.imprint import field_count, imprint
 from vmsim.gpe.statics.pinning import locate_molecule, pin_molecule
@@ -19,9 +19,9 @@ _CLEARANCE = 2.0
 _LONGEST_MOVE, _RETREAT = 4.0, 0.88
 
 
-def settle(condensate: Condensate, vessel: Vessel, fields: Complex, settle_time: float) -> Complex:
+def settle(condensate: Condensate, domain: Domain, fields: Complex, settle_time: float) -> Complex:
     """Let pinned fields shed the strain of their pins."""
-    return flow(condensate, vessel, fields, settle_time, step=_SETTLE_STEP)
+    return flow(condensate, domain, fields, settle_time, step=_SETTLE_STEP)
 
 
 def _coordinates(positions: Real) -> Real:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from vmsim.setups import Setup
 from vmsim.sweep.config.planner import Planner
 from vmsim.sweep.config.runs import plan_films, plan_runs
-from vmsim.sweep.config.scans import best_scan, plan_anatomy, plan_scans, plan_surveys, trusted_distance
+from vmsim.sweep.config.scans import best_scan, plan_anatomy, plan_cores, plan_scans, plan_surveys, trusted_distance
 from vmsim.sweep.config.schema import Sections
-from vmsim.sweep.jobs import AnatomyJob, Job, RunJob, ScanJob, SurveyJob
+from vmsim.sweep.jobs import AnatomyJob, CoresJob, Job, RunJob, ScanJob, SurveyJob
 from vmsim.sweep.models import MODELS
 
 
@@ -21,6 +21,7 @@ class Case:
     spline_scan: ScanJob
     fit_window: tuple[float, float]
     models: tuple[str, ...]
+    cores: list[CoresJob]
     surveys: list[SurveyJob]
     anatomy: AnatomyJob
     runs: list[RunJob]
@@ -33,8 +34,15 @@ class Case:
         return self.setup.name
 
     @property
+    def has_billiard(self) -> bool:
+        """Whether the screened model follows some seed round a trap."""
+        return (
+            bool(self.cores) and not self.setup.geometry.endless and any(not run.seed.is_centred for run in self.runs)
+        )
+
+    @property
     def jobs(self) -> list[Job]:
-        return [*self.scans, *self.surveys, self.anatomy, *self.runs, *self.films.values()]
+        return [*self.scans, *self.cores, *self.surveys, self.anatomy, *self.runs, *self.films.values()]
 
 
 def _models(plan: Planner) -> tuple[str, ...]:
@@ -73,6 +81,7 @@ def resolve_case(entry: str, sections: Sections, setup: Setup) -> Case:
         spline_scan=best_scan(scans),
         fit_window=window,
         models=models,
+        cores=[plan_cores(plan, best_scan(scans).box)] if "cores" in needed else [],
         surveys=plan_surveys(plan) if "landscape" in needed else [],
         anatomy=plan_anatomy(plan, max(scan.box for scan in scans)),
         runs=plan_runs(plan),

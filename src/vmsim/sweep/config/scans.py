@@ -7,7 +7,7 @@ from dataclasses import replace
 from vmsim import nodes
 from vmsim.sweep.config.planner import ROOM_SHARE, Planner
 from vmsim.sweep.config.schema import Scan
-from vmsim.sweep.jobs import AnatomyJob, ScanJob, SurveyJob
+from vmsim.sweep.jobs import AnatomyJob, CoresJob, ScanJob, SurveyJob
 
 MAX_SCAN_POINTS = 10_000
 
@@ -67,6 +67,15 @@ def plan_scans(plan: Planner) -> list[ScanJob]:
     if not jobs:
         raise plan.refuse("scan", "[] is empty; give one scan, or leave the key out")
     return list(jobs.values())
+
+
+def plan_cores(plan: Planner, box: float) -> CoresJob:
+    run = plan.sections.run
+    # Wide cores hardly feel the grid.
+    spacing = plan.box_spacing * (1.2 if plan.condensate.core_size > 2.5 else 1)
+    distances = tuple(nodes.core_distances(plan.condensate, min(0.39 * box, max(50, box / 3.6))))
+    settle_time = run.settle_time if run.preparation == "settled" else None
+    return CoresJob(**plan.mixture, spacing=round(spacing, 6), box=box, distances=distances, settle_time=settle_time)
 
 
 def plan_surveys(plan: Planner) -> list[SurveyJob]:

@@ -8,7 +8,7 @@ from vmsim.setups import Setup
 if TYPE_CHECKING:
     from vmsim.pointvortex.hamiltonians import Hamiltonian
 
-Source = Literal["fit", "scan", "landscape"]
+Source = Literal["fit", "scan", "cores", "landscape"]
 
 
 class ModelKind(ABC):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from vmsim.setups import Setup
-from vmsim.sweep.models import landscape, sums
+from vmsim.sweep.models import landscape, screened, sums
 from vmsim.sweep.models.kind import ModelKind
 
 if TYPE_CHECKING:
@@ -14,6 +14,7 @@ MODELS: dict[str, ModelKind] = {
     "published": sums.Published(),
     "fitted": sums.Fitted(),
     "spline": sums.Spline(),
+    "screened": screened.ScreenedImages(),
     "landscape": landscape.Surveyed(),
 }
 # Those whose fixed points are worth reporting as the case's own, the best first.

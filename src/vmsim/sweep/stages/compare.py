@@ -19,12 +19,13 @@ from vmsim.vortices.verdict import CLOSED
 
 _COPIED = ("separation_x", "separation_y", "centre_y", "start_separation_x", "start_separation_y", "start_centre_y")
 _COPIED_TOO = ("centre_x", "start_centre_x")
+_OF_BILLIARD = ("lyapunov_exponent", "lyapunov_resolution", "motion")
 _OF_GPE = ("regime", "period", "drift_speed", "centre_period", "seed_error")
 COLUMNS = [
     *("case", *_COPIED[:3], "model", "regime", "period", "gpe_regime", "gpe_period"),
     *("applies", "regime_agrees", "period_error", "orbit_distance"),
     *("drift_speed", "drift_speed_in_ribbon", "gpe_drift_speed", *_COPIED[3:], "note"),
-    *(*_COPIED_TOO, "centre_period", "gpe_centre_period", "gpe_seed_error"),
+    *(*_COPIED_TOO, "centre_period", "gpe_centre_period", "gpe_seed_error", *_OF_BILLIARD),
 ]
 
 
@@ -82,7 +83,9 @@ def _judge(setup: Setup, model: Hamiltonian, gpe: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def compare(setup: Setup, trajectories: xr.Dataset, sources: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+def compare(
+    setup: Setup, trajectories: xr.Dataset, sources: Mapping[str, Sequence[str]], billiards: xr.Dataset | None = None
+) -> pd.DataFrame:
     """`sources` has the files of each model."""
     rows = []
     for name, source in sources.items():
@@ -105,5 +108,7 @@ def compare(setup: Setup, trajectories: xr.Dataset, sources: Mapping[str, Sequen
                     row |= _judge(setup, model, gpe)
             except NotApplicableError as error:
                 row |= {"regime": "undecided", "note": f"the model does not apply: {error}"}
+            if name == "screened" and billiards is not None and gpe["seed"] in billiards["seed"]:
+                row |= {key: billiards[key].sel(seed=gpe["seed"]).item() for key in _OF_BILLIARD}
             rows.append(row)
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from vmsim import published
 from vmsim.atomic import replacing
-from vmsim.plots import comparisons, fields, maps, paths, portraits, potentials, style, trends
+from vmsim.plots import comparisons, fields, maps, paths, portraits, potentials, sections, style, trends
 from vmsim.plots.units import in_laboratory_units
 from vmsim.pointvortex.fitting import published_potential
 from vmsim.pointvortex.hamiltonians import NotApplicableError
@@ -88,6 +88,7 @@ _CASE_FIGURES: dict[str, Callable[[Setup, Inputs], Figure]] = {
     "drift": _drift,
     "paths": lambda case, inputs: paths.paths_figure(case, read_dataset(inputs["trajectories"])),
     "rotation": _rotation,
+    "poincare": lambda case, inputs: sections.sections_figure(case, read_dataset(inputs["billiard"])),
     "snapshots": _snapshots,
 }
 

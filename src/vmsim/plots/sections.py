@@ -1,0 +1,40 @@
+"""Poincaré sections: where a molecule's centre is each time that it points as it did at the start."""
+
+import textwrap
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from vmsim.plots import style
+from vmsim.plots.paths import trap_panels
+from vmsim.setups import Seed, Setup
+
+
+def sections_figure(setup: Setup, billiards: xr.Dataset) -> Figure:
+    """A panel for each off-centre seed, at its energy."""
+    figure, panels = trap_panels(setup, billiards.sizes["seed"], most=36)
+    for index, panel in panels.items():
+        seed = billiards.isel(seed=index)
+        own = billiards["crossing_seed"].values == seed["seed"].item()
+        orbit, x, y = (billiards[f"crossing_{name}"].values[own] for name in ("orbit", "x", "y"))
+        panel.plot(x[orbit > 0], y[orbit > 0], ".", color="0.65", ms=1.5)
+        panel.plot(x[orbit == 0], y[orbit == 0], ".", color=style.BLUE, ms=2.5)
+        panel.plot(x[orbit < 0], y[orbit < 0], "+", color=style.RED, ms=5, mew=0.9)
+        rate, unit = seed["lyapunov_exponent"].item() / setup.time_unit[0], "/ms" if setup.scales else style.RATE_UNIT
+        verdict = {"chaotic": f"chaotic, exponent {rate:.1e} {unit}", "regular": "regular"}.get(
+            seed["motion"].item(), ""
+        )
+        label = setup.describe_seed(Seed(*(seed[name].item() for name in Seed._fields)))
+        panel.set_title(f"{label}\n{verdict}".strip(), size=8)
+        panel.set(xlabel=style.SEED_LABELS["centre_x"], ylabel=style.SEED_LABELS["centre_y"])
+        panel.label_outer()
+        if not np.any(own):
+            style.say(panel, textwrap.fill(seed["note"].item() or "the vortices stay together", 26))
+    keys = [
+        style.key("GPE", ls="", marker="+", color=style.RED, ms=5),
+        style.key("screened model, from the seed", ls="", marker=".", color=style.BLUE),
+        style.key("other orbits of its energy", ls="", marker=".", color="0.65"),
+    ]
+    figure.legend(handles=keys, loc="outside lower center", ncols=3)
+    return figure

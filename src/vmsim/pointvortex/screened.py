@@ -1,0 +1,139 @@
+"""The screened model: V(d) from the box, plus what the walls do to the total phase and to the screened relative one."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vmsim.arrays import Real
+from vmsim.condensate import Condensate
+from vmsim.geometry.base import Geometry
+from vmsim.pointvortex.cores import CoreCurves, Cores
+from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
+from vmsim.pointvortex.potentials import Potential
+
+# How (X₁, Y₁, X₂, Y₂) of a centred molecule follow from its separation.
+_CENTRED = np.array([[1, 0, -1, 0], [0, 1, 0, -1]]) / 2
+_CLOCKWISE = np.array([1, -1])
+
+
+class Screened(Hamiltonian):
+    """E = V(d) + (π/N) Σᵢⱼ nᵢnⱼ h(rᵢ, rⱼ) + E_φ, with N = n₁ + n₂, in the channel or in a flat-bottomed trap.
+
+    `potential` is V(d) from the box. h is the walls' part of the Green's function, and E_φ what they change in the
+    energy of the relative phase, which is screened over the `screening_length`, ξ_J unless you give another. Nothing is
+    fitted, and it holds off centre and for unequal components. docs/models.md derives it.
+
+    `cores` adds what filled cores change. A wall acts at the depth `wall_layer`, which is found from the geometry
+    unless you give it. Without `ribbon`, a channel is endless instead of closing on itself as the GPE's does.
+    """
+
+    def __init__(
+        self,
+        potential: Potential,
+        condensate: Condensate,
+        geometry: Geometry,
+        *,
+        cores: Cores | None = None,
+        screening_length: float | None = None,
+        wall_layer: float | None = None,
+        ribbon: bool = True,
+    ) -> None:
+        # Loading numba takes a second, which the other models need not pay.
+        from vmsim.pointvortex.walls.choice import walls_of
+
+        if not geometry.is_flat:
+            raise NotApplicableError("the screened model needs a flat bottom")
+        self._walls = walls_of(geometry, screening_length or condensate.josephson_length, wall_layer, ribbon=ribbon)
+        self.potential, self.geometry, self.core_radius = potential, geometry, potential.core_radius
+        self.width, self.extent = geometry.span[1], min(geometry.span[0], geometry.escape_distance)
+        self.weights, self.equal = condensate.densities, condensate.is_equal
+        self._cores = CoreCurves(cores) if cores else None
+        self._total = sum(self.weights)
+        self._reduced = math.prod(self.weights) / self._total
+        # The share of the separation by which each vortex lies from the centre of their weights.
+        self._arms = np.array([self.weights[1], -self.weights[0]]) / self._total
+        self._level = 0.0
+        self._level = float(self._evaluated(np.zeros((1, 4)))[0][0])
+
+    def _evaluated(self, points: Real) -> tuple[Real, Real, Real | float]:
+        """At rows of (X₁, Y₁, X₂, Y₂): the energy, its four derivatives, and the momentum factor."""
+        separation = points[:, :2] - points[:, 2:]
+        distance = np.hypot(*separation.T)
+        direction = separation / np.maximum(distance, 1e-300)[:, None]
+        energy, slope = self.potential(distance) - self._level, self.potential.slope(distance)
+        relative = np.pi * self._reduced * self._walls.relative_phase(points)
+        if self._cores is None:
+            walls, factor = np.pi / self._total * self._walls.total_phase(points, self.weights) + relative, 1.0
+            pull = slope[:, None] * direction
+        else:
+            (extra, factor, spread, strength), slopes = (values.T for values in self._cores(distance))
+            arms = (self._arms[:, None] * separation[:, None]).reshape(-1, 4)
+            total = np.pi / self._total * self._walls.total_phase(points + (spread - 1)[:, None] * arms, self.weights)
+            walls, energy = total + (strength**2)[:, None] * relative, energy + extra
+            by_arms = self._arms @ total[:, 1:].reshape(-1, 2, 2)
+            slope = (
+                slope
+                + slopes[0]
+                + slopes[2] * (by_arms * separation).sum(axis=1)
+                + 2 * strength * slopes[3] * relative[:, 0]
+            )
+            pull = slope[:, None] * direction + (spread - 1)[:, None] * by_arms
+        return energy + walls[:, 0], walls[:, 1:] + np.hstack([pull, -pull]), factor
+
+    def _centred(self, x: ArrayLike, y: ArrayLike) -> tuple[Real, tuple[int, ...]]:
+        separations = np.stack(np.broadcast_arrays(x, y), axis=-1)
+        return separations.reshape(-1, 2) @ _CENTRED, separations.shape[:-1]
+
+    def total_energy(self, positions: ArrayLike) -> Real:
+        """E of two vortices anywhere, at `positions` on (…, component, xy)."""
+        positions = np.array(positions, float)
+        return self._evaluated(positions.reshape(-1, 4))[0].reshape(positions.shape[:-2])
+
+    def energy(self, x: ArrayLike, y: ArrayLike) -> Real:
+        points, shape = self._centred(x, y)
+        inside, energy = self._walls.room(points) >= 0, np.full(len(points), np.nan)
+        energy[inside] = self._evaluated(points[inside])[0]
+        return energy.reshape(shape)
+
+    def gradient(self, x: ArrayLike, y: ArrayLike) -> Real:
+        points, shape = self._centred(x, y)
+        return (_CENTRED @ self._evaluated(points)[1].T).reshape(2, *shape)
+
+    def momentum_factor(self, x: ArrayLike, y: ArrayLike) -> Real | float:
+        return 2 * self._reduced * (self._cores(np.hypot(x, y))[0][..., 1] if self._cores else 1)
+
+    def velocity(self, x: ArrayLike, y: ArrayLike) -> Real:
+        points, shape = self._centred(x, y)
+        _, slopes, factor = self._evaluated(points)
+        along, across = _CENTRED @ slopes.T / (2 * np.pi * self._reduced * factor)
+        return np.array([across, -along]).reshape(2, *shape)
+
+    def velocities(self, positions: Real) -> Real:
+        """2πnᵢ dXᵢ/dt = ∂E/∂Yᵢ and 2πnᵢ dYᵢ/dt = −∂E/∂Xᵢ, at `positions` on (…, component, xy).
+
+        The momentum factor slows only the relative motion.
+        """
+        _, slopes, factor = self._evaluated(np.array(positions, float).reshape(-1, 4))
+        turned = slopes.reshape(-1, 2, 2)[..., ::-1] * (_CLOCKWISE / (2 * np.pi))
+        relative = (self._arms @ turned) / np.reshape(self._reduced * factor, (-1, 1))
+        moving = turned.sum(axis=1, keepdims=True) / self._total + self._arms[:, None] * relative[:, None]
+        return moving.reshape(np.shape(positions))
+
+    def margin(self, x: ArrayLike, y: ArrayLike) -> Real:
+        points, shape = self._centred(x, y)
+        return self._walls.room(points).reshape(shape)
+
+    def rooms(self, positions: Real) -> Real:
+        """The `room` of each molecule, at `positions` on (…, component, xy)."""
+        return self._walls.room(positions.reshape(-1, 4)).reshape(positions.shape[:-2])
+
+    def room(self, positions: Real) -> float:
+        return float(self.rooms(positions))
+
+    def centre_mass(self, y: float, centre_y: float = 0.0) -> float:
+        """(2πN)²/(∂²E/∂Y²), where Y moves both vortices."""
+        step = 1e-3
+        points = np.array([[0, centre_y + y / 2 + shift, 0, centre_y - y / 2 + shift] for shift in (step, -step)])
+        ahead, behind = self._evaluated(points)[1][:, 1::2].sum(axis=1)
+        return float((2 * np.pi * self._total) ** 2 * 2 * step / (ahead - behind))

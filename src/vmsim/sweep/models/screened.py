@@ -1,0 +1,35 @@
+"""The screened model: V(d) and the cores from the box, and the walls in closed form."""
+
+from typing import TYPE_CHECKING
+
+from vmsim.setups import Setup
+from vmsim.sweep.models.kind import ModelKind
+
+if TYPE_CHECKING:
+    from vmsim.pointvortex.hamiltonians import Hamiltonian
+
+
+# As a share of the width. The filled part of a core reaches several times as far.
+_WIDEST_CORE = 0.135
+
+
+class ScreenedImages(ModelKind):
+    rests_on = ("scan", "cores")
+
+    def objection(self, setup: Setup) -> str:
+        return "" if setup.geometry.is_flat else "the screened model needs a flat bottom inside a built-in wall"
+
+    def build(self, setup: Setup, *files: str) -> "Hamiltonian":
+        from vmsim.pointvortex import Screened
+        from vmsim.sweep.core_data import stored_cores
+        from vmsim.sweep.files import read_dataset
+        from vmsim.sweep.scan_data import whole_potential
+
+        potential = whole_potential(files[0])
+        cores = stored_cores(read_dataset(files[1]), potential, setup.condensate)
+        model = Screened(potential, setup.condensate, setup.geometry, cores=cores)
+        if cores is None:
+            model.caveat = "it lacks the corrections for the cores, and may be 20 % off or more"
+        elif setup.condensate.core_size > _WIDEST_CORE * min(setup.geometry.span):
+            model.caveat = "its cores reach the walls, so it may be 10 % off or more"
+        return model
