@@ -10,4 +10,4 @@ seeds:
   centre_y: [0, 1.5, 3, 4.5, 6, 7.5, 9]
 
 # Only these have four-dimensional equations.
-models: [published, fitted, spline]
+models: [published, fitted, spline, screened]

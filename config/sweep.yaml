@@ -1,4 +1,4 @@
-# A first sweep: real physics in a narrow channel, in about two minutes on two cores.
+# A first sweep: real physics in a narrow channel, in about a minute on two cores.
 # `vmsim check` validates this file and estimates its cost. docs/config.md lists every key.
 #
 # Lengths are in healing lengths ξ, and times in ħ/(μ+ν). Wherever several values make sense,
@@ -6,7 +6,7 @@
 
 results: results # the folder written to
 
-# Each case is one condensate in one channel. Several values of nu, g12 or width make a case for each.
+# Each case is one condensate in one channel or trap. Several values of nu, g12 or width make a case for each.
 cases:
   neutral:
     nu: 2e-3 # ν/μ, the Rabi coupling that binds the two vortices
@@ -35,9 +35,10 @@ seeds:
   centre_y: 0 # the molecule's offset from the channel's axis
 
 run:
+  preparation: quiet # or settled, the default, whose periods can depend on how long the seed settles
   duration: auto # until the orbit has closed or escaped
   dt: auto # the largest safe step
 
-# The point-vortex models to set beside the GPE. `spline` is a fourth.
-# auto means fitted and landscape, and published where the paper has the case.
+# The point-vortex models to set beside the GPE.
+# auto means fitted, screened and landscape, and published where the paper has the case. `spline` is a fifth.
 models: auto

@@ -1,5 +1,6 @@
 """What several test files share."""
 
+import json
 import os
 import shutil
 import signal
@@ -13,9 +14,18 @@ from urllib.parse import unquote
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.interpolate import CubicSpline
+
+from vmsim.sweep.checkpoints import Checkpoint
+from vmsim.sweep.config.sweeps import resolve_sweep
+from vmsim.sweep.files import read_dataset, write_dataset
+from vmsim.sweep.stages.run import simulate
+from vmsim.sweep.stages.trajectories import trajectories
 
 ROOT = Path(__file__).parents[1]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile"), "--cores", "2"]
+
+TRACKS = json.loads((ROOT / "tests" / "reference" / "tracks.json").read_text())
 
 SLURM_BIN = os.environ.get("LOCAL_SLURM_BIN")
 needs_slurm = pytest.mark.skipif(not SLURM_BIN, reason="set LOCAL_SLURM_BIN to what `tools/local-slurm start` prints")
@@ -116,3 +126,22 @@ class Page(HTMLParser):
         for name, value in attrs:
             if name in ("src", "href") and not value.startswith("#"):
                 (self.pictures if tag == "img" else self.links).add(self._folder / unquote(value))
+
+
+def case_of(entry, **top):
+    (case,) = resolve_sweep({"cases": {"a": entry}} | top).cases.values()
+    return case
+
+
+def run_through_stages(job, folder, setup=None):
+    """The job's row of trajectories.nc."""
+    write_dataset(simulate(job, Checkpoint(folder / "job.nc", job, 1e9)), folder / "job.nc", job.settings)
+    return trajectories([read_dataset(folder / "job.nc")], setup).isel(seed=0)
+
+
+def greatest_miss(time, positions, name):
+    """Between a track on (time, component, xy) and the reference track `name`, as far as both go."""
+    known = np.isfinite(positions).all(axis=(1, 2))
+    track = reference(f"tracks/{name}").query(f"time <= {time[known][-1]}").values
+    assert len(track) > 15
+    return np.abs(CubicSpline(time[known], positions[known])(track[:, 0]).reshape(-1, 4) - track[:, 1:]).max()

@@ -48,9 +48,9 @@ def scan_distances(condensate: Condensate, stop: float, dx: float) -> list[float
 
 
 def core_distances(condensate: Condensate, stop: float) -> list[float]:
-    """Distances at which to measure the cores: from where they have just parted, in equal ratios."""
+    """Distances at which to measure the cores: from where they have just parted, and most closely there."""
     start = min(max(2.0, 1.35 * condensate.core_size), stop / 3)
-    return [round(start * (stop / start) ** (i / 7), 2) for i in range(8)]
+    return [round(start * (stop / start) ** ((i / 8) ** 1.3), 2) for i in range(9)]
 
 
 def landscape_spacing(condensate: Condensate, spacing: float, geometry: Geometry) -> float:
@@ -125,7 +125,11 @@ def _off_axis(geometry: Geometry, spacing: _Spacing, extent: float) -> list[Colu
     xs, columns = _graded(extent, lambda x: spacing.growing(x + 5, _FIRST_ALONG)), []
     for i, x in enumerate(xs):
         kept = tuple(y for y in ys if _tells_from_axis(x, y) and fits(x, y))
-        corrected = (y for j, y in enumerate(ys) if y in kept and (math.hypot(x, y) < _TIGHT or i % 2 < j % 2))
+        # In a trap, orbits pass close by the saddle on the Δy axis on both sides, so it needs every point.
+        everywhere = not geometry.endless and i < 2
+        corrected = (
+            y for j, y in enumerate(ys) if y in kept and (math.hypot(x, y) < _TIGHT or i % 2 < j % 2 or everywhere)
+        )
         columns += [Column(x, kept, tuple(corrected))] * bool(kept)
     for j, (low, high) in enumerate(itertools.pairwise(ys)):
         i = (3 * j) % (len(xs) - 1) if j % 2 else 0

@@ -92,7 +92,7 @@ def test_a_general_seed_starts_where_it_was_asked_to():
 
 
 def test_a_blow_up_stops_the_run_with_its_cause(monkeypatch):
-    monkeypatch.setattr(stepper, "stability_limit", lambda *_: 1.0)
+    monkeypatch.setattr(stepper, "stability_limit", lambda *_, **__: 1.0)
     with pytest.raises(BlowUpError, match=r"energy went from .* dt = 0\.25"):
         run_from(Condensate(2e-3), Channel(24), (0, 8), dt=0.25, duration=20000)
 

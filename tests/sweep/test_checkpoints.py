@@ -4,20 +4,21 @@ import os
 import resource
 import signal
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import xarray as xr
 
+from support import run_through_stages
 from vmsim.gpe.dynamics import stepper
 from vmsim.sweep.checkpoints import Checkpoint
 from vmsim.sweep.config.sweeps import resolve_sweep
 from vmsim.sweep.files import read_dataset, write_dataset, write_table
-from vmsim.sweep.jobs import RunJob
+from vmsim.sweep.stages.cores import cores
 from vmsim.sweep.stages.run import simulate
 from vmsim.sweep.stages.scan import scan
 from vmsim.sweep.stages.survey import survey
-from vmsim.sweep.stages.trajectories import trajectories
 
 CASE = resolve_sweep(
     {
@@ -26,6 +27,18 @@ CASE = resolve_sweep(
         "seeds": {"separation_y": 7, "centre_y": [0, 1]},
     }
 ).cases["a"]
+# Its run has 32 looks, and then a twin.
+TRAPPED = (
+    resolve_sweep(
+        {
+            "cases": {"a": {"nu": 0.005, "g12": 0.9, "trap": {"shape": "disc", "radius": 16}}},
+            "seeds": {"separation_y": 5},
+            "run": {"duration": 320},
+        }
+    )
+    .cases["a"]
+    .runs[0]
+)
 # A small orbit on a sharp core, which the grid's ripple disturbs.
 RIPPLED = (
     resolve_sweep({"cases": {"a": {"nu": 1e-3, "width": 25}}, "grid": {"spacing": 0.79}, "seeds": {"separation_y": 2}})
@@ -53,6 +66,10 @@ class SignalledAfter(Checkpoint):
         (simulate, CASE.runs[0], 13),
         (simulate, CASE.runs[1], 13),
         (simulate, RIPPLED, 150),
+        (simulate, replace(CASE.runs[0], sample_interval=35.0), 13),
+        pytest.param(simulate, TRAPPED, 13, id="in a trap"),
+        pytest.param(simulate, TRAPPED, 40, id="in its twin"),
+        (cores, CASE.cores[0], 3),
         (scan, CASE.scans[0], 4),
         (scan, CASE.scans[1], 9),
         (survey, CASE.surveys[0], 5),
@@ -115,21 +132,16 @@ def test_a_full_disk_leaves_nothing_half_written(tmp_path, caplog):
     assert checkpoint.load()["rows"] == [1]
 
 
-def extracted(job, tmp_path):
-    write_dataset(simulate(job, Checkpoint(tmp_path / "job.nc", job, 1e9)), tmp_path / "job.nc", job.settings)
-    return trajectories([read_dataset(tmp_path / "job.nc")]).isel(seed=0)
-
-
 def test_a_blow_up_never_becomes_a_result(tmp_path, monkeypatch):
-    monkeypatch.setattr(stepper, "stability_limit", lambda *_: 1.0)
-    run = extracted(RunJob(**CASE.runs[0].settings | {"dt": 0.25, "duration": 20000}), tmp_path)
+    monkeypatch.setattr(stepper, "stability_limit", lambda *_, **__: 1.0)
+    run = run_through_stages(replace(CASE.runs[0], dt=0.25, duration=20000), tmp_path)
     assert (run["regime"], "blow-up" in run["note"].item()) == ("undecided", True)
     assert run["period"].isnull() and run["x"].isnull().all()
 
 
 def test_an_orbit_that_the_grid_disturbs_is_refined_or_flagged(tmp_path):
-    refined, kept = (extracted(RunJob(**RIPPLED.settings | {"refine": flag}), tmp_path) for flag in (True, False))
-    fine = extracted(RunJob(**RIPPLED.settings | {"spacing": 0.5}), tmp_path)
+    refined, kept = (run_through_stages(replace(RIPPLED, refine=flag), tmp_path) for flag in (True, False))
+    fine = run_through_stages(replace(RIPPLED, spacing=0.5), tmp_path)
     assert refined["period"].item() == pytest.approx(fine["period"].item(), rel=0.005)
     assert (refined["note"], "lower grid.spacing" in kept["note"].item()) == ("", True)
 

@@ -7,7 +7,8 @@ import yaml
 from support import ROOT
 from vmsim.sweep import costs
 from vmsim.sweep.config.reading import ConfigError
-from vmsim.sweep.config.schema import CaseEntry, Document, Section
+from vmsim.sweep.config.schema import CaseEntry, Document
+from vmsim.sweep.config.section import Section
 from vmsim.sweep.config.sweeps import load_sweep
 
 CLEAN = """\
@@ -166,8 +167,14 @@ def test_a_case_overrides_key_by_key(load):
     cases = load(
         "cases: {a: {nu: 2e-3}, b: {nu: 1e-3, seeds: {separation_y: 9}}}\nseeds: {separation_y: [4, 5], centre_y: 2}"
     ).cases
-    assert [[run.seed for run in case.runs] for case in cases.values()] == [[(0, 4, 2), (0, 5, 2)], [(0, 9, 2)]]
-    assert [case.models for case in cases.values()] == [("published", "fitted", "landscape"), ("fitted", "landscape")]
+    assert [[run.seed for run in case.runs] for case in cases.values()] == [
+        [(0, 4, 2, 0), (0, 5, 2, 0)],
+        [(0, 9, 2, 0)],
+    ]
+    assert [case.models for case in cases.values()] == [
+        ("published", "fitted", "screened", "landscape"),
+        ("fitted", "screened", "landscape"),
+    ]
 
 
 def test_command_line_overrides(load):
@@ -182,7 +189,7 @@ def test_shipped_configs_are_clean_and_survive_being_resolved(load, path):
     assert sweep.warnings == []
     again = load(yaml.safe_dump(sweep.resolved()))
     for name, case in sweep.cases.items():
-        for part in "runs", "scans", "surveys", "anatomy", "films", "models", "fit_window":
+        for part in "setup", "runs", "scans", "cores", "surveys", "anatomy", "films", "models", "fit_window":
             assert getattr(again.cases[name], part) == getattr(case, part)
 
 
@@ -198,6 +205,6 @@ def test_resources_grow_with_the_grid_the_duration_and_the_attempt(load):
 
 
 def test_every_key_is_documented():
-    page = (ROOT / "docs" / "config.md").read_text(encoding="utf-8")
+    page = "".join((ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in ("config", "laboratory"))
     keys = {key for section in [*Section.__subclasses__(), CaseEntry, Document] for key in section.model_fields}
     assert [key for key in keys if f"`{key}`" not in page and f".{key}`" not in page and f"`{key}." not in page] == []

@@ -5,9 +5,12 @@ import pytest
 import xarray as xr
 
 from support import reference
+from vmsim import Condensate
+from vmsim.geometry import StraightChannel
+from vmsim.setups import Setup
 from vmsim.sweep.stages.fit import fit
 
-CASE = {"case": "a", "nu": 2e-4, "g12": 0.9, "width": 100}
+CASE = Setup("a", Condensate(2e-4, 0.9), StraightChannel(100))
 
 
 def fitted(distance, energy, method="pinned", window=(0, 41)):

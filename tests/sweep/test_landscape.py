@@ -1,27 +1,34 @@
 """The landscape model, from its jobs to its orbits."""
 
 from functools import cache
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
-from support import reference
+from support import TRACKS, reference
+from vmsim import Condensate
+from vmsim.geometry import StraightChannel
 from vmsim.gpe import Channel, Run, prepare_seed
 from vmsim.pointvortex import NotApplicableError, fixed_points, orbit
 from vmsim.sweep.config.sweeps import resolve_sweep
-from vmsim.sweep.models import landscape_model
+from vmsim.sweep.landscape_data import landscape_model
+from vmsim.sweep.models.doubts import doubts
 from vmsim.sweep.stages.landscape import landscape
 from vmsim.sweep.stages.survey import survey
 
 
 @cache
-def computed(nu, g12, width):
-    case = resolve_sweep({"cases": {"a": {"nu": nu, "g12": g12, "width": width}}}).cases["a"]
-    parts = [survey(job, Mock(load=lambda: None)).assign_attrs(settings='{"settle_time": 30}') for job in case.surveys]
-    points = landscape(case.identity, parts)
+def computed(nu, g12, size, preparation="settled"):
+    """`size` is the channel's width, or the name of a reference case whose trap it is."""
+    where = {"trap": TRACKS[size]["case"]["trap"]} if size in TRACKS else {"width": size}
+    return landscape_of({"nu": nu, "g12": g12, "run": {"preparation": preparation}} | where)
+
+
+def landscape_of(entry):
+    case = resolve_sweep({"cases": {"a": entry}}).cases["a"]
+    points = landscape(case.setup, case.surveys[0], [survey(job) for job in case.surveys])
     assert points.attrs["corrected"]
-    return case, points, landscape_model(points, width, corrected=True)
+    return case, points, landscape_model(points, case.setup.geometry, corrected=True)
 
 
 @pytest.mark.parametrize("g12", [0, 0.9])
@@ -45,8 +52,9 @@ def test_periods_match_the_reference(known):
 
 
 def test_the_corrections_are_what_make_it_accurate():
-    plain = landscape_model(computed(2e-3, 0.9, 40)[1], 40, corrected=False)
+    plain = landscape_model(computed(2e-3, 0.9, 40)[1], StraightChannel(40), corrected=False)
     assert orbit(plain, (0, 18)).verdict.period / 2455 > 1.08
+    assert "lacks the corrections" in doubts(Condensate(2e-3, 0.9), plain, 18)[0]
 
 
 def test_its_symmetries_and_fixed_points():
@@ -76,3 +84,36 @@ def test_it_predicts_the_gpe_for_other_parameters(nu, g12, width, start):
     gpe = Run(condensate, channel, prepare_seed(condensate, channel, (0, start)).fields).finish()
     verdict = orbit(model, (0, start)).verdict
     assert (verdict.regime, verdict.period) == (gpe.regime, pytest.approx(gpe.period, rel=0.02))
+
+
+@pytest.mark.parametrize(
+    ("name", "tolerance"), [("disc_filled", 0.02), ("ellipse_outer", 0.05), ("harmonic_round", 0.02)]
+)
+def test_in_traps(name, tolerance):
+    known = TRACKS[name]
+    model = computed(known["case"]["nu"], known["case"]["g12"], name)[2]
+    verdict = orbit(model, (0, known["case"]["seeds"]["separation_y"])).verdict
+    assert (verdict.regime, verdict.period) == (known["regime"], pytest.approx(known["period"], rel=tolerance))
+
+
+def test_a_tall_trap_is_a_wide_one_turned():
+    sparse = {"nu": 5e-3, "landscape": {"density": 0.6}}
+    wide, tall = (
+        landscape_of(sparse | {"trap": {"shape": "ellipse", "length": length, "width": width}})[2]
+        for length, width in ((36, 26), (26, 36))
+    )
+    assert orbit(tall, (9, 0)).verdict.period == pytest.approx(orbit(wide, (0, 9)).verdict.period, rel=0.003)
+
+
+@pytest.mark.parametrize(
+    ("nu", "g12", "preparation"), [(0.02, 0, "settled"), (0.05, 0, "quiet"), (0.012, 0.9, "settled")]
+)
+def test_at_strong_coupling(nu, g12, preparation):
+    case, _, model = computed(nu, g12, 40, preparation)
+    condensate, channel = case.setup.condensate, Channel(40)
+    for start in 4 if g12 == 0 else 12, 8:
+        gpe = Run(
+            condensate, channel, prepare_seed(condensate, channel, (0, start), preparation="quiet").fields
+        ).finish()
+        verdict = orbit(model, (0, start)).verdict
+        assert (verdict.regime, verdict.period) == (gpe.regime, pytest.approx(gpe.period, rel=0.03))

@@ -6,6 +6,9 @@ import pytest
 import xarray as xr
 
 from support import reference
+from vmsim import Condensate
+from vmsim.geometry import Disc, StraightChannel
+from vmsim.setups import Setup
 from vmsim.sweep.stages.validation import validate
 
 
@@ -22,7 +25,7 @@ def failures(energy_shift=0.0, tilt=0.0, d_eq=15.5, saddles=4, regime="clockwise
         {"seed": ["s"]},
     )
     table = validate(
-        {"case": "a", "nu": 2e-4, "g12": 0.9, "width": 100},
+        Setup("a", Condensate(2e-4, 0.9), StraightChannel(100)),
         energies=pd.concat([scan, small]),
         fit=pd.Series({"d_eq": d_eq}),
         points=pd.DataFrame({"model": "published", "kind": ["maximum", "minimum", "minimum"] + ["saddle"] * saddles}),
@@ -50,3 +53,18 @@ def test_right_results_pass():
 )
 def test_wrong_results_fail(fault, checks):
     assert all(check in failures(**fault) for check in checks)
+
+
+@pytest.mark.parametrize(("rate", "passed"), [(-0.185, True), (-0.16, False), (0.19, False)])
+def test_the_published_rotation_in_a_disc(rate, passed):
+    values = {"regime": "clockwise", "passage": "", "energy_drift": 0.0, "rotation_rate": rate / 500}
+    values |= {"separation_x": 0, "separation_y": 22.36, "centre_x": 0, "centre_y": 0}
+    table = validate(
+        Setup("a", Condensate(2.51e-4), Disc(43.6)),
+        energies=reference("pinned_energies", nu=2e-4, g12=0).assign(method="pinned", converged=True),
+        fit=pd.Series({"d_eq": 0}),
+        points=pd.DataFrame(),
+        runs=xr.Dataset({name: ("seed", [value]) for name, value in values.items()}, {"seed": ["s"]}),
+        regimes=[],
+    )
+    assert list(table["passed"][table["check"].str.contains("Calderaro")]) == [passed]

@@ -16,7 +16,7 @@ from vmsim.pointvortex.orbits import checked_start
 from vmsim.pointvortex.screened import Screened
 
 # The orbits are followed for so many legs, each this share of the geometry's slow time, or about one turn.
-_LEGS, _LEG_SHARE, _SAMPLES_PER_LEG = 80, 0.5, 150
+_LEGS, _LEG_SHARE, _SAMPLES_PER_LEG = 60, 0.5, 150
 _NUDGE = 1e-6
 # Neighbours on a regular orbit part in proportion to the time. Chaos shows once they have parted e^this times more.
 _CLEAR_GROWTH = 2.5
@@ -96,7 +96,7 @@ def _follow(model: Screened, starts: Real, leg: float) -> tuple[Real, Real, Real
         return model.velocities(flat.reshape(-1, 2, 2)).ravel()
 
     for number in range(_LEGS):
-        path = solve_ivp(motion, (0, leg), state[alive].ravel(), "DOP853", moments, rtol=1e-7, atol=1e-7)
+        path = solve_ivp(motion, (0, leg), state[alive].ravel(), "DOP853", moments, rtol=1e-6, atol=1e-6)
         if not path.success:
             break
         found = path.y.T.reshape(len(moments), -1, 2, 2)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import CubicHermiteSpline, CubicSpline, PPoly
 
 from vmsim.arrays import Real
 
@@ -30,12 +30,18 @@ class CoreCurves:
 
     def __init__(self, cores: Cores) -> None:
         values = np.transpose([cores.extra_energies, cores.momentum_factors, cores.spreads, cores.strengths])
-        d, self._end = cores.distances, 1.5 * cores.distances[-1]
-        # The extra energy is that of motion, and goes with the core's parting.
-        centre = np.r_[0, values[0, 1:]]
-        self._curves = CubicSpline(np.r_[0, d, self._end], np.vstack([centre, values, values[-1]]), bc_type="clamped")
+        d, self._end, flat = cores.distances, 1.5 * cores.distances[-1], np.zeros(4)
+        slopes = CubicSpline(np.log(d), values)(np.log(d), 1) / d[:, None]
+        # The extra energy is that of motion, and goes with the cores' parting.
+        centre, last = np.r_[0, values[0, 1:]], values[-1] + slopes[-1] * (self._end - d[-1]) / 2
+        nodes = np.r_[0, d, self._end], np.vstack([centre, values, last]), np.vstack([flat, slopes, flat])
+        curves = CubicHermiteSpline(*nodes)
+        # One call gives both, and the calls are what an orbit's time goes on.
+        self._both = PPoly(
+            np.concatenate([curves.c, np.pad(curves.derivative().c, [(1, 0), (0, 0), (0, 0)])], axis=2), curves.x
+        )
 
     def __call__(self, distance: ArrayLike) -> tuple[Real, Real]:
         """Their values and their slopes, each with the four in its last axis."""
-        within = np.minimum(distance, self._end)
-        return self._curves(within), self._curves(within, 1)
+        both = self._both(np.minimum(distance, self._end))
+        return both[..., :4], both[..., 4:]

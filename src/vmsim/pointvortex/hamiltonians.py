@@ -25,6 +25,8 @@ class Hamiltonian(ABC):
     extent: float
     # Inside this distance the energy is an artefact.
     core_radius = 0.0
+    # To which its orbits are integrated.
+    tolerance = 1e-9
     # Why all its numbers are poorer than usual, if they are.
     caveat = ""
     # The density of each vortex's component. Only if the two are `equal` does a centred molecule stay centred.

@@ -19,8 +19,8 @@ from vmsim.vortices.verdict import CLOSED, Circumstances, Verdict
 _SAMPLES = 600
 # Vortices closer than this are at one point.
 _TOGETHER = 1e-3
-# The crossings of Δx = 0 that are followed: with a mirror, and without one.
-_CROSSINGS, _CROSSINGS_UNAIDED = 4, 12
+# The crossings of Δx = 0 that are followed, with a mirror and without one. A start on that axis counts as one.
+_CROSSINGS, _CROSSINGS_UNAIDED = 3, 12
 
 
 @dataclass(frozen=True)
@@ -62,20 +62,29 @@ def _integrated(model: Hamiltonian, start: Real, circumstances: Circumstances, d
     geometry = model.geometry
     furthest = max(1.5 * geometry.escape_distance, abs(start[0, 0] - start[1, 0]) + 1)
 
+    motion = equations(model, reduced=circumstances.centred and model.keeps_centred)
+    on_axis, setting_off = start[0, 0] == start[1, 0], separation_of(motion(0, start.ravel()).reshape(2, 2))[0]
+
     def crossing(_: float, state: Real) -> float:
-        # Off the axis by a hair, so that a molecule at rest on it does not count as crossing.
-        return state[0] - state[2] - 1e-6
+        # Off the axis by a hair, behind a molecule that sets off from it, so that one at rest there never crosses.
+        return state[0] - state[2] + math.copysign(1e-6, setting_off)
 
     def room(_: float, state: Real) -> float:
         return min(model.room(state.reshape(2, 2)), furthest - abs(state[0] - state[2]))
 
     mirrored = bool(circumstances.mirror_axes)
-    crossings = 0 if duration else _CROSSINGS if mirrored else _CROSSINGS_UNAIDED
-    crossing.terminal, room.terminal = crossings, True  # type: ignore[attr-defined]
-    motion = equations(model, reduced=circumstances.centred and model.keeps_centred)
+    crossings = 0 if duration else _CROSSINGS - on_axis if mirrored else _CROSSINGS_UNAIDED
+    crossing.terminal, room.terminal = int(crossings), True  # type: ignore[attr-defined]
     span = (0, duration or (10 if mirrored else 1) * longest_run(geometry))
     return solve_ivp(
-        motion, span, start.ravel(), "DOP853", events=[crossing, room], dense_output=True, rtol=1e-9, atol=1e-9
+        motion,
+        span,
+        start.ravel(),
+        "DOP853",
+        events=[crossing, room],
+        dense_output=True,
+        rtol=model.tolerance,
+        atol=model.tolerance,
     )
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from vmsim.arrays import Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.base import Geometry
+from vmsim.geometry.placement import separation_of
 from vmsim.pointvortex.cores import CoreCurves, Cores
 from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
 from vmsim.pointvortex.potentials import Potential
@@ -27,6 +28,9 @@ class Screened(Hamiltonian):
     `cores` adds what filled cores change. A wall acts at the depth `wall_layer`, which is found from the geometry
     unless you give it. Without `ribbon`, a channel is endless instead of closing on itself as the GPE's does.
     """
+
+    # The cores' curves have kinks in their curvature, which a tighter tolerance would crawl over.
+    tolerance = 1e-8
 
     def __init__(
         self,
@@ -53,15 +57,15 @@ class Screened(Hamiltonian):
         self._reduced = math.prod(self.weights) / self._total
         # The share of the separation by which each vortex lies from the centre of their weights.
         self._arms = np.array([self.weights[1], -self.weights[0]]) / self._total
-        self._level = 0.0
-        self._level = float(self._evaluated(np.zeros((1, 4)))[0][0])
+        self._level = float(potential(0) + self._evaluated(np.zeros((1, 4)))[0][0])
 
     def _evaluated(self, points: Real) -> tuple[Real, Real, Real | float]:
-        """At rows of (X₁, Y₁, X₂, Y₂): the energy, its four derivatives, and the momentum factor."""
+        """At rows of (X₁, Y₁, X₂, Y₂): the energy less V(d), the four derivatives of all of it, and the momentum
+        factor."""
         separation = points[:, :2] - points[:, 2:]
         distance = np.hypot(*separation.T)
         direction = separation / np.maximum(distance, 1e-300)[:, None]
-        energy, slope = self.potential(distance) - self._level, self.potential.slope(distance)
+        extra, slope = 0.0, self.potential.slope(distance)
         relative = np.pi * self._reduced * self._walls.relative_phase(points)
         if self._cores is None:
             walls, factor = np.pi / self._total * self._walls.total_phase(points, self.weights) + relative, 1.0
@@ -70,7 +74,7 @@ class Screened(Hamiltonian):
             (extra, factor, spread, strength), slopes = (values.T for values in self._cores(distance))
             arms = (self._arms[:, None] * separation[:, None]).reshape(-1, 4)
             total = np.pi / self._total * self._walls.total_phase(points + (spread - 1)[:, None] * arms, self.weights)
-            walls, energy = total + (strength**2)[:, None] * relative, energy + extra
+            walls = total + (strength**2)[:, None] * relative
             by_arms = self._arms @ total[:, 1:].reshape(-1, 2, 2)
             slope = (
                 slope
@@ -79,7 +83,7 @@ class Screened(Hamiltonian):
                 + 2 * strength * slopes[3] * relative[:, 0]
             )
             pull = slope[:, None] * direction + (spread - 1)[:, None] * by_arms
-        return energy + walls[:, 0], walls[:, 1:] + np.hstack([pull, -pull]), factor
+        return extra + walls[:, 0], walls[:, 1:] + np.hstack([pull, -pull]), factor
 
     def _centred(self, x: ArrayLike, y: ArrayLike) -> tuple[Real, tuple[int, ...]]:
         separations = np.stack(np.broadcast_arrays(x, y), axis=-1)
@@ -88,12 +92,13 @@ class Screened(Hamiltonian):
     def total_energy(self, positions: ArrayLike) -> Real:
         """E of two vortices anywhere, at `positions` on (…, component, xy)."""
         positions = np.array(positions, float)
-        return self._evaluated(positions.reshape(-1, 4))[0].reshape(positions.shape[:-2])
+        rest = self._evaluated(positions.reshape(-1, 4))[0].reshape(positions.shape[:-2])
+        return rest + self.potential(np.linalg.norm(separation_of(positions), axis=-1)) - self._level
 
     def energy(self, x: ArrayLike, y: ArrayLike) -> Real:
         points, shape = self._centred(x, y)
         inside, energy = self._walls.room(points) >= 0, np.full(len(points), np.nan)
-        energy[inside] = self._evaluated(points[inside])[0]
+        energy[inside] = self.total_energy(points[inside].reshape(-1, 2, 2))
         return energy.reshape(shape)
 
     def gradient(self, x: ArrayLike, y: ArrayLike) -> Real:

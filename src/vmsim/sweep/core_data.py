@@ -12,6 +12,8 @@ from vmsim.pointvortex.cores import Cores
 from vmsim.pointvortex.potentials import Potential
 
 _LEAST_POINTS = 4
+# As a share of the usual speed.
+_SLOWEST = 0.3
 # A settled molecule that lies further than this share of its size from its quiet self has been crushed, or has slipped.
 _GREATEST_SHIFT = 0.15
 
@@ -38,12 +40,18 @@ def stored_cores(table: xr.Dataset, potential: Potential, condensate: Condensate
         labels = _as_settled(table, distances, deficits)
     labels = labels if (np.diff(labels) > 0).all() else distances
     reduced = math.prod(condensate.densities) / sum(condensate.densities)
-    # The slope of the angular momentum against d² is the Berry curvature.
-    factors = CubicSpline(np.log(labels), deficits - np.pi * reduced * labels**2)(np.log(labels), 1)
+    extra, logs = quiet["energy"].values - (potential(labels) - potential(0)), np.log(labels)
+    force = potential.slope(labels) + CubicSpline(logs, extra)(logs, 1) / labels
+    speeds = quiet["velocity_y"].values * labels / distances
+    # At the distance of least energy both vanish, and their ratio is taken from either side.
+    moving = np.abs(speeds) > _SLOWEST * np.median(np.abs(speeds))
+    factors = CubicSpline(logs[moving], -force[moving] / (2 * np.pi * reduced * speeds[moving]), bc_type="natural")(
+        logs
+    )
     return Cores(
         labels,
-        quiet["energy"].values - (potential(labels) - potential(0)),
-        1 + factors / (2 * np.pi * reduced * labels**2),
+        extra,
+        factors,
         quiet["spread"].values * distances / labels,
         quiet["strength"].values * distances / labels,
     )

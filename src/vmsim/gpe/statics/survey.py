@@ -23,6 +23,8 @@ _LEAST_BARRIER = 0.02
 _NARROW_PIN_HOLDS = 0.06
 # A quiet state is used only if its speed is known to this share, and its cores have parted this far, in core sizes.
 _SPEED_ERROR, _PARTED = 0.02, 1.0
+# Closer to a wall than this, a vortex is too fast to be quiet.
+_CLEAR_OF_WALL = 3.5
 
 
 class Point(NamedTuple):
@@ -81,7 +83,8 @@ class Surveyor:
 
     def _quiet_correction(self, point: Point) -> Point:
         condensate, separation = self._condensate, (point.separation_x, point.separation_y)
-        if math.hypot(*separation) < _PARTED * condensate.core_size:
+        by_wall = self._vessel.geometry.clearance(*np.divide(separation, 2)) < _CLEAR_OF_WALL
+        if by_wall or math.hypot(*separation) < _PARTED * condensate.core_size:
             return point
         found = quiet_molecule(condensate, self._vessel, molecule_positions(separation), care=0.4)
         if found.problem or found.speed_error > _SPEED_ERROR:

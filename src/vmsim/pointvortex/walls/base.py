@@ -14,24 +14,25 @@ from scipy.interpolate import CubicSpline
 
 from vmsim.arrays import Real
 
-# Functions of a distance are tabulated over this range of ln r².
-_LOWEST, _HIGHEST, _INTERVALS = -6.0, 30.0, 3600
+# Functions of a distance r are tabulated at these steps of √r, which is quick to compute and dense near 0.
+_STEP, _FIRST = 0.01, 0.2
 
 
-def tabulated(function: Callable[[Real], Real]) -> Real:
-    """A cubic for each interval, for `looked_up`."""
-    logs = np.linspace(_LOWEST, _HIGHEST, _INTERVALS + 1)
-    return np.ascontiguousarray(CubicSpline(np.arange(len(logs)), function(np.exp(logs / 2))).c.T)
+def tabulated(function: Callable[[Real], Real], longest: float) -> Real:
+    """A cubic for each interval out to the distance `longest`, for `looked_up`."""
+    roots = np.arange(_FIRST, math.sqrt(longest) + 1, _STEP)
+    return np.ascontiguousarray(CubicSpline(np.arange(len(roots)), function(roots**2)).c.T)
 
 
 @numba.njit(inline="always")
 def looked_up(table: Real, x: float, y: float) -> tuple[float, float]:
     """f(|r|), and the s for which ∇f = s r. That is the interpolant's own slope, so gradients are exact."""
-    square, scale = x * x + y * y + 1e-300, _INTERVALS / (_HIGHEST - _LOWEST)
-    place = min(max((math.log(square) - _LOWEST) * scale, 0.0), _INTERVALS - 1e-9)
-    a, b, c, d = table[int(place), 0], table[int(place), 1], table[int(place), 2], table[int(place), 3]
-    t = place - int(place)
-    return ((a * t + b) * t + c) * t + d, ((3 * a * t + 2 * b) * t + c) * 2 * scale / square
+    square = x * x + y * y + 1e-300
+    root = math.sqrt(math.sqrt(square))
+    place = min(max((root - _FIRST) * (1 / _STEP), 0.0), len(table) - 1e-9)
+    row = np.uint64(place)
+    a, b, c, d, t = table[row, 0], table[row, 1], table[row, 2], table[row, 3], place - row
+    return ((a * t + b) * t + c) * t + d, ((3 * a * t + 2 * b) * t + c) * root / (2 * _STEP * square)
 
 
 def along_segment(count: int) -> Real:

@@ -110,7 +110,7 @@ class ChannelWalls(Walls):
 
     def __init__(self, width: float, screening: float, repeat: float) -> None:
         self._width, self._screening, self._repeat = width, screening, repeat
-        self._table, self._rules = tabulated(lambda r: k0(r / screening)), (along_segment(10), along_segment(3))
+        self._rules = along_segment(10), along_segment(3)
         step, reach = repeat if repeat < math.inf else 0, _REACH * screening
         self._shifts = step * np.arange(-2.0, 3) if step else np.zeros(1)
         across, along = min(_MOST_ACROSS, 1 + math.ceil(reach / width)), min(_MOST_ALONG, math.ceil(reach / repeat))
@@ -123,6 +123,7 @@ class ChannelWalls(Walls):
             ],
             float,
         )
+        self._table = tabulated(lambda r: k0(r / screening), np.hypot(*self._images[:, :2].T).max() + 10 * width)
 
     def total_phase(self, points: Real, weights: tuple[float, float]) -> Real:
         result = _harmonic(points, *weights, self._width, self._shifts)

@@ -126,7 +126,7 @@ class TrapWalls(Walls):
         # A wall that φ may not cross lowers its energy, hence the sign.
         self._screened = _two_sided(outflow(sources), outflow(inside), k0(distances(inside, sources) / screening))
         self._table, self._rule = (
-            tabulated(slope_over_distance),
+            tabulated(slope_over_distance, 2 * max(trap.span)),
             along_segment(min(24, 4 + math.ceil(max(trap.span) / offset / 2))),
         )
 

@@ -108,7 +108,11 @@ def compare(
                     row |= _judge(setup, model, gpe)
             except NotApplicableError as error:
                 row |= {"regime": "undecided", "note": f"the model does not apply: {error}"}
-            if name == "screened" and billiards is not None and gpe["seed"] in billiards["seed"]:
-                row |= {key: billiards[key].sel(seed=gpe["seed"]).item() for key in _OF_BILLIARD}
+            if (
+                name == "screened"
+                and billiards is not None
+                and (seed := gpe["seed"].item()) in billiards["seed"].values
+            ):
+                row |= {key: billiards[key].sel(seed=seed).item() for key in _OF_BILLIARD}
             rows.append(row)
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import xarray as xr
 
-from vmsim.geometry.placement import molecule_positions
+from vmsim.geometry.placement import molecule_positions, separation_of
 from vmsim.gpe.domains import TwistedBox
 from vmsim.gpe.statics.far_field import angular_momentum_deficit, far_field
 from vmsim.gpe.statics.ground_state import energy
@@ -17,7 +17,16 @@ from vmsim.sweep.checkpoints import Checkpoint
 from vmsim.sweep.jobs import CoresJob
 from vmsim.sweep.logs import Progress
 
-_COLUMNS = ("distance", "energy", "angular_deficit", "spread", "strength", "settled_distance", "settled_deficit")
+_COLUMNS = (
+    "distance",
+    "energy",
+    "velocity_y",
+    "angular_deficit",
+    "spread",
+    "strength",
+    "settled_distance",
+    "settled_deficit",
+)
 _SPEED_ERROR = 0.02
 
 
@@ -25,8 +34,12 @@ def _quiet(job: CoresJob, box: TwistedBox, distance: float) -> list[float]:
     wanted = molecule_positions((distance, 0), centre_x=-job.condensate.polarisation * distance / 2)
     found = quiet_molecule(job.condensate, box, wanted, care=0.4)
     if found.problem or found.speed_error > _SPEED_ERROR:
-        return [math.nan] * 5
-    measures = energy(job.condensate, box, found.fields), angular_momentum_deficit(box, found.fields)
+        return [math.nan] * 6
+    measures = (
+        energy(job.condensate, box, found.fields),
+        separation_of(found.velocities)[1],
+        angular_momentum_deficit(box, found.fields),
+    )
     return [
         math.dist(*found.positions),
         *measures,

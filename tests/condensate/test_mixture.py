@@ -62,3 +62,25 @@ def test_the_domain_wall_stops_being_a_minimum_at_the_snaking_coupling(g12):
 
     limit = Condensate(1e-3, g12).snaking_nu
     assert lowest_curvature(0.85 * limit) > -1e-4 > -1e-3 > lowest_curvature(1.15 * limit)
+
+
+@pytest.mark.parametrize(
+    "mixture", [(2e-3, 0.9, 0.01, 0), (0.05, 0.2, -0.3, 0.4), (5e-3, -0.4223, -0.753, 0), (1e-4, 0.9, 0, 0.5)]
+)
+def test_the_uniform_state_solves_the_equations(mixture):
+    nu, g12, asymmetry, detuning = mixture
+    (n1, n2), g, rabi, mu = Condensate(*mixture).densities, 1 / (1 + g12), nu / (1 + nu), 1 / (1 + nu)
+    assert g * (1 + asymmetry) * n1 + g * g12 * n2 + detuning * mu / 2 - rabi * np.sqrt(n2 / n1) == pytest.approx(mu)
+    assert g * (1 - asymmetry) * n2 + g * g12 * n1 - detuning * mu / 2 - rabi * np.sqrt(n1 / n2) == pytest.approx(mu)
+
+
+def test_a_small_detuning_polarises_in_proportion():
+    assert Condensate(2e-3, 0.9, detuning=1e-5).polarisation == pytest.approx(
+        -1e-5 / 1.002 / 2 / (0.1 / 1.9 + 0.002 / 1.002)
+    )
+
+
+@pytest.mark.parametrize(("g12", "fate"), [(0.9, "separates"), (-0.9, "collapses")])
+def test_an_unstable_mixture_is_refused(g12, fate):
+    with pytest.raises(ValueError, match=fate):
+        Condensate(2e-3, g12, asymmetry=0.5)

@@ -1,0 +1,136 @@
+from functools import cache
+from unittest.mock import Mock
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from support import TRACKS, case_of, greatest_miss, reference
+from vmsim import Condensate
+from vmsim.geometry import Disc, Harmonic, Rectangle, Stadium, StraightChannel
+from vmsim.geometry.placement import molecule_positions
+from vmsim.pointvortex import NotApplicableError, Screened, SumOfVortices, billiard, orbit, published_potential
+from vmsim.sweep.core_data import stored_cores
+from vmsim.sweep.scan_data import scan_potential
+from vmsim.sweep.stages.cores import cores
+from vmsim.sweep.stages.scan import scan
+
+NEUTRAL = Condensate(2e-3)
+POTENTIAL = published_potential(NEUTRAL)
+
+
+@cache
+def from_the_box(scan_job, cores_job):
+    never_saved = Mock(load=lambda: None)
+    potential = scan_potential(scan(scan_job, never_saved))
+    return potential, stored_cores(cores(cores_job, never_saved), potential, scan_job.condensate)
+
+
+@cache
+def model_of(name):
+    case = case_of(TRACKS[name]["case"], scan={"box": 80})
+    potential, found = from_the_box(case.scans[0], case.cores[0])
+    return Screened(potential, case.setup.condensate, case.setup.geometry, cores=found)
+
+
+def orbit_of(name, **options):
+    seeds = dict(TRACKS[name]["case"]["seeds"])
+    return orbit(model_of(name), (0, seeds.pop("separation_y", 0)), **seeds, **options)
+
+
+def test_without_screening_it_is_the_papers_sum():
+    unscreened = Screened(POTENTIAL, NEUTRAL, StraightChannel(40), screening_length=1e5, wall_layer=0, ribbon=False)
+    summed, positions = SumOfVortices(POTENTIAL, 40), molecule_positions((7, 12), centre_y=5)
+    x, y = np.meshgrid([0, 5, 18], [0, 9, 25])
+    assert unscreened.energy(x, y) == pytest.approx(summed.energy(x, y), abs=2e-3)
+    assert unscreened.velocities(positions) == pytest.approx(summed.velocities(positions), abs=2e-5)
+
+
+def test_one_vortex_in_a_disc():
+    found = orbit(Screened(POTENTIAL, NEUTRAL, Disc(25)), (0, 0), centre_x=10).verdict
+    assert (found.regime, 2 * np.pi / found.centre_period) == (
+        "stationary",
+        pytest.approx(1 / (23.506**2 - 100), rel=1e-4),
+    )
+
+
+@pytest.mark.parametrize("trap", [Rectangle(200, 40), Stadium(200, 40)])
+def test_a_long_trap_is_the_channel(trap):
+    general, images = (
+        Screened(POTENTIAL, NEUTRAL, where, wall_layer=1, ribbon=False) for where in (trap, StraightChannel(40))
+    )
+    positions = np.random.default_rng(0).uniform(-14, 14, (30, 2, 2))
+    assert general.total_energy(positions) == pytest.approx(images.total_energy(positions), abs=1e-4)
+
+
+def test_a_rectangles_corner_reflects_a_vortex_three_times():
+    model, place = Screened(POTENTIAL, NEUTRAL, Rectangle(300, 300), wall_layer=0), np.array([135.0, 130.0])
+    images = {(165, 130): -1, (135, 170): -1, (165, 170): 1}
+    expected = sum(
+        charge * (place - image)[::-1] * [-1, 1] / np.sum((place - image) ** 2) for image, charge in images.items()
+    )
+    assert model.velocities(np.array([place, place]))[0] == pytest.approx(expected, rel=0.01)
+
+
+@given(st.sampled_from(["stadium_swing", "channel_asymmetric"]), st.lists(st.floats(-12, 12), min_size=4, max_size=4))
+def test_the_motion_is_the_energys_gradient(name, coordinates):
+    model, positions = model_of(name), np.reshape(coordinates, (2, 2)) + np.array([[0.3, 0.2], [0, 0]])
+    steps = 1e-5 * np.eye(4).reshape(4, 2, 2)
+    slopes = (model.total_energy(positions + steps) - model.total_energy(positions - steps)) / 2e-5
+    assert model._evaluated(positions.reshape(1, 4))[1][0] == pytest.approx(slopes, abs=1e-6)
+    assert slopes @ model.velocities(positions).ravel() == pytest.approx(0, abs=1e-6)
+
+
+def test_energy_and_momentum_are_conserved():
+    unequal = Condensate(2e-3, asymmetry=0.2)
+    for geometry, moment in (StraightChannel(40), lambda p: p[..., 1]), (Disc(25), lambda p: (p**2).sum(axis=-1)):
+        model = Screened(POTENTIAL, unequal, geometry)
+        positions = orbit(model, (3, 9), centre_y=4, duration=4000).positions
+        assert np.ptp(model.total_energy(positions)) < 1e-6
+        assert np.ptp(moment(positions) @ unequal.densities) < 1e-5 < np.ptp(moment(positions)[:, 0])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name, known in TRACKS.items()
+        if "period" in known and not name.startswith("harmonic") and name != "channel_detuned"
+    ],
+)
+def test_reference_periods(name):
+    known, verdict = TRACKS[name], orbit_of(name).verdict
+    tolerance = 0.15 if known["case"]["g12"] > 0.5 else 0.045
+    assert (verdict.regime, verdict.period) == (known["regime"], pytest.approx(known["period"], rel=tolerance))
+
+
+@pytest.mark.parametrize("name", ["disc_off_centre", "stadium_off_centre"])
+def test_reference_tracks(name):
+    found = orbit_of(name, duration=reference(f"tracks/{name}")["time"].max())
+    assert greatest_miss(found.time, found.positions, name) < 1
+
+
+def test_the_cores_are_what_mends_the_pendulum():
+    whole = model_of("stadium_swing")
+    plain = Screened(whole.potential, Condensate(2e-3, 0.9), whole.geometry)
+    errors = [orbit(model, (0, 11)).verdict.period / 2050 - 1 for model in (plain, whole)]
+    assert errors[0] < -0.15 and abs(errors[1]) < 0.06
+
+
+def test_a_disc_is_regular_and_a_stadium_can_be_chaotic(monkeypatch):
+    monkeypatch.setattr("vmsim.pointvortex.billiards._COMPANIONS", 0)
+    start = molecule_positions((0, 17), centre_y=1, centre_x=7)
+    disc, stadium = (
+        billiard(Screened(model_of("disc_small").potential, NEUTRAL, where), start)
+        for where in (Disc(22), Stadium(60, 36))
+    )
+    assert disc.is_regular and stadium.exponent > 2 * stadium.resolution
+    assert len(disc.sections[0]) > 10
+
+
+def test_it_says_where_it_does_not_apply():
+    with pytest.raises(NotApplicableError, match="flat bottom"):
+        Screened(POTENTIAL, NEUTRAL, Harmonic(30))
+    with pytest.raises(NotApplicableError, match="outside its range"):
+        orbit(Screened(POTENTIAL, NEUTRAL, Disc(25)), (0, 46))
