@@ -31,7 +31,7 @@ CASE = resolve_sweep(
 TRAPPED = (
     resolve_sweep(
         {
-            "cases": {"a": {"nu": 0.005, "g12": 0.9, "trap": {"shape": "disc", "radius": 16}}},
+            "cases": {"a": {"nu": 0.02, "trap": {"shape": "disc", "radius": 16}}},
             "seeds": {"separation_y": 5},
             "run": {"duration": 320},
         }

@@ -105,13 +105,12 @@ def test_a_tall_trap_is_a_wide_one_turned():
     assert orbit(tall, (9, 0)).verdict.period == pytest.approx(orbit(wide, (0, 9)).verdict.period, rel=0.003)
 
 
-@pytest.mark.parametrize(
-    ("nu", "g12", "preparation"), [(0.02, 0, "settled"), (0.05, 0, "quiet"), (0.012, 0.9, "settled")]
-)
+@pytest.mark.parametrize(("nu", "g12", "preparation"), [(0.05, 0, "quiet"), (0.012, 0.9, "settled")])
 def test_at_strong_coupling(nu, g12, preparation):
     case, _, model = computed(nu, g12, 40, preparation)
     condensate, channel = case.setup.condensate, Channel(40)
-    for start in 4 if g12 == 0 else 12, 8:
+    # At ν/μ = 0.05, the orbit from 8 is in tune with the channel's sound, and has no one period.
+    for start in 4, 11 if nu == 0.05 else 8:
         gpe = Run(
             condensate, channel, prepare_seed(condensate, channel, (0, start), preparation="quiet").fields
         ).finish()

@@ -45,6 +45,9 @@ class Surface:
     def __init__(self, points: Real, values: Real, width: float, *, at_origin: float | None = None) -> None:
         self._width, axis, distance = width, on_x_axis(points), np.hypot(*points.T)
         self._radial = _radial_profile(distance[axis], values[axis], at_origin)
+        # Inside the first point on the axis, R is only a bridge, and S would take up its error.
+        kept = axis | (distance >= distance[axis].min())
+        points, values, axis, distance = points[kept], values[kept], axis[kept], distance[kept]
         # In a round trap, R is all there is.
         self._share = None
         if axis.all():

@@ -56,7 +56,11 @@ class _Round(NamedTuple):
     @property
     def error(self) -> float:
         """Below 1 once both aims are met."""
-        return max(self.miss / _AIM, self.molecule.speed_error / _SPEED_AIM) if math.isfinite(self.miss) else math.inf
+        return (
+            max(self.miss / _AIM, self.molecule.speed_error / _SPEED_AIM)
+            if math.isfinite(self.miss + self.molecule.speed_error)
+            else math.inf
+        )
 
 
 class _Arc:
@@ -112,13 +116,15 @@ class _Arc:
         self._hold_all(places, (guess[places.size :] / self._drive_weight).view(complex).reshape(self._states.shape))
         drives = self._drives()
         lags = self._hold_all(places, drives)
-        positions = locate_molecule(self._domain, self._states[1])
+        before, positions, after = (locate_molecule(self._domain, fields) for fields in self._states)
         miss = (self._wanted - positions)[: self._count]
-        velocities = (places[2] - places[0]) / (2 * self._step) + lags[1]
-        both = velocities if self._count == 2 else np.vstack([velocities, -velocities])
+        # A zero lies off its pin, so on a curve it does not move quite as that does.
+        velocities = (after - before) / (2 * self._step) + (lags[1] if self._count == 2 else [lags[1, 0], -lags[1, 0]])
         shifts = np.tensordot(_INTEGRALS * self._step, lags, 1)
-        speed_error = np.abs(shifts).max() / self._step / max(np.abs(velocities).max(), _SLOWEST)
-        found = _Round(QuietMolecule(self._states[1].copy(), positions, both, float(speed_error)), np.abs(miss).max())
+        speed_error = np.abs(shifts).max() / self._step / np.maximum(np.abs(velocities).max(), _SLOWEST)
+        found = _Round(
+            QuietMolecule(self._states[1].copy(), positions, velocities, float(speed_error)), np.abs(miss).max()
+        )
         # The next round needs its forces only a little better than this one has them.
         self._tolerance = float(np.clip((0.2 * max(speed_error, _SPEED_AIM) * self._speed) ** 2, 1e-11, 1e-6))
         return self._packed(places + shifts + miss, drives), found

@@ -22,7 +22,11 @@ _LEAST_BARRIER = 0.02
 # Above this ν times the core's area, the domain wall pulls a filled core off a narrow pin.
 _NARROW_PIN_HOLDS = 0.06
 # A quiet state is used only if its speed is known to this share, and its cores have parted this far, in core sizes.
-_SPEED_ERROR, _PARTED = 0.02, 1.0
+_SPEED_ERROR, _PARTED = 0.04, 0.75
+_SHARP = 1.2
+# Overlapping cores that lag behind their zeros by more than this angle leave the energy too uncertain to tell one
+# direction from another.
+_GREATEST_LAG = 0.2
 # Closer to a wall than this, a vortex is too fast to be quiet.
 _CLEAR_OF_WALL = 3.5
 
@@ -81,7 +85,7 @@ class Surveyor:
         beside = field[np.argmin(np.abs(vessel.y - y)), vessel.x > x]
         return all(np.abs(beyond).max() ** 2 > _LEAST_BARRIER for beyond in (above, beside))
 
-    def _quiet_correction(self, point: Point) -> Point:
+    def _quiet_correction(self, point: Point, *, on_axis: bool) -> Point:
         condensate, separation = self._condensate, (point.separation_x, point.separation_y)
         by_wall = self._vessel.geometry.clearance(*np.divide(separation, 2)) < _CLEAR_OF_WALL
         if by_wall or math.hypot(*separation) < _PARTED * condensate.core_size:
@@ -90,7 +94,14 @@ class Surveyor:
         if found.problem or found.speed_error > _SPEED_ERROR:
             return point
         (x, y), (along, across) = separation_of(found.positions), separation_of(found.velocities)
-        level = energy(condensate, self._vessel, found.fields)
+        size, lag = (
+            math.hypot(x, y) / condensate.core_size,
+            condensate.core_size**2 * math.hypot(along, across) / math.hypot(x, y),
+        )
+        if not on_axis and size < 2 and lag > _GREATEST_LAG and condensate.core_size > _SHARP:
+            return point
+        # A sharp core has no inertia to speak of. What its motion adds to the energy is sound, which it does not keep.
+        level = energy(condensate, self._vessel, found.fields) if condensate.core_size > _SHARP else point.energy
         return point._replace(settled_x=x, settled_y=y, drift_energy=level, velocity_x=along, velocity_y=across)
 
     def point(self, column: Column, height: float) -> Point:
@@ -102,7 +113,7 @@ class Surveyor:
         if height not in column.corrected:
             return point
         if self._quiet:
-            return self._quiet_correction(point)
+            return self._quiet_correction(point, on_axis=height == 0)
         if self._settle_time is None:
             return point
         if (found := drift(self._condensate, self._vessel, (x, y), molecule.fields, self._settle_time)) is None:

@@ -13,7 +13,7 @@ from vmsim.pointvortex.walls import base
 from vmsim.pointvortex.walls.base import Walls, along_segment, looked_up, tabulated
 
 # Images count out to this many screening lengths, and at most so many across the channel and along it.
-_REACH, _MOST_ACROSS, _MOST_ALONG = 9, 300, 6
+_REACH, _MOST_ACROSS, _MOST_ALONG = 9, 3000, 6
 # Vortices stay this far from where the wall acts.
 _GAP = 0.5
 

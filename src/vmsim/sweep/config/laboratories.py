@@ -13,7 +13,7 @@ from vmsim.geometry.base import Geometry
 from vmsim.sweep.atoms import cloud_size, rough_cloud_size
 from vmsim.sweep.config.measures import quantities
 from vmsim.sweep.config.section import Section
-from vmsim.sweep.config.values import Reader, choice, number, several
+from vmsim.sweep.config.values import Reader, number, several
 
 # For each sweepable key: its column in the tables, the factor to that column's unit, and its form in a case's name.
 COLUMNS = {
@@ -41,7 +41,11 @@ def _species(value: Any) -> str:
     """Na23, also as 23Na or Na-23."""
     names = {name.lower(): name for name in SPECIES}
     text = str(value).lower()
-    return names[choice(*names)("".join(filter(str.isalpha, text)) + "".join(filter(str.isdigit, text)))]
+    if (name := "".join(filter(str.isalpha, text)) + "".join(filter(str.isdigit, text))) not in names:
+        raise ValueError(
+            f"{value!r} is not built in; use one of {', '.join(SPECIES)}, or give mass and scattering_lengths"
+        )
+    return names[name]
 
 
 class ScatteringLengths(Section):

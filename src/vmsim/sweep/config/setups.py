@@ -50,8 +50,10 @@ class Family:
         least = min(spans).value if spans and all(size.has_unit for size in spans) else None
         condensate, scales = realised(chosen, lambda scales: self._enclosure.geometry(chosen, scales), least)
         given = {COLUMNS[key][0]: rounded(chosen[key] * COLUMNS[key][1], 12) for key in COLUMNS if key in chosen}
-        given |= {key + "_um" * size.has_unit: size.value for key, size in sizes.items()}
-        return Setup(name, condensate, self._enclosure.geometry(chosen, scales), scales, tuple(given.items()))
+        geometry = self._enclosure.geometry(chosen, scales)
+        for key, size in geometry.sizes.items():
+            given |= {f"{key}_um": sizes[key].value} if key in sizes and sizes[key].has_unit else {key: size}
+        return Setup(name, condensate, geometry, scales, tuple(given.items()))
 
     def _setup(self, name: str, chosen: Mapping[str, Any]) -> Setup:
         try:
