@@ -3,7 +3,7 @@ CORES ?= 2
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test lint bench seal
+.PHONY: run test lint bench bench-release seal
 
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
@@ -24,6 +24,9 @@ seal: .venv/installed
 
 bench: .venv/installed-bench
 	$(BIN)/python benchmarks/speed.py
+
+bench-release: .venv/installed
+	$(BIN)/python benchmarks/against_release.py
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "vmsim needs Python 3.11 or later; try make PYTHON=python3.11")'

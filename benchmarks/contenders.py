@@ -7,8 +7,12 @@ import pyfftw
 from scipy import fft
 
 from vmsim import Condensate
-from vmsim.gpe import Channel, Stepper
-from vmsim.gpe.statics.imprint import imprint, molecule_positions
+from vmsim.geometry import Stadium
+from vmsim.geometry.placement import molecule_positions
+from vmsim.gpe import Channel, Stepper, Trap, pin_molecule
+from vmsim.gpe.domains import Vessel
+from vmsim.gpe.statics.imaginary_time import flow
+from vmsim.gpe.statics.imprint import imprint
 
 Steps = Callable[[int], None]
 
@@ -17,12 +21,40 @@ CONDENSATE = Condensate(2e-4, 0.0)
 DT = 0.1
 
 
-def _molecule(channel: Channel, components: int) -> np.ndarray:
+def _molecule(channel: Vessel, components: int) -> np.ndarray:
     return imprint(CONDENSATE, channel, molecule_positions((0, 0.3 * channel.width)), components)
 
 
-def ours(channel: Channel, components: int, threads: int = 1) -> Steps:
+def ours(channel: Vessel, components: int, threads: int = 1) -> Steps:
     return Stepper(CONDENSATE, channel, _molecule(channel, components), dt=DT, threads=threads).advance
+
+
+def in_a_trap(channel: Channel) -> Steps:
+    """With as many cells as the channel."""
+    return ours(Trap(Stadium(channel.length - 10, channel.width - 10), shape=channel.shape), 1)
+
+
+def imaginary_time(channel: Channel) -> Steps:
+    fields = _molecule(channel, 1)
+
+    def steps(count: int) -> None:
+        flow(CONDENSATE, channel, fields, 0.3 * count, step=0.3)
+
+    return steps
+
+
+def minimiser(channel: Channel) -> Steps:
+    """Each evaluation with its preconditioner and update. A filled core has the most kinds of soft wave."""
+    filled, start = Condensate(2e-4, 0.9), _molecule(channel, 1)
+
+    def evaluations(count: int) -> None:
+        while count > 0:
+            found = pin_molecule(
+                filled, channel, (0, 0.3 * channel.width), start=start, tolerance=0, max_evaluations=min(count, 25)
+            )
+            count -= found.evaluations
+
+    return evaluations
 
 
 def fft_pair(channel: Channel, padding: int, in_place: bool) -> Steps:

@@ -2,8 +2,8 @@
 
 import os
 
-# Before NumPy loads. Only the threaded FFT uses OpenMP, so every other contender gets one core.
-os.environ.update(OMP_NUM_THREADS="2", OPENBLAS_NUM_THREADS="1")
+# Before NumPy loads, so that each contender gets one core.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 from llvmlite.binding import get_host_cpu_name
 from tabulate import tabulate

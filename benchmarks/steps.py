@@ -10,6 +10,7 @@ from contenders import Steps
 from vmsim.gpe import Channel
 
 ROWS = (64, 128, 512)
+_OURS = ("centred", "off-centre", "in a trap", "imaginary time", "minimiser")
 _PADDINGS = (0, 2, 4, 8)
 
 
@@ -22,8 +23,8 @@ def _seconds(steps: Steps, count: int) -> float:
 def _interleaved(field: dict[str, Steps], rounds: int, turn: float) -> dict[str, float]:
     """Median seconds a step. Taking turns spreads a shared machine's drift over all alike."""
     counts = {name: max(2, round(turn / min(_seconds(s, 1), _seconds(s, 1)))) for name, s in field.items()}
-    # A run takes about 50 steps between looks at the field, and each batch costs one more half step.
-    counts |= {name: max(count, 25) for name, count in counts.items() if "centre" in name}
+    # Ours are used in batches of 25 or more, and each batch costs about one more.
+    counts |= {name: max(count, 25) for name, count in counts.items() if name in _OURS}
     times = [{name: _seconds(steps, counts[name]) for name, steps in field.items()} for _ in range(rounds)]
     return {name: statistics.median(taken[name] for taken in times) for name in field}
 
@@ -48,11 +49,14 @@ def step_times(rows: int) -> dict[str, float]:
     field = {
         "centred": contenders.ours(channel, 1),
         "off-centre": contenders.ours(channel, 2),
+        "in a trap": contenders.in_a_trap(channel),
+        "imaginary time": contenders.imaginary_time(channel),
+        "minimiser": contenders.minimiser(channel),
         "baseline": contenders.baseline(channel),
     }
     if peer := contenders.peer(channel):
         field["PyGPE"] = peer
-    times = _interleaved(field | layouts, rounds=21, turn=0.04)
+    times = _interleaved(field | layouts, rounds=21 if rows < 512 else 9, turn=0.04)
     return {"FFT pair": min(times[name] for name in layouts)} | {name: times[name] for name in field}
 
 
@@ -62,9 +66,12 @@ def table(times: dict[int, dict[str, float]]) -> Iterator[list[str]]:
     for name in sizes[0]:
         yield [f"{name}, ms", *(f"{1e3 * size[name]:.3g}" for size in sizes), ""]
     for slow, fast, target in (
-        ("baseline", "centred", "≥ 14"),
+        ("baseline", "centred", "≥ 14, and ≥ 18 at 1024 × 512"),
         ("baseline", "off-centre", "≥ 7"),
         ("centred", "FFT pair", "≤ 1.5"),
+        ("in a trap", "centred", "≤ 1.2"),
+        ("imaginary time", "centred", "≤ 2"),
+        ("minimiser", "centred", "≤ 8"),
         ("PyGPE", "centred", ""),
         ("PyGPE", "off-centre", ""),
     ):

@@ -3,15 +3,15 @@
 results: results/billiard
 
 cases:
-  disc: {nu: 2e-3, trap: {shape: disc, radius: 22}}
-  stadium: {nu: 2e-3, trap: {shape: stadium, length: 60, width: 36}}
+  disc: {nu: 2e-3, g12: 0.9, trap: {shape: disc, radius: 25}}
+  stadium: {nu: 2e-3, g12: 0.9, trap: {shape: stadium, length: 70, width: 40}}
 
 seeds:
-  - {separation_y: 8, centre_x: 6}
-  - {separation_y: 17, centre_x: 7, centre_y: 1}
+  separation_y: [13.5, 16]
+  centre_x: 6
 
 run:
   preparation: quiet
-  duration: 20000 # long enough for a dozen crossings
+  duration: 30000 # long enough for a dozen crossings
 
 models: [screened]

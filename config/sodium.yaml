@@ -10,11 +10,11 @@ cases:
       axial_frequency: 1 kHz # the tight confinement that makes the gas flat
       density: 100 /um^2 # of both components together
       rabi_frequency: 4 Hz
-      detuning: [0 Hz, 10 Hz, 20 Hz, 30 Hz, 40 Hz, 50 Hz]
+      detuning: [0 Hz, 5 Hz, 10 Hz, 15 Hz, 20 Hz, 30 Hz]
     trap: {shape: stadium, length: 48 um, width: 28 um}
 
 seeds:
-  separation_y: [5 um, 7.5 um, 12 um]
+  separation_y: [5 um, 7.5 um, 11 um]
 
 run:
   preparation: quiet

@@ -17,6 +17,8 @@ from llvmlite.binding import get_host_cpu_name
 
 from vmsim.atomic import replacing
 
+_MANY_TILES = 16
+
 
 def cache_folder() -> Path:
     if chosen := os.environ.get("VMSIM_CACHE"):
@@ -59,15 +61,17 @@ def kernel(
     return compile_now
 
 
-def plan_ffts(tiles: Sequence[Any], axes: tuple[int, ...], threads: int) -> list[tuple[pyfftw.FFTW, pyfftw.FFTW]]:
+def plan_ffts(tiles: Sequence[Any], axes: tuple[int, ...]) -> list[tuple[pyfftw.FFTW, pyfftw.FFTW]]:
     """In-place forward and backward plans for each tile. Planning destroys their content."""
-    problem = (get_host_cpu_name(), pyfftw.__version__, [(tile.shape, tile.strides) for tile in tiles], axes, threads)
+    problem = (get_host_cpu_name(), pyfftw.__version__, [(tile.shape, tile.strides) for tile in tiles], axes)
+    # On a large grid, a few seconds more of planning, once for each machine, make every step a tenth faster.
+    effort = "FFTW_PATIENT" if len(tiles) >= _MANY_TILES else "FFTW_MEASURE"
     name = hashlib.sha256(repr(problem).encode()).hexdigest()[:16] + ".wisdom"
     known = b""
     with suppress(OSError, RuntimeError):
         known = (cache_folder() / name).read_bytes()
     usable = pyfftw.import_wisdom((known, b"", b""))[0]
-    plan = partial(pyfftw.FFTW, axes=axes, flags=["FFTW_MEASURE"], threads=threads)
+    plan = partial(pyfftw.FFTW, axes=axes, flags=[effort])
     plans = [(plan(tile, tile), plan(tile, tile, direction="FFTW_BACKWARD")) for tile in tiles]
     if not usable:
         with suppress(OSError, RuntimeError), replacing(cache_folder() / name) as scratch:

@@ -50,7 +50,14 @@ def _image(panel: Axes, x: Any, y: Any, values: Real, **colours: Any) -> AxesIma
     if not panel.get_xlabel():
         panel.set(xlabel=style.X, ylabel=style.Y)
     # Smoothing would average across the phase's jump.
-    return panel.imshow(values, origin="lower", extent=(-right, right, -top, top), interpolation="nearest", **colours)
+    return panel.imshow(
+        values,
+        origin="lower",
+        extent=(-right, right, -top, top),
+        interpolation="none",
+        interpolation_stage="data",
+        **colours,
+    )
 
 
 def _phase_bar(figure: Figure, image: AxesImage, panels: Any, label: str = _RELATIVE, location: str = "right") -> None:
@@ -170,10 +177,7 @@ def animation(case: Setup, run: xr.Dataset, regime: str) -> FuncAnimation:
     figure.colorbar(artists[0], ax=density, label=_DENSITY, shrink=0.85, pad=0.02)
     _phase_bar(figure, artists[1], phase)
     density.set_title(regime, loc="left")
-    in_laboratory_units(figure, case.scales)
-    # Lay out once, so that the panels neither jump nor cost time from frame to frame.
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
+    style.laid_out(in_laboratory_units(figure, case.scales))
 
     def show(index: int) -> list[Any]:
         for artist in artists:

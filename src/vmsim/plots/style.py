@@ -35,6 +35,8 @@ RC: dict[str, Any] = {
     "mathtext.fontset": "stix",
     "font.size": 9,
     "axes.titlesize": 9,
+    # A fixed place saves measuring all the ticks for it.
+    "axes.titley": 1.0,
     "figure.titlesize": 9,
     "legend.fontsize": 8,
     "xtick.labelsize": 8,
@@ -113,6 +115,15 @@ def styled() -> Any:
     """The context in which to make and save a figure. Nothing of a user's matplotlibrc reaches into it."""
     defaults = {name: value for name, value in mpl.rcParamsDefault.items() if name != "backend"}
     return mpl.rc_context(defaults | RC)  # type: ignore[arg-type]
+
+
+def laid_out(figure: Figure) -> Figure:
+    """Lay it out once and for all. Otherwise each format, or each frame, would draw it twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    with mpl.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+    return figure
 
 
 def look_of(model: str) -> Look:

@@ -12,10 +12,13 @@ import numpy as np
 
 from vmsim.atomic import replacing
 from vmsim.sweep.formats import FORMAT_VERSION
-from vmsim.sweep.layout import checkpoint_of
 from vmsim.sweep.logs import log
 
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+
+
+def checkpoint_of(output: str | Path) -> Path:
+    return Path(output).with_suffix(".checkpoint")
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -50,10 +50,6 @@ class Contents(NamedTuple):
     cases: list[CaseFiles]
 
 
-def checkpoint_of(output: str | Path) -> Path:
-    return Path(output).with_suffix(".checkpoint")
-
-
 class Layout:
     def __init__(self, sweep: Sweep) -> None:
         self.root, self.cases = sweep.results, sweep.cases

@@ -29,7 +29,7 @@ class Workspace(NamedTuple):
 @lru_cache(maxsize=6)
 def _workspace(shape: tuple[int, int], _thread: int) -> Workspace:
     rows = pyfftw.zeros_aligned((shape[0], shape[1] + ROW_PADDING), complex, n=64)
-    return Workspace(rows, *plan_ffts([rows[:, : shape[1]]], (0, 1), threads=1)[0])
+    return Workspace(rows, *plan_ffts([rows[:, : shape[1]]], (0, 1))[0])
 
 
 def workspace(shape: tuple[int, int]) -> Workspace:

@@ -24,7 +24,7 @@ from vmsim.vortices.verdict import CLOSED, Circumstances, Verdict
 BLOW_UP_DRIFT = 0.01
 # The energy of a wall's layer, for each length of it. A trap's energies leave that out.
 _WALL_ENERGY = 4 / 3
-_LOOKS_PER_ENERGY = 10
+_LOOKS_PER_ENERGY = 16
 # More vortices than this in one field are the sign of a blow-up.
 _CROWD = 20
 # An unbound run goes on until its vortices are this many widths apart, to show where they go.

@@ -1,6 +1,8 @@
 """Real time: i ∂ψ₁/∂t = [−½∇² + U + g₁n₁ + g₁₂n₂ − μ + δ/2] ψ₁ − νψ₂, and the like for ψ₂, with −δ/2."""
 
 import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pyfftw
@@ -21,8 +23,8 @@ _TILE_BYTES = 2**19
 
 
 def _cuts(length: int, size: int, multiple: int, threads: int) -> list[slice]:
-    """Slices of an axis that part `size` bytes into tiles. FFTW's threads do better on the whole."""
-    tiles = math.ceil(size / _TILE_BYTES) if threads == 1 else 1
+    """Slices of an axis that part `size` bytes into tiles, as many for each thread."""
+    tiles = threads * math.ceil(size / _TILE_BYTES / threads)
     step = multiple * math.ceil(length / tiles / multiple)
     return [slice(start, min(start + step, length)) for start in range(0, length, step)]
 
@@ -44,7 +46,7 @@ class Stepper:
     move no faster than its edges. That allows steps about 1.7 times as long.
 
     A step makes two passes, over bands of rows and over strips of columns. Each tile is transformed, changed and
-    transformed back while it is in the processor's cache. `threads` pay only on a large grid.
+    transformed back while it is in the processor's cache. `threads` share out the tiles, which pays only on a large grid.
     """
 
     def __init__(
@@ -76,6 +78,7 @@ class Stepper:
         angle = condensate.rabi * self.dt
         self._tangent = math.tan(angle)
         self._mirror_twist = _padded([self._layout.mirror_twist.real, self._layout.mirror_twist.imag])
+        self._threads, self._helpers = threads, ThreadPoolExecutor(threads - 1) if threads > 1 else None
         self._plan_bands(channel, threads)
         self._plan_strips(channel, math.cos(angle) / (rows * columns) * np.exp(-1j * angle), threads)
 
@@ -95,7 +98,7 @@ class Stepper:
             potential = _padded(vessel.potential[self._layout.order])
         cuts = _cuts(len(lower), 2 * lower.nbytes, 1, threads)
         bands = [(lower[cut], upper[::direction][cut], potential[cut]) for cut in cuts]
-        plans = plan_ffts([_both(first, second[::direction]) for first, second, _ in bands], (2,), threads)
+        plans = plan_ffts([_both(first, second[::direction]) for first, second, _ in bands], (2,))
         self._bands = list(zip(bands, plans, strict=True))
 
     def _plan_strips(self, vessel: Vessel, scale: complex, threads: int) -> None:
@@ -105,7 +108,7 @@ class Stepper:
         cuts = _cuts(vessel.shape[1], self._state[0].nbytes, WIDTH, threads)
         strips = [field[:, cut] for field in self._state for cut in cuts]
         tables = [_padded([along[cut].real, along[cut].imag, energies[cut]]) for cut in cuts] * len(self._state)
-        self._strips = list(zip(strips, plan_ffts(strips, (0,), threads), tables, strict=True))
+        self._strips = list(zip(strips, plan_ffts(strips, (0,)), tables, strict=True))
 
     @property
     def fields(self) -> Complex:
@@ -119,23 +122,32 @@ class Stepper:
         """Take `steps` steps. The interactions' half steps between them are merged."""
         if steps < 1:
             return
-        self._along_rows(0, steps)
+        self._shared(self._along_rows, self._bands, 0, steps)
         for done in range(1, steps + 1):
-            self._along_columns()
-            self._along_rows(done, steps)
+            self._shared(self._along_columns, self._strips)
+            self._shared(self._along_rows, self._bands, done, steps)
 
-    def _along_rows(self, done: int, steps: int) -> None:
+    def _shared(self, work: Callable[..., None], tiles: list, *arguments: int) -> None:
+        """FFTW and the kernels release Python's lock."""
+        if self._helpers is None:
+            return work(tiles, *arguments)
+        others = [self._helpers.submit(work, tiles[i :: self._threads], *arguments) for i in range(1, self._threads)]
+        work(tiles[:: self._threads], *arguments)
+        for other in others:
+            other.result()
+
+    def _along_rows(self, bands: list, done: int, steps: int) -> None:
         """Between batches of steps the state is in real space, and within one its rows stay transformed."""
         tangent, angles = self._tangent if done else 0.0, self._angles[1.0 if 0 < done < steps else 0.5]
-        for band, (forward, backward) in self._bands:
+        for band, (forward, backward) in bands:
             if done:
                 backward.execute()
             self._local(*band, self._mirror_twist, tangent, angles)
             if done < steps:
                 forward.execute()
 
-    def _along_columns(self) -> None:
-        for strip, (forward, backward), along in self._strips:
+    def _along_columns(self, strips: list) -> None:
+        for strip, (forward, backward), along in strips:
             forward.execute()
             self._layout.kinetic(strip, along, self._layout.across, self._capped)
             backward.execute()

@@ -3,9 +3,9 @@
 from collections import Counter
 
 from vmsim.sweep import costs
+from vmsim.sweep.checkpoints import checkpoint_of
 from vmsim.sweep.config.schema import Limits
 from vmsim.sweep.jobs import Job
-from vmsim.sweep.layout import checkpoint_of
 
 
 def _last_saved(output: str) -> int | None:

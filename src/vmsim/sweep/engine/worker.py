@@ -1,5 +1,8 @@
 """A process that runs one job's script after another, so that their imports are paid once."""
 
+import ctypes
+import gc
+import importlib
 import os
 import pickle
 import runpy
@@ -58,8 +61,26 @@ def _run(task: Task, send: Any) -> str:
     return ""
 
 
-def serve() -> None:
-    """Take tasks from standard input until it ends, and answer on standard output."""
+def _release_memory() -> None:
+    """So that one job's leavings do not add to the next one's peak."""
+    gc.collect()
+    # Only the GNU C library has this.
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+def _load(module: str) -> None:
+    """Its objects live as long as the worker, and the collector would spend a third of the time on them."""
+    gc.disable()
+    # A fault in it shows again when a task imports it, with that task's log to hold it.
+    with suppress(Exception):
+        importlib.import_module(module)
+    gc.freeze()
+    gc.enable()
+
+
+def serve(preloaded: str) -> None:
+    """Import `preloaded`, then take tasks from standard input until it ends, and answer on standard output."""
     switch_off_locks()
     answers = os.fdopen(os.dup(1), "wb")
     # What a script prints must not pass for an answer.
@@ -73,8 +94,10 @@ def serve() -> None:
             pickle.dump((kind, text), answers)
             answers.flush()
 
+    _load(preloaded)
     with suppress(EOFError):
         while True:
             send("done", _run(pickle.load(sys.stdin.buffer), send))
+            _release_memory()
     # Everything is written, and tearing down the imports would take half a second.
     os._exit(0)

@@ -11,7 +11,9 @@ from vmsim.sweep.engine.worker import Task
 
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "GOTO", "NUMEXPR", "NUMBA")
 # -P keeps a user's own files, such as a random.py in the project, from shadowing a library.
-_COMMAND = [sys.executable, "-P", "-c", "from vmsim.sweep.engine.worker import serve; serve()"]
+_COMMAND = [sys.executable, "-P", "-c", "import sys; from vmsim.sweep.engine.worker import serve; serve(sys.argv[1])"]
+# By whether the worker solves.
+_PRELOADED = {True: "vmsim.sweep.stages.run", False: "vmsim.sweep.stages.figures"}
 
 
 class JobFailedError(RuntimeError):
@@ -25,13 +27,18 @@ class Workers:
         self._warn = warn
         self._idle: defaultdict[tuple[bool, int], deque[subprocess.Popen]] = defaultdict(deque)
 
+    @staticmethod
+    def _start(solves: bool, threads: int) -> subprocess.Popen:
+        limits = {f"{library}_NUM_THREADS": str(threads) for library in _THREAD_LIMITS}
+        command = [*_COMMAND, _PRELOADED[solves]]
+        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | limits)
+
     def _take(self, task: Task) -> subprocess.Popen:
         try:
             while (worker := self._idle[task.solves, task.threads].pop()).poll() is not None:
                 pass
         except IndexError:
-            limits = {f"{library}_NUM_THREADS": str(task.threads) for library in _THREAD_LIMITS}
-            worker = subprocess.Popen(_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | limits)
+            return self._start(task.solves, task.threads)
         return worker
 
     def run(self, task: Task) -> None:

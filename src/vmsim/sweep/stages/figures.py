@@ -28,6 +28,8 @@ from vmsim.tracks import positions_of, start_of
 
 # The rule's input files, by name.
 Inputs = Mapping[str, Any]
+# The default compression takes twice as long, for files a fifth smaller.
+_OPTIONS: dict[str, dict[str, Any]] = {"png": {"pil_kwargs": {"compress_level": 3}}}
 
 
 def _energies(case: Setup, inputs: Inputs) -> pd.DataFrame:
@@ -118,12 +120,11 @@ def sweep_figure(name: str, inputs: Inputs, setups: Sequence[Setup], swept: Sequ
 def save_figure(make: Callable[[], Figure], files: Sequence[File], dpi: int) -> None:
     """In the format of each of `files`."""
     with style.styled():
-        figure = make()
+        figure = style.laid_out(make())
         for path in files:
+            kind = Path(path).suffix[1:]
             with replacing(path) as scratch:
-                figure.savefig(scratch, format=Path(path).suffix[1:], dpi=dpi)
-            # The first format has laid the figure out.
-            figure.set_layout_engine("none")
+                figure.savefig(scratch, format=kind, dpi=dpi, **_OPTIONS.get(kind, {}))
 
 
 class _GifWriter(PillowWriter):
