@@ -21,4 +21,4 @@ run:
   max_duration: 5000 # the rate is steady, so part of a turn gives it
 
 models: auto
-landscape: {density: 0.6, jobs: 1}
+landscape: {jobs: 1}

@@ -14,7 +14,7 @@ cases:
     trap: {shape: stadium, length: 48 um, width: 28 um}
 
 seeds:
-  separation_y: [5 um, 7.5 um, 11 um]
+  separation_y: [5 um, 8.5 um, 11 um]
 
 run:
   preparation: quiet

@@ -10,9 +10,11 @@ from support import TRACKS, case_of, greatest_miss, reference
 from vmsim import Condensate
 from vmsim.geometry import Disc, Harmonic, Rectangle, Stadium, StraightChannel
 from vmsim.geometry.placement import molecule_positions
+from vmsim.gpe import TwistedBox, pin_molecule
 from vmsim.pointvortex import NotApplicableError, Screened, SumOfVortices, billiard, orbit, published_potential
+from vmsim.pointvortex.box_share import box_share
 from vmsim.sweep.core_data import stored_cores
-from vmsim.sweep.scan_data import scan_potential
+from vmsim.sweep.scan_data import potential_in_the_plane, scan_potential
 from vmsim.sweep.stages.cores import cores
 from vmsim.sweep.stages.scan import scan
 
@@ -23,8 +25,9 @@ POTENTIAL = published_potential(NEUTRAL)
 @cache
 def from_the_box(scan_job, cores_job):
     never_saved = Mock(load=lambda: None)
-    potential = scan_potential(scan(scan_job, never_saved))
-    return potential, stored_cores(cores(cores_job, never_saved), potential, scan_job.condensate)
+    points = scan(scan_job, never_saved)
+    found = stored_cores(cores(cores_job, never_saved), scan_potential(points), scan_job.condensate)
+    return potential_in_the_plane(points, scan_job.condensate, scan_job.box), found
 
 
 @cache
@@ -45,6 +48,17 @@ def test_without_screening_it_is_the_papers_sum():
     x, y = np.meshgrid([0, 5, 18], [0, 9, 25])
     assert unscreened.energy(x, y) == pytest.approx(summed.energy(x, y), abs=2e-3)
     assert unscreened.velocities(positions) == pytest.approx(summed.velocities(positions), abs=2e-5)
+
+
+@pytest.mark.parametrize("nu", [1e-5, 4e-3])
+def test_without_the_boxs_share_v_does_not_depend_on_the_box(nu):
+    condensate, distance = Condensate(nu), np.array([20.0])
+    raw = {
+        box: np.diff([pin_molecule(condensate, TwistedBox(box), (d, 0)).energy for d in (0, *distance)])
+        for box in (50, 100)
+    }
+    small, large = (energy - box_share(condensate, box, distance) for box, energy in raw.items())
+    assert abs(small - large) < 0.15 * abs(raw[50] - raw[100])
 
 
 def test_one_vortex_in_a_disc():

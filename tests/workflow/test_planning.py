@@ -36,11 +36,16 @@ def test_a_bad_config_stops_before_any_job_without_a_traceback(tmp_path):
 
 @pytest.mark.parametrize(
     ("target", "simulations"),
-    [("scans", {"scan"}), ("fits", {"scan"}), ("portraits", {"scan", "survey"}), ("trajectories", {"gpe_run"})],
+    [
+        ("scans", {"scan"}),
+        ("fits", {"scan"}),
+        ("portraits", {"scan", "cores", "survey"}),
+        ("trajectories", {"gpe_run"}),
+    ],
 )
 def test_each_target_builds_only_what_it_needs(tmp_path, target, simulations):
     (tmp_path / "run.yaml").write_text(ONE)
     assert (
-        set(planned(tmp_path, target, "--configfile", "run.yaml")) & {"scan", "survey", "anatomy", "gpe_run"}
+        set(planned(tmp_path, target, "--configfile", "run.yaml")) & {"scan", "cores", "survey", "anatomy", "gpe_run"}
         == simulations
     )

@@ -30,7 +30,7 @@ from vmsim.results import open_landscape
 NAME = "it's $HOME; `id` & (ν), _x_"
 CONFIG = (ROOT / "config" / "tiny.yaml").read_text(encoding="utf-8")
 CONFIG = CONFIG.replace("  repulsive:", f'  "{NAME}":').replace("results/tiny", "my results")
-SIMULATIONS = {"scan", "survey", "anatomy", "gpe_run"}
+SIMULATIONS = {"scan", "cores", "survey", "anatomy", "gpe_run"}
 
 
 @pytest.fixture(scope="module")
@@ -59,15 +59,25 @@ def test_the_tables(results):
         table = pd.read_csv(results / f"{name}.csv")
         assert set(columns.split()) <= set(table)
         assert NAME in set(table["case"])
-    assert list(pd.read_csv(results / "parameters.csv")["form"]) == ["logcosh", "gaussian"]
+    assert list(pd.read_csv(results / "parameters.csv")["form"]) == ["logcosh", "gaussian", "gaussian"]
     assert pd.read_csv(results / "validation.csv")["passed"].all()
 
 
 def test_an_unreachable_seed_is_marked_and_costs_nothing_else(results):
-    orbits = pd.read_csv(results / "orbits.csv")
+    orbits = pd.read_csv(results / "orbits.csv").query("case == @NAME")
     assert list(orbits["regime"]) == ["unreachable", "anticlockwise", "unbound", "anticlockwise"]
     assert orbits["start_separation_y"][0] > 5
     assert orbits["start_separation_y"][1:].values == pytest.approx(orbits["separation_y"][1:].values, abs=0.05)
+
+
+def test_the_trap_in_laboratory_units(results):
+    orbits = pd.read_csv(results / "orbits.csv").query("case == 'disc'").set_index("centre_x_um")
+    assert list(orbits["separation_y_um"]) == [2.4, 2.4]
+    assert orbits.loc[0, "turns"] == 0 and orbits.loc[0.5, "turns"] >= 2
+    assert orbits.loc[0.5, "period"] == pytest.approx(orbits.loc[0, "period"], rel=0.05)
+    scales = xr.load_dataset(results / "disc" / "trajectories.nc").attrs
+    assert orbits["period_ms"].values == pytest.approx(scales["time_unit_ms"] * orbits["period"].values, rel=1e-5)
+    assert pd.read_csv(results / "comparison.csv").query("case == 'disc'")["motion"].dropna().tolist() == ["regular"]
 
 
 def test_the_comparison(results):
@@ -103,10 +113,12 @@ def test_every_netcdf_file_describes_itself(results):
 
 def test_the_figures(results):
     pictures = {path.stem: path for path in sorted((results / "figures").rglob("*.png"))}
-    expected = "potential potentials boxes anatomy box_phase periods regimes snapshots drift sweep_g12"
+    expected = (
+        "potential potentials boxes anatomy box_phase periods regimes snapshots drift paths rotation poincare sweep_g12"
+    )
     assert set(pictures) == {
         *expected.split(),
-        *(f"portrait_{m}" for m in ("published", "fitted", "spline", "landscape")),
+        *(f"portrait_{m}" for m in ("published", "fitted", "spline", "screened", "landscape")),
     }
     for path in pictures.values():
         assert np.std(Image.open(path).convert("L")) > 10
@@ -129,9 +141,9 @@ def test_a_second_call_does_nothing(folder):
     [
         ("[2, 6, 18]", "[7, 2, 6, 18]", {"gpe_run": 1}),
         ("dpi: 60", "dpi: 70", {}),
-        ("run: {", "checkpoint_interval: 7\nfit: {min_distance: 2}\nrun: {threads: 2, ", {}),
+        ("\nrun: {", "\ncheckpoint_interval: 7\nfit: {min_distance: 2}\nrun: {threads: 2, ", {}),
         ("  neutral:", "  renamed:", {}),
-        ("run: {", "run: {dt: 0.1, ", {"gpe_run": 5}),
+        ("\nrun: {", "\nrun: {dt: 0.1, ", {"gpe_run": 7}),
     ],
 )
 def test_only_what_a_setting_changes_reruns(folder, old, new, simulations):

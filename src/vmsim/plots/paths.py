@@ -63,14 +63,16 @@ def rotation_figure(setup: Setup, runs: pd.DataFrame, curves: dict[str, Any]) ->
     panel, runs = figure.subplots(), runs[(runs["centre_x"] == 0) & (runs["centre_y"] == 0)]
     rates, errors = runs["rotation_rate"], style.period_errors(runs) / runs["period"]
     distances = np.hypot(runs["start_separation_x"], runs["start_separation_y"])
-    panel.errorbar(distances, rates, errors * rates.abs(), **style.GPE)
+    if rates.count():
+        panel.errorbar(distances, rates, errors * rates.abs(), **style.GPE)
     for model, (distance, rate) in curves.items():
         panel.plot(distance, rate, color=style.look_of(model).colour, label=model)
-    if rates.count():
-        # A model's rate soars inside a core and at the wall.
-        largest = 1.6 * rates.abs().max()
+    # A model's rate soars inside a core and at the wall.
+    typical = [np.nanquantile(np.abs(rate), 0.75) for _, rate in curves.values() if np.isfinite(rate).any()]
+    if (largest := 1.6 * max([*rates.abs().dropna(), *typical], default=0)) > 0:
         panel.set_ylim(max(-largest, panel.get_ylim()[0]), min(largest, max(panel.get_ylim()[1], 0.1 * largest)))
     panel.axhline(0, color=style.GREY, lw=0.5)
-    panel.set(xlabel=style.DISTANCE, ylabel=f"anticlockwise rate of rotation / {style.RATE_UNIT}", xlim=(0, None))
-    figure.legend(loc="outside lower center", ncols=3)
+    panel.set(xlabel=style.DISTANCE, ylabel=f"anticlockwise rate / {style.RATE_UNIT}", xlim=(0, None))
+    if curves or rates.count():
+        figure.legend(loc="outside lower center", ncols=3)
     return figure

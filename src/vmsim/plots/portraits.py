@@ -33,6 +33,9 @@ _KINDS: dict[str, dict[str, Any]] = {
     "saddle": {"marker": "s", "mfc": "#F0E442"},
 }
 _BEYOND = "0.94"
+# In inches: the figure's height, and each square panel's left, bottom and side. Automatic layout lets them collide.
+_HEIGHT = 4.2
+_PLACES = {"a": (0.55, 1.05, 2.55), "b": (3.22, 1.05, 2.55), "c": (5.9, 2.58, 1.02), "d": (5.9, 1.05, 1.02)}
 _SEPARATRIX: dict[str, Any] = {"color": "black", "lw": 0.7, "ls": (0, (1, 1.5))}
 
 
@@ -139,8 +142,12 @@ def _draw(
 
 
 def portrait_figure(case: Setup, model: str, portrait: xr.Dataset, runs: xr.Dataset) -> Figure:
-    figure = style.new_figure(style.PAGE, 3.8, case)
-    grid = figure.subplot_mosaic("abc;abd", width_ratios=[1, 1, 0.44])
+    figure = style.new_figure(style.PAGE, _HEIGHT, case)
+    figure.set_layout_engine(None)
+    inch = np.array([style.PAGE, _HEIGHT])
+    grid = {
+        name: figure.add_axes((*(np.array(place[:2]) / inch), *(place[2] / inch))) for name, place in _PLACES.items()
+    }
     panels, overviews, width = [grid["a"], grid["b"]], [grid["c"], grid["d"]], case.geometry.span[1]
     whole = width if case.geometry.endless else max(case.geometry.span)
     predicted, simulated = _model_tracks(portrait), _gpe_tracks(runs)
@@ -159,6 +166,8 @@ def portrait_figure(case: Setup, model: str, portrait: xr.Dataset, runs: xr.Data
     panels[1].tick_params(labelleft=False)
     if portrait.attrs["note"]:
         style.say(panels[0], textwrap.fill(f"The model does not apply: {portrait.attrs['note']}", 40))
+    if not simulated:
+        style.say(panels[1], "no centred run")
     panels[0].set_ylabel(style.SEED_LABELS["separation_y"])
     style.letter(grid.values(), [f"{model} model", "GPE", "all of (a)", "all of (b)"])
     shown = {track.regime for track in tracks}
@@ -178,5 +187,5 @@ def portrait_figure(case: Setup, model: str, portrait: xr.Dataset, runs: xr.Data
     ]
     keys += [style.key("vortices at the edge", color="0.45", lw=1.2)] * (not case.geometry.endless)
     keys += [Patch(color=_BEYOND, label="beyond the model's range")] * _is_bounded(portrait)
-    figure.legend(handles=keys, loc="outside lower center", ncols=5)
+    figure.legend(handles=keys, loc="lower center", ncols=5)
     return figure

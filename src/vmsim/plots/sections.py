@@ -31,6 +31,11 @@ def sections_figure(setup: Setup, billiards: xr.Dataset) -> Figure:
         panel.label_outer()
         if not np.any(own):
             style.say(panel, textwrap.fill(seed["note"].item() or "the vortices stay together", 26))
+    if (reach := 1.25 * np.abs([billiards["crossing_x"], billiards["crossing_y"]]).max(initial=0)) > 0:
+        half_length, half_width = (0.55 * span for span in setup.geometry.span)
+        # The crossings often fill only the middle of the trap.
+        zoom = min(1.0, max(reach / half_length, 1.25 * np.abs(billiards["crossing_y"]).max().item() / half_width))
+        panel.set(xlim=(-zoom * half_length, zoom * half_length), ylim=(-zoom * half_width, zoom * half_width))
     keys = [
         style.key("GPE", ls="", marker="+", color=style.RED, ms=5),
         style.key("screened model, from the seed", ls="", marker=".", color=style.BLUE),

@@ -47,7 +47,6 @@ RC: dict[str, Any] = {
     "legend.frameon": False,
     "legend.columnspacing": 1.2,
     "legend.handletextpad": 0.5,
-    "figure.constrained_layout.use": True,
     "pdf.fonttype": 42,
 }
 
@@ -121,8 +120,7 @@ def laid_out(figure: Figure) -> Figure:
     """Lay it out once and for all. Otherwise each format, or each frame, would draw it twice."""
     if engine := figure.get_layout_engine():
         engine.execute(figure)
-    with mpl.rc_context({"figure.constrained_layout.use": False}):
-        figure.set_layout_engine(None)
+    figure.set_layout_engine(None)
     return figure
 
 
@@ -170,10 +168,11 @@ def shown_units(setup: Setup) -> tuple[str, str]:
 
 
 def new_figure(width: float, height: float, case: Setup | None = None) -> Figure:
-    figure = Figure(figsize=(width, height))
+    figure = Figure(figsize=(width, height), layout="constrained")
     if case:
         # A $ in the name would start mathematics.
         name, parts = case.name.replace("$", r"\$"), describe(case.parameters, brief=True).split(", ")
+        parts = [part for part in parts if part != name]
         each_line = 3 if width <= COLUMN else 7
         lines = [", ".join(parts[i : i + each_line]) for i in range(0, len(parts), each_line)]
         figure.suptitle(name + (": " if width > COLUMN and len(parts) < 6 else "\n") + "\n".join(lines))

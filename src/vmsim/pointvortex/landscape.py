@@ -15,7 +15,7 @@ from vmsim.pointvortex.surfaces import MIRRORS, Surface, on_x_axis
 
 # A quiet molecule tells its momentum only if it moves at this share of the usual speed, and along its contour.
 _SLOWEST, _MOST_ASKEW = 0.25, 0.2
-_LEAST_FACTOR, _GREATEST_FACTOR = 0.4, 3.0
+_LEAST_FACTOR, _GREATEST_FACTOR, _LIKE_POINTS = 0.4, 3.0, 0.15
 
 
 @dataclass(frozen=True)
@@ -92,8 +92,13 @@ class Landscape(Hamiltonian):
         slopes = self.gradient(*corrections.separations.T)
         moving = corrections.velocities @ [1, 1j]
         ratios = (slopes[1] - 1j * slopes[0]) / (np.pi * moving)
-        usable = (np.abs(moving) > _SLOWEST * np.median(np.abs(moving))) & (np.abs(np.angle(ratios)) < _MOST_ASKEW)
-        return np.where(usable, ratios.real, np.nan)
+        slow = np.abs(moving) <= _SLOWEST * np.median(np.abs(moving))
+        factors = np.where(~slow & (np.abs(np.angle(ratios)) < _MOST_ASKEW), ratios.real, np.nan)
+        # At weak coupling every small molecule is slow. If those just outside are like point vortices, so are they.
+        distance, plain = np.hypot(*corrections.separations.T), self._density(corrections.separations)
+        first = np.argmin(np.where(np.isfinite(factors), distance, np.inf))
+        inside = slow & (distance < distance[first]) & (abs(factors[first] / plain[first] - 1) < _LIKE_POINTS)
+        return np.where(inside, plain, factors)
 
     @staticmethod
     def _table_axis(end: float, *, walled: bool) -> Real:

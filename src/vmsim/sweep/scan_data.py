@@ -7,6 +7,8 @@ from typing import Any
 import xarray as xr
 
 from vmsim.arrays import Real
+from vmsim.condensate import Condensate
+from vmsim.pointvortex.box_share import box_share
 from vmsim.pointvortex.hamiltonians import NotApplicableError
 from vmsim.pointvortex.potentials import GaussianLinear, LogCosh, SplinePotential
 from vmsim.sweep.files import File, read_dataset
@@ -38,6 +40,12 @@ def whole_potential(path: File) -> SplinePotential:
     if len(distance := usable_points(scan)[0]) < 4 or distance.min() > _AT_ORIGIN:
         raise NotApplicableError("it needs a scan of 4 points or more, from d = 0")
     return scan_potential(scan)
+
+
+def potential_in_the_plane(scan: xr.Dataset, condensate: Condensate, box: float) -> SplinePotential:
+    """The scan's V(d) less what the edge of its box adds, which matters once ξ_J or d is a fair part of the box."""
+    distance, energy = usable_points(scan)
+    return SplinePotential(distance, energy - box_share(condensate, box, distance))
 
 
 def misfit(row: Mapping[str, Any]) -> str:

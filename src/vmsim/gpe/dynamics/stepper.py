@@ -46,7 +46,7 @@ class Stepper:
     move no faster than its edges. That allows steps about 1.7 times as long.
 
     A step makes two passes, over bands of rows and over strips of columns. Each tile is transformed, changed and
-    transformed back while it is in the processor's cache. `threads` share out the tiles, which pays only on a large grid.
+    transformed back while it is in the processor's cache. `threads` share out the tiles of a large grid.
     """
 
     def __init__(

@@ -22,11 +22,13 @@ class ScreenedImages(ModelKind):
     def build(self, setup: Setup, *files: str) -> "Hamiltonian":
         from vmsim.pointvortex import Screened
         from vmsim.sweep.core_data import stored_cores
-        from vmsim.sweep.files import read_dataset
-        from vmsim.sweep.scan_data import whole_potential
+        from vmsim.sweep.files import read_dataset, settings_of
+        from vmsim.sweep.scan_data import potential_in_the_plane, whole_potential
 
-        potential = whole_potential(files[0])
-        cores = stored_cores(read_dataset(files[1]), potential, setup.condensate)
+        # The cores were measured in the box too, so they go with its own V(d).
+        cores = stored_cores(read_dataset(files[1]), whole_potential(files[0]), setup.condensate)
+        scan = read_dataset(files[0])
+        potential = potential_in_the_plane(scan, setup.condensate, settings_of(scan)["box"])
         model = Screened(potential, setup.condensate, setup.geometry, cores=cores)
         if cores is None:
             model.caveat = "it lacks the corrections for the cores, and may be 20 % off or more"
