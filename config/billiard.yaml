@@ -7,8 +7,8 @@ cases:
   stadium: {nu: 2e-3, g12: 0.9, trap: {shape: stadium, length: 70, width: 40}}
 
 seeds:
-  separation_y: [13.5, 16]
-  centre_x: 6
+  separation_y: [13, 16]
+  centre_x: [6, 10]
 
 run:
   preparation: quiet

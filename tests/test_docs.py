@@ -1,10 +1,36 @@
 import re
 
+import pytest
+import yaml
+
 from support import ROOT
+from vmsim.geometry import PotentialFile
+from vmsim.sweep.config.sweeps import load_sweep
 
 
 def test_the_library_example_prints_what_the_page_says(capsys):
     page = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
     example, shown = re.search(r"```python\n(.*?)```.*?```text\n(.*?)```", page, re.DOTALL).groups()
-    exec(example, {})
-    assert capsys.readouterr().out == shown
+    exec(example + re.findall(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    assert capsys.readouterr().out == shown + "pendulum\n"
+
+
+def first_block(page, language):
+    return re.search(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)[1]
+
+
+def test_the_tutorial_shows_the_shipped_config():
+    shipped = (ROOT / "config" / "sodium.yaml").read_text(encoding="utf-8")
+    assert yaml.safe_load(first_block("tutorial.md", "yaml")) == yaml.safe_load(shipped)
+
+
+@pytest.mark.parametrize(("page", "cases"), [("tutorial.md", 6), ("traps.md", 2), ("laboratory.md", 2), ("config.md", 3)])
+def test_each_pages_config_is_valid(page, cases, tmp_path):
+    (tmp_path / "page.yaml").write_text(first_block(page, "yaml"), encoding="utf-8")
+    assert len(load_sweep([tmp_path / "page.yaml"]).cases) == cases
+
+
+def test_the_potential_file_example_makes_a_trap(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(first_block("traps.md", "python"), {})
+    assert PotentialFile("quartic.nc").span == pytest.approx((70, 40), abs=1)

@@ -49,3 +49,15 @@ def test_a_seed_that_cannot_be_quiet_says_so():
         "no molecule moves quietly"
         in prepare_seed(Condensate(2e-3, 0.9), Channel(24), (0, 22), preparation="quiet").problem
     )
+
+
+def test_a_molecule_in_tune_with_the_channels_sound_is_not_fed_by_it():
+    condensate, channel = Condensate(0.05), Channel(40)
+    run = Run(
+        condensate,
+        channel,
+        prepare_seed(condensate, channel, (0, 8), preparation="quiet").fields,
+        RunOptions(duration=120),
+    )
+    run.finish()
+    assert 7.3 < np.linalg.norm(np.subtract(*run.linker.molecule()[-1])) < 8.1

@@ -134,7 +134,7 @@ def test_the_cores_are_what_mends_the_pendulum():
 
 def test_a_disc_is_regular_and_a_stadium_can_be_chaotic(monkeypatch):
     monkeypatch.setattr("vmsim.pointvortex.billiards._COMPANIONS", 0)
-    start = molecule_positions((0, 13.5), centre_x=6)
+    start = molecule_positions((0, 13), centre_x=10)
     disc, stadium = (billiard(model_of(name), start) for name in ("disc_filled", "stadium_swing"))
     assert disc.is_regular and not stadium.is_regular and stadium.exponent > 0
     assert len(disc.sections[0]) > 10

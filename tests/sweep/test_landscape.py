@@ -109,8 +109,7 @@ def test_a_tall_trap_is_a_wide_one_turned():
 def test_at_strong_coupling(nu, g12, preparation):
     case, _, model = computed(nu, g12, 40, preparation)
     condensate, channel = case.setup.condensate, Channel(40)
-    # At ν/μ = 0.05, the orbit from 8 is in tune with the channel's sound, and has no one period.
-    for start in 4, 11 if nu == 0.05 else 8:
+    for start in 4, 8:
         gpe = Run(
             condensate, channel, prepare_seed(condensate, channel, (0, start), preparation="quiet").fields
         ).finish()

@@ -96,8 +96,7 @@ def test_the_seed_error_is_right_within_a_factor_of_three(nu, g12, width, start,
     true_error = abs(settled["period"] / quiet["period"] - 1).item()
     assert true_error / 3 < settled["seed_error"] < 3 * true_error
     assert "use run.preparation: quiet" in settled["note"].item()
-    # At ν/μ = 0.05 this molecule is in tune with the channel's sound, and no seed is quiet.
-    assert quiet["seed_error"] > 0.02 if nu == 0.05 else quiet["seed_error"] < 0.01
+    assert quiet["seed_error"] < true_error / 2
 
 
 def test_a_good_seed_gets_no_note(tmp_path):

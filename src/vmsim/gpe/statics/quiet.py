@@ -28,6 +28,8 @@ _SLOPES = np.array([[-3, 4, -1], [-1, 0, 1], [1, -4, 3]]) / 2
 _INTEGRALS = np.array([[-5, -8, 1], [0, 0, 0], [-1, 8, 5]]) / 12
 # The first guess moves at no more than this share of the slower sound.
 _FIRST_MACH = 0.25
+# The drive fades out where the turning pattern would move this many times as fast as sound.
+NEAR_ZONE = 1.5
 _MAX_ROUNDS, _MEMORY = 16, 5
 # In ξ: the search aims at the first miss, and accepts the second.
 _AIM, _ACCEPT = 1e-3, 0.02
@@ -63,10 +65,21 @@ class _Round(NamedTuple):
         )
 
 
+def _near_zone(domain: Domain, positions: Real, speeds: Real, zone: float) -> Real:
+    """1 round the molecule, and 0 where it would radiate.
+
+    Driven out there, a wave that is in tune with the turning would build up, and then feed the molecule.
+    """
+    size, (x, y) = math.dist(*positions), positions.mean(axis=0)
+    turning = math.dist(speeds[0], speeds[1] if len(speeds) == 2 else -speeds[0]) / max(size, 1.0)
+    reach = size / 2 + zone / max(turning, 1e-9)
+    return np.exp(-((np.hypot(domain.x - x, domain.y[:, None] - y) / reach) ** 4))
+
+
 class _Arc:
     """The three states. A guess is a flat array of the pins' places, followed by the drives."""
 
-    def __init__(self, condensate: Condensate, domain: Domain, wanted: Real, stride: float) -> None:
+    def __init__(self, condensate: Condensate, domain: Domain, wanted: Real, stride: float, zone: float) -> None:
         self._condensate, self._domain, self._wanted = condensate, domain, wanted
         self._count = count = field_count(condensate, domain, wanted)
         self._inertia = 2 * np.pi * (condensate.densities * domain.local_density(wanted))[:count, None]
@@ -76,7 +89,7 @@ class _Arc:
         speeds /= max(1, np.abs(speeds).max() * condensate.core_size / _FIRST_MACH)
         self._speed = max(np.abs(speeds).max(), _SLOWEST)
         self._step = stride / self._speed
-        self._states = np.array([first] * 3)
+        self._states, self._zone = np.array([first] * 3), _near_zone(domain, wanted, speeds, zone)
         # This gives a drive about the size of the pins' travel that goes with it.
         self._drive_weight = 0.3 * self._step * math.sqrt(domain.cell_area)
         places = wanted[:count] + np.multiply.outer([-self._step, 0, self._step], speeds)
@@ -108,7 +121,7 @@ class _Arc:
         rates = np.tensordot(_SLOPES / self._step, self._states, 1)
         for rate, fields in zip(rates, self._states, strict=True):
             rate -= fields * (np.vdot(fields, rate) / np.vdot(fields, fields))
-        return 1j * rates
+        return 1j * self._zone * rates
 
     def improve(self, guess: Real) -> tuple[Real, _Round]:
         """A better guess, and the middle state that this one gave."""
@@ -144,13 +157,19 @@ def usual_stride(condensate: Condensate) -> float:
 
 
 def quiet_molecule(
-    condensate: Condensate, domain: Domain, wanted: Real, *, stride: float | None = None, care: float = 1.0
+    condensate: Condensate,
+    domain: Domain,
+    wanted: Real,
+    *,
+    stride: float | None = None,
+    zone: float = NEAR_ZONE,
+    care: float = 1.0,
 ) -> QuietMolecule:
     """The quiet molecule with its two vortices at `wanted`. Check its `problem`.
 
     With less `care` than 1, the search aims that much less closely, and gives up sooner.
     """
-    arc = _Arc(condensate, domain, wanted, stride or usual_stride(condensate))
+    arc = _Arc(condensate, domain, wanted, stride or usual_stride(condensate), zone)
     guesses, improved, best = [arc.first_guess], list[Real](), None
     for count in range(round(_MAX_ROUNDS * math.sqrt(care))):
         better, found = arc.improve(guesses[-1])

@@ -10,7 +10,7 @@ import numpy as np
 from vmsim.geometry.placement import separation_of
 from vmsim.gpe.domains import Vessel, vessel_for
 from vmsim.gpe.dynamics.run import BlowUpError, Run, RunOptions
-from vmsim.gpe.statics.quiet import quiet_molecule, usual_stride
+from vmsim.gpe.statics.quiet import NEAR_ZONE, quiet_molecule, usual_stride
 from vmsim.sweep.jobs import RunJob
 from vmsim.sweep.logs import log
 from vmsim.vortices.seed_error import ROUGHNESS, rough_seed_error, seed_error_from_twin, twin_duration
@@ -37,9 +37,10 @@ def _twin(job: RunJob, run: Run, saved: Mapping[str, Any]) -> Run | None:
         twin = Run(job.condensate, vessel, record["fields"], options)
         twin.resume(record)
         return twin
-    # The twin of a quiet seed differs from it in the one knob that it has.
-    stride = usual_stride(job.condensate) * (1.4 if job.preparation == "quiet" else 1)
-    found = quiet_molecule(job.condensate, vessel, job.seed.positions, stride=stride, care=0.25)
+    # The twin of a quiet seed differs from it in both of its knobs.
+    turned = 1.4 if job.preparation == "quiet" else 1
+    stride, zone = usual_stride(job.condensate) * turned, NEAR_ZONE / turned
+    found = quiet_molecule(job.condensate, vessel, job.seed.positions, stride=stride, zone=zone, care=0.25)
     return None if found.problem else Run(job.condensate, vessel, found.fields, options)
 
 
