@@ -24,7 +24,9 @@ def test_the_tutorial_shows_the_shipped_config():
     assert yaml.safe_load(first_block("tutorial.md", "yaml")) == yaml.safe_load(shipped)
 
 
-@pytest.mark.parametrize(("page", "cases"), [("tutorial.md", 6), ("traps.md", 2), ("laboratory.md", 2), ("config.md", 3)])
+@pytest.mark.parametrize(
+    ("page", "cases"), [("tutorial.md", 6), ("traps.md", 2), ("laboratory.md", 2), ("config.md", 3)]
+)
 def test_each_pages_config_is_valid(page, cases, tmp_path):
     (tmp_path / "page.yaml").write_text(first_block(page, "yaml"), encoding="utf-8")
     assert len(load_sweep([tmp_path / "page.yaml"]).cases) == cases

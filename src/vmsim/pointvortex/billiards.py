@@ -128,4 +128,7 @@ def billiard(model: Screened, start: Real) -> Billiard:
     # From a quarter of the way on, less the fourfold growth that any regular orbit has.
     greatest, quarter = np.maximum.accumulate(growth), len(growth) // 4
     span, excess = leg * (len(growth) - quarter), greatest[-1] - greatest[quarter - 1] - math.log(len(growth) / quarter)
+    if note and excess < _CLEAR_GROWTH:
+        # It left too soon to count as regular.
+        return Billiard(math.nan, math.nan, sections, note)
     return Billiard(max(0.0, float(excess)) / span, _CLEAR_GROWTH / span, sections, note)

@@ -34,6 +34,8 @@ class CoreCurves:
         slopes = CubicSpline(np.log(d), values)(np.log(d), 1) / d[:, None]
         # The extra energy is that of motion, and goes with the cores' parting.
         centre, last = np.r_[0, values[0, 1:]], values[-1] + slopes[-1] * (self._end - d[-1]) / 2
+        # Far apart, the momentum is that of point vortices.
+        last[1] = 1
         nodes = np.r_[0, d, self._end], np.vstack([centre, values, last]), np.vstack([flat, slopes, flat])
         curves = CubicHermiteSpline(*nodes)
         # One call gives both, and the calls are what an orbit's time goes on.

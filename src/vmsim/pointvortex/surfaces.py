@@ -10,7 +10,7 @@ from vmsim.geometry.channel import vortex_energy
 from vmsim.pointvortex.potentials import SplinePotential
 
 MIRRORS = np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
-_ON_AXIS = 0.02
+_ON_AXIS, _BATCH = 0.02, 400
 # Within about the first distance, in ξ, a radial step counts as this many times an angular one.
 _CORE, _RADIAL_WEIGHT = 4.0, 10.0
 
@@ -73,4 +73,8 @@ class Surface:
 
     def __call__(self, points: Real) -> Real:
         radial = self._radial(np.hypot(*points.T))
-        return radial if self._share is None else radial + self._wall(points[:, 1]) * self._share(self._warped(points))
+        if self._share is None:
+            return radial
+        # In batches, since each takes a matrix of its points by the spline's.
+        batches = np.array_split(self._warped(points), 1 + len(points) // _BATCH)
+        return radial + self._wall(points[:, 1]) * np.concatenate([self._share(batch) for batch in batches])

@@ -49,7 +49,7 @@ class Family:
         spans = [size for key, size in sizes.items() if not key.startswith("wall_")]
         least = min(spans).value if spans and all(size.has_unit for size in spans) else None
         condensate, scales = realised(chosen, lambda scales: self._enclosure.geometry(chosen, scales), least)
-        given = {COLUMNS[key][0]: rounded(chosen[key] * COLUMNS[key][1], 12) for key in COLUMNS if key in chosen}
+        given = {COLUMNS[key][0]: rounded(chosen[key] * COLUMNS[key][1], 10) for key in COLUMNS if key in chosen}
         geometry = self._enclosure.geometry(chosen, scales)
         for key, size in geometry.sizes.items():
             given |= {f"{key}_um": sizes[key].value} if key in sizes and sizes[key].has_unit else {key: size}

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 # As a share of the width. The filled part of a core reaches several times as far.
 _WIDEST_CORE = 0.135
+# In ξ: cores that were measured out to this distance tell enough of wider molecules.
+_ENOUGH = 16
 
 
 class ScreenedImages(ModelKind):
@@ -34,4 +36,6 @@ class ScreenedImages(ModelKind):
             model.caveat = "it lacks the corrections for the cores, and may be 20 % off or more"
         elif setup.condensate.core_size > _WIDEST_CORE * min(setup.geometry.span):
             model.caveat = "its cores reach the walls, so it may be 10 % off or more"
+        elif cores.distances[-1] < min(_ENOUGH, min(setup.geometry.span) / 2.5):
+            model.caveat = f"molecules wider than {cores.distances[-1]:.2g} ξ radiate, and may be 10 % off or more"
         return model
