@@ -6,7 +6,7 @@ import inspect
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
+from functools import cache, partial, wraps
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -27,38 +27,44 @@ def cache_folder() -> Path:
 
 
 @contextmanager
-def _compiler_lock() -> Iterator[None]:
-    """numba updates a cache's index and its data in two steps, so jobs take turns."""
+def _compiler_lock(name: str) -> Iterator[None]:
+    """numba updates a kernel's index and its data in two steps, so jobs take turns."""
     with ExitStack() as stack:
         with suppress(OSError, RuntimeError):
             cache_folder().mkdir(parents=True, exist_ok=True)
-            fcntl.flock(stack.enter_context((cache_folder() / "numba.lock").open("a")), fcntl.LOCK_EX)
+            fcntl.flock(stack.enter_context((cache_folder() / f"{name}.lock").open("a")), fcntl.LOCK_EX)
         yield
+
+
+def _compiled(function: Callable[..., Any], signature: str, *, sums: bool) -> Any:
+    liberties = {"contract", "reassoc"} if sums else {"contract"}
+    options: dict[str, Any] = {"fastmath": liberties, "error_model": "numpy", "nogil": True}
+    try:
+        with _compiler_lock(f"{function.__module__}.{function.__name__}"):
+            return numba.njit(signature, cache=True, **options)(function)
+    except Exception:
+        # A damaged or unwritable cache fails in many ways. A fault in the function fails again here.
+        return numba.njit(signature, **options)(function)
 
 
 def kernel(
     signature: str, *, uses: ModuleType | None = None, sums: bool = False
 ) -> Callable[[Callable[..., Any]], Any]:
-    """Compile a function now. numba watches only its own file for edits, so name any other that it `uses`.
+    """Compile a function at its first call, so that a sweep pays only for the kernels that it needs.
 
-    If it `sums`, it may do so in any order, and so in vector instructions.
+    numba watches only the function's own file for edits, so name any other that it `uses`. If it `sums`, it may do so
+    in any order, and so in vector instructions.
     """
 
-    def compile_now(function: Callable[..., Any]) -> Any:
+    def on_demand(function: Callable[..., Any]) -> Any:
         if uses:
             # The cache's files are named after the function.
             digest = hashlib.sha256(inspect.getsource(uses).encode()).hexdigest()[:12]
             function.__qualname__ = f"{function.__name__}_{digest}"
-        liberties = {"contract", "reassoc"} if sums else {"contract"}
-        options: dict[str, Any] = {"fastmath": liberties, "error_model": "numpy", "nogil": True}
-        try:
-            with _compiler_lock():
-                return numba.njit(signature, cache=True, **options)(function)
-        except Exception:
-            # A damaged or unwritable cache fails in many ways. A fault in the function fails again here.
-            return numba.njit(signature, **options)(function)
+        compiled = cache(partial(_compiled, function, signature, sums=sums))
+        return wraps(function)(lambda *arguments: compiled()(*arguments))
 
-    return compile_now
+    return on_demand
 
 
 def plan_ffts(tiles: Sequence[Any], axes: tuple[int, ...]) -> list[tuple[pyfftw.FFTW, pyfftw.FFTW]]:

@@ -6,6 +6,8 @@ from support import reference
 from vmsim import Condensate
 from vmsim.condensate import simple_vortex_energy
 from vmsim.gpe import Channel, Relaxation, TwistedBox, pin_molecule
+from vmsim.gpe.statics.imaginary_time import flow, slow_flow
+from vmsim.gpe.statics.pinning import locate_molecule, pin_apart
 from vmsim.nodes import scan_distances
 from vmsim.pointvortex import SplinePotential, published_potential
 
@@ -41,6 +43,24 @@ def test_a_vortex_lost_to_the_wall_has_no_distance():
 def test_pins_outside_the_domain_are_refused():
     with pytest.raises(ValueError, match="outside"):
         pin_molecule(Condensate(2e-3), Channel(20), (0, 12), centre_y=5)
+
+
+@pytest.mark.parametrize("g12", [0, 0.9])
+def test_a_start_from_a_neighbour_finds_the_same_minimum_however_far_off_it_is(g12):
+    condensate, box = Condensate(2e-3, g12), TwistedBox(60)
+    cold = pin_apart(condensate, box, 20, 0.7)
+    near, far = (pin_apart(condensate, box, 20, 0.7, pin_apart(condensate, box, d, 0.7).fields) for d in (19.8, 1))
+    assert [near.energy, far.energy] == pytest.approx([cold.energy] * 2, abs=1e-6)
+    assert near.evaluations < cold.evaluations
+
+
+def test_leaps_follow_the_plain_flow_to_first_order():
+    condensate, box = Condensate(2e-3, 0.5), TwistedBox(40)
+    start = flow(condensate, box, pin_molecule(condensate, box, (12, 0)).fields, 50)
+    begin, end = (locate_molecule(box, fields)[0, 0] for fields in (start, flow(condensate, box, start, 200)))
+    coarse, fine = (locate_molecule(box, slow_flow(condensate, box, start, 200, leaps))[0, 0] - end for leaps in (3, 6))
+    assert abs(fine) < 0.02 * (begin - end)
+    assert coarse / fine == pytest.approx(2, rel=0.25)
 
 
 def relaxed(condensate, box, release):

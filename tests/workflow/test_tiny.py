@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from PIL import Image
+from PIL import Image, ImageSequence
 
 from support import (
     ON_SLURM,
@@ -123,7 +123,8 @@ def test_the_figures(results):
     for path in pictures.values():
         assert np.std(Image.open(path).convert("L")) > 10
         assert path.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
-    assert Image.open(results / "figures" / NAME / "animation_rotation.gif").n_frames >= 3
+    film = Image.open(results / "figures" / NAME / "animation_rotation.gif")
+    assert len({frame.convert("RGB").tobytes() for frame in ImageSequence.Iterator(film)}) >= 3
 
 
 def test_the_report(folder):

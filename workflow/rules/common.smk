@@ -2,6 +2,7 @@ from vmsim.sweep import costs
 from vmsim.sweep.captions import caption
 from vmsim.sweep.engine.supervisor import Supervisor
 from vmsim.sweep.layout import TABLES
+from vmsim.sweep.models import MODELS
 
 SUPERVISOR = Supervisor(workflow)
 SWEEP, LAYOUT = SUPERVISOR.sweep, SUPERVISOR.layout

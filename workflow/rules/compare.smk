@@ -28,7 +28,7 @@ rule compare:
     params:
         setup=setup_of,
         models=lambda w: list(CASES[w.case].models),
-        solves=True,
+        solves=lambda w: any(MODELS[name].compiled for name in CASES[w.case].models),
         worker_script="compare.py",
     run:
         perform(locals())

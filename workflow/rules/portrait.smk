@@ -41,7 +41,6 @@ rule landscape:
     params:
         setup=setup_of,
         survey=lambda w: CASES[w.case].surveys[0],
-        solves=True,
         worker_script="landscape.py",
     run:
         perform(locals())
@@ -58,7 +57,7 @@ rule portrait:
     params:
         setup=setup_of,
         seeds=lambda w: [run.seed for run in CASES[w.case].runs if run.seed.is_centred],
-        solves=True,
+        solves=lambda w: MODELS[w.model].compiled,
         worker_script="portrait.py",
     run:
         perform(locals())

@@ -184,7 +184,11 @@ def animation(case: Setup, run: xr.Dataset, regime: str) -> FuncAnimation:
             artist.remove()
         frame = run.isel(snapshot_time=index)
         artists[:] = _draw_frame(case, density, phase, frame, colours)
-        phase.set_title(_frame_time(case, frame), loc="left")
-        return artists
+        title = phase.set_title(_frame_time(case, frame), loc="left")
+        # The pictures would cover the frames of their panels.
+        moving = [*artists, title, *density.spines.values(), *phase.spines.values()]
+        for artist in moving:
+            artist.set_animated(True)
+        return moving
 
     return FuncAnimation(figure, show, frames=run.sizes["snapshot_time"], interval=80)

@@ -47,7 +47,9 @@ class Landscape(Hamiltonian):
         if geometry.symmetry.round:
             angles = np.linspace(0, np.pi / 2, 46)
             separations = np.abs(separations).max() * np.transpose([np.cos(angles), np.sin(angles)])
-        self._faces = ConvexHull((MIRRORS[:, None] * separations).reshape(-1, 2)).equations
+        faces = ConvexHull((MIRRORS[:, None] * separations).reshape(-1, 2)).equations
+        # The other quadrants' faces are mirror images of these.
+        self._faces = faces[(faces[:, :2] > -1e-9).all(axis=1)]
         self.extent, top = separations.max(axis=0).tolist()
 
         # Orbits need thousands of gradients, which a table gives far faster than the scattered surfaces.
@@ -129,5 +131,5 @@ class Landscape(Hamiltonian):
         return self._factor.ev(x, y)
 
     def margin(self, x: ArrayLike, y: ArrayLike) -> Real:
-        along, across, offset = self._faces.T
-        return 1e-9 - (np.multiply.outer(x, along) + np.multiply.outer(y, across) + offset).max(axis=-1)
+        points = np.stack(np.broadcast_arrays(np.abs(x), np.abs(y), 1.0), axis=-1)
+        return 1e-9 - (points @ self._faces.T).max(axis=-1)

@@ -48,7 +48,7 @@ def settings_of(dataset: xr.Dataset, *, without: Collection[str] = ()) -> dict[s
 def as_parts(name: str, dimensions: tuple[str, ...], fields: np.ndarray) -> dict[str, tuple]:
     """A complex array as two real variables, which open with no special option."""
     parts = {"real": fields.real, "imag": fields.imag}
-    return {f"{name}_{part}": (dimensions, values.astype(np.float32)) for part, values in parts.items()}
+    return {f"{name}_{part}": (dimensions, values.astype(np.float32, copy=False)) for part, values in parts.items()}
 
 
 def as_variables(dimension: str, rows: Iterable[Mapping[str, Any]], kinds: Mapping[str, type]) -> dict[str, tuple]:

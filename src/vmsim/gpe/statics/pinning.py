@@ -1,6 +1,7 @@
 """The state of least energy with a molecule held in place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from vmsim.vortices.detect import find_vortices
 
 # A zero further than this from its pin, or than the pin's width, has slipped off it and left a dimple behind.
 _SLIP = 1.5
+# Evaluations for one point of a scan or a landscape, and for a first try from its neighbour.
+_COLD, _WARM = 600, 80
 OUTCOMES = ("held", "slipped", "broken", "unconverged")
 
 
@@ -41,6 +44,10 @@ class PinnedMolecule(Minimum):
     @property
     def distance(self) -> float:
         return float(np.hypot(*self.separation))
+
+    @property
+    def held(self) -> bool:
+        return self.converged and bool(np.isfinite(self.distance))
 
 
 def pin_molecule(
@@ -83,11 +90,33 @@ def pin_molecule(
     return PinnedMolecule(best.fields, energy, best.evaluations, best.converged, positions)
 
 
-def pin_apart(condensate: Condensate, domain: Domain, distance: float, pin_width: float) -> PinnedMolecule:
+def pin_onward(
+    condensate: Condensate,
+    domain: Domain,
+    separation: tuple[float, float],
+    pin_width: float,
+    *,
+    centre_x: float = 0.0,
+    neighbour: Complex | None = None,
+) -> PinnedMolecule:
+    """From the fields of a `neighbour`, which is quicker. Only a start from nothing may decide that a pin fails."""
+    pin, spent = partial(pin_molecule, condensate, domain, separation, centre_x=centre_x, pin_width=pin_width), 0
+    if neighbour is not None:
+        warm = pin(start=neighbour, max_evaluations=_WARM)
+        if warm.held:
+            return warm
+        spent = warm.evaluations
+    cold = pin(max_evaluations=_COLD)
+    return replace(cold, evaluations=spent + cold.evaluations)
+
+
+def pin_apart(
+    condensate: Condensate, domain: Domain, distance: float, pin_width: float, neighbour: Complex | None = None
+) -> PinnedMolecule:
     """Pins `distance` apart along x. The centre of their weights is at the origin, where a molecule far from walls
     would keep it."""
     centre_x = -condensate.polarisation * distance / 2
-    return pin_molecule(condensate, domain, (distance, 0), centre_x=centre_x, pin_width=pin_width, max_evaluations=600)
+    return pin_onward(condensate, domain, (distance, 0), pin_width, centre_x=centre_x, neighbour=neighbour)
 
 
 def outcome_of(domain: Domain, molecule: PinnedMolecule) -> str:

@@ -9,7 +9,7 @@ from vmsim.condensate import Condensate
 from vmsim.geometry.placement import separation_of
 from vmsim.gpe.domains import TwistedBox
 from vmsim.gpe.statics.ground_state import energy
-from vmsim.gpe.statics.imaginary_time import flow
+from vmsim.gpe.statics.imaginary_time import slow_flow
 from vmsim.gpe.statics.minimise import minimise
 from vmsim.gpe.statics.pinning import PinnedMolecule, locate_molecule, pin_apart
 from vmsim.gpe.statics.pins import pin_widths
@@ -18,6 +18,8 @@ from vmsim.gpe.statics.pins import pin_widths
 _ARRIVAL = 1.0
 _INNER_START = 0.5
 _LONGEST_STRIDE = 200.0
+# In a stride, which moves the molecule by at most 1 ξ.
+_LEAPS = 6
 
 
 class Relaxation:
@@ -92,12 +94,11 @@ class Relaxation:
                 0.25,
                 0.0,
             )
-            held = pinned.converged and np.isfinite(pinned.distance)
-            self.points.append([pinned.distance, pinned.energy, held])
-            if not held:
+            self.points.append([pinned.distance, pinned.energy, pinned.held])
+            if not pinned.held:
                 self._end_flow()
             return
-        self._fields = flow(self._condensate, self._box, self._fields, self._stride)
+        self._fields = slow_flow(self._condensate, self._box, self._fields, self._stride, _LEAPS)
         distance, self._elapsed = self._measure(self._fields), self._elapsed + self._stride
         speed, self.distance = abs(distance - self.distance) / self._stride, distance
         spacing, left = min(2.0, max(0.4, 0.12 * distance)), abs(distance - self._goal)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vmsim.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.geometry.placement import molecule_positions, separation_of
 from vmsim.gpe.domains import Vessel
 from vmsim.gpe.statics.ground_state import energy
-from vmsim.gpe.statics.pinning import PinnedMolecule, pin_molecule
+from vmsim.gpe.statics.pinning import PinnedMolecule, pin_onward
 from vmsim.gpe.statics.pins import PIN_WIDTH, wide_pin
 from vmsim.gpe.statics.quiet import quiet_molecule
 from vmsim.gpe.statics.response import drift
@@ -53,12 +54,16 @@ class Point(NamedTuple):
 
 
 class Surveyor:
-    """With neither a `settle_time` nor `quiet`, it computes no corrections."""
+    """With neither a `settle_time` nor `quiet`, it computes no corrections.
+
+    `below` holds the fields of the point just done, if the next one up its column can start from them.
+    """
 
     def __init__(self, condensate: Condensate, vessel: Vessel, settle_time: float | None, *, quiet: bool) -> None:
         self._condensate, self._vessel, self._settle_time, self._quiet = condensate, vessel, settle_time, quiet
         slips = quiet and condensate.rabi * condensate.core_size**2 > _NARROW_PIN_HOLDS
         self._pin_width = wide_pin(condensate) if slips else PIN_WIDTH
+        self.below: Complex | None = None
 
     def _turned(self, x: float, y: float) -> tuple[float, float]:
         """From a column's coordinates to the geometry's, and back."""
@@ -78,7 +83,7 @@ class Surveyor:
         return any(column.probe and (column.x, *column.ys) == self._turned(*point[:2]) for column in columns)
 
     def _holds(self, molecule: PinnedMolecule) -> bool:
-        if not molecule.converged or math.isnan(molecule.distance):
+        if not molecule.held:
             return False
         vessel, (x, y), field = self._vessel, molecule.positions[0], molecule.fields[0]
         above = field[vessel.y > y, np.argmin(np.abs(vessel.x - x))]
@@ -106,8 +111,10 @@ class Surveyor:
 
     def point(self, column: Column, height: float) -> Point:
         x, y = self._turned(column.x, height)
-        molecule = pin_molecule(self._condensate, self._vessel, (x, y), pin_width=self._pin_width, max_evaluations=600)
-        if not self._holds(molecule):
+        molecule = pin_onward(self._condensate, self._vessel, (x, y), self._pin_width, neighbour=self.below)
+        holds = self._holds(molecule)
+        self.below = molecule.fields if holds and height in column.ys[:-1] else None
+        if not holds:
             return Point(x, y, molecule.evaluations)
         point = Point(x, y, molecule.evaluations, molecule.separation[0], molecule.separation[1], molecule.energy)
         if height not in column.corrected:

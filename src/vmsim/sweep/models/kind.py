@@ -16,6 +16,8 @@ class ModelKind(ABC):
     automatic = True
     # Whether its periods and regimes are near the GPE's.
     predictive = True
+    # Whether it loads compiled kernels, and so belongs in a worker that has them already.
+    compiled = False
     # The case's files that `build` takes.
     rests_on: tuple[Source, ...] = ()
 

@@ -16,6 +16,7 @@ _ENOUGH = 16
 
 
 class ScreenedImages(ModelKind):
+    compiled = True
     rests_on = ("scan", "cores")
 
     def objection(self, setup: Setup) -> str:

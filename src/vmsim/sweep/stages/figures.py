@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
 
 from vmsim import published
 from vmsim.atomic import replacing
 from vmsim.plots import comparisons, fields, maps, paths, portraits, potentials, sections, style, trends
+from vmsim.plots.gif import GifWriter
 from vmsim.plots.units import in_laboratory_units
 from vmsim.pointvortex.fitting import published_potential
 from vmsim.pointvortex.hamiltonians import NotApplicableError
@@ -127,23 +127,15 @@ def save_figure(make: Callable[[], Figure], files: Sequence[File], dpi: int) -> 
                 figure.savefig(scratch, format=kind, dpi=dpi, **_OPTIONS.get(kind, {}))
 
 
-class _GifWriter(PillowWriter):
-    """Pillow picks the format by the suffix, and a scratch file has none that it knows."""
-
-    def finish(self) -> None:
-        first, *rest = self._frames  # type: ignore[attr-defined]
-        first.save(self.outfile, format="GIF", save_all=True, append_images=rest, duration=1000 // self.fps, loop=0)
-
-
 def save_animation(case: Setup, run_file: File, path: File, dpi: int) -> None:
     """A run with nothing to show gives one frame that says why."""
     run = read_dataset(run_file)
     with style.styled(), replacing(path) as scratch:
         if run.attrs["status"] == "finished":
             regime = trajectories([run], case)["regime"].item()
-            fields.animation(case, run, regime).save(scratch, _GifWriter(fps=12), dpi=min(dpi, 150))
+            fields.animation(case, run, regime).save(scratch, GifWriter(fps=12), dpi=min(dpi, 150))
         else:
-            figure, writer = style.new_figure(style.PAGE, 1, case), _GifWriter(fps=1)
+            figure, writer = style.new_figure(style.PAGE, 1, case), GifWriter(fps=1)
             figure.text(0.5, 0.4, f"{run.attrs['status']}: {run.attrs['note']}", ha="center")
             with writer.saving(figure, scratch, dpi):
                 writer.grab_frame()

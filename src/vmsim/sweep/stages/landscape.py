@@ -12,7 +12,6 @@ from vmsim.setups import Setup
 from vmsim.sweep.jobs import SurveyJob
 from vmsim.sweep.landscape_data import landscape_model
 from vmsim.sweep.logs import log
-from vmsim.sweep.stages.survey import survey
 
 
 def _kinds(model: Hamiltonian) -> list[str]:
@@ -50,6 +49,9 @@ def landscape(setup: Setup, job: SurveyJob, parts: list[xr.Dataset]) -> xr.Datas
     """The points that held, with energies measured from the origin. `job` is any of those that made the `parts`."""
     points = _merged(parts, setup.geometry, quiet=job.quiet)
     if job.settle_time is not None and not points.attrs["corrected"]:
+        # Not at the top, since the solver would double this job's memory.
+        from vmsim.sweep.stages.survey import survey
+
         log.info("settling breaks down at this coupling, so the corrections are taken from quiet molecules")
         points = _merged(
             [survey(replace(job, settle_time=None, quiet=True, parts=1, part=0))], setup.geometry, quiet=True

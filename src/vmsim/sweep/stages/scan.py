@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -30,11 +31,15 @@ def _pinned(job: ScanJob, box: TwistedBox, checkpoint: Checkpoint) -> tuple[Rows
     width, rows = float(saved.get("pin_width", widths[0])), np.array(saved.get("rows", [])).tolist()
     # Release 0.1.0 saved no outcomes, so its failures are tried again.
     rows = [[*row, 0][: len(_COLUMNS) + 1] for row in rows] if all(row[2] or row[5:] for row in rows) else []
-    progress = Progress("point", len(job.distances), done=len(rows))
+    progress, last = Progress("point", len(job.distances), done=len(rows)), saved.get("last")
+
+    def state() -> dict[str, Any]:
+        return {"rows": rows, "pin_width": width} | ({} if last is None else {"last": last})
+
     while len(rows) < len(job.distances):
         distance = job.distances[len(rows)]
-        molecule = pin_apart(job.condensate, box, distance, width)
-        outcome = outcome_of(box, molecule)
+        molecule = pin_apart(job.condensate, box, distance, width, last)
+        outcome, last = outcome_of(box, molecule), molecule.fields if molecule.held else None
         energy = molecule.energy if math.isfinite(molecule.distance) else math.nan
         rows.append(
             [molecule.distance, energy, outcome == "held", distance, molecule.evaluations, OUTCOMES.index(outcome)]
@@ -44,7 +49,7 @@ def _pinned(job: ScanJob, box: TwistedBox, checkpoint: Checkpoint) -> tuple[Rows
             width, rows = widths[widths.index(width) + 1], []
             progress = Progress("point", len(job.distances))
         progress.update(len(rows))
-        checkpoint.tick(lambda: {"rows": rows, "pin_width": width})  # noqa: B023
+        checkpoint.tick(state)
     return rows, width
 
 
