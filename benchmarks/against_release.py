@@ -1,4 +1,4 @@
-"""`make bench-release`: whole sweeps beside the first release, from empty results on two cores. About 12 minutes."""
+"""`make bench-release`: whole sweeps beside the first release, from empty results on two cores. About 18 minutes."""
 
 import io
 import os
@@ -52,13 +52,17 @@ def main() -> None:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(released := Path(folder), filter="data")
-        # This also compiles both versions' kernels.
         then, now = zip(
             *([_simulated_time_a_second(source) for source in (released, ROOT)] for _ in range(3)), strict=True
         )
         rows = [["simulated time a second, at 256 × 128", max(then), max(now), max(now) / max(then), "≥ 1.45"]]
+        for source in released, ROOT:
+            # Unmeasured, to compile the other kernels and plan the FFTs, which a machine does only once.
+            _sweep(source, released / "config" / "sweep.yaml")
         for name in "sweep.yaml", "paper.yaml":
-            (before, held), (after, holds) = (_sweep(source, released / "config" / name) for source in (released, ROOT))
+            # Ours runs before and after the release's, since a shared machine's speed drifts.
+            first, (before, held), last = (_sweep(tree, released / "config" / name) for tree in (ROOT, released, ROOT))
+            after, holds = (first[0] + last[0]) / 2, max(first[1], last[1])
             rows.append([f"the released {name}, s", before, after, before / after, "≥ 2.5"])
             rows.append(["its largest process, MB", held, holds, held / holds, "≥ 1"])
     print(tabulate(rows, ["", RELEASE, "now", "gain", "target"], "github", floatfmt=("", ".0f", ".0f", ".2f")))

@@ -11,6 +11,15 @@ from vmsim.plots.paths import trap_panels
 from vmsim.setups import Seed, Setup
 
 
+def _verdict(setup: Setup, seed: xr.Dataset) -> str:
+    rate, least = (seed[f"lyapunov_{name}"].item() / setup.time_unit[0] for name in ("exponent", "resolution"))
+    unit = "/ms" if setup.scales else style.RATE_UNIT
+    return {
+        "chaotic": f"chaotic: exponent {rate:.1e} {unit}",
+        "regular": f"regular: exponent below {least:.1e} {unit}",
+    }.get(seed["motion"].item(), "the model cannot tell")
+
+
 def sections_figure(setup: Setup, billiards: xr.Dataset) -> Figure:
     """A panel for each off-centre seed, at its energy."""
     figure, panels = trap_panels(setup, billiards.sizes["seed"], most=36)
@@ -21,12 +30,8 @@ def sections_figure(setup: Setup, billiards: xr.Dataset) -> Figure:
         panel.plot(x[orbit > 0], y[orbit > 0], ".", color="0.65", ms=1.5)
         panel.plot(x[orbit == 0], y[orbit == 0], ".", color=style.BLUE, ms=2.5)
         panel.plot(x[orbit < 0], y[orbit < 0], "+", color=style.RED, ms=5, mew=0.9)
-        rate, unit = seed["lyapunov_exponent"].item() / setup.time_unit[0], "/ms" if setup.scales else style.RATE_UNIT
-        verdict = {"chaotic": f"chaotic, exponent {rate:.1e} {unit}", "regular": "regular"}.get(
-            seed["motion"].item(), ""
-        )
         label = setup.describe_seed(Seed(*(seed[name].item() for name in Seed._fields)))
-        panel.set_title(f"{label}\n{verdict}".strip(), size=8)
+        panel.set_title(f"{label}\n{_verdict(setup, seed)}", size=8)
         panel.set(xlabel=style.SEED_LABELS["centre_x"], ylabel=style.SEED_LABELS["centre_y"])
         panel.label_outer()
         if not np.any(own):

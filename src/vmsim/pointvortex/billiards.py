@@ -16,7 +16,7 @@ from vmsim.pointvortex.orbits import checked_start
 from vmsim.pointvortex.screened import Screened
 
 # The orbits are followed for so many legs, each this share of the geometry's slow time, or about one turn.
-_LEGS, _LEG_SHARE, _SAMPLES_PER_LEG = 60, 0.5, 150
+_LEGS, _LEG_SHARE, _SAMPLES_PER_LEG = 80, 0.5, 150
 _NUDGE = 1e-6
 # Neighbours on a regular orbit part in proportion to the time. Chaos shows once they have parted e^this times more.
 _CLEAR_GROWTH = 2.5
@@ -76,11 +76,12 @@ def _companion(model: Screened, start: Real, centre: Real) -> Real | None:
 
 
 def _companions(model: Screened, start: Real) -> list[Real]:
-    """Spread from the middle of the trap towards its wall, along each axis in turn."""
-    axes = np.eye(2)[np.arange(_COMPANIONS) % 2]
-    reaches = [0.75 * model.geometry.reach((0, 0), axis) * (i + 1) / _COMPANIONS for i, axis in enumerate(axes)]
-    found = (_companion(model, start, reach * axis) for reach, axis in zip(reaches, axes, strict=True))
-    return [companion for companion in found if companion is not None]
+    """Spread from the middle of the trap to as far out as their energy allows, along each axis in turn."""
+    axes = np.eye(2)[np.arange(4 * _COMPANIONS) % 2]
+    reaches = [0.75 * model.geometry.reach((0, 0), axis) * (i + 1) / len(axes) for i, axis in enumerate(axes)]
+    tried = (_companion(model, start, reach * axis) for reach, axis in zip(reaches, axes, strict=True))
+    found = [companion for companion in tried if companion is not None]
+    return [found[i] for i in np.linspace(0, len(found) - 1, min(len(found), _COMPANIONS)).astype(int)]
 
 
 def _follow(model: Screened, starts: Real, leg: float) -> tuple[Real, Real, Real]:
