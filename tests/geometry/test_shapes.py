@@ -12,7 +12,7 @@ WALLED = [Disc(20), Ellipse(60, 36), Ellipse(20, 50), Rectangle(44, 30), Stadium
 PERIMETERS = [40 * np.pi, 153.16, 115.07, 148, 60 + 40 * np.pi]
 
 
-@pytest.mark.parametrize(("shape", "perimeter"), zip(WALLED, PERIMETERS, strict=True))
+@pytest.mark.parametrize(("shape", "perimeter"), list(zip(WALLED, PERIMETERS, strict=True)))
 def test_the_signed_distance_is_that_to_the_outline(shape, perimeter):
     points = np.random.default_rng(0).uniform(-40, 40, (300, 2))
     outline = shape.contour(0, np.linspace(0, 2 * np.pi, 40_000))

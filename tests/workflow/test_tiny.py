@@ -216,7 +216,7 @@ def test_after_a_failed_job_the_page_shows_what_finished(results, tmp_path):
     for text in done.stdout, page.text:
         assert "did not finish" in text and "x0_y7_c0.nc was not made" in text and "4 anticlockwise" in text
     assert any(path.name == "x0_y7_c0.log" and "Traceback" in path.read_text() for path in page.links)
-    shown = {path.stem for path in page.pictures}
+    shown = {path.stem for path in page.pictures if path.parent.name == NAME}
     assert "potential" in shown and "periods" not in shown, "what is outdated must not be shown"
     assert "overview" in planned(tmp_path)
 
