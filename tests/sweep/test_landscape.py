@@ -55,6 +55,7 @@ def test_the_corrections_are_what_make_it_accurate():
     plain = landscape_model(computed(2e-3, 0.9, 40)[1], StraightChannel(40), corrected=False)
     assert orbit(plain, (0, 18)).verdict.period / 2455 > 1.08
     assert "lacks the corrections" in doubts(Condensate(2e-3, 0.9), plain, 18)[0]
+    assert [len(doubts(Condensate(2e-3, 0.9), plain, 18, rate)) for rate in (0.005, np.nan, -0.02)] == [1, 1, 2]
 
 
 def test_its_symmetries_and_fixed_points():

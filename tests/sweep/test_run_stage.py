@@ -104,3 +104,11 @@ def test_a_good_seed_gets_no_note(tmp_path):
         case_of({"nu": 2e-3, "g12": 0.9, "width": 40, "seeds": {"separation_y": 11}}).runs[0], tmp_path
     )
     assert 0 < run["seed_error"] < 0.01 and run["note"] == ""
+
+
+@pytest.mark.parametrize(("nu", "radiates"), [(0.002, True), (0.012, False)])
+def test_a_molecule_that_radiates_says_so(nu, radiates, tmp_path):
+    """Only the first turns faster than the slowest spin wave, and its next half turn takes a third longer."""
+    entry = {"nu": nu, "g12": 0.9, "width": 40, "seeds": {"separation_y": 4}}
+    run = run_through_stages(case_of(entry, run={"preparation": "quiet"}).runs[0], tmp_path)
+    assert ("radiates" in run["note"].item()) == radiates == bool(run["period_uncertainty"] > 0.02 * run["period"])

@@ -59,7 +59,7 @@ def _judge(setup: Setup, model: Hamiltonian, gpe: xr.Dataset) -> dict[str, Any]:
     # Without a mirror, a period is a mean over the turns that were run, so the model runs as long.
     found = orbit(model, **start_of(gpe), duration=None if mirrored else float(gpe["simulated_time"].fillna(0)))
     regime, period = str(gpe["regime"].item()), float(gpe["period"])
-    remarks = doubts(setup.condensate, model, np.hypot(*found.separation.T).min())
+    remarks = doubts(setup.condensate, model, np.hypot(*found.separation.T).min(), found.verdict.rotation_rate)
     row = {
         "regime": found.verdict.regime,
         "period": found.verdict.period,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from vmsim.vortices.seed_error import rough_seed_error
 from vmsim.vortices.verdict import Circumstances, Verdict
 
 SEED_TOLERANCE = 0.02
+# An orbit that fails to close by more than this share of its size gets a note.
+_GAP_TOLERANCE = 0.02
 _START = ("start_separation_x", "start_separation_y", "start_centre_y")
 _MEASURES = ("period_uncertainty", "grid_error", "drift_speed", "energy_drift", "number_drift", "simulated_time")
 _OF_VERDICT = ("period_spread", "centre_period", "rotation_rate")
@@ -68,6 +71,22 @@ def _seed_error(job: RunJob, run: xr.Dataset, separation: Real, verdict: Verdict
     )
 
 
+def _with_its_gap(job: RunJob, time: Real, separation: Real, verdict: Verdict) -> Verdict:
+    """A quiet molecule does not ring, so if it comes round with another size, it has lost energy to waves."""
+    returns = len(job.mirror_axes) == 2 and verdict.regime in ("clockwise", "anticlockwise")
+    if job.preparation != "quiet" or not returns or verdict.window is None:
+        return verdict
+    before, after = np.interp(verdict.window, time, np.hypot(*separation.T))
+    if not abs(change := after / before - 1) > _GAP_TOLERANCE:
+        return verdict
+    note = f"it radiates: its size changed by {change:+.0%} as it came round, so each turn has another period"
+    return replace(
+        verdict,
+        period_uncertainty=max(abs(change) * verdict.period, verdict.period_uncertainty),
+        note="; ".join(filter(None, [verdict.note, note])),
+    )
+
+
 def _extract(job: RunJob, run: xr.Dataset) -> tuple[dict[str, Any], Real, list[dict[str, Any]]]:
     """The run's row, its positions at the samples on (time, component, xy), and its events."""
     row = job.seed._asdict() | run.attrs | {"run": f"{job.name}.nc", "preparation": job.preparation}
@@ -82,14 +101,15 @@ def _extract(job: RunJob, run: xr.Dataset) -> tuple[dict[str, Any], Real, list[d
     )
     verdict = classify_tracks(linker, circumstances)
     seed_error, seed_note = _seed_error(job, run, separation_of(positions), verdict)
-    endless = job.geometry.endless
+    endless, halved = job.geometry.endless, job.half_period and job.mirror_axes and not verdict.note
+    verdict = _with_its_gap(job, time, separation_of(positions), verdict)
     row |= {name: getattr(verdict, name) for name in ("regime", "period", "period_uncertainty", "turns", *_OF_VERDICT)}
     row |= _conservation(run) | {
         "start_centre_x": positions[0, :, 0].mean(),
         "seed_error": seed_error,
         "drift_speed": drift_speed(time, positions, verdict, mixture.densities) if endless else math.nan,
         "simulated_time": time[-1],
-        "half_period": bool(job.half_period and job.mirror_axes and verdict.period > 0 and not verdict.note),
+        "half_period": bool(halved and verdict.period > 0),
         "passage": passage(separation_of(positions)) if verdict.regime == "unbound" and endless else "",
         "note": "; ".join(filter(None, [verdict.note, run.attrs["note"], seed_note])),
     }
