@@ -59,7 +59,7 @@ def map_figure(cases: pd.DataFrame, groups: Sequence[Sequence[Setup]], across: s
         panel.set_axis_off()
     if len(periods):
         bar = figure.colorbar(image, ax=panels, label=f"period of small swings / {style.shown_units(groups[0][0])[1]}")
-        subdivisions = [1, 2, 5] if periods.max() > 5 * periods.min() else np.arange(1, 10, 0.5).tolist()
+        subdivisions = [1, 2, 5] if periods.max() > 8 * periods.min() else [1, 1.5, 2, 3, 4, 5, 7]
         bar.ax.yaxis.set(
             major_locator=LogLocator(subs=subdivisions), major_formatter="{x:g}", minor_formatter=NullFormatter()
         )
