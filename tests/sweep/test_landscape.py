@@ -18,10 +18,10 @@ from vmsim.sweep.stages.survey import survey
 
 
 @cache
-def computed(nu, g12, size):
+def computed(nu, g12, size, preparation="settled"):
     """`size` is the channel's width, or the name of a reference case whose trap it is."""
     where = {"trap": TRACKS[size]["case"]["trap"]} if size in TRACKS else {"width": size}
-    return landscape_of({"nu": nu, "g12": g12} | where)
+    return landscape_of({"nu": nu, "g12": g12, "run": {"preparation": preparation}} | where)
 
 
 def landscape_of(entry):
@@ -108,9 +108,7 @@ def test_a_tall_trap_is_a_wide_one_turned():
 
 @pytest.mark.parametrize(("nu", "g12", "preparation"), [(0.05, 0, "quiet"), (0.012, 0.9, "settled")])
 def test_at_strong_coupling(nu, g12, preparation):
-    case, _, model = landscape_of(
-        {"nu": nu, "g12": g12, "width": 40, "run": {"preparation": preparation}, "landscape": {"extent": 20}}
-    )
+    case, _, model = computed(nu, g12, 40, preparation)
     condensate, channel = case.setup.condensate, Channel(40)
     for start in 4, 8:
         gpe = Run(

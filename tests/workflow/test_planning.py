@@ -21,8 +21,8 @@ def test_planning_grows_in_proportion_to_the_seeds(tmp_path):
         assert "x0_y20_c0" in subprocess.check_output(command, cwd=tmp_path, text=True, stderr=subprocess.STDOUT)
         return pstats.Stats(str(tmp_path / "calls")).total_calls
 
-    few, more, most = map(calls, (2, 102, 202))
-    assert 100 < most - more < 1.05 * (more - few)
+    few, more, most = map(calls, (2, 202, 402))
+    assert 200 < most - more < 1.05 * (more - few)
 
 
 def test_a_bad_config_stops_before_any_job_without_a_traceback(tmp_path):
