@@ -81,6 +81,8 @@ class Checkpoint:
         return state
 
     def save(self, state: dict[str, Any]) -> None:
+        """What is None is left out, since an archive of arrays cannot hold it."""
+        state = {name: value for name, value in state.items() if value is not None}
         try:
             with replacing(self.path) as scratch, scratch.open("wb") as file:
                 np.savez(file, fingerprint=self._fingerprints[0], format_version=FORMAT_VERSION, **state)

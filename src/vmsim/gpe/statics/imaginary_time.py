@@ -24,7 +24,10 @@ def _descend(modes: Complex, forces: Complex, kinetic: Real, gain: Real) -> None
 
 @kernel("void(complex128[:, ::1], complex128[:, ::1], complex128[:, ::1], float64[::1], float64[::1], float64)")
 def _descend_past(earlier: Complex, modes: Complex, forces: Complex, kinetic: Real, gain: Real, weight: float) -> None:
-    """Replace `earlier` by `weight` times a step from `modes`, plus the rest times itself."""
+    """Replace `earlier` by `weight` times a step from `modes`, plus the rest times itself.
+
+    At a weight of 1 this is `_descend`, but it makes a plain step a tenth slower.
+    """
     for component in range(len(modes)):
         past, mode, force = earlier[component], modes[component], forces[component]
         for i in range(len(gain)):

@@ -19,8 +19,6 @@ def doubts(condensate: Condensate, model: "Hamiltonian", least_distance: float, 
     # Without a cross interaction, the cores pass through each other unchanged.
     inside = abs(condensate.g12) >= 0.1 and least_distance < max(_LEAST, _OVERLAP * condensate.core_size)
     fast = condensate.is_equal and abs(rate) > _FAST * 2 * math.sqrt(condensate.rabi * condensate.spin_stiffness)
-    remarks = {
-        "inside a core, where a point-vortex period is good only to a factor of a few": inside,
-        "it turns fast enough to stir spin waves, which no model has, and may be 3 % off or more": fast,
-    }
-    return [doubt for doubt, holds in ({model.caveat: model.caveat} | remarks).items() if holds]
+    core = "inside a core, where a point-vortex period is good only to a factor of a few"
+    waves = "it turns fast enough to stir spin waves, which no model has, and may be 3 % off or more"
+    return [doubt for doubt in (model.caveat, core if inside else "", waves if fast else "") if doubt]

@@ -21,7 +21,7 @@ def anatomy(job: AnatomyJob) -> xr.Dataset:
     channel, box = vessel_for(job.geometry, shape=job.grid_shape), TwistedBox(job.box, spacing=job.spacing)
     in_channel, in_box = _held(job, channel, job.channel_distance), _held(job, box, job.box_distance)
     simple = _held(job, box, 0)
-    if not all(state.converged and state.distance >= 0 for state in (in_channel, in_box, simple)):
+    if not all(state.held for state in (in_channel, in_box, simple)):
         log.warning("%s: a molecule did not converge or stay on its pins; try other anatomy distances", job.name)
     return xr.Dataset(
         as_parts("psi", ("field", "y", "x"), in_channel.fields)

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -32,10 +31,6 @@ def _pinned(job: ScanJob, box: TwistedBox, checkpoint: Checkpoint) -> tuple[Rows
     # Release 0.1.0 saved no outcomes, so its failures are tried again.
     rows = [[*row, 0][: len(_COLUMNS) + 1] for row in rows] if all(row[2] or row[5:] for row in rows) else []
     progress, last = Progress("point", len(job.distances), done=len(rows)), saved.get("last")
-
-    def state() -> dict[str, Any]:
-        return {"rows": rows, "pin_width": width} | ({} if last is None else {"last": last})
-
     while len(rows) < len(job.distances):
         distance = job.distances[len(rows)]
         molecule = pin_apart(job.condensate, box, distance, width, last)
@@ -49,7 +44,7 @@ def _pinned(job: ScanJob, box: TwistedBox, checkpoint: Checkpoint) -> tuple[Rows
             width, rows = widths[widths.index(width) + 1], []
             progress = Progress("point", len(job.distances))
         progress.update(len(rows))
-        checkpoint.tick(state)
+        checkpoint.tick(lambda: {"rows": rows, "pin_width": width, "last": last})  # noqa: B023
     return rows, width
 
 

@@ -1,7 +1,6 @@
 """One share of a landscape's pinned energies."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -34,17 +33,13 @@ def survey(job: SurveyJob, checkpoint: Checkpoint | None = None) -> xr.Dataset:
     surveyor = Surveyor(job.condensate, vessel, job.settle_time, quiet=job.quiet)
     points = [Point(*row) for row in saved["points"].tolist()] if saved else []
     surveyor.below = saved.get("below") if saved else None
-
-    def state() -> dict[str, Any]:
-        return {"points": points, "in_turn": in_turn} | ({} if surveyor.below is None else {"below": surveyor.below})
-
     progress = Progress("point", sum(len(column.ys) for column in columns), done=len(points))
     for column in columns:
         while (height := surveyor.next_height(column, points)) is not None:
             points.append(surveyor.point(column, height))
             progress.update(len(points))
             if checkpoint:
-                checkpoint.tick(state)
+                checkpoint.tick(lambda: {"points": points, "in_turn": in_turn, "below": surveyor.below})
     table = np.reshape(points, (-1, len(Point._fields)))
     dataset = xr.Dataset({name: ("point", values) for name, values in zip(Point._fields, table.T, strict=True)})
     probes = np.array([surveyor.is_probe(point, columns) for point in points], "int8")

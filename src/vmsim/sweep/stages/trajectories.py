@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -71,19 +70,17 @@ def _seed_error(job: RunJob, run: xr.Dataset, separation: Real, verdict: Verdict
     )
 
 
-def _with_its_gap(job: RunJob, time: Real, separation: Real, verdict: Verdict) -> Verdict:
-    """A quiet molecule does not ring, so if it comes round with another size, it has lost energy to waves."""
+def _period_uncertainty(job: RunJob, time: Real, separation: Real, verdict: Verdict) -> tuple[float, str]:
+    """With its note. A quiet molecule does not ring, so if it comes round with another size, it has radiated."""
     returns = len(job.mirror_axes) == 2 and verdict.regime in ("clockwise", "anticlockwise")
     if job.preparation != "quiet" or not returns or verdict.window is None:
-        return verdict
+        return verdict.period_uncertainty, ""
     before, after = np.interp(verdict.window, time, np.hypot(*separation.T))
     if not abs(change := after / before - 1) > _GAP_TOLERANCE:
-        return verdict
-    note = f"it radiates: its size changed by {change:+.0%} as it came round, so each turn has another period"
-    return replace(
-        verdict,
-        period_uncertainty=max(abs(change) * verdict.period, verdict.period_uncertainty),
-        note="; ".join(filter(None, [verdict.note, note])),
+        return verdict.period_uncertainty, ""
+    return (
+        max(abs(change) * verdict.period, verdict.period_uncertainty),
+        f"it radiates: its size changed by {change:+.0%} as it came round, so each turn has another period",
     )
 
 
@@ -99,19 +96,20 @@ def _extract(job: RunJob, run: xr.Dataset) -> tuple[dict[str, Any], Real, list[d
     circumstances = Circumstances(
         job.geometry, mixture.is_equal, job.seed.is_centred, mixture.densities, job.half_period
     )
-    verdict = classify_tracks(linker, circumstances)
-    seed_error, seed_note = _seed_error(job, run, separation_of(positions), verdict)
-    endless, halved = job.geometry.endless, job.half_period and job.mirror_axes and not verdict.note
-    verdict = _with_its_gap(job, time, separation_of(positions), verdict)
-    row |= {name: getattr(verdict, name) for name in ("regime", "period", "period_uncertainty", "turns", *_OF_VERDICT)}
+    verdict, separation = classify_tracks(linker, circumstances), separation_of(positions)
+    seed_error, seed_note = _seed_error(job, run, separation, verdict)
+    uncertainty, gap_note = _period_uncertainty(job, time, separation, verdict)
+    endless = job.geometry.endless
+    row |= {name: getattr(verdict, name) for name in ("regime", "period", "turns", *_OF_VERDICT)}
     row |= _conservation(run) | {
         "start_centre_x": positions[0, :, 0].mean(),
+        "period_uncertainty": uncertainty,
         "seed_error": seed_error,
         "drift_speed": drift_speed(time, positions, verdict, mixture.densities) if endless else math.nan,
         "simulated_time": time[-1],
-        "half_period": bool(halved and verdict.period > 0),
-        "passage": passage(separation_of(positions)) if verdict.regime == "unbound" and endless else "",
-        "note": "; ".join(filter(None, [verdict.note, run.attrs["note"], seed_note])),
+        "half_period": bool(job.half_period and job.mirror_axes and verdict.period > 0 and not verdict.note),
+        "passage": passage(separation) if verdict.regime == "unbound" and endless else "",
+        "note": "; ".join(filter(None, [verdict.note, gap_note, run.attrs["note"], seed_note])),
     }
     samples = positions[:: int(run.attrs.get("looks_per_sample", 1))]
     if job.duration is None and verdict.mirror_axis is not None:
