@@ -19,8 +19,8 @@ lint: .venv/installed-lint
 
 # Declare that the solver, as it is now, gives the released numbers but for its listed corrections.
 seal: .venv/installed
-	$(BIN)/pytest --quiet tests/sweep/test_released_numbers.py
-	$(BIN)/python -m vmsim.sweep.provenance.release
+	$(BIN)/pytest --quiet tests/sweep/storage/test_released_numbers.py
+	$(BIN)/python -m vmsim.sweep.storage.release
 
 bench: .venv/installed-bench
 	$(BIN)/python benchmarks/speed.py

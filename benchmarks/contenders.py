@@ -11,8 +11,8 @@ from vmsim.geometry import Stadium
 from vmsim.geometry.placement import molecule_positions
 from vmsim.gpe import Channel, Stepper, Trap, pin_molecule
 from vmsim.gpe.domains import Vessel
+from vmsim.gpe.preparation.imprint import imprint
 from vmsim.gpe.statics.imaginary_time import flow
-from vmsim.gpe.statics.imprint import imprint
 
 Steps = Callable[[int], None]
 

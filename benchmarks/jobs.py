@@ -14,19 +14,19 @@ from typing import Any
 from unittest.mock import patch
 
 from vmsim import Condensate
+from vmsim._support.project_files import project_folder
 from vmsim.geometry import Rectangle, Stadium, StraightChannel
 from vmsim.gpe import Stepper
 from vmsim.pointvortex import Screened, orbit
-from vmsim.project_files import project_folder
-from vmsim.sweep.checkpoints import Checkpoint
-from vmsim.sweep.config.sweeps import resolve_sweep
-from vmsim.sweep.core_data import stored_cores
-from vmsim.sweep.files import write_dataset
-from vmsim.sweep.scan_data import scan_potential
-from vmsim.sweep.stages import run
-from vmsim.sweep.stages.cores import cores
-from vmsim.sweep.stages.scan import scan
-from vmsim.sweep.stages.survey import survey
+from vmsim.sweep.models.core_data import stored_cores
+from vmsim.sweep.models.scan_data import scan_potential
+from vmsim.sweep.plan.sweeps import resolve_sweep
+from vmsim.sweep.stages.simulate import run
+from vmsim.sweep.stages.simulate.cores import cores
+from vmsim.sweep.stages.simulate.scan import scan
+from vmsim.sweep.stages.simulate.survey import survey
+from vmsim.sweep.storage.checkpoints import Checkpoint
+from vmsim.sweep.storage.files import write_dataset
 
 _CONFIG = {
     "cases": {
@@ -47,7 +47,7 @@ seeds: {separation_x: {start: 0, stop: 49, count: 50}, separation_y: {start: 0.5
 """
 _START = """
 import numpy as np
-import vmsim.sweep.job_script, vmsim.sweep.stages.run
+import vmsim.sweep.engine.job_script, vmsim.sweep.stages.simulate.run
 from vmsim import Condensate
 from vmsim.gpe import Channel, Run
 Run(Condensate(2e-4), Channel(100, shape=(128, 256)), np.ones((1, 128, 256), complex))

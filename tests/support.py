@@ -16,11 +16,11 @@ import pandas as pd
 import pytest
 from scipy.interpolate import CubicSpline
 
-from vmsim.sweep.checkpoints import Checkpoint
-from vmsim.sweep.config.sweeps import resolve_sweep
-from vmsim.sweep.files import read_dataset, write_dataset
-from vmsim.sweep.stages.run import simulate
-from vmsim.sweep.stages.trajectories import trajectories
+from vmsim.sweep.plan.sweeps import resolve_sweep
+from vmsim.sweep.stages.analyse.trajectories import trajectories
+from vmsim.sweep.stages.simulate.run import simulate
+from vmsim.sweep.storage.checkpoints import Checkpoint
+from vmsim.sweep.storage.files import read_dataset, write_dataset
 
 ROOT = Path(__file__).parents[1]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile"), "--cores", "2"]

@@ -5,7 +5,7 @@ import yaml
 
 from support import ROOT
 from vmsim.geometry import PotentialFile
-from vmsim.sweep.config.sweeps import load_sweep
+from vmsim.sweep.plan.sweeps import load_sweep
 
 
 def test_the_library_example_prints_what_the_page_says(capsys):

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from vmsim import __version__
-from vmsim.project_files import project_folder
+from vmsim._support.project_files import project_folder
 from vmsim.sweep.config.reading import ConfigError
-from vmsim.sweep.config.sweeps import DEFAULT_CONFIG, load_sweep
-from vmsim.sweep.forecast import forecast
+from vmsim.sweep.plan.forecast import forecast
+from vmsim.sweep.plan.sweeps import DEFAULT_CONFIG, load_sweep
 
 _SNAKEFILE = """\
 # A vmsim sweep. Edit config/sweep.yaml, then run `snakemake --cores 2` here.
 
-from vmsim.project_files import project_folder
+from vmsim._support.project_files import project_folder
 
 
 include: str(project_folder() / "Snakefile")

@@ -1,5 +1,5 @@
 """A sweep's results as objects of the library."""
 
-from vmsim.sweep.landscape_data import open_landscape
+from vmsim.sweep.models.landscape_data import open_landscape
 
 __all__ = ["open_landscape"]

@@ -7,7 +7,7 @@ from scipy import fft
 from vmsim import Condensate
 from vmsim.condensate import simple_vortex_energy, vortex_energy, vortex_mass, vortex_speed, vortex_speed_in_ribbon
 from vmsim.geometry.cells import cell_count
-from vmsim.resolution import stepping
+from vmsim.numerics.resolution import stepping
 
 
 @pytest.mark.parametrize(("nu", "g12"), [(0, 0), (-1e-3, 0), (np.nan, 0), (1e-3, 1), (1e-3, -1), (1e-3, np.nan)])

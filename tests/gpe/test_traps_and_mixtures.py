@@ -8,7 +8,7 @@ from vmsim import Condensate
 from vmsim.geometry import Disc, Harmonic, Stadium
 from vmsim.gpe import Channel, Run, RunOptions, Stepper, Trap, both_components, energy, ground_state, prepare_seed
 from vmsim.gpe.dynamics.conservation import conserved_energy
-from vmsim.gpe.free_energy import energy_and_gradient, local_terms, particle_number
+from vmsim.gpe.statics.free_energy import energy_and_gradient, local_terms, particle_number
 from vmsim.vortices import find_vortices
 
 UNEQUAL = Condensate(0.03, 0.6, asymmetry=0.3, detuning=-0.2)

@@ -6,10 +6,10 @@ import pytest
 
 from vmsim import Condensate
 from vmsim.condensate.laboratory import Scales
+from vmsim.condensate.setup import Setup
 from vmsim.geometry import StraightChannel
 from vmsim.plots import comparisons, style
 from vmsim.plots.units import in_laboratory_units
-from vmsim.setups import Setup
 
 NAME = r"_a $\bad$ & b"
 CASE = Setup(NAME, Condensate(2e-3), StraightChannel(40))

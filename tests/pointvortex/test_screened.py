@@ -13,10 +13,10 @@ from vmsim.geometry.placement import molecule_positions
 from vmsim.gpe import TwistedBox, pin_molecule
 from vmsim.pointvortex import NotApplicableError, Screened, SumOfVortices, billiard, orbit, published_potential
 from vmsim.pointvortex.box_share import box_share
-from vmsim.sweep.core_data import stored_cores
-from vmsim.sweep.scan_data import potential_in_the_plane, scan_potential
-from vmsim.sweep.stages.cores import cores
-from vmsim.sweep.stages.scan import scan
+from vmsim.sweep.models.core_data import stored_cores
+from vmsim.sweep.models.scan_data import potential_in_the_plane, scan_potential
+from vmsim.sweep.stages.simulate.cores import cores
+from vmsim.sweep.stages.simulate.scan import scan
 
 NEUTRAL = Condensate(2e-3)
 POTENTIAL = published_potential(NEUTRAL)

@@ -13,7 +13,7 @@ from vmsim.cli import main
 
 CONFIG = "cases: {a: {nu: 0.01, width: 16}}\nscan: {box: 20}\nseeds: {separation_y: [5, 6]}\n"
 CORRECTION = """
-from vmsim.sweep.jobs import RunJob
+from vmsim.sweep.jobs.kinds import RunJob
 CORRECTIONS.append(Correction(RunJob, "wide seeds were wrong", lambda job: job.separation_y > 5))
 """
 
@@ -31,7 +31,7 @@ def folder(stored, tmp_path):
 
 
 def test_a_correction_redoes_what_it_affects_says_so_and_keeps_the_old_file(folder, tmp_path):
-    corrected = edited_copy(tmp_path, {"sweep/provenance/corrections": CORRECTION})
+    corrected = edited_copy(tmp_path, {"sweep/storage/corrections": CORRECTION})
     kept, redone = sorted(folder.glob("results/simulations/runs/*/*.nc"))
     before = [path.stat().st_mtime_ns for path in (kept, redone)]
     redone.with_suffix(".checkpoint").mkdir()
@@ -73,7 +73,7 @@ def test_a_mount_without_locks(folder, tmp_path, errno):
     snakemake(project(folder, CONFIG.replace("[5, 6]", "[5, 7]")), "trajectories", env=mount)
     notebook = """if True:
         import netCDF4, pytest
-        from vmsim.sweep.files import read_dataset
+        from vmsim.sweep.storage.files import read_dataset
         pytest.raises(OSError, netCDF4.Dataset, "results/a/trajectories.nc")
         print(*read_dataset("results/a/trajectories.nc")["seed"].values)"""
     printed = subprocess.check_output([sys.executable, "-c", notebook], cwd=folder, env=os.environ | mount, text=True)

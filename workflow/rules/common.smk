@@ -1,7 +1,7 @@
-from vmsim.sweep import costs
-from vmsim.sweep.captions import caption
+from vmsim.sweep.jobs import costs
+from vmsim.sweep.plan.captions import caption
 from vmsim.sweep.engine.supervisor import Supervisor
-from vmsim.sweep.layout import TABLES
+from vmsim.sweep.plan.layout import TABLES
 from vmsim.sweep.models import MODELS
 
 SUPERVISOR = Supervisor(workflow)

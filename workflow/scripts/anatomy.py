@@ -1,4 +1,4 @@
-from vmsim.sweep.job_script import run_job
-from vmsim.sweep.stages.anatomy import anatomy
+from vmsim.sweep.engine.job_script import run_job
+from vmsim.sweep.stages.simulate.anatomy import anatomy
 
 run_job(task, lambda job, _: anatomy(job))

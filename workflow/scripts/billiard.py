@@ -1,5 +1,5 @@
-from vmsim.sweep.files import read_dataset, write_for_case
-from vmsim.sweep.stages.billiard import billiards
+from vmsim.sweep.stages.analyse.billiard import billiards
+from vmsim.sweep.storage.files import read_dataset, write_for_case
 
 setup = task.params["setup"]
 found = billiards(setup, read_dataset(task.named["trajectories"]), task.named["screened"])

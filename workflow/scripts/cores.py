@@ -1,4 +1,4 @@
-from vmsim.sweep.job_script import run_job
-from vmsim.sweep.stages.cores import cores
+from vmsim.sweep.engine.job_script import run_job
+from vmsim.sweep.stages.simulate.cores import cores
 
 run_job(task, cores)

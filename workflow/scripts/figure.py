@@ -1,4 +1,4 @@
-from vmsim.sweep.stages.figures import case_figure, save_figure, sweep_figure
+from vmsim.sweep.stages.report.figures import case_figure, save_figure, sweep_figure
 
 name = task.wildcards["figure"]
 if "setup" in task.params:

@@ -1,5 +1,5 @@
-from vmsim.sweep.files import read_dataset, settings_of, write_for_case
-from vmsim.sweep.stages.landscape import landscape
+from vmsim.sweep.stages.analyse.landscape import landscape
+from vmsim.sweep.storage.files import read_dataset, settings_of, write_for_case
 
 setup, parts = task.params["setup"], [read_dataset(path) for path in task.inputs]
 points = landscape(setup, task.params["survey"], parts)

@@ -1,5 +1,5 @@
-from vmsim.atomic import write_text
-from vmsim.sweep.overview.page import overview
+from vmsim._support.atomic import write_text
+from vmsim.sweep.stages.report.page import overview
 
 texts = overview(task.params["contents"], task.params["warnings"], task.params.get("missing", {}))
 for text, path in zip(texts, task.outputs, strict=True):

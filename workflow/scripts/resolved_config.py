@@ -1,6 +1,6 @@
 import yaml
 
-from vmsim.atomic import write_text
+from vmsim._support.atomic import write_text
 
 text = yaml.safe_dump(task.params["resolved"], sort_keys=False, allow_unicode=True, default_flow_style=None)
 write_text(text, task.outputs[0])

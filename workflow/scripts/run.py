@@ -1,4 +1,4 @@
-from vmsim.sweep.job_script import run_job
-from vmsim.sweep.stages.run import simulate
+from vmsim.sweep.engine.job_script import run_job
+from vmsim.sweep.stages.simulate.run import simulate
 
 run_job(task, lambda job, checkpoint: simulate(job, checkpoint, task.threads))

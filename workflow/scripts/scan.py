@@ -1,4 +1,4 @@
-from vmsim.sweep.job_script import run_job
-from vmsim.sweep.stages.scan import scan
+from vmsim.sweep.engine.job_script import run_job
+from vmsim.sweep.stages.simulate.scan import scan
 
 run_job(task, scan)

@@ -1,4 +1,4 @@
-from vmsim.sweep.job_script import run_job
-from vmsim.sweep.stages.survey import survey
+from vmsim.sweep.engine.job_script import run_job
+from vmsim.sweep.stages.simulate.survey import survey
 
 run_job(task, survey)

@@ -1,6 +1,6 @@
-from vmsim.sweep.files import read_table, write_table
-from vmsim.sweep.laboratory_columns import with_laboratory_columns
-from vmsim.sweep.stages import differences, tables
+from vmsim.sweep.stages.analyse import differences, tables
+from vmsim.sweep.stages.analyse.laboratory_columns import with_laboratory_columns
+from vmsim.sweep.storage.files import read_table, write_table
 
 paths, setups = task.inputs, task.params["setups"]
 makers = {

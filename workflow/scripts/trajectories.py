@@ -1,6 +1,6 @@
-from vmsim.setups import Seed
-from vmsim.sweep.files import read_dataset, settings_of, write_for_case
-from vmsim.sweep.stages.trajectories import trajectories
+from vmsim.condensate.setup import Seed
+from vmsim.sweep.stages.analyse.trajectories import trajectories
+from vmsim.sweep.storage.files import read_dataset, settings_of, write_for_case
 
 setup = task.params["setup"]
 dataset = trajectories((read_dataset(path, fields=False) for path in task.inputs), setup)

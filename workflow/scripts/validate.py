@@ -1,6 +1,6 @@
-from vmsim.sweep.files import read_dataset, read_table, write_table
-from vmsim.sweep.stages import tables
-from vmsim.sweep.stages.validation import validate
+from vmsim.sweep.stages.analyse import tables
+from vmsim.sweep.stages.analyse.validation import validate
+from vmsim.sweep.storage.files import read_dataset, read_table, write_table
 
 case, files = task.params["setup"], task.named
 checks = validate(

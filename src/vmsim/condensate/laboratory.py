@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from vmsim._support.units import ATOMIC_MASS, HBAR
 from vmsim.condensate.mixture import Condensate
-from vmsim.condensate.units import ATOMIC_MASS, HBAR
 
 # Enough for any laboratory, and few enough for short names that every machine agrees on.
 _DIGITS = 6

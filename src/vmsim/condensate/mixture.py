@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vmsim.arrays import Complex
+from vmsim._support.arrays import Complex
 
 
 @dataclass(frozen=True)

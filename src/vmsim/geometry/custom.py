@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.sampled import SampledTrap
 
 _SEARCHED = 2.0 ** np.arange(4, 12)

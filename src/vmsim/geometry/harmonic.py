@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.base import GeometryError, Symmetry
 from vmsim.geometry.ellipse import distance_to_ellipse
 from vmsim.geometry.trap import THINNEST, TrapGeometry

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 
 
 def molecule_positions(separation: ArrayLike, centre_y: float = 0.0, centre_x: float = 0.0) -> Real:

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
+from vmsim._support.netcdf import open_netcdf
 from vmsim.geometry.sampled import SampledTrap
 from vmsim.geometry.trap import POTENTIAL_CEILING
-from vmsim.netcdf import open_netcdf
 
 _LAYOUT = "save a variable `potential` on the dimensions (y, x), with the coordinates x and y in ξ"
 _XI = ("", "1", "xi", "ξ")

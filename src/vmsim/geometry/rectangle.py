@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.walls import WalledTrap
 
 

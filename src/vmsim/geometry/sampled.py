@@ -10,7 +10,7 @@ import contourpy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.base import GeometryError, Symmetry
 from vmsim.geometry.trap import POTENTIAL_CEILING, STEEPEST_RISE, THINNEST, TrapGeometry
 

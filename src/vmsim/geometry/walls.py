@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.base import GeometryError
 from vmsim.geometry.trap import STEEPEST_RISE, THINNEST, TrapGeometry
 

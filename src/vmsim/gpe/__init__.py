@@ -1,14 +1,19 @@
 """Fields: domains, energies, pinned minima, seeds and real-time runs."""
 
-from vmsim.components import both_components
+from typing import TYPE_CHECKING
+
+from vmsim._support.exports import on_demand
 from vmsim.gpe.domains import Channel, Trap, TwistedBox
-from vmsim.gpe.dynamics.run import BlowUpError, Run, RunOptions
 from vmsim.gpe.dynamics.stepper import Stepper
-from vmsim.gpe.free_energy import particle_number
+from vmsim.gpe.statics.free_energy import particle_number
 from vmsim.gpe.statics.ground_state import energy, ground_state
-from vmsim.gpe.statics.pinning import pin_molecule
-from vmsim.gpe.statics.relaxation import Relaxation
-from vmsim.gpe.statics.seeding import prepare_seed
+from vmsim.numerics.components import both_components
+
+if TYPE_CHECKING:
+    from vmsim.molecule.running.run import BlowUpError, Run, RunOptions
+    from vmsim.molecule.running.seeding import prepare_seed
+    from vmsim.molecule.statics.pinning import pin_molecule
+    from vmsim.molecule.statics.relaxation import Relaxation
 
 __all__ = [
     "BlowUpError",
@@ -26,3 +31,12 @@ __all__ = [
     "pin_molecule",
     "prepare_seed",
 ]
+__getattr__, __dir__ = on_demand(
+    globals(),
+    {
+        "vmsim.molecule.running.run": ("BlowUpError", "Run", "RunOptions"),
+        "vmsim.molecule.running.seeding": ("prepare_seed",),
+        "vmsim.molecule.statics.pinning": ("pin_molecule",),
+        "vmsim.molecule.statics.relaxation": ("Relaxation",),
+    },
+)

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
+from vmsim.condensate.setup import Setup
 from vmsim.plots import style
-from vmsim.setups import Setup
 
 _MAX_MAP_ROWS = 5
 

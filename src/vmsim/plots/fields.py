@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
-from vmsim.arrays import Complex, Real
-from vmsim.components import both_components
+from vmsim._support.arrays import Complex, Real
+from vmsim.condensate.setup import Setup
+from vmsim.numerics.components import both_components
 from vmsim.plots import style
 from vmsim.plots.units import in_laboratory_units
-from vmsim.setups import Setup
 
 _DENSITY, _RELATIVE = r"$n_1\,/\,n_0$", r"$\arg\,\psi_1\psi_2^*$"
 _PHASE: dict[str, Any] = {"cmap": style.PHASE_COLOURS, "vmin": -np.pi, "vmax": np.pi}

@@ -9,9 +9,9 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
+from vmsim.condensate.setup import Setup
 from vmsim.plots import style
-from vmsim.setups import Setup
 
 _MOST_PANELS = 6
 

@@ -9,9 +9,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vmsim.condensate.setup import Seed, Setup
+from vmsim.molecule.orbits.tracks import positions_of
 from vmsim.plots import style
-from vmsim.setups import Seed, Setup
-from vmsim.tracks import positions_of
 
 _MOST_PANELS, _COLUMNS = 9, 3
 _VORTEX_COLOURS = (style.BLUE, style.RED)

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
+from vmsim.condensate.setup import Setup
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.placement import separation_of
+from vmsim.molecule.orbits.regimes import passage
+from vmsim.molecule.orbits.tracks import positions_of
+from vmsim.molecule.orbits.verdict import CLOSED
 from vmsim.plots import style
-from vmsim.setups import Setup
-from vmsim.tracks import positions_of
-from vmsim.vortices.regimes import passage
-from vmsim.vortices.verdict import CLOSED
 
 
 class Track(NamedTuple):

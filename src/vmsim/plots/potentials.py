@@ -9,10 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vmsim.condensate.setup import Setup
 from vmsim.plots import style
 from vmsim.plots.units import in_laboratory_units
 from vmsim.pointvortex.potentials import Potential
-from vmsim.setups import Setup
 
 _MIXTURE = ["nu", "g12", "asymmetry", "detuning"]
 

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from vmsim.condensate.setup import Seed, Setup
 from vmsim.plots import style
 from vmsim.plots.paths import trap_panels
-from vmsim.setups import Seed, Setup
 
 
 def _verdict(setup: Setup, seed: xr.Dataset) -> str:

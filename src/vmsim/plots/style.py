@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from vmsim.condensate.setup import Setup
 from vmsim.geometry.base import Geometry
-from vmsim.setups import Setup
 
 COLUMN, PAGE = 3.4, 7.0
 BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY = (

@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vmsim import published
+from vmsim.condensate.setup import Seed, Setup
+from vmsim.molecule import published
 from vmsim.plots import style
-from vmsim.setups import Seed, Setup
 
 Groups = Sequence[Sequence[Setup]]
 _MOST_KEYS = 12

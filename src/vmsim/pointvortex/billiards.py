@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.placement import centre_of, separation_of
 from vmsim.pointvortex.orbits import checked_start
 from vmsim.pointvortex.screened import Screened

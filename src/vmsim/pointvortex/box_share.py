@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import k0
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.condensate import Condensate
 
 # Screened images count out to this many screening lengths, within these many boxes each way.

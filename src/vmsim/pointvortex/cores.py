@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicHermiteSpline, CubicSpline, PPoly
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 
 
 @dataclass(frozen=True)

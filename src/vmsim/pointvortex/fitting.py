@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeWarning, curve_fit
 
-from vmsim import published
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.condensate import Condensate
+from vmsim.molecule import published
 from vmsim.pointvortex.potentials import GaussianLinear, LogCosh, SplinePotential
 
 Form = LogCosh | GaussianLinear

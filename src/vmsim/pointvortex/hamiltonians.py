@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.channel import StraightChannel, vortex_energy, vortex_mass, vortex_speed, vortex_speed_in_ribbon
 from vmsim.pointvortex.potentials import Potential

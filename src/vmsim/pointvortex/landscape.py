@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import RectBivariateSpline
 from scipy.spatial import ConvexHull
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.base import Geometry
 from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
 from vmsim.pointvortex.surfaces import MIRRORS, Surface, on_x_axis

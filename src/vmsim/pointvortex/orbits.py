@@ -9,12 +9,12 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.spatial import KDTree
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.placement import molecule_positions, separation_of
+from vmsim.molecule.orbits.regimes import drift_speed, judge
+from vmsim.molecule.orbits.verdict import CLOSED, Circumstances, Verdict
+from vmsim.numerics.resolution import longest_run
 from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
-from vmsim.resolution import longest_run
-from vmsim.vortices.regimes import drift_speed, judge
-from vmsim.vortices.verdict import CLOSED, Circumstances, Verdict
 
 _SAMPLES = 600
 # Vortices closer than this are at one point.

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, root
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
 
 Kind = Literal["minimum", "maximum", "saddle", "ring"]

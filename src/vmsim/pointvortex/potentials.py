@@ -10,7 +10,7 @@ from scipy.interpolate import PchipInterpolator, make_interp_spline
 from scipy.optimize import minimize_scalar
 from scipy.special import lambertw
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 
 
 class Potential(Protocol):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.placement import separation_of

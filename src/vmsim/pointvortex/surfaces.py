@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline, RBFInterpolator
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.channel import vortex_energy
 from vmsim.pointvortex.potentials import SplinePotential
 

@@ -1,8 +1,16 @@
-"""From fields to positions, from positions to tracks, and from tracks to a regime and a period."""
+"""From fields to positions, and from positions to tracks and events, for any number of vortices."""
 
+from typing import TYPE_CHECKING
+
+from vmsim._support.exports import on_demand
 from vmsim.vortices.detect import find_vortices
 from vmsim.vortices.link import Linker
-from vmsim.vortices.regimes import classify
-from vmsim.vortices.verdict import Verdict
+
+if TYPE_CHECKING:
+    from vmsim.molecule.orbits.regimes import classify
+    from vmsim.molecule.orbits.verdict import Verdict
 
 __all__ = ["Linker", "Verdict", "classify", "find_vortices"]
+__getattr__, __dir__ = on_demand(
+    globals(), {"vmsim.molecule.orbits.regimes": ("classify",), "vmsim.molecule.orbits.verdict": ("Verdict",)}
+)

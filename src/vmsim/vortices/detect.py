@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from vmsim.arrays import Complex, Real
+from vmsim._support.arrays import Complex, Real
 from vmsim.geometry.channel import WALL_LAYER
 
 

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.channel import StraightChannel
 

@@ -5,8 +5,8 @@ import math
 import numba
 import numpy as np
 
-from vmsim.arrays import Complex, Real
-from vmsim.caches import kernel
+from vmsim._support.arrays import Complex, Real
+from vmsim._support.caches import kernel
 
 # The polynomial passes through this many points on either side of the cell.
 REACH = 6

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vmsim.arrays import Complex, Real
+from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.base import Geometry
 from vmsim.gpe.domains.transforms import Workspace, multiply, workspace

@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from vmsim.arrays import Complex, Real
+from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.cells import cell_count
 from vmsim.gpe.domains import transforms, waves
 from vmsim.gpe.domains.base import Domain, screened_vortex
 from vmsim.gpe.domains.transforms import ROW_PADDING, Workspace
-from vmsim.resolution import DEFAULT_SPACING
+from vmsim.numerics.resolution import DEFAULT_SPACING
 
 
 class TwistedBox(Domain):

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from vmsim.arrays import Complex
+from vmsim._support.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.geometry.channel import StraightChannel
 from vmsim.gpe.domains import transforms, waves
 from vmsim.gpe.domains.base import Vessel, core_profile
 from vmsim.gpe.domains.transforms import Workspace
-from vmsim.resolution import DEFAULT_SPACING
+from vmsim.numerics.resolution import DEFAULT_SPACING
 
 
 class Channel(Vessel):

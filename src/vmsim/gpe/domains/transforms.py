@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import pyfftw
 
-from vmsim.arrays import Complex, Real
-from vmsim.caches import kernel, plan_ffts
+from vmsim._support.arrays import Complex, Real
+from vmsim._support.caches import kernel, plan_ffts
 
 # Rows whose length is a power of two would compete for the same cache sets.
 ROW_PADDING = 4

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vmsim.arrays import Complex, Real
+from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.custom import CustomTrap
@@ -15,7 +15,7 @@ from vmsim.gpe.domains import waves
 from vmsim.gpe.domains.base import Vessel, screened_vortex
 from vmsim.gpe.domains.channel import Channel
 from vmsim.gpe.domains.transforms import Workspace
-from vmsim.resolution import DEFAULT_SPACING
+from vmsim.numerics.resolution import DEFAULT_SPACING
 
 
 class Trap(Vessel):

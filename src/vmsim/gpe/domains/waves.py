@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 
 
 class Waves(NamedTuple):

@@ -10,12 +10,12 @@ W itself wanders by the dt² term, which at long steps would blunt the checks on
 
 import numpy as np
 
-from vmsim.arrays import Complex, Real
-from vmsim.components import exchanged, partner
+from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Vessel
-from vmsim.gpe.free_energy import local_terms
+from vmsim.gpe.statics.free_energy import local_terms
 from vmsim.gpe.statics.ground_state import ground_energy
+from vmsim.numerics.components import exchanged, partner
 
 
 def _product(first: Complex, second: Complex) -> Real:

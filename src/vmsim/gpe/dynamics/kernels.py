@@ -8,8 +8,8 @@ from typing import Any
 
 import numba
 
-from vmsim.arrays import Complex, Real
-from vmsim.caches import kernel
+from vmsim._support.arrays import Complex, Real
+from vmsim._support.caches import kernel
 from vmsim.gpe.dynamics import lanes
 from vmsim.gpe.dynamics.lanes import WIDTH, below, load, load_mirrored, load_reals, store, store_mirrored
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vmsim.arrays import Complex, Real
+from vmsim._support.arrays import Complex, Real
 from vmsim.gpe.domains import Channel, Vessel
 from vmsim.gpe.domains.transforms import makhoul_order
 from vmsim.gpe.dynamics import kernels

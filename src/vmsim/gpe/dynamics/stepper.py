@@ -8,16 +8,16 @@ import numpy as np
 import pyfftw
 from numpy.lib.stride_tricks import as_strided
 
-from vmsim.arrays import Complex, Real
-from vmsim.caches import plan_ffts
+from vmsim._support.arrays import Complex, Real
+from vmsim._support.caches import plan_ffts
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Vessel, transforms
 from vmsim.gpe.dynamics import kernels
 from vmsim.gpe.dynamics.conservation import level_offsets
 from vmsim.gpe.dynamics.lanes import WIDTH
 from vmsim.gpe.dynamics.layouts import layout_of
-from vmsim.gpe.free_energy import check_fields
-from vmsim.resolution import STEP_SAFETY, kinetic_cap, stability_limit
+from vmsim.gpe.statics.free_energy import check_fields
+from vmsim.numerics.resolution import STEP_SAFETY, kinetic_cap, stability_limit
 
 _TILE_BYTES = 2**19
 

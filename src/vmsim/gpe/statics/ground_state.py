@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from vmsim.arrays import Complex
+from vmsim._support.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Domain, Trap
-from vmsim.gpe.free_energy import energy_and_gradient
+from vmsim.gpe.statics.free_energy import energy_and_gradient
 from vmsim.gpe.statics.minimise import Minimum, minimise
 
 

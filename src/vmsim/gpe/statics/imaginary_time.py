@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from vmsim.arrays import Complex, Real
-from vmsim.caches import kernel
+from vmsim._support.arrays import Complex, Real
+from vmsim._support.caches import kernel
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Domain
-from vmsim.gpe.free_energy import FreeEnergy
+from vmsim.gpe.statics.free_energy import FreeEnergy
 
 
 @kernel("void(complex128[:, ::1], complex128[:, ::1], float64[::1], float64[::1])")

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vmsim.arrays import Complex, Real
-from vmsim.caches import kernel
+from vmsim._support.arrays import Complex, Real
+from vmsim._support.caches import kernel
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Domain
-from vmsim.gpe.free_energy import FreeEnergy
+from vmsim.gpe.statics.free_energy import FreeEnergy
 from vmsim.gpe.statics.preconditioner import preconditioner
 
 TOLERANCE = 1e-8

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vmsim.arrays import Complex, Real
+from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Domain
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vmsim.arrays import Complex, Real
-from vmsim.caches import kernel
+from vmsim._support.arrays import Complex, Real
+from vmsim._support.caches import kernel
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Domain
 

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 
 # Functions of a distance r are tabulated at these steps of √r, which is quick to compute and dense near 0.
 _STEP, _FIRST = 0.01, 0.2

@@ -7,8 +7,8 @@ import numba
 import numpy as np
 from scipy.special import k0
 
-from vmsim.arrays import Real
-from vmsim.caches import kernel
+from vmsim._support.arrays import Real
+from vmsim._support.caches import kernel
 from vmsim.pointvortex.walls import base
 from vmsim.pointvortex.walls.base import Walls, along_segment, looked_up, tabulated
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.integrate import solve_bvp
 
-from vmsim.arrays import Real
+from vmsim._support.arrays import Real
 from vmsim.geometry.walls import WalledTrap
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.linalg import lstsq
 from scipy.special import k0, k1
 
-from vmsim.arrays import Real
-from vmsim.caches import kernel
+from vmsim._support.arrays import Real
+from vmsim._support.caches import kernel
 from vmsim.geometry.walls import WalledTrap
 from vmsim.pointvortex.walls import base
 from vmsim.pointvortex.walls.base import Walls, along_segment, looked_up, tabulated

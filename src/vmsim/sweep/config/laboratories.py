@@ -5,12 +5,12 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, model_validator
 
+from vmsim._support.units import BOHR_UM, Kind
 from vmsim.condensate import Condensate
 from vmsim.condensate.laboratory import Laboratory, Scales, rounded
 from vmsim.condensate.species import SPECIES
-from vmsim.condensate.units import BOHR_UM, Kind
 from vmsim.geometry.base import Geometry
-from vmsim.sweep.atoms import cloud_size, rough_cloud_size
+from vmsim.sweep.config.atoms import cloud_size, rough_cloud_size
 from vmsim.sweep.config.measures import quantities
 from vmsim.sweep.config.section import Section
 from vmsim.sweep.config.values import Reader, number, several

@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from vmsim._support.units import Kind, has_unit, read_quantity
 from vmsim.condensate.laboratory import Scales, rounded
-from vmsim.condensate.units import Kind, has_unit, read_quantity
 from vmsim.geometry.cells import short
 from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.config.values import Reader, each, expanded, number

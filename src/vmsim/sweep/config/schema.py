@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PlainValidator
 
-from vmsim.resolution import DEFAULT_SPACING, SETTLE_TIME
+from vmsim.numerics.resolution import DEFAULT_SPACING, SETTLE_TIME
 from vmsim.sweep.config.laboratories import LaboratorySection
 from vmsim.sweep.config.resources import megabytes, minutes
 from vmsim.sweep.config.section import Section

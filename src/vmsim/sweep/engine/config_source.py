@@ -8,11 +8,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from vmsim.atomic import replacing, write_text
+from vmsim._support.atomic import replacing, write_text
 from vmsim.sweep.config.reading import ConfigError, read_config
 from vmsim.sweep.config.schema import Document
-from vmsim.sweep.config.sweeps import DEFAULT_CONFIG, Sweep, load_sweep
-from vmsim.sweep.provenance.fingerprints import digest
+from vmsim.sweep.plan.sweeps import DEFAULT_CONFIG, Sweep, load_sweep
+from vmsim.sweep.storage.fingerprints import digest
 
 _FROZEN = Path(".snakemake", "vmsim")
 _DIRECTIVE = re.compile(r"""^configfile:\s*(["'])([^"'\n]+)\1\s*(?:#.*)?$""", re.MULTILINE)

@@ -14,7 +14,7 @@ from snakemake.persistence import PersistenceBase
 from snakemake.scheduling.job_scheduler import JobScheduler
 from snakemake_interface_executor_plugins.executors.real import RealExecutor
 
-from vmsim.project_files import project_folder
+from vmsim._support.project_files import project_folder
 
 if TYPE_CHECKING:
     from vmsim.sweep.engine.supervisor import Supervisor

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from vmsim.sweep import costs
-from vmsim.sweep.checkpoints import checkpoint_of
 from vmsim.sweep.config.schema import Limits
-from vmsim.sweep.jobs import Job
+from vmsim.sweep.jobs import costs
+from vmsim.sweep.jobs.kinds import Job
+from vmsim.sweep.storage.checkpoints import checkpoint_of
 
 
 def _last_saved(output: str) -> int | None:

@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from vmsim.netcdf import switch_off_locks
-from vmsim.project_files import project_folder
+from vmsim._support.netcdf import switch_off_locks
+from vmsim._support.project_files import project_folder
 from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.engine import hooks
 from vmsim.sweep.engine.config_source import freeze, sweep_of
@@ -18,9 +18,9 @@ from vmsim.sweep.engine.slots import Slots
 from vmsim.sweep.engine.terminal import ProgressLine
 from vmsim.sweep.engine.worker import Task
 from vmsim.sweep.engine.workers import JobFailedError, Workers
-from vmsim.sweep.layout import Layout
-from vmsim.sweep.provenance.recipes import Recipes
-from vmsim.sweep.provenance.simulations import numbers_version, why_outdated
+from vmsim.sweep.plan.layout import Layout
+from vmsim.sweep.storage.recipes import Recipes
+from vmsim.sweep.storage.simulations import numbers_version, why_outdated
 
 _logger = logging.getLogger("snakemake.logging")
 

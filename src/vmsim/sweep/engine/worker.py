@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vmsim.netcdf import switch_off_locks
+from vmsim._support.netcdf import switch_off_locks
 from vmsim.sweep.engine.usage import recording_usage
-from vmsim.sweep.logs import log, logging_to
+from vmsim.sweep.storage.logs import log, logging_to
 
 
 @dataclass(frozen=True)

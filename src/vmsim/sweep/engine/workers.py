@@ -13,7 +13,7 @@ _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "GOTO", "NUMEXPR", "NUMBA")
 # -P keeps a user's own files, such as a random.py in the project, from shadowing a library.
 _COMMAND = [sys.executable, "-P", "-c", "import sys; from vmsim.sweep.engine.worker import serve; serve(sys.argv[1])"]
 # By whether the worker solves.
-_PRELOADED = {True: "vmsim.sweep.stages.run", False: "vmsim.sweep.stages.figures"}
+_PRELOADED = {True: "vmsim.sweep.stages.simulate.run", False: "vmsim.sweep.stages.report.figures"}
 
 
 class JobFailedError(RuntimeError):

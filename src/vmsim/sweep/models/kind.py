@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Literal
 
-from vmsim.setups import Setup
+from vmsim.condensate.setup import Setup
 
 if TYPE_CHECKING:
     from vmsim.pointvortex.hamiltonians import Hamiltonian

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from vmsim.setups import Setup
+from vmsim.condensate.setup import Setup
 from vmsim.sweep.models.kind import ModelKind
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ class Surveyed(ModelKind):
         return "" if setup.geometry.symmetry.mirrors else "the landscape needs a trap with both mirror axes"
 
     def build(self, setup: Setup, *files: str) -> "Hamiltonian":
-        from vmsim.sweep.files import read_dataset
-        from vmsim.sweep.landscape_data import stored_landscape
+        from vmsim.sweep.models.landscape_data import stored_landscape
+        from vmsim.sweep.storage.files import read_dataset
 
         return stored_landscape(read_dataset(files[0]), setup.geometry)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from vmsim.setups import Setup
+from vmsim.condensate.setup import Setup
 from vmsim.sweep.models import landscape, screened, sums
 from vmsim.sweep.models.kind import ModelKind
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from vmsim.setups import Setup
+from vmsim.condensate.setup import Setup
 from vmsim.sweep.models.kind import ModelKind
 
 if TYPE_CHECKING:
@@ -24,9 +24,9 @@ class ScreenedImages(ModelKind):
 
     def build(self, setup: Setup, *files: str) -> "Hamiltonian":
         from vmsim.pointvortex import Screened
-        from vmsim.sweep.core_data import stored_cores
-        from vmsim.sweep.files import read_dataset, settings_of
-        from vmsim.sweep.scan_data import potential_in_the_plane, whole_potential
+        from vmsim.sweep.models.core_data import stored_cores
+        from vmsim.sweep.models.scan_data import potential_in_the_plane, whole_potential
+        from vmsim.sweep.storage.files import read_dataset, settings_of
 
         # The cores were measured in the box too, so they go with its own V(d).
         cores = stored_cores(read_dataset(files[1]), whole_potential(files[0]), setup.condensate)

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from vmsim import published
-from vmsim.setups import Setup
+from vmsim.condensate.setup import Setup
+from vmsim.molecule import published
 from vmsim.sweep.models.kind import ModelKind
 
 if TYPE_CHECKING:
@@ -36,8 +36,8 @@ class Fitted(_Sum):
 
     def build(self, setup: Setup, *files: str) -> "Hamiltonian":
         from vmsim.pointvortex import NotApplicableError, SumOfVortices
-        from vmsim.sweep.files import read_table
-        from vmsim.sweep.scan_data import fitted_potential, misfit
+        from vmsim.sweep.models.scan_data import fitted_potential, misfit
+        from vmsim.sweep.storage.files import read_table
 
         row = read_table(files[0]).iloc[0]
         if (potential := fitted_potential(row)) is None:
@@ -52,6 +52,6 @@ class Spline(_Sum):
 
     def build(self, setup: Setup, *files: str) -> "Hamiltonian":
         from vmsim.pointvortex import SumOfVortices
-        from vmsim.sweep.scan_data import whole_potential
+        from vmsim.sweep.models.scan_data import whole_potential
 
         return SumOfVortices(whole_potential(files[0]), setup.geometry.span[1])

@@ -1,0 +1,1 @@
+"""Tools that know no physics: files, caches, units and array types."""

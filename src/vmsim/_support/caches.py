@@ -1,0 +1,85 @@
+"""Compiled kernels and FFT plans, kept between jobs. A cache that is shared, damaged or read-only costs only time."""
+
+import fcntl
+import hashlib
+import inspect
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial, wraps
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numba
+import pyfftw
+from llvmlite.binding import get_host_cpu_name
+
+from vmsim._support.atomic import replacing
+
+_MANY_TILES = 16
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("VMSIM_CACHE"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()) / "vmsim"
+
+
+@contextmanager
+def _compiler_lock(name: str) -> Iterator[None]:
+    """numba updates a kernel's index and its data in two steps, so jobs take turns."""
+    with ExitStack() as stack:
+        with suppress(OSError, RuntimeError):
+            cache_folder().mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context((cache_folder() / f"{name}.lock").open("a")), fcntl.LOCK_EX)
+        yield
+
+
+def _compiled(function: Callable[..., Any], signature: str, *, sums: bool) -> Any:
+    liberties = {"contract", "reassoc"} if sums else {"contract"}
+    options: dict[str, Any] = {"fastmath": liberties, "error_model": "numpy", "nogil": True}
+    try:
+        with _compiler_lock(f"{function.__module__}.{function.__name__}"):
+            return numba.njit(signature, cache=True, **options)(function)
+    except Exception:
+        # A damaged or unwritable cache fails in many ways. A fault in the function fails again here.
+        return numba.njit(signature, **options)(function)
+
+
+def kernel(
+    signature: str, *, uses: ModuleType | None = None, sums: bool = False
+) -> Callable[[Callable[..., Any]], Any]:
+    """Compile a function at its first call, so that a sweep pays only for the kernels that it needs.
+
+    numba watches only the function's own file for edits, so name any other that it `uses`. If it `sums`, it may do so
+    in any order, and so in vector instructions.
+    """
+
+    def on_demand(function: Callable[..., Any]) -> Any:
+        if uses:
+            # The cache's files are named after the function.
+            digest = hashlib.sha256(inspect.getsource(uses).encode()).hexdigest()[:12]
+            function.__qualname__ = f"{function.__name__}_{digest}"
+        compiled = cache(partial(_compiled, function, signature, sums=sums))
+        return wraps(function)(lambda *arguments: compiled()(*arguments))
+
+    return on_demand
+
+
+def plan_ffts(tiles: Sequence[Any], axes: tuple[int, ...]) -> list[tuple[pyfftw.FFTW, pyfftw.FFTW]]:
+    """In-place forward and backward plans for each tile. Planning destroys their content."""
+    problem = (get_host_cpu_name(), pyfftw.__version__, [(tile.shape, tile.strides) for tile in tiles], axes)
+    # On a large grid, a few seconds more of planning, once for each machine, make every step a tenth faster.
+    effort = "FFTW_PATIENT" if len(tiles) >= _MANY_TILES else "FFTW_MEASURE"
+    name = hashlib.sha256(repr(problem).encode()).hexdigest()[:16] + ".wisdom"
+    known = b""
+    with suppress(OSError, RuntimeError):
+        known = (cache_folder() / name).read_bytes()
+    usable = pyfftw.import_wisdom((known, b"", b""))[0]
+    plan = partial(pyfftw.FFTW, axes=axes, flags=[effort])
+    plans = [(plan(tile, tile), plan(tile, tile, direction="FFTW_BACKWARD")) for tile in tiles]
+    if not usable:
+        with suppress(OSError, RuntimeError), replacing(cache_folder() / name) as scratch:
+            scratch.write_bytes(pyfftw.export_wisdom()[0])
+    return plans

@@ -1,0 +1,110 @@
+"""What a case is about, as it travels to every stage."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from vmsim._support.arrays import Real
+from vmsim.condensate import Condensate
+from vmsim.condensate.laboratory import Scales, rounded
+from vmsim.geometry.base import Geometry
+from vmsim.geometry.cells import short
+from vmsim.geometry.placement import molecule_positions
+
+
+class Seed(NamedTuple):
+    separation_x: float
+    separation_y: float
+    centre_y: float
+    centre_x: float = 0.0
+
+    @property
+    def is_centred(self) -> bool:
+        return not (self.centre_x or self.centre_y)
+
+    @property
+    def positions(self) -> Real:
+        return molecule_positions(self[:2], self.centre_y, self.centre_x)
+
+    @property
+    def name(self) -> str:
+        return self.label(None)
+
+    def label(self, scales: Scales | None) -> str:
+        """Each length in ξ or, where that is shorter, in µm."""
+
+        def text(value: float) -> str:
+            in_um = short(rounded(value * scales.xi_um, 5)) if scales else ""
+            return f"{in_um}um" if 0 < len(in_um) < len(short(value)) - 1 else short(value)
+
+        x, y, centre_y, centre_x = map(text, self)
+        return f"x{x}_y{y}_c{centre_y}" + f"_cx{centre_x}" * bool(self.centre_x)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`given` has the sweepable numbers of a `laboratory` case, which then stand in for the dimensionless ones."""
+
+    name: str
+    condensate: Condensate
+    geometry: Geometry
+    scales: Scales | None = None
+    given: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def _mixture(self) -> dict[str, float]:
+        return {key: getattr(self.condensate, key) for key in ("nu", "g12", "asymmetry", "detuning")}
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """What a sweep can vary, each independently of the others."""
+        return (dict(self.given) if self.scales else self._mixture | self.geometry.sizes) | {
+            "shape": self.geometry.kind
+        }
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """The case in a table."""
+        scales = self.scales.attributes if self.scales else {}
+        mixture = self._mixture
+        first = {"case": self.name, "nu": mixture["nu"], "g12": mixture["g12"], "width": None}
+        return first | self.geometry.sizes | mixture | self.parameters | scales
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The case in a netCDF file."""
+        mixture = {key: value for key, value in self._mixture.items() if value or key == "g12"}
+        return {"case": self.name} | mixture | self.geometry.settings
+
+    def length(self, value: float, form: str = ".3g") -> str:
+        return f"{value * self.scales.xi_um:{form}} µm" if self.scales else f"{value:{form}} ξ"
+
+    @property
+    def time_unit(self) -> tuple[float, str]:
+        """The factor to the unit in which times are shown, and its name."""
+        return (self.scales.time_ms, "ms") if self.scales else (1.0, "ħ/(μ+ν)")
+
+    @property
+    def length_unit(self) -> tuple[float, str]:
+        return (self.scales.xi_um, "µm") if self.scales else (1.0, "ξ")
+
+    def describe_seed(self, seed: Seed) -> str:
+        x, y, centre_y, centre_x = (f"{rounded(value * self.length_unit[0], 4):g}" for value in seed)
+        about = f" about ({centre_x}, {centre_y})" if seed.centre_x else f" about y = {centre_y}" * bool(seed.centre_y)
+        return f"({x}, {y}){about}" + " µm" * bool(self.scales)
+
+    @property
+    def description(self) -> str:
+        """In plain text."""
+        mixture, sizes = self.condensate, self.geometry.sizes
+        parts = [f"ν/μ = {mixture.nu:.3g}", f"g₁₂/g = {mixture.g12:.3g}"]
+        if self.scales:
+            parts = [f"Rabi {dict(self.given)['rabi_frequency_hz']:g} Hz", *parts]
+        parts += [f"asymmetry {mixture.asymmetry:.3g}"] * bool(mixture.asymmetry)
+        if mixture.detuning:
+            parts.append(
+                f"detuning {dict(self.given)['detuning_hz']:g} Hz" if self.scales else f"δ/μ = {mixture.detuning:.3g}"
+            )
+        size = " × ".join(map(self.length, self.geometry.span))
+        if len(own := [key for key in sizes if key in ("radius", "length", "width")]) == 1:
+            size = f"of {own[0]} {self.length(sizes[own[0]])}"
+        return ", ".join([*parts, f"{self.geometry.shape} {size}"])

@@ -1,0 +1,188 @@
+"""A quiet molecule: one that moves from the first instant as it will go on moving, with no jump and no ringing.
+
+Its fields obey the GPE, δW/δψ* = i ∂ψ/∂t, where ∂ψ/∂t is that of the slow motion alone. So three states along a short
+arc of the orbit are solved for at once. Each is a pinned minimum, driven by i ∂ψ/∂t from the parabola through all
+three. A force left on a pin means that its speed was wrong, by that force over 2πn. The pins move along the corrected
+arc until they feel none, and then their width no longer matters.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from vmsim._support.arrays import Complex, Real
+from vmsim.condensate import Condensate
+from vmsim.gpe.domains import Domain
+from vmsim.gpe.preparation.drive import Drive, driven_minimum
+from vmsim.gpe.preparation.imprint import field_count, imprint
+from vmsim.gpe.statics.free_energy import energy_and_gradient
+from vmsim.gpe.statics.pins import Pins, wide_pin
+from vmsim.molecule.statics.pinning import locate_molecule
+
+# A slower vortex than this is taken to have this speed.
+_SLOWEST = 0.002
+# For values at the times −1, 0 and 1: their parabola's slope at each, and its integral from 0 to each.
+_SLOPES = np.array([[-3, 4, -1], [-1, 0, 1], [1, -4, 3]]) / 2
+_INTEGRALS = np.array([[-5, -8, 1], [0, 0, 0], [-1, 8, 5]]) / 12
+# The first guess moves at no more than this share of the slower sound.
+_FIRST_MACH = 0.25
+# The drive fades out where the turning pattern would move this many times as fast as sound.
+NEAR_ZONE = 1.5
+_MAX_ROUNDS, _MEMORY = 16, 5
+# In ξ: the search aims at the first miss, and accepts the second.
+_AIM, _ACCEPT = 1e-3, 0.02
+# The same for the error of the speed, relative to it.
+_SPEED_AIM, _SPEED_ACCEPT = 2e-3, 0.1
+
+
+@dataclass(frozen=True)
+class QuietMolecule:
+    """`velocities` are those of the zeros at `positions`, known to the share `speed_error`.
+
+    With a `problem`, it is the closest that was found.
+    """
+
+    fields: Complex
+    positions: Real
+    velocities: Real
+    speed_error: float
+    problem: str = ""
+
+
+class _Round(NamedTuple):
+    molecule: QuietMolecule
+    miss: float
+
+    @property
+    def error(self) -> float:
+        """Below 1 once both aims are met."""
+        return (
+            max(self.miss / _AIM, self.molecule.speed_error / _SPEED_AIM)
+            if math.isfinite(self.miss + self.molecule.speed_error)
+            else math.inf
+        )
+
+
+def _near_zone(domain: Domain, positions: Real, speeds: Real, zone: float) -> Real:
+    """1 round the molecule, and 0 where it would radiate.
+
+    Driven out there, a wave that is in tune with the turning would build up, and then feed the molecule.
+    """
+    size, (x, y) = math.dist(*positions), positions.mean(axis=0)
+    turning = math.dist(speeds[0], speeds[1] if len(speeds) == 2 else -speeds[0]) / max(size, 1.0)
+    reach = size / 2 + zone / max(turning, 1e-9)
+    return np.exp(-((np.hypot(domain.x - x, domain.y[:, None] - y) / reach) ** 4))
+
+
+class _Arc:
+    """The three states. A guess is a flat array of the pins' places, followed by the drives."""
+
+    def __init__(self, condensate: Condensate, domain: Domain, wanted: Real, stride: float, zone: float) -> None:
+        self._condensate, self._domain, self._wanted = condensate, domain, wanted
+        self._count = count = field_count(condensate, domain, wanted)
+        self._inertia = 2 * np.pi * (condensate.densities * domain.local_density(wanted))[:count, None]
+        self._tolerance = 1e-6
+        first, speeds = self._hold(imprint(condensate, domain, wanted, count), wanted[:count], None)
+        # Where cores overlap, the pins overstate the speed, and too strong a first drive would break them up.
+        speeds /= max(1, np.abs(speeds).max() * condensate.core_size / _FIRST_MACH)
+        self._speed = max(np.abs(speeds).max(), _SLOWEST)
+        self._step = stride / self._speed
+        self._states, self._zone = np.array([first] * 3), _near_zone(domain, wanted, speeds, zone)
+        # This gives a drive about the size of the pins' travel that goes with it.
+        self._drive_weight = 0.3 * self._step * math.sqrt(domain.cell_area)
+        places = wanted[:count] + np.multiply.outer([-self._step, 0, self._step], speeds)
+        self.first_guess = self._packed(places, np.zeros_like(self._states))
+
+    def _packed(self, places: Real, drives: Complex) -> Real:
+        return np.concatenate([places.ravel(), drives.view(float).ravel() * self._drive_weight])
+
+    def _hold(self, start: Complex, places: Real, drive: Complex | None) -> tuple[Complex, Real]:
+        """The minimum, and by how much each pin should move faster."""
+        condensate, domain = self._condensate, self._domain
+        pins, term = (
+            Pins(domain, places, wide_pin(condensate)),
+            None if drive is None else Drive(condensate, domain, start, drive),
+        )
+        fields = driven_minimum(condensate, domain, start, pins, term, self._tolerance).fields
+        gradient = energy_and_gradient(condensate, domain, fields)[1]
+        if term:
+            term(fields, gradient)
+        return fields, pins.energy_slopes(fields, gradient)[:, ::-1] * [1, -1] / self._inertia
+
+    def _hold_all(self, places: Real, drives: Complex) -> Real:
+        held = [self._hold(*each) for each in zip(self._states, places, drives, strict=True)]
+        self._states = np.array([fields * np.exp(-1j * np.angle(np.vdot(held[1][0], fields))) for fields, _ in held])
+        return np.array([speeds for _, speeds in held])
+
+    def _drives(self) -> Complex:
+        """Less their part along ψ itself: a run keeps its norm, and does not feel its global phase."""
+        rates = np.tensordot(_SLOPES / self._step, self._states, 1)
+        for rate, fields in zip(rates, self._states, strict=True):
+            rate -= fields * (np.vdot(fields, rate) / np.vdot(fields, fields))
+        return 1j * self._zone * rates
+
+    def improve(self, guess: Real) -> tuple[Real, _Round]:
+        """A better guess, and the middle state that this one gave."""
+        places = guess[: 6 * self._count].reshape(3, -1, 2)
+        self._hold_all(places, (guess[places.size :] / self._drive_weight).view(complex).reshape(self._states.shape))
+        drives = self._drives()
+        lags = self._hold_all(places, drives)
+        before, positions, after = (locate_molecule(self._domain, fields) for fields in self._states)
+        miss = (self._wanted - positions)[: self._count]
+        # A zero lies off its pin, so on a curve it does not move quite as that does.
+        velocities = (after - before) / (2 * self._step) + (lags[1] if self._count == 2 else [lags[1, 0], -lags[1, 0]])
+        shifts = np.tensordot(_INTEGRALS * self._step, lags, 1)
+        speed_error = np.abs(shifts).max() / self._step / np.maximum(np.abs(velocities).max(), _SLOWEST)
+        found = _Round(
+            QuietMolecule(self._states[1].copy(), positions, velocities, float(speed_error)), np.abs(miss).max()
+        )
+        # The next round needs its forces only a little better than this one has them.
+        self._tolerance = float(np.clip((0.2 * max(speed_error, _SPEED_AIM) * self._speed) ** 2, 1e-11, 1e-6))
+        return self._packed(places + shifts + miss, drives), found
+
+
+def _anderson(guesses: list[Real], improved: list[Real]) -> Real:
+    """The mixture of the `improved` guesses that would itself change least, if all were linear."""
+    changes = np.subtract(improved, guesses)
+    products = changes @ changes.T
+    weights = np.linalg.solve(products + 1e-8 * np.diag(np.diag(products)), np.ones(len(guesses)))
+    return weights / weights.sum() @ improved
+
+
+def usual_stride(condensate: Condensate) -> float:
+    """How far a vortex moves from one state to the next: well within its core, but enough to stand out from noise."""
+    return min(0.5, 0.13 + 0.12 * condensate.core_size)
+
+
+def quiet_molecule(
+    condensate: Condensate,
+    domain: Domain,
+    wanted: Real,
+    *,
+    stride: float | None = None,
+    zone: float = NEAR_ZONE,
+    care: float = 1.0,
+) -> QuietMolecule:
+    """The quiet molecule with its two vortices at `wanted`. Check its `problem`.
+
+    With less `care` than 1, the search aims that much less closely, and gives up sooner.
+    """
+    arc = _Arc(condensate, domain, wanted, stride or usual_stride(condensate), zone)
+    guesses, improved, best = [arc.first_guess], list[Real](), None
+    for count in range(round(_MAX_ROUNDS * math.sqrt(care))):
+        better, found = arc.improve(guesses[-1])
+        if best is None or found.error < best.error:
+            best = found
+        # The first round has only switched the drive on.
+        if (care * found.error < 1 and count) or math.isinf(found.error):
+            break
+        improved = [*improved, better][-_MEMORY:]
+        guesses = [*guesses, _anderson(guesses[-_MEMORY:], improved)][-_MEMORY:]
+    assert best
+    if best.miss < _ACCEPT and best.molecule.speed_error < _SPEED_ACCEPT:
+        return best.molecule
+    return replace(
+        best.molecule, problem="no molecule moves quietly there: it is inside a core, at a wall, or too fast"
+    )

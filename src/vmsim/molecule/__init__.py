@@ -1,0 +1,1 @@
+"""What is true of exactly one molecule."""

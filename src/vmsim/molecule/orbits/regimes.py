@@ -1,0 +1,179 @@
+"""The regime and period of an orbit. One classifier judges the GPE and every model.
+
+Time reversal mirrors an orbit in either axis of the separation, so a closed orbit's crossings of an axis are half a
+period apart. Two crossings on the same side of the origin make a pendulum, and on opposite sides a rotation. Orbits
+without a mirror are left to `turns`.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from vmsim._support.arrays import Real
+from vmsim.geometry.base import Geometry
+from vmsim.geometry.channel import StraightChannel
+from vmsim.geometry.placement import centre_of, separation_of
+from vmsim.molecule.orbits import turns
+from vmsim.molecule.orbits.verdict import Circumstances, Regime, Verdict
+from vmsim.vortices.link import Linker
+
+_ON_AXIS, _AT_ORIGIN = 0.01, 1e-5
+# Sound shakes a vortex, so a crossing counts only once the orbit is this far past it, in ξ and in its own size.
+_MARGIN, _RELATIVE_MARGIN = 0.1, 0.05
+# A stationary molecule moves less than this in its geometry's slow time, and proportionally less in a shorter one.
+_STATIONARY_RADIUS = 0.3
+
+
+def _crossings(time: Real, value: Real) -> list[tuple[float, float]]:
+    """The time of each firm change of sign, and how far the jitter around it could have moved it."""
+    margin = np.maximum(_MARGIN, _RELATIVE_MARGIN * np.maximum.accumulate(np.abs(value)))
+    firm = np.flatnonzero(np.abs(value) > margin)
+    found = []
+    for i in np.flatnonzero(np.diff(np.sign(value[firm])))[:3]:
+        before, after = firm[i], firm[i + 1]
+        near = slice(max(before - 2, 0), after + 3)
+        roots = CubicSpline(time[near], value[near]).roots(extrapolate=False)
+        roots = roots[(time[before] <= roots) & (roots <= time[after])]
+        crossing = (roots[0] + roots[-1]) / 2
+        recent = slice(max(0, min(before - 4, int(0.7 * before))), after + 1)
+        jitter = math.nan
+        if len(time[recent]) > 5:
+            smooth = np.polynomial.Polynomial.fit(time[recent], value[recent], 3)
+            jitter = np.std(value[recent] - smooth(time[recent])) / abs(smooth.deriv()(crossing))
+        found.append((float(crossing), float(jitter)))
+    return found
+
+
+def _closed(time: Real, separation: Real, circumstances: Circumstances) -> Verdict | None:
+    half_period = circumstances.half_period
+    on_axis = (np.abs(separation[0]) < _ON_AXIS) & np.isin([0, 1], circumstances.mirror_axes)
+    axis = int(on_axis[1] and not on_axis[0])
+    crossings = ([(float(time[0]), 0.0)] if on_axis[axis] else []) + _crossings(time, separation[:, axis])
+    halves = 1 if half_period else 2
+    if len(crossings) <= halves:
+        return None
+    (start, start_error), (middle, _), (end, end_error) = crossings[0], crossings[1], crossings[halves]
+    points = separation[np.searchsorted(time, start) : np.searchsorted(time, middle) + 1]
+    points = points[:, 0] + 1j * points[:, 1]
+    steps = np.angle(points[1:] * points[:-1].conj())
+    if np.abs(steps).max() > np.pi / 2:
+        return Verdict("undecided", note="it turns too far between samples: shorten the sample interval")
+    sides = np.interp([start, middle], time, separation[:, 1 - axis])
+    rotation: Regime = "anticlockwise" if steps.sum() > 0 else "clockwise"
+    return Verdict(
+        "pendulum" if sides[0] * sides[1] > 0 else rotation,
+        period=2 / halves * (end - start),
+        period_uncertainty=2 / halves * math.hypot(start_error, end_error),
+        window=(start, end),
+        mirror_axis=axis if half_period and on_axis[axis] else None,
+    )
+
+
+def _bound_orbit(time: Real, separation: Real, circumstances: Circumstances) -> Verdict | None:
+    if not circumstances.mirror_axes:
+        return turns.over_several_turns(time, separation)
+    verdict = _closed(time, separation, circumstances)
+    return verdict or (turns.steady_rotation(time, separation) if circumstances.turns_rigidly else None)
+
+
+def _classify(time: Real, separation: Real, circumstances: Circumstances, escaped: bool) -> Verdict:
+    geometry, valid = circumstances.geometry, np.logical_and.accumulate(np.isfinite(separation).all(axis=1))
+    if valid[0] and np.abs(separation[0]).max() < _AT_ORIGIN and circumstances.equal and not escaped:
+        # Symmetry keeps equal components equal, so only round-off can part these vortices.
+        parted = np.abs(separation[valid]).max() > _STATIONARY_RADIUS
+        note = "this fixed point is unstable: round-off has parted the vortices" if parted else ""
+        return Verdict("stationary", window=(float(time[0]), float(time[valid][-1])), note=note)
+    bound = valid & np.logical_and.accumulate(~(np.abs(separation[:, 0]) > geometry.escape_distance))
+    # An orbit that has once closed stays closed. Without a mirror, no number of turns proves as much.
+    provable = circumstances.mirror_axes or not escaped
+    if provable and bound.sum() > 3 and (verdict := _bound_orbit(time[bound], separation[bound], circumstances)):
+        return verdict
+    if escaped or (valid & ~bound).any():
+        return Verdict("unbound")
+    if not valid.all():
+        return Verdict("undecided", note="a vortex was lost")
+    excursion = np.hypot(*(separation - separation[0]).T).max()
+    if excursion < _STATIONARY_RADIUS * min(1, (time[-1] - time[0]) / geometry.slow_time):
+        return Verdict("stationary", window=(float(time[0]), float(time[-1])))
+    goal = "closed" if circumstances.mirror_axes else f"made {turns.LEAST_TURNS} turns or swings"
+    return Verdict("undecided", note=f"it had neither {goal} nor escaped by t = {time[-1]:g}")
+
+
+def classify(
+    time: Real,
+    separation: Real,
+    *,
+    width: float | None = None,
+    geometry: Geometry | None = None,
+    half_period: bool = True,
+    escaped: bool = False,
+    mirrored: bool = True,
+) -> Verdict:
+    """Judge a track of (Δx, Δy) in a channel of the given `width`, or in a `geometry`. It ends at its first NaN.
+
+    The samples must be close: the separation may turn by at most about a radian from one to the next, which takes
+    ten or more to a period. A sparser track looks just like that of another, slower orbit, and no classifier can
+    tell. `Run` follows its vortices closely enough, whatever its sample interval.
+
+    `half_period` takes the period from half an orbit. `escaped` says that the track ends with a vortex leaving.
+    Turn `mirrored` off for a molecule that is off centre in a trap, or has unequal components.
+    """
+    if geometry is None:
+        if width is None:
+            raise TypeError("classify needs a width or a geometry")
+        geometry = StraightChannel(width)
+    return _classify(time, separation, Circumstances(geometry, equal=mirrored, half_period=half_period), escaped)
+
+
+def judge(time: Real, positions: Real, circumstances: Circumstances, *, escaped: bool = False) -> Verdict:
+    """The same from both vortices' positions, which also give the period of the centre."""
+    verdict = _classify(time, separation_of(positions), circumstances, escaped)
+    if circumstances.geometry.endless or circumstances.centred or not np.isfinite(positions).all():
+        return verdict
+    period = turns.period_of_centre(time, centre_of(positions, circumstances.weights))
+    return replace(
+        verdict, centre_period=period if period < math.inf else math.nan, centre_is_under_way=math.isnan(period)
+    )
+
+
+def classify_tracks(linker: Linker, circumstances: Circumstances) -> Verdict:
+    """Judge the molecule that a GPE run began with."""
+    escaped = any(track.end == "wall_exit" for track in linker.founders)
+    return judge(np.array(linker.times), linker.molecule(), circumstances, escaped=escaped)
+
+
+def drift_speed(time: Real, positions: Real, verdict: Verdict, weights: tuple[float, float] = (1, 1)) -> float:
+    """The mean speed of the molecule's centre along the channel, over whole half periods."""
+    if verdict.window is None:
+        return math.nan
+    start, end = np.interp(verdict.window, time, centre_of(positions, weights)[:, 0])
+    return float(end - start) / (verdict.window[1] - verdict.window[0])
+
+
+def completed_by_mirror(
+    time: Real, positions: Real, verdict: Verdict, interval: float | None = None
+) -> tuple[Real, Real]:
+    """The track at every `interval`, carried on to a whole period: all after the half is the first half, reversed."""
+    if verdict.mirror_axis is None or verdict.window is None:
+        return time, positions
+    half, interval = verdict.window[1], interval or time[1] - time[0]
+    known = np.isfinite(positions).all(axis=(1, 2))
+    spline = CubicSpline(time[known], positions[known])
+    full = interval * np.arange(int(verdict.period / interval) + 1)
+    mirrored = spline(verdict.period - full[full > half])
+    mirrored[:, :, 0] = 2 * spline(half)[:, 0].mean() - mirrored[:, :, 0]
+    return full, np.concatenate([spline(full[full <= half]), mirrored[:, ::-1] if verdict.mirror_axis else mirrored])
+
+
+def passage(separation: Real) -> str:
+    """How an unbound orbit goes: the vortices `swing` round each other, or `pass` by along the walls.
+
+    Empty if the track shows neither, because it starts after their closest approach.
+    """
+    track = separation[np.isfinite(separation).all(axis=1)]
+    for axis, kind in (0, "pass"), (1, "swing"):
+        if len(track) and track[:, axis].min() < _ON_AXIS and track[:, axis].max() > -_ON_AXIS:
+            return kind
+    return ""

@@ -1,0 +1,1 @@
+"""A molecule held still: V(d), the landscape, and what its cores change."""

@@ -1,0 +1,20 @@
+"""Fields have the shape (components, ny, nx). One component stands for a centred molecule, ψ₂(r) = −ψ₁(−r)."""
+
+import numpy as np
+
+from vmsim._support.arrays import Complex
+
+
+def exchanged(values: np.ndarray) -> np.ndarray:
+    """The other component's value of something that the sign of ψ does not change, such as a density."""
+    return values[:, ::-1, ::-1] if len(values) == 1 else values[::-1]
+
+
+def partner(fields: Complex) -> Complex:
+    """The other component's field, at each point of each stored one."""
+    return -exchanged(fields) if len(fields) == 1 else exchanged(fields)
+
+
+def both_components(fields: Complex) -> Complex:
+    """(ψ₁, ψ₂), whether one field is stored or two."""
+    return np.concatenate([fields, partner(fields)]) if len(fields) == 1 else fields

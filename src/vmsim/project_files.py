@@ -1,9 +1,0 @@
-"""Where the Snakefile, the workflow, the configs and the profiles are."""
-
-from pathlib import Path
-
-
-def project_folder() -> Path:
-    """Inside the package when it came from a wheel, and otherwise the checkout's top level."""
-    package = Path(__file__).parent
-    return package / "project" if (package / "project").is_dir() else package.parents[1]

@@ -1,0 +1,72 @@
+"""The cases that one entry of `cases` stands for: one for each combination of its swept values."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from vmsim.condensate import Condensate
+from vmsim.condensate.laboratory import rounded
+from vmsim.condensate.setup import Setup
+from vmsim.geometry.cells import short
+from vmsim.sweep.config.laboratories import COLUMNS, realised
+from vmsim.sweep.config.measures import Measure
+from vmsim.sweep.config.reading import ConfigError
+from vmsim.sweep.config.schema import CaseEntry
+from vmsim.sweep.config.traps import enclosure
+
+_MIXTURE = {"nu": "nu{}", "g12": "g{}", "asymmetry": "a{}", "detuning": "det{}"}
+_SIZES = {"radius": "R{}", "length": "L{}", "width": "D{}", "wall_height": "height{}", "wall_softness": "soft{}"}
+
+
+class Family:
+    def __init__(self, name: str, entry: CaseEntry) -> None:
+        self.name, self.entry, self._key = name, entry, f"cases.{name}"
+        self._enclosure = enclosure(name, entry.width, entry.trap)
+        given = [key for key in _MIXTURE if key in entry.model_fields_set]
+        if entry.laboratory and given:
+            raise ConfigError(
+                f"{self._key}: it has both {given[0]} and laboratory, which sets {', '.join(_MIXTURE)} itself; keep one"
+            )
+        if not entry.laboratory and "nu" not in given:
+            raise ConfigError(f"{self._key}.nu: this key is needed; add it, as in `nu: 2e-3`, or a laboratory section")
+        mixture = entry.laboratory.values if entry.laboratory else {key: getattr(entry, key) for key in _MIXTURE}
+        self._values: dict[str, tuple[Any, ...]] = mixture | self._enclosure.values
+
+    @property
+    def count(self) -> int:
+        return math.prod(map(len, self._values.values()))
+
+    def _tag(self, key: str, value: Any) -> str:
+        if isinstance(value, Measure):
+            return _SIZES.get(key, key + "{}").format(value)
+        if self.entry.laboratory:
+            return COLUMNS[key][2].format(short(rounded(value * COLUMNS[key][1])))
+        return _MIXTURE[key].format(short(value))
+
+    def _in_laboratory(self, name: str, chosen: Mapping[str, Any]) -> Setup:
+        sizes = {key: value for key, value in chosen.items() if isinstance(value, Measure)}
+        spans = [size for key, size in sizes.items() if not key.startswith("wall_")]
+        least = min(spans).value if spans and all(size.has_unit for size in spans) else None
+        condensate, scales = realised(chosen, lambda scales: self._enclosure.geometry(chosen, scales), least)
+        given = {COLUMNS[key][0]: rounded(chosen[key] * COLUMNS[key][1], 10) for key in COLUMNS if key in chosen}
+        geometry = self._enclosure.geometry(chosen, scales)
+        for key, size in geometry.sizes.items():
+            given |= {f"{key}_um": sizes[key].value} if key in sizes and sizes[key].has_unit else {key: size}
+        return Setup(name, condensate, geometry, scales, tuple(given.items()))
+
+    def _setup(self, name: str, chosen: Mapping[str, Any]) -> Setup:
+        try:
+            if self.entry.laboratory:
+                return self._in_laboratory(name, chosen)
+            return Setup(name, Condensate(*(chosen[key] for key in _MIXTURE)), self._enclosure.geometry(chosen, None))
+        except ConfigError:
+            raise
+        except ValueError as error:
+            raise ConfigError(f"{self._key}{'.laboratory' * bool(self.entry.laboratory)}: {error}") from None
+
+    def __iter__(self) -> Iterator[Setup]:
+        for values in itertools.product(*self._values.values()):
+            chosen = dict(zip(self._values, values, strict=True))
+            tags = [self._tag(key, value) for key, value in chosen.items() if len(self._values[key]) > 1]
+            yield self._setup("_".join([self.name, *tags]), chosen)

@@ -1,0 +1,1 @@
+"""The simulations that a sweep can ask for, and what each costs."""

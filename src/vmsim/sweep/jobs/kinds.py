@@ -1,0 +1,194 @@
+"""The simulations. Each holds just the settings that its numbers depend on, and is named after them.
+
+So cases share a simulation that they have in common, and renaming a case reruns none. A setting that has a default
+here enters the name only when it differs from it, so a new one renames no stored simulation.
+"""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+from vmsim.condensate import Condensate
+from vmsim.condensate.setup import Seed
+from vmsim.geometry.base import Geometry
+from vmsim.geometry.cells import short
+from vmsim.geometry.shapes import geometry_from
+
+# A hair's breadth more spacing often saves a third of the time, as with 128 cells for D = 100.
+SPACING_SLACK = 1.002
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    # The module of `stages` that computes it, and its folder under `simulations`.
+    stage: ClassVar[str]
+    folder: ClassVar[str]
+
+    nu: float
+    g12: float
+    spacing: float
+    asymmetry: float = 0.0
+    detuning: float = 0.0
+
+    @cached_property
+    def condensate(self) -> Condensate:
+        return Condensate(self.nu, self.g12, self.asymmetry, self.detuning)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for field in fields(self):
+            if isinstance(value := getattr(self, field.name), Geometry):
+                found |= value.settings
+            elif value != field.default:
+                found[field.name] = value
+        return found
+
+    @cached_property
+    def name(self) -> str:
+        """The job's file under its stage's folder, without the suffix."""
+        raise NotImplementedError
+
+    def _stem(self, size: str, *, apart_from: tuple[str, ...] = ()) -> str:
+        shared = {key: value for key, value in self.settings.items() if key not in apart_from}
+        # A potential counts by its content, wherever its file lies.
+        shared |= {"trap": shared["trap"] | {"path": None}} if "trap" in shared else {}
+        digest = hashlib.sha256(repr(list(shared.items())).encode()).hexdigest()[:10]
+        return f"nu{short(self.nu)}_g{short(self.g12)}_{size}-{digest}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConfinedJob(Job):
+    """A job in the channel or a trap."""
+
+    geometry: Geometry
+
+    @property
+    def grid_shape(self) -> tuple[int, int]:
+        """(ny, nx)."""
+        return self.geometry.grid_shape(self.spacing * self.slack)
+
+    @property
+    def slack(self) -> float:
+        return SPACING_SLACK
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any], geometry: Geometry | None = None) -> Self:
+        own = {key: value for key, value in settings.items() if key not in ("width", "trap")}
+        return cls(geometry=geometry or geometry_from(settings), **own)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScanJob(Job):
+    """For `relax`, `distances` holds just the greatest to keep, and `release` is where the flow starts.
+
+    Without a `pin_width`, the narrow pin is taken if it holds at every distance.
+    """
+
+    stage, folder = "scan", "scans"
+
+    method: str
+    box: float
+    distances: tuple[float, ...]
+    release: float | None
+    pin_width: float | None = None
+
+    @cached_property
+    def name(self) -> str:
+        return self._stem(f"{self.method}_box{short(self.box)}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoresJob(Job):
+    """Quiet molecules in the box. With a `settle_time`, settled ones too."""
+
+    stage = folder = "cores"
+
+    box: float
+    distances: tuple[float, ...]
+    settle_time: float | None
+
+    @cached_property
+    def name(self) -> str:
+        return self._stem(f"box{short(self.box)}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyJob(ConfinedJob):
+    """Share `part` of `parts` of a landscape. Its corrections are from `quiet` states, or from those that settle for
+    `settle_time`. With neither, none are computed."""
+
+    stage, folder = "survey", "landscapes"
+
+    extent: float
+    density: float
+    settle_time: float | None
+    parts: int
+    part: int
+    quiet: bool = False
+
+    @cached_property
+    def name(self) -> str:
+        return f"{self._stem(self.geometry.label, apart_from=('part',))}/part{self.part}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnatomyJob(ConfinedJob):
+    stage = folder = "anatomy"
+
+    box: float
+    channel_distance: float
+    box_distance: float
+
+    @cached_property
+    def name(self) -> str:
+        return self._stem(self.geometry.label)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunJob(ConfinedJob):
+    """A `quiet` seed has no `settle_time`."""
+
+    stage, folder = "run", "runs"
+
+    refine: bool
+    separation_x: float
+    separation_y: float
+    centre_y: float
+    settle_time: float | None
+    duration: float | None
+    max_duration: float
+    dt: float | None
+    sample_interval: float
+    half_period: bool
+    snapshots: int
+    centre_x: float = 0.0
+    preparation: str = "settled"
+    turns: int = 4
+
+    @property
+    def seed(self) -> Seed:
+        return Seed(self.separation_x, self.separation_y, self.centre_y, self.centre_x)
+
+    @property
+    def slack(self) -> float:
+        # A given dt keeps the grid that it was chosen for.
+        return 1 if self.dt else SPACING_SLACK
+
+    @property
+    def mirror_axes(self) -> tuple[int, ...]:
+        return self.geometry.mirror_axes(equal=self.condensate.is_equal, centred=self.seed.is_centred)
+
+    @property
+    def stops_at_half(self) -> bool:
+        """Whether it starts on a mirror axis, and so needs only half a period."""
+        return self.half_period and any(self.seed[axis] == 0 for axis in self.mirror_axes)
+
+    @cached_property
+    def name(self) -> str:
+        return f"{self._stem(self.geometry.label, apart_from=Seed._fields)}/{self.seed.name}"
+
+
+JOB_KINDS = (ScanJob, CoresJob, SurveyJob, AnatomyJob, RunJob)

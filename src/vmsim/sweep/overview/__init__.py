@@ -1,1 +1,0 @@
-"""What a sweep found, as a web page and as a few lines for the terminal."""

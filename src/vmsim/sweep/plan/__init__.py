@@ -1,0 +1,1 @@
+"""From checked settings to cases, jobs and paths. Light to import."""

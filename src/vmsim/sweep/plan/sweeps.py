@@ -1,0 +1,122 @@
+"""A whole config: its cases, with swept ones multiplied out."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from vmsim.sweep.config.families import Family
+from vmsim.sweep.config.measures import without_units
+from vmsim.sweep.config.names import check_distinct, check_name, results_folder
+from vmsim.sweep.config.reading import ConfigError, merged, read_config, with_nulls
+from vmsim.sweep.config.schema import CaseEntry, Document, Limits, Sections
+from vmsim.sweep.config.section import validated
+from vmsim.sweep.plan.cases import Case, resolve_case
+from vmsim.sweep.plan.resolved import resolved_case
+from vmsim.sweep.plan.runs import DEFAULT_SEEDS
+
+DEFAULT_CONFIG = "config/sweep.yaml"
+MAX_CASES = 2_000
+MAX_JOBS = 100_000
+
+
+@dataclass(frozen=True)
+class Sweep:
+    results: str
+    checkpoint_interval: float
+    dpi: int
+    limits: Limits
+    cases: dict[str, Case]
+    # The config as it was read, from which this sweep can be resolved again.
+    given: dict[str, Any] = field(compare=False)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(warning for case in self.cases.values() for warning in case.warnings))
+
+    def resolved(self) -> dict[str, Any]:
+        """The config with every case spelt out. It is itself a valid config for the same sweep."""
+        units = zip(self.limits, ("min", "MB"), strict=True)
+        return {
+            "results": self.results,
+            "checkpoint_interval": self.checkpoint_interval,
+            "figures": {"dpi": self.dpi},
+            "limits": {key: f"{value} {unit}" if value else "auto" for (key, value), unit in units},
+            "cases": {name: resolved_case(case) for name, case in self.cases.items()},
+        }
+
+
+def _merged_entry(name: str, given: Any, document: dict[str, Any]) -> dict[str, Any]:
+    """A case's own keys laid over the top level's. A section that it leaves blank changes nothing."""
+    check_name("cases", name)
+    if given not in ("", None) and not isinstance(given, dict):
+        validated(CaseEntry, given, ("cases", name))
+    own = {key: value for key, value in (given or {}).items() if value != "" or key not in Sections.model_fields}
+    return merged({key: document[key] for key in Sections.model_fields if key in document}, own)
+
+
+class _Size:
+    """Counts cases and jobs by arithmetic alone, before anything is multiplied out."""
+
+    def __init__(self) -> None:
+        self._cases = self._jobs = 0
+
+    def add_cases(self, name: str, count: int) -> None:
+        self._cases += count
+        if self._cases > MAX_CASES:
+            raise ConfigError(
+                f"cases.{name}: it makes {self._cases:,} cases, past the limit of {MAX_CASES:,}; sweep fewer values"
+            )
+
+    def add_jobs(self, name: str, sections: Sections, copies: int) -> None:
+        grids = sections.seeds
+        seeds = DEFAULT_SEEDS if grids is None else sum(math.prod(map(len, dict(grid).values())) for grid in grids)
+        scans = sum(len(scan.method) * len(scan.box or [0]) for scan in sections.scan)
+        self._jobs += copies * (seeds + scans + sections.landscape.jobs + len(sections.animations))
+        if self._jobs > MAX_JOBS:
+            raise ConfigError(
+                f"seeds (case {name}): {seeds:,} seeds and {scans:,} scans a case bring the sweep to {self._jobs:,} "
+                f"jobs, past the limit of {MAX_JOBS:,}; lower a count, or split the sweep"
+            )
+
+
+def _cases(family: Family, entry: dict[str, Any], size: _Size) -> Iterator[Case]:
+    name, sections = family.name, None
+    for index, setup in enumerate(family):
+        if sections is None or setup.scales:
+            bare = without_units(entry, setup.scales, f"cases.{name}.")
+            sections = validated(Sections, {key: bare.get(key) for key in Sections.model_fields}, ("cases", name))
+        if index == 0:
+            size.add_jobs(name, sections, family.count)
+        yield resolve_case(name, sections, setup)
+
+
+def resolve_sweep(given: dict[str, Any]) -> Sweep:
+    given = {key: value for key, value in given.items() if value != "" or key not in Sections.model_fields}
+    document = validated(Document, without_units(given, None, drop=True))
+    results = results_folder(document.results)
+    if not document.cases:
+        raise ConfigError("cases: there are none; add one, as in `cases: {NAME: {nu: 2e-3}}`")
+    entries = {str(name): _merged_entry(str(name), entry, given) for name, entry in document.cases.items()}
+    size, families = _Size(), []
+    for name, entry in entries.items():
+        unscaled = without_units(entry, None, f"cases.{name}.", drop=True)
+        families.append(Family(name, validated(CaseEntry, unscaled, ("cases", name))))
+        size.add_cases(name, families[-1].count)
+    cases = [case for family in families for case in _cases(family, entries[family.name], size)]
+    check_distinct("cases", (case.name for case in cases))
+    named = {case.name: case for case in cases}
+    return Sweep(results, document.checkpoint_interval, document.figures.dpi, document.limits, named, given)
+
+
+def load_sweep(paths: Sequence[str | Path] = (), overrides: Mapping[str, Any] | None = None) -> Sweep:
+    """The sweep of the config files, later ones laid over earlier ones, and then `overrides`."""
+    paths, given = paths or [DEFAULT_CONFIG], dict[str, Any]()
+    try:
+        for path in paths:
+            given = merged(given, read_config(path))
+        return resolve_sweep(merged(given, with_nulls(overrides or {})))
+    except ConfigError as error:
+        lines = "".join(f"\n  {line}" for line in str(error).splitlines())
+        raise ConfigError(f"Error in {', '.join(map(str, paths))}:{lines}") from None

@@ -1,0 +1,1 @@
+"""From simulations to tracks, fits, models and tables."""

@@ -1,0 +1,63 @@
+"""Merge the shares of a case's landscape, and measure how well it interpolates."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from vmsim.condensate.setup import Setup
+from vmsim.geometry.base import Geometry
+from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
+from vmsim.pointvortex.phase_space import fixed_points
+from vmsim.sweep.jobs.kinds import SurveyJob
+from vmsim.sweep.models.landscape_data import landscape_model
+from vmsim.sweep.storage.logs import log
+
+
+def _kinds(model: Hamiltonian) -> list[str]:
+    return sorted(point.kind for point in fixed_points(model))
+
+
+def _merged(parts: list[xr.Dataset], geometry: Geometry, *, quiet: bool) -> xr.Dataset:
+    # Release 0.1.0 stored no velocities.
+    parts = [part if quiet else part.drop_vars(["velocity_x", "velocity_y"], errors="ignore") for part in parts]
+    points = xr.concat(parts, "point", combine_attrs="drop").dropna("point", subset=["energy"])
+    points = points.sortby(["pin_x", "pin_y"]).assign_attrs(corrected=0, corrections="none")
+    try:
+        plain = landscape_model(points, geometry, corrected=False)
+    except NotApplicableError:
+        return points
+    origin = points["energy"].values[0]
+    points = points.assign(energy=points["energy"] - origin, drift_energy=points["drift_energy"] - origin)
+    places = np.transpose([points["separation_x"], points["separation_y"]])
+    testing = (points["probe"].values == 1) & (plain.margin(*places.T) > 0)
+    errors = np.where(testing, plain.pinned_energy(places) - points["energy"].values, np.nan)
+    points["interpolation_error"] = "point", errors
+    full = landscape_model(points, geometry, corrected=True)
+    # The true corrections vanish where nothing moves, so they can neither make nor remove a fixed point.
+    corrected = full.corrected and (quiet or _kinds(full) == _kinds(plain))
+    known = np.abs(errors[testing])
+    return points.assign_attrs(
+        corrected=int(corrected),
+        corrections="none" if not corrected else "quiet" if quiet else "settled",
+        interpolation_error_median=np.median(known) if known.size else np.nan,
+        interpolation_error_max=known.max() if known.size else np.nan,
+    )
+
+
+def landscape(setup: Setup, job: SurveyJob, parts: list[xr.Dataset]) -> xr.Dataset:
+    """The points that held, with energies measured from the origin. `job` is any of those that made the `parts`."""
+    points = _merged(parts, setup.geometry, quiet=job.quiet)
+    if job.settle_time is not None and not points.attrs["corrected"]:
+        # Not at the top, since the solver would double this job's memory.
+        from vmsim.sweep.stages.simulate.survey import survey
+
+        log.info("settling breaks down at this coupling, so the corrections are taken from quiet molecules")
+        points = _merged(
+            [survey(replace(job, settle_time=None, quiet=True, parts=1, part=0))], setup.geometry, quiet=True
+        )
+    if "interpolation_error" not in points:
+        log.warning("case %s has no landscape: too few of its molecules stayed on their pins", setup.name)
+    elif (job.quiet or job.settle_time is not None) and not points.attrs["corrected"]:
+        log.warning("case %s: the landscape's corrections do not hold here; it uses pinned energies alone", setup.name)
+    return points

@@ -1,0 +1,32 @@
+"""Static fields to look at: a pinned molecule in the channel or trap, and one in the box beside a simple vortex."""
+
+import xarray as xr
+
+from vmsim.gpe.domains import Domain, TwistedBox, vessel_for
+from vmsim.gpe.statics.pins import pin_widths
+from vmsim.molecule.statics.pinning import PinnedMolecule, pin_molecule
+from vmsim.sweep.jobs.kinds import AnatomyJob
+from vmsim.sweep.storage.files import as_parts
+from vmsim.sweep.storage.logs import log
+
+
+def _held(job: AnatomyJob, domain: Domain, distance: float) -> PinnedMolecule:
+    for width in pin_widths(job.condensate, None):
+        if (molecule := pin_molecule(job.condensate, domain, (0, distance), pin_width=width)).distance >= 0:
+            break
+    return molecule
+
+
+def anatomy(job: AnatomyJob) -> xr.Dataset:
+    channel, box = vessel_for(job.geometry, shape=job.grid_shape), TwistedBox(job.box, spacing=job.spacing)
+    in_channel, in_box = _held(job, channel, job.channel_distance), _held(job, box, job.box_distance)
+    simple = _held(job, box, 0)
+    if not all(state.held for state in (in_channel, in_box, simple)):
+        log.warning("%s: a molecule did not converge or stay on its pins; try other anatomy distances", job.name)
+    return xr.Dataset(
+        as_parts("psi", ("field", "y", "x"), in_channel.fields)
+        | as_parts("box_psi", ("field", "box_y", "box_x"), in_box.fields)
+        | as_parts("simple_psi", ("field", "box_y", "box_x"), simple.fields),
+        coords={"x": channel.x, "y": channel.y, "box_x": box.x, "box_y": box.y},
+        attrs={"channel_distance": in_channel.distance, "box_distance": in_box.distance},
+    )

@@ -1,0 +1,158 @@
+"""Stage 4: one seed's real-time GPE run."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from vmsim._support.arrays import Real
+from vmsim.geometry.placement import separation_of
+from vmsim.gpe.domains import Vessel, vessel_for
+from vmsim.molecule.orbits.turns import unwrapped_angle
+from vmsim.molecule.running.grid_error import grid_error
+from vmsim.molecule.running.run import BlowUpError, Run, RunOptions
+from vmsim.molecule.running.seeding import Seed, prepare_seed
+from vmsim.numerics import resolution
+from vmsim.sweep.jobs.costs import typical_duration
+from vmsim.sweep.jobs.kinds import RunJob
+from vmsim.sweep.stages.simulate.twin import seed_error
+from vmsim.sweep.storage.checkpoints import Checkpoint
+from vmsim.sweep.storage.files import as_parts
+from vmsim.sweep.storage.logs import Progress, log
+
+# A run whose period the grid may have moved by more than this is repeated on a finer one.
+GRID_TOLERANCE = 0.005
+_FINER, _MAX_REFINEMENTS = 0.8, 2
+
+
+def _options(job: RunJob, vessel: Vessel, refined: bool) -> RunOptions:
+    dt = job.dt
+    if dt and refined:
+        # A whole fraction of the user's step keeps the samples at the same times.
+        dt = resolution.stepping(resolution.stability_limit(job.condensate, vessel.dx, vessel.dy, job.geometry), dt)[0]
+    shared = ("duration", "max_duration", "sample_interval", "half_period", "snapshots", "turns")
+    return RunOptions(dt=dt, **{name: getattr(job, name) for name in shared})
+
+
+def _seed(job: RunJob, vessel: Vessel) -> Seed:
+    return prepare_seed(
+        job.condensate,
+        vessel,
+        job.seed[:2],
+        centre_y=job.centre_y,
+        centre_x=job.centre_x,
+        settle_time=job.settle_time or 0,
+        preparation=job.preparation,
+    )
+
+
+def _outcome(job: RunJob, status: str, note: str, start: Real, vessel: Vessel) -> dict[str, Any]:
+    if note:
+        log.warning("%s: %s", job.name, note)
+    along, across = separation_of(start)
+    return {
+        "status": status,
+        "note": note,
+        "start_separation_x": along,
+        "start_separation_y": across,
+        "start_centre_y": start[:, 1].mean(),
+        "start_centre_x": start[:, 0].mean(),
+        "spacing": vessel.spacing,
+    }
+
+
+def _recorded(run: Run) -> xr.Dataset:
+    record = run.record()
+    sample, component, x, y, charge = record["detections"].T
+    check_time, energy, number = record["conserved"].T
+    return xr.Dataset(
+        {
+            "vortex_sample": ("vortex", sample.astype("int32")),
+            "vortex_component": ("vortex", component.astype("int8")),
+            "vortex_x": ("vortex", x),
+            "vortex_y": ("vortex", y),
+            "vortex_charge": ("vortex", charge.astype("int8")),
+            "energy": ("check_time", energy),
+            "particle_number": ("check_time", number),
+            "population": (("check_time", "component"), record["populations"]),
+        }
+        | as_parts("psi", ("snapshot_time", "field", "y", "x"), record["snapshots"]),
+        coords={
+            "time": record["time"],
+            "check_time": check_time,
+            "snapshot_time": record["time"][record["snapshot_samples"]],
+            "component": [1, 2],
+            "x": run.channel.x,
+            "y": run.channel.y,
+        },
+        attrs={"dt": run.dt, "looks_per_sample": run.clock.looks, "kinetic_capped": int(run.clock.capped)},
+    )
+
+
+def _likely_end(job: RunJob, run: Run) -> float:
+    """When the run will stop: from the angle that the molecule has turned so far, and from typical orbits."""
+    if job.duration:
+        return job.duration
+    separation = separation_of(run.tracker.molecule()) @ [1, 1j]
+    turned = abs(np.nansum(np.angle(separation[1:] * separation[:-1].conj())))
+    turns = 0.5 if job.stops_at_half else 1 if job.mirror_axes else job.turns
+    as_rotation = run.time * 2 * np.pi * turns / max(turned, 1e-9)
+    # A pendulum or an unbound pair never turns that far.
+    return min(run.end_time, max(run.time, min(as_rotation, max(typical_duration(job), 1.25 * run.time))))
+
+
+def _step_to_the_end(job: RunJob, run: Run, checkpoint: Checkpoint, state: Callable[[], dict[str, Any]]) -> None:
+    log.info("from t = %g on %d × %d cells, with dt = %.4g", run.time, *run.channel.shape[::-1], run.dt)
+    progress = Progress("t =", lambda: _likely_end(job, run), done=run.time)
+    while not run.finished:
+        run.look()
+        progress.update(run.time)
+        checkpoint.tick(state)
+
+
+def _grid_error(job: RunJob, run: Run) -> float:
+    if (verdict := run.verdict).regime == "unbound":
+        return math.nan
+    # In a trap every orbit closes, so seeds lie on both sides of the outer saddle, and often close to it.
+    time, separation = np.array(run.tracker.times), separation_of(run.tracker.molecule())
+    small_swing = verdict.regime == "pendulum" and np.ptp(unwrapped_angle(separation)) < 1
+    period = math.nan if job.geometry.endless or small_swing else verdict.period
+    return grid_error(job.condensate, run.channel.spacing, time, separation, period)
+
+
+def simulate(job: RunJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Dataset:
+    """The run's record. Of a seed out of reach or a blow-up there is only a `status` and a `note`."""
+    log.info("seed %s, with threads = %d", job.seed.name, threads)
+    saved = checkpoint.load() or {}
+    refinements, speed_error = int(saved.get("refinements", 0)), float(saved.get("speed_error", 0))
+    vessel = vessel_for(job.geometry, shape=saved["fields"].shape[1:] if saved else job.grid_shape)
+
+    def state() -> dict[str, Any]:
+        return run.record() | {"fields": run.fields, "refinements": refinements, "speed_error": speed_error}
+
+    while True:
+        options = _options(job, vessel, refinements > 0)
+        if saved:
+            run = Run(job.condensate, vessel, saved["fields"], options, threads=threads)
+            run.resume(saved)
+        elif (seed := _seed(job, vessel)).reached:
+            run, speed_error = Run(job.condensate, vessel, seed.fields, options, threads=threads), seed.speed_error
+        else:
+            note = seed.problem + "; run.preparation: quiet may reach it" * (job.preparation == "settled")
+            return xr.Dataset(attrs=_outcome(job, "unreachable", note, seed.positions, vessel))
+        try:
+            _step_to_the_end(job, run, checkpoint, state)
+        except BlowUpError as failure:
+            return xr.Dataset(attrs=_outcome(job, "blow-up", str(failure), run.tracker.molecule()[0], vessel))
+        log.info("%s at t = %g", run.verdict.regime, run.time)
+        if not ((error := _grid_error(job, run)) > GRID_TOLERANCE and job.refine and refinements < _MAX_REFINEMENTS):
+            break
+        log.info("the grid may have moved this orbit by %.1f %%; repeating it on a finer one", 100 * error)
+        vessel = vessel_for(job.geometry, spacing=_FINER * vessel.spacing)
+        saved, refinements = {}, refinements + 1
+    note = f"the grid may have moved this orbit by {error:.1%}: lower grid.spacing" if error > GRID_TOLERANCE else ""
+    outcome = _outcome(job, "finished", note, run.tracker.molecule()[0], vessel)
+    from_seed = seed_error(job, run, speed_error, saved, lambda twin: checkpoint.tick(lambda: state() | twin()))
+    return _recorded(run).assign_attrs(outcome, grid_error=error, seed_error=from_seed)

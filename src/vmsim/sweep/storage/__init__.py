@@ -1,0 +1,1 @@
+"""Result files, checkpoints and logs, and whether a stored one still holds."""

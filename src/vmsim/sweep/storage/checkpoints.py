@@ -1,0 +1,100 @@
+"""Save a long job's state at intervals and when it is told to stop, and hand it back to the same job."""
+
+import hashlib
+import signal
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from types import FrameType
+from typing import Any, Self
+
+import numpy as np
+
+from vmsim._support.atomic import replacing
+from vmsim.sweep.storage.formats import FORMAT_VERSION
+from vmsim.sweep.storage.logs import log
+
+_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+
+
+def checkpoint_of(output: str | Path) -> Path:
+    return Path(output).with_suffix(".checkpoint")
+
+
+def _read(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file, np.load(file) as archive:
+        return dict(archive)
+
+
+def peek(path: Path) -> dict[str, Any] | None:
+    """Another job's checkpoint, if it is still there and whole."""
+    try:
+        return _read(path)
+    except Exception:  # A damaged archive fails in many ways.
+        return None
+
+
+class Checkpoint:
+    """A context for the job that writes `output`. Leaving it without an error removes the checkpoint.
+
+    `identity` is all that the state depends on: the settings and the solver's numbers. A checkpoint signed with one
+    of the `earlier` identities is taken too.
+    """
+
+    def __init__(self, output: str | Path, identity: object, interval: float, earlier: Sequence[object] = ()) -> None:
+        self.path = checkpoint_of(output)
+        self._fingerprints = [hashlib.sha256(repr(each).encode()).hexdigest() for each in (identity, *earlier)]
+        self._interval, self._saved_at, self._signal = interval, time.monotonic(), 0
+
+    def __enter__(self) -> Self:
+        self._handlers = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
+        for number, handler in self._handlers.items():
+            # Under nohup a hang-up must stay harmless.
+            if number != signal.SIGHUP or handler != signal.SIG_IGN:
+                signal.signal(number, self._note_signal)
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+        if error is None:
+            self.path.unlink(missing_ok=True)
+
+    def _note_signal(self, number: int, _: FrameType | None) -> None:
+        # Only noted, so that neither a step nor a save is cut in half, even by a second signal.
+        self._signal = number
+
+    def load(self) -> dict[str, Any] | None:
+        if not self.path.exists():
+            return None
+        try:
+            state = _read(self.path)
+            same = state.pop("fingerprint") in self._fingerprints and state.pop("format_version") <= FORMAT_VERSION
+        except Exception as error:  # A damaged archive fails in many ways.
+            log.warning("the checkpoint %s is truncated or damaged (%s); starting again", self.path, error)
+            self.path.unlink()
+            return None
+        if not same:
+            log.warning("the checkpoint %s is from other settings or other solver code; starting again", self.path)
+            return None
+        log.info("resuming from the checkpoint %s", self.path)
+        return state
+
+    def save(self, state: dict[str, Any]) -> None:
+        """What is None is left out, since an archive of arrays cannot hold it."""
+        state = {name: value for name, value in state.items() if value is not None}
+        try:
+            with replacing(self.path) as scratch, scratch.open("wb") as file:
+                np.savez(file, fingerprint=self._fingerprints[0], format_version=FORMAT_VERSION, **state)
+        except OSError as error:
+            log.warning("could not write the checkpoint %s: %s", self.path, error)
+        self._saved_at = time.monotonic()
+
+    def tick(self, state: Callable[[], dict[str, Any]]) -> None:
+        """Call between steps. Saves `state()` if that is due, and exits if the job was told to stop."""
+        stop = self._signal
+        if stop or time.monotonic() - self._saved_at >= self._interval:
+            self.save(state())
+        if stop:
+            log.warning("stopped by %s; the same command carries on from %s", signal.Signals(stop).name, self.path)
+            raise SystemExit(128 + stop)
