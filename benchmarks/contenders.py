@@ -10,7 +10,7 @@ from vmsim import Condensate
 from vmsim.geometry import Stadium
 from vmsim.geometry.placement import molecule_positions
 from vmsim.gpe import Channel, Stepper, Trap, pin_molecule
-from vmsim.gpe.domains import Vessel
+from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.imprint import imprint
 from vmsim.gpe.statics.imaginary_time import flow
 
@@ -21,11 +21,11 @@ CONDENSATE = Condensate(2e-4, 0.0)
 DT = 0.1
 
 
-def _molecule(channel: Vessel, components: int) -> np.ndarray:
+def _molecule(channel: ConfinedDomain, components: int) -> np.ndarray:
     return imprint(CONDENSATE, channel, molecule_positions((0, 0.3 * channel.width)), components)
 
 
-def ours(channel: Vessel, components: int, threads: int = 1) -> Steps:
+def ours(channel: ConfinedDomain, components: int, threads: int = 1) -> Steps:
     return Stepper(CONDENSATE, channel, _molecule(channel, components), dt=DT, threads=threads).advance
 
 

@@ -15,8 +15,8 @@ UNEQUAL = Condensate(0.03, 0.6, asymmetry=0.3, detuning=-0.2)
 TRAP = Trap(Stadium(14, 10), shape=(28, 36))
 
 
-def stepped(condensate, vessel, fields, steps, **options):
-    stepper = Stepper(condensate, vessel, fields, **options)
+def stepped(condensate, domain, fields, steps, **options):
+    stepper = Stepper(condensate, domain, fields, **options)
     stepper.advance(steps)
     return stepper.fields
 
@@ -29,14 +29,14 @@ def test_each_term_of_the_equations():
     assert gradient[1] == pytest.approx((potential + 0.7 * g * n2 + 0.6 * g * n1 - mu + 0.1 * mu) * b - nu * a)
 
 
-@pytest.mark.parametrize("vessel", [TRAP, Channel(12)])
-def test_energy_gradient_and_step_agree(vessel):
-    fields, change = smooth_fields(vessel, 2), 1e-5 * smooth_fields(vessel, 2, seed=1)
-    gradient = energy_and_gradient(UNEQUAL, vessel, fields)[1]
-    rise = energy(UNEQUAL, vessel, fields + change) - energy(UNEQUAL, vessel, fields - change)
-    assert rise / 2 == pytest.approx(2 * vessel.overlap(gradient, change).real, rel=1e-5)
-    assert np.abs(1j * (stepped(UNEQUAL, vessel, fields, 1, dt=1e-7) - fields) / 1e-7 - gradient).max() < 1e-4
-    *coarse, fine = (stepped(UNEQUAL, vessel, fields, steps, dt=1 / steps) for steps in (50, 100, 3200))
+@pytest.mark.parametrize("domain", [TRAP, Channel(12)])
+def test_energy_gradient_and_step_agree(domain):
+    fields, change = smooth_fields(domain, 2), 1e-5 * smooth_fields(domain, 2, seed=1)
+    gradient = energy_and_gradient(UNEQUAL, domain, fields)[1]
+    rise = energy(UNEQUAL, domain, fields + change) - energy(UNEQUAL, domain, fields - change)
+    assert rise / 2 == pytest.approx(2 * domain.overlap(gradient, change).real, rel=1e-5)
+    assert np.abs(1j * (stepped(UNEQUAL, domain, fields, 1, dt=1e-7) - fields) / 1e-7 - gradient).max() < 1e-4
+    *coarse, fine = (stepped(UNEQUAL, domain, fields, steps, dt=1 / steps) for steps in (50, 100, 3200))
     assert np.log2(np.divide(*(np.abs(result - fine).max() for result in coarse))) == pytest.approx(2, abs=0.05)
 
 
@@ -50,14 +50,14 @@ def test_one_field_stands_for_two_in_a_trap(tile_bytes, monkeypatch):
         Stepper(UNEQUAL, TRAP, fields)
 
 
-@pytest.mark.parametrize("vessel", [TRAP, Channel(12, shape=(14, 30))])
-def test_a_capped_step_moves_each_mode_at_its_capped_energy(vessel):
-    faint = 1e-6 * np.random.default_rng(0).normal(size=(1, *vessel.shape)) + 0j
-    stepper = Stepper(Condensate(1e-12), vessel, faint, dt=0.01, capped=True)
+@pytest.mark.parametrize("domain", [TRAP, Channel(12, shape=(14, 30))])
+def test_a_capped_step_moves_each_mode_at_its_capped_energy(domain):
+    faint = 1e-6 * np.random.default_rng(0).normal(size=(1, *domain.shape)) + 0j
+    stepper = Stepper(Condensate(1e-12), domain, faint, dt=0.01, capped=True)
     stepper.advance(1)
-    half = np.exp(-0.005j * ((0 if vessel.potential is None else vessel.potential) - 1))
-    expected = half * vessel.apply(np.exp(-0.01j * np.minimum(vessel.kinetic, stepper.cap)), half * faint)
-    assert vessel.kinetic.max() > 1.5 * stepper.cap
+    half = np.exp(-0.005j * ((0 if domain.potential is None else domain.potential) - 1))
+    expected = half * domain.apply(np.exp(-0.01j * np.minimum(domain.kinetic, stepper.cap)), half * faint)
+    assert domain.kinetic.max() > 1.5 * stepper.cap
     assert np.abs(stepper.fields - expected).max() < 1e-15
 
 

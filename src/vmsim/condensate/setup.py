@@ -1,43 +1,13 @@
 """What a case is about, as it travels to every stage."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-from vmsim._support.arrays import Real
 from vmsim.condensate import Condensate
 from vmsim.condensate.laboratory import Scales, rounded
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.cells import short
-from vmsim.geometry.placement import molecule_positions
-
-
-class Seed(NamedTuple):
-    separation_x: float
-    separation_y: float
-    centre_y: float
-    centre_x: float = 0.0
-
-    @property
-    def is_centred(self) -> bool:
-        return not (self.centre_x or self.centre_y)
-
-    @property
-    def positions(self) -> Real:
-        return molecule_positions(self[:2], self.centre_y, self.centre_x)
-
-    @property
-    def name(self) -> str:
-        return self.label(None)
-
-    def label(self, scales: Scales | None) -> str:
-        """Each length in ξ or, where that is shorter, in µm."""
-
-        def text(value: float) -> str:
-            in_um = short(rounded(value * scales.xi_um, 5)) if scales else ""
-            return f"{in_um}um" if 0 < len(in_um) < len(short(value)) - 1 else short(value)
-
-        x, y, centre_y, centre_x = map(text, self)
-        return f"x{x}_y{y}_c{centre_y}" + f"_cx{centre_x}" * bool(self.centre_x)
+from vmsim.geometry.placement import Placement
 
 
 @dataclass(frozen=True)
@@ -75,6 +45,15 @@ class Setup:
         mixture = {key: value for key, value in self._mixture.items() if value or key == "g12"}
         return {"case": self.name} | mixture | self.geometry.settings
 
+    def seed_label(self, seed: Placement) -> str:
+        """For a name, with each length in ξ or, where that is shorter, in µm."""
+
+        def text(value: float) -> str:
+            in_um = short(rounded(value * self.scales.xi_um, 5)) if self.scales else ""
+            return f"{in_um}um" if 0 < len(in_um) < len(short(value)) - 1 else short(value)
+
+        return seed.name(text)
+
     def length(self, value: float, form: str = ".3g") -> str:
         return f"{value * self.scales.xi_um:{form}} µm" if self.scales else f"{value:{form}} ξ"
 
@@ -87,7 +66,7 @@ class Setup:
     def length_unit(self) -> tuple[float, str]:
         return (self.scales.xi_um, "µm") if self.scales else (1.0, "ξ")
 
-    def describe_seed(self, seed: Seed) -> str:
+    def describe_seed(self, seed: Placement) -> str:
         x, y, centre_y, centre_x = (f"{rounded(value * self.length_unit[0], 4):g}" for value in seed)
         about = f" about ({centre_x}, {centre_y})" if seed.centre_x else f" about y = {centre_y}" * bool(seed.centre_y)
         return f"({x}, {y}){about}" + " µm" * bool(self.scales)

@@ -1,9 +1,13 @@
 """Between a molecule's separation and centre, and where its two vortices are."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vmsim._support.arrays import Real
+from vmsim.geometry.cells import short
 
 
 def molecule_positions(separation: ArrayLike, centre_y: float = 0.0, centre_x: float = 0.0) -> Real:
@@ -19,3 +23,24 @@ def separation_of(positions: Real) -> Real:
 
 def centre_of(positions: Real, weights: ArrayLike = (1, 1)) -> Real:
     return np.average(positions, axis=-2, weights=np.asarray(weights))
+
+
+class Placement(NamedTuple):
+    """Where a seed's molecule starts, in ξ."""
+
+    separation_x: float
+    separation_y: float
+    centre_y: float
+    centre_x: float = 0.0
+
+    @property
+    def is_centred(self) -> bool:
+        return not (self.centre_x or self.centre_y)
+
+    @property
+    def positions(self) -> Real:
+        return molecule_positions(self[:2], self.centre_y, self.centre_x)
+
+    def name(self, text: Callable[[float], str] = short) -> str:
+        x, y, centre_y, centre_x = map(text, self)
+        return f"x{x}_y{y}_c{centre_y}" + f"_cx{centre_x}" * bool(self.centre_x)

@@ -9,7 +9,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vmsim.condensate.setup import Seed, Setup
+from vmsim.condensate.setup import Setup
+from vmsim.geometry.placement import Placement
 from vmsim.molecule.orbits.tracks import positions_of
 from vmsim.plots import style
 
@@ -46,7 +47,7 @@ def paths_figure(setup: Setup, runs: xr.Dataset) -> Figure:
             panel.plot(*path.T, color=colour, lw=0.8, alpha=style.PALE)
             panel.plot(*path[simulated].T, color=colour, lw=0.8)
             panel.plot(*path[0], mec=colour, **style.START)
-        seed = Seed(*(run[name].item() for name in Seed._fields))
+        seed = Placement(*(run[name].item() for name in Placement._fields))
         panel.set_title(f"{setup.describe_seed(seed)}: {run['regime'].item()}", size=8)
         panel.set(xlabel=style.X, ylabel=style.Y)
         panel.label_outer()

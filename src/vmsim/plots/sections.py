@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from vmsim.condensate.setup import Seed, Setup
+from vmsim.condensate.setup import Setup
+from vmsim.geometry.placement import Placement
 from vmsim.plots import style
 from vmsim.plots.paths import trap_panels
 
@@ -30,7 +31,7 @@ def sections_figure(setup: Setup, billiards: xr.Dataset) -> Figure:
         panel.plot(x[orbit > 0], y[orbit > 0], ".", color="0.65", ms=1.5)
         panel.plot(x[orbit == 0], y[orbit == 0], ".", color=style.BLUE, ms=2.5)
         panel.plot(x[orbit < 0], y[orbit < 0], "+", color=style.RED, ms=5, mew=0.9)
-        label = setup.describe_seed(Seed(*(seed[name].item() for name in Seed._fields)))
+        label = setup.describe_seed(Placement(*(seed[name].item() for name in Placement._fields)))
         panel.set_title(f"{label}\n{_verdict(setup, seed)}", size=8)
         panel.set(xlabel=style.SEED_LABELS["centre_x"], ylabel=style.SEED_LABELS["centre_y"])
         panel.label_outer()

@@ -9,7 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vmsim.condensate.setup import Seed, Setup
+from vmsim.condensate.setup import Setup
+from vmsim.geometry.placement import Placement
 from vmsim.molecule import published
 from vmsim.plots import style
 
@@ -88,7 +89,8 @@ def _by_seed(orbits: pd.DataFrame, groups: Groups, swept: str) -> dict[str, pd.D
     for group, label in zip(groups, _differences(groups, swept), strict=True):
         rows, setups = _rows(orbits, group, swept), {setup.name: setup for setup in group}
         seeds = [
-            setups[row.case].describe_seed(Seed(*(getattr(row, n) for n in Seed._fields))) for row in rows.itertuples()
+            setups[row.case].describe_seed(Placement(*(getattr(row, n) for n in Placement._fields)))
+            for row in rows.itertuples()
         ]
         for seed, runs in rows.groupby(np.array(seeds, str), sort=False):
             lines[f"{label}: {seed}".removeprefix(": ")] = runs
@@ -137,7 +139,7 @@ def published_rotation_figure(orbits: pd.DataFrame, setups: Sequence[Setup]) -> 
     """The rate of rotation in the disc of Calderaro et al., beside theirs."""
     figure = style.new_figure(style.COLUMN, 3.0)
     panel, runs = figure.subplots(), _rows(orbits, setups, "nu")
-    runs = runs[[published.is_disc_seed(*row) for row in runs[list(Seed._fields)].values]]
+    runs = runs[[published.is_disc_seed(*row) for row in runs[list(Placement._fields)].values]]
     couplings, rates = np.transpose(list(published.DISC_ROTATION.items()))
     looks = dict[str, Any](color=style.ORANGE, marker="s", ls="", mfc="none", ms=6, capsize=2)
     panel.errorbar(1000 * couplings, rates, published.DISC_READING_ERROR, label="Calderaro et al., Fig. 1b", **looks)

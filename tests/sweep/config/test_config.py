@@ -144,7 +144,7 @@ def test_swept_cases_and_seeds_are_named_by_their_values(load):
     ).cases
     many = load("cases: {a: {nu: [5e-4, 1e-3, 2e-3], g12: 0.9}}\nseeds: {separation_y: [0.3, 0.15, 0.2, 0.1]}").cases
     assert list(few) == ["a_nu0.002", "a_nu0.001"]
-    assert [run.seed.name for run in few["a_nu0.001"].runs] == ["x0_y0.1_c0", "x0_y0.2_c0", "x0_y0.3_c0"]
+    assert [run.seed.name() for run in few["a_nu0.001"].runs] == ["x0_y0.1_c0", "x0_y0.2_c0", "x0_y0.3_c0"]
     assert {run.name for run in few["a_nu0.001"].runs} < {run.name for run in many["a_nu0.001"].runs}
 
 

@@ -97,7 +97,7 @@ def test_swept_sizes_and_laboratory_numbers_name_the_cases_and_get_figures():
     )
     assert list(sweep.cases)[2:4] == ["a_det5Hz_L48um", "a_det5Hz_L60um"]
     case = sweep.cases["a_det5Hz_L60um"]
-    assert [run.seed.label(case.setup.scales) for run in case.runs] == ["x0_y6um_c0", "x0_y9_c0"]
+    assert [case.setup.seed_label(run.seed) for run in case.runs] == ["x0_y6um_c0", "x0_y9_c0"]
 
 
 def test_a_files_content_names_its_jobs(tmp_path):

@@ -120,7 +120,7 @@ class Domain(ABC):
         return complex(np.vdot(first, second)) * self.cell_area * 2 / len(first)
 
 
-class Vessel(Domain):
+class ConfinedDomain(Domain):
     """A domain in which a molecule can run in real time: the grid of a `geometry`."""
 
     geometry: Geometry

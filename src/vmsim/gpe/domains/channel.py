@@ -6,12 +6,12 @@ from vmsim._support.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.geometry.channel import StraightChannel
 from vmsim.gpe.domains import transforms, waves
-from vmsim.gpe.domains.base import Vessel, core_profile
+from vmsim.gpe.domains.base import ConfinedDomain, core_profile
 from vmsim.gpe.domains.transforms import Workspace
 from vmsim.numerics.resolution import DEFAULT_SPACING
 
 
-class Channel(Vessel):
+class Channel(ConfinedDomain):
     """2D × D, with hard walls at y = ±D/2 and ψ(x + 2D) = −ψ(x). `shape` = (ny, nx) overrides `spacing`."""
 
     has_walls = True

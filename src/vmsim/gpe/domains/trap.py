@@ -12,13 +12,13 @@ from vmsim.geometry.base import Geometry
 from vmsim.geometry.custom import CustomTrap
 from vmsim.geometry.trap import POTENTIAL_CEILING, TrapGeometry
 from vmsim.gpe.domains import waves
-from vmsim.gpe.domains.base import Vessel, screened_vortex
+from vmsim.gpe.domains.base import ConfinedDomain, screened_vortex
 from vmsim.gpe.domains.channel import Channel
 from vmsim.gpe.domains.transforms import Workspace
 from vmsim.numerics.resolution import DEFAULT_SPACING
 
 
-class Trap(Vessel):
+class Trap(ConfinedDomain):
     """The grid of a shape from `vmsim.geometry`, or of any function U(x, y). It serves wherever a `Channel` does.
 
     `shape` = (ny, nx) overrides `spacing`. Raises a ValueError if the grid cannot resolve the walls.
@@ -76,7 +76,9 @@ class Trap(Vessel):
         return self.amplitude * screened_vortex(condensate, self.z, vortex, other, None)
 
 
-def vessel_for(geometry: Geometry, *, spacing: float = DEFAULT_SPACING, shape: tuple[int, int] | None = None) -> Vessel:
+def domain_of(
+    geometry: Geometry, *, spacing: float = DEFAULT_SPACING, shape: tuple[int, int] | None = None
+) -> ConfinedDomain:
     if isinstance(geometry, TrapGeometry):
         return Trap(geometry, spacing=spacing, shape=shape)
     return Channel(geometry.span[1], spacing=spacing, shape=shape)

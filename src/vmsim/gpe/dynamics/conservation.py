@@ -12,7 +12,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.gpe.domains import Vessel
+from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.statics.free_energy import local_terms
 from vmsim.gpe.statics.ground_state import ground_energy
 from vmsim.numerics.components import exchanged, partner
@@ -29,25 +29,25 @@ def level_offsets(condensate: Condensate) -> tuple[float, float]:
     return offset, -offset
 
 
-def conserved_energy(condensate: Condensate, vessel: Vessel, fields: Complex, dt: float, cap: float) -> float:
+def conserved_energy(condensate: Condensate, domain: ConfinedDomain, fields: Complex, dt: float, cap: float) -> float:
     """W̃, for steps of `dt` with the kinetic energy of each mode held below `cap`."""
-    kinetic, rabi = np.minimum(vessel.kinetic, cap), condensate.rabi
+    kinetic, rabi = np.minimum(domain.kinetic, cap), condensate.rabi
     own, offsets = (
         np.reshape(pair, (2, 1, 1))[: len(fields)] for pair in (condensate.self_interactions, level_offsets(condensate))
     )
 
     def linear(values: Complex) -> Complex:
-        return vessel.apply(kinetic, values) + rabi * (values - partner(values))
+        return domain.apply(kinetic, values) + rabi * (values - partner(values))
 
     def mean_field(density: Real) -> Real:
         return own * density + condensate.cross_interaction * exchanged(density)
 
-    local = mean_field(_product(fields, fields) - 1) + offsets + (0 if vessel.potential is None else vessel.potential)
+    local = mean_field(_product(fields, fields) - 1) + offsets + (0 if domain.potential is None else domain.potential)
     moved, turned = linear(fields), local * fields
     density_rate = 2 * _product(1j * fields, moved)
     density_acceleration = 2 * (_product(moved, moved) - _product(fields, linear(moved)))
     v_acceleration = np.vdot(local, density_acceleration) + np.vdot(density_rate, mean_field(density_rate))
     t_acceleration = 2 * (np.vdot(turned, linear(turned)) - np.vdot(local * turned, moved)).real
     free_motion = np.vdot(fields, moved).real - rabi * np.vdot(fields, fields - partner(fields)).real
-    total = (free_motion + dt**2 * (v_acceleration / 12 - t_acceleration / 24)) * vessel.cell_area * 2 / len(fields)
-    return float(total) + local_terms(condensate, vessel, fields)[0] - ground_energy(condensate, vessel)
+    total = (free_motion + dt**2 * (v_acceleration / 12 - t_acceleration / 24)) * domain.cell_area * 2 / len(fields)
+    return float(total) + local_terms(condensate, domain, fields)[0] - ground_energy(condensate, domain)

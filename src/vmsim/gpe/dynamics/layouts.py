@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vmsim._support.arrays import Complex, Real
-from vmsim.gpe.domains import Channel, Vessel
+from vmsim.gpe.domains import Channel, ConfinedDomain
 from vmsim.gpe.domains.transforms import makhoul_order
 from vmsim.gpe.dynamics import kernels
 
@@ -41,8 +41,8 @@ def _between_walls(channel: Channel, dt: float, cap: float) -> Layout:
     return Layout(makhoul_order(rows), twists, False, channel.twist.conj() ** 2, kernels.kinetic_between_walls, across)
 
 
-def layout_of(vessel: Vessel, dt: float, cap: float) -> Layout:
-    if isinstance(vessel, Channel):
-        return _between_walls(vessel, dt, cap)
-    ones, across = np.ones((2, vessel.shape[1]), complex), np.ascontiguousarray(_free_motion(vessel.ky, dt, cap))
-    return Layout(np.arange(vessel.shape[0]), ones, True, -ones[0], kernels.kinetic_periodic, across)
+def layout_of(domain: ConfinedDomain, dt: float, cap: float) -> Layout:
+    if isinstance(domain, Channel):
+        return _between_walls(domain, dt, cap)
+    ones, across = np.ones((2, domain.shape[1]), complex), np.ascontiguousarray(_free_motion(domain.ky, dt, cap))
+    return Layout(np.arange(domain.shape[0]), ones, True, -ones[0], kernels.kinetic_periodic, across)

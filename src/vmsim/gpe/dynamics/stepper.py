@@ -10,8 +10,9 @@ from numpy.lib.stride_tricks import as_strided
 
 from vmsim._support.arrays import Complex, Real
 from vmsim._support.caches import plan_ffts
+from vmsim._support.exports import formerly
 from vmsim.condensate import Condensate
-from vmsim.gpe.domains import Vessel, transforms
+from vmsim.gpe.domains import ConfinedDomain, transforms
 from vmsim.gpe.dynamics import kernels
 from vmsim.gpe.dynamics.conservation import level_offsets
 from vmsim.gpe.dynamics.lanes import WIDTH
@@ -42,31 +43,32 @@ def _both(first: Complex, second: Complex) -> Complex:
 class Stepper:
     """Strang splitting, second order in dt, between the interactions and the exact linear part.
 
-    `channel` is a `Channel` or a `Trap`. If the kinetic energy is `capped`, the corners of k-space, which hold nothing,
+    `domain` is a `Channel` or a `Trap`. If the kinetic energy is `capped`, the corners of k-space, which hold nothing,
     move no faster than its edges. That allows steps about 1.7 times as long.
 
     A step makes two passes, over bands of rows and over strips of columns. Each tile is transformed, changed and
     transformed back while it is in the processor's cache. `threads` share out the tiles of a large grid.
     """
 
+    @formerly(channel="domain")
     def __init__(
         self,
         condensate: Condensate,
-        channel: Vessel,
+        domain: ConfinedDomain,
         fields: Complex,
         *,
         dt: float | None = None,
         threads: int = 1,
         capped: bool = False,
     ) -> None:
-        limit = stability_limit(condensate, channel.dx, channel.dy, channel.geometry, capped=capped)
+        limit = stability_limit(condensate, domain.dx, domain.dy, domain.geometry, capped=capped)
         self.dt = STEP_SAFETY * limit if dt is None else dt
         if not 0 < self.dt < limit:
             raise ValueError(f"dt = {dt}: on this grid it must lie between 0 and the stability limit, {limit:.4g}")
-        check_fields(condensate, channel, fields)
-        rows, columns = channel.shape
-        self.cap = kinetic_cap(channel.dx, channel.dy) if capped else math.inf
-        self._layout = layout_of(channel, self.dt, self.cap)
+        check_fields(condensate, domain, fields)
+        rows, columns = domain.shape
+        self.cap = kinetic_cap(domain.dx, domain.dy) if capped else math.inf
+        self._layout = layout_of(domain, self.dt, self.cap)
         stride = WIDTH * math.ceil(columns / WIDTH) + transforms.ROW_PADDING
         self._storage = pyfftw.zeros_aligned((len(fields), rows, stride), complex, n=64)
         self._state = self._storage[..., :columns]
@@ -79,33 +81,33 @@ class Stepper:
         self._tangent = math.tan(angle)
         self._mirror_twist = _padded([self._layout.mirror_twist.real, self._layout.mirror_twist.imag])
         self._threads, self._helpers = threads, ThreadPoolExecutor(threads - 1) if threads > 1 else None
-        self._plan_bands(channel, threads)
-        self._plan_strips(channel, math.cos(angle) / (rows * columns) * np.exp(-1j * angle), threads)
+        self._plan_bands(domain, threads)
+        self._plan_strips(domain, math.cos(angle) / (rows * columns) * np.exp(-1j * angle), threads)
 
         halves = np.arange(rows) // (rows // 2)
         self._state[:] = fields[:, self._layout.order] / self._layout.factors[halves]
         self._unshuffle = (places := self._layout.order.argsort()), self._layout.factors, halves[places]
 
-    def _plan_bands(self, vessel: Vessel, threads: int) -> None:
+    def _plan_bands(self, domain: ConfinedDomain, threads: int) -> None:
         """The local kernel pairs the two fields, or one field's two halves."""
-        rows, columns = vessel.shape
+        rows, columns = domain.shape
         lower, upper = self._storage.reshape(2, -1, self._storage.shape[2])[..., :columns]
         direction = -1 if self._layout.reflected and len(self._state) == 1 else 1
-        if vessel.potential is None:
+        if domain.potential is None:
             # One row of zeros stands for all.
             potential: Real = as_strided(np.zeros(columns + WIDTH), (rows, columns), (0, 8))
         else:
-            potential = _padded(vessel.potential[self._layout.order])
+            potential = _padded(domain.potential[self._layout.order])
         cuts = _cuts(len(lower), 2 * lower.nbytes, 1, threads)
         bands = [(lower[cut], upper[::direction][cut], potential[cut]) for cut in cuts]
         plans = plan_ffts([_both(first, second[::direction]) for first, second, _ in bands], (2,))
         self._bands = list(zip(bands, plans, strict=True))
 
-    def _plan_strips(self, vessel: Vessel, scale: complex, threads: int) -> None:
-        energies = 0.5 * vessel.kx**2
+    def _plan_strips(self, domain: ConfinedDomain, scale: complex, threads: int) -> None:
+        energies = 0.5 * domain.kx**2
         along, capped = scale * np.exp(-1j * self.dt * energies), scale * np.exp(-1j * self.dt * min(self.cap, 1e9))
         self._capped = float(capped.real), float(capped.imag)
-        cuts = _cuts(vessel.shape[1], self._state[0].nbytes, WIDTH, threads)
+        cuts = _cuts(domain.shape[1], self._state[0].nbytes, WIDTH, threads)
         strips = [field[:, cut] for field in self._state for cut in cuts]
         tables = [_padded([along[cut].real, along[cut].imag, energies[cut]]) for cut in cuts] * len(self._state)
         self._strips = list(zip(strips, plan_ffts(strips, (0,)), tables, strict=True))

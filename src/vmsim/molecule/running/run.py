@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from vmsim._support.arrays import Complex
+from vmsim._support.exports import formerly
 from vmsim.condensate import Condensate
-from vmsim.gpe.domains import Vessel
+from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.dynamics.conservation import conserved_energy
 from vmsim.gpe.dynamics.stepper import Stepper
 from vmsim.gpe.statics.free_energy import populations
@@ -63,30 +64,31 @@ def _samples_between_verdicts(sample: int, looks: int) -> int:
 class Run:
     """Call `advance` until `finished`, or just `finish`. Its memory grows only with the track.
 
-    `channel` is a `Channel` or a `Trap`. However long the sample interval, `tracker` follows the vortices closely
+    `domain` is a `Channel` or a `Trap`. However long the sample interval, `tracker` follows the vortices closely
     enough to judge the orbit. `linker` has the same tracks at the samples alone.
     """
 
+    @formerly(channel="domain")
     def __init__(
         self,
         condensate: Condensate,
-        channel: Vessel,
+        domain: ConfinedDomain,
         fields: Complex,
         options: RunOptions = RunOptions(),
         *,
         threads: int = 1,
     ) -> None:
-        self.condensate, self.channel, self.options, geometry = condensate, channel, options, channel.geometry
+        self.condensate, self.domain, self.options, geometry = condensate, domain, options, domain.geometry
         self.clock = clock_for(
             condensate,
             geometry,
-            channel.shape,
+            domain.shape,
             interval=options.sample_interval,
             dt=options.dt,
             may_cap=options.may_cap,
         )
         self.dt, self.interval = self.clock.dt, self.clock.interval
-        self._stepper = Stepper(condensate, channel, fields, dt=self.dt, threads=threads, capped=self.clock.capped)
+        self._stepper = Stepper(condensate, domain, fields, dt=self.dt, threads=threads, capped=self.clock.capped)
         self.end_time = options.duration or options.max_duration or resolution.longest_run(geometry)
         self.finished, self._threads = False, threads
         self.tracker = Linker(geometry=geometry)
@@ -94,9 +96,14 @@ class Run:
         self._conserved: list[tuple[float, float, float]] = []
         self._populations: list[tuple[float, float]] = []
         self._snapshots: dict[int, Any] = {}
-        self._energy_shift = energy(condensate, channel, fields) - self._scheme_energy(fields)
-        self._layer_energy = 0 if channel.has_walls else _WALL_ENERGY * geometry.perimeter
+        self._energy_shift = energy(condensate, domain, fields) - self._scheme_energy(fields)
+        self._layer_energy = 0 if domain.has_walls else _WALL_ENERGY * geometry.perimeter
         self._observe(fields)
+
+    @property
+    def channel(self) -> ConfinedDomain:
+        """Another name for `domain`."""
+        return self.domain
 
     @property
     def time(self) -> float:
@@ -116,7 +123,7 @@ class Run:
         centred = not founders or np.abs(np.sum([track.points[0] for track in founders], axis=0)).max() < _CENTRED
         mixture = self.condensate
         return Circumstances(
-            self.channel.geometry, mixture.is_equal, bool(centred), mixture.densities, self.options.half_period
+            self.domain.geometry, mixture.is_equal, bool(centred), mixture.densities, self.options.half_period
         )
 
     @property
@@ -158,28 +165,28 @@ class Run:
 
     def resume(self, record: dict[str, Any]) -> None:
         """Take over the `record` of a run that had reached the fields that this one was given."""
-        self.tracker = link_detections(record["time"], record["detections"], self.channel.geometry)
+        self.tracker = link_detections(record["time"], record["detections"], self.domain.geometry)
         self._detections = [tuple(row) for row in record["detections"].tolist()]
         self._conserved = [tuple(row) for row in record["conserved"].tolist()]
         self._snapshots = dict(zip(record["snapshot_samples"].tolist(), record["snapshots"], strict=True))
         self.finished = bool(record["finished"])
         # A record of release 0.1.0 lacks the rest. It looked only at its samples, and took uncapped steps.
         self._populations = record.get("populations", np.full((len(self._conserved), 2), np.nan)).tolist()
-        self._energy_shift, vessel = float(record.get("energy_shift", 0)), self.channel
-        limit = resolution.stability_limit(self.condensate, vessel.dx, vessel.dy, vessel.geometry)
+        self._energy_shift, domain = float(record.get("energy_shift", 0)), self.domain
+        limit = resolution.stability_limit(self.condensate, domain.dx, domain.dy, domain.geometry)
         dt, steps, looks, capped = record.get(
             "clock", (*resolution.stepping(limit, self.interval, self.options.dt), 1, 0)
         )
         if (clock := Clock(float(dt), int(steps), int(looks), bool(capped))) != self.clock:
             self.clock, self.dt = clock, clock.dt
             self._stepper = Stepper(
-                self.condensate, vessel, self.fields, dt=clock.dt, threads=self._threads, capped=clock.capped
+                self.condensate, domain, self.fields, dt=clock.dt, threads=self._threads, capped=clock.capped
             )
 
     def _observe(self, fields: Complex) -> None:
         look = len(self.tracker.times)
         time, (sample, between_samples) = self.clock.time_of(look), divmod(look, self.clock.looks)
-        found = [find_vortices(self.channel, field) for field in fields]
+        found = [find_vortices(self.domain, field) for field in fields]
         # Checked before linking, which would choke on the thousands of vortices of a blow-up.
         checked = look % _LOOKS_PER_ENERGY == 0 or any(len(vortices) > _CROWD for vortices in found)
         if checked:
@@ -197,7 +204,7 @@ class Run:
         self._keep_snapshot(sample, fields)
 
     def _is_known(self) -> bool:
-        founders, geometry = self.tracker.founders, self.channel.geometry
+        founders, geometry = self.tracker.founders, self.domain.geometry
         if not founders or any(track.end for track in founders):
             return True
         verdict, circumstances = self.verdict, self.circumstances
@@ -215,12 +222,12 @@ class Run:
 
     def _scheme_energy(self, fields: Complex) -> float:
         if self.clock.capped:
-            return conserved_energy(self.condensate, self.channel, fields, self.dt, self._stepper.cap)
-        return energy(self.condensate, self.channel, fields)
+            return conserved_energy(self.condensate, self.domain, fields, self.dt, self._stepper.cap)
+        return energy(self.condensate, self.domain, fields)
 
     def _check_conservation(self, time: float, fields: Complex) -> None:
         now = self._scheme_energy(fields) + self._energy_shift
-        self._populations.append(populations(self.channel, fields))
+        self._populations.append(populations(self.domain, fields))
         self._conserved.append((time, now, sum(self._populations[-1])))
         first = self._conserved[0][1]
         if not abs(now - first) < BLOW_UP_DRIFT * (abs(first) + self._layer_energy):

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from vmsim._support.arrays import Complex, Real
+from vmsim._support.exports import formerly
 from vmsim.condensate import Condensate
 from vmsim.geometry.placement import molecule_positions
-from vmsim.gpe.domains import Vessel
+from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.quiet import quiet_molecule
 from vmsim.molecule.statics.settling import placement, settled_molecule
 from vmsim.numerics.resolution import SETTLE_TIME
@@ -31,20 +32,21 @@ class Seed:
         return not self.problem
 
 
-def _settled(condensate: Condensate, vessel: Vessel, wanted: Real, settle_time: float) -> Seed:
-    fields, positions, miss = settled_molecule(condensate, vessel, wanted, settle_time)
+def _settled(condensate: Condensate, domain: ConfinedDomain, wanted: Real, settle_time: float) -> Seed:
+    fields, positions, miss = settled_molecule(condensate, domain, wanted, settle_time)
     if not np.isfinite(miss):
         return Seed(fields, positions, "no pins gave a molecule that survived settling")
     if miss > _ACCEPT:
-        along, across, centre_y, centre_x = placement(positions, vessel, wanted).round(2) + 0.0
-        centre = f"y = {centre_y:g}" if vessel.geometry.endless else f"({centre_x:g}, {centre_y:g})"
+        along, across, centre_y, centre_x = placement(positions, domain, wanted).round(2) + 0.0
+        centre = f"y = {centre_y:g}" if domain.geometry.endless else f"({centre_x:g}, {centre_y:g})"
         return Seed(fields, positions, f"it settles no closer than separation ({along:g}, {across:g}) about {centre}")
     return Seed(fields, positions)
 
 
+@formerly(channel="domain")
 def prepare_seed(
     condensate: Condensate,
-    channel: Vessel,
+    domain: ConfinedDomain,
     separation: tuple[float, float],
     *,
     centre_y: float = 0.0,
@@ -58,11 +60,11 @@ def prepare_seed(
     moves from the first instant as it will go on moving, and needs no time to be chosen.
     """
     wanted = molecule_positions(separation, centre_y, centre_x)
-    if problem := channel.geometry.misplaced(wanted):
+    if problem := domain.geometry.misplaced(wanted):
         raise ValueError(f"separation {separation} about ({centre_x}, {centre_y}) {problem}")
     if preparation == "settled":
-        return _settled(condensate, channel, wanted, settle_time)
+        return _settled(condensate, domain, wanted, settle_time)
     if preparation != "quiet":
         raise ValueError(f"preparation = {preparation!r}: it must be settled or quiet")
-    found = quiet_molecule(condensate, channel, wanted)
+    found = quiet_molecule(condensate, domain, wanted)
     return Seed(found.fields, found.positions, found.problem, found.speed_error)

@@ -1,4 +1,4 @@
-"""How a seeded molecule will drift, from static fields alone.
+"""How a seeded molecule will move, from static fields alone.
 
 On any family of states ψ(q), the GPE reduces to Ω dΔx/dt = ∂H/∂Δy and Ω dΔy/dt = −∂H/∂Δx, where H is their energy and
 Ω = 2 Im ∫ ∂ₓψ* ∂ᵧψ their Berry curvature. Point vortices have Ω = π. The reduction is exact for a family that the GPE
@@ -13,7 +13,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.gpe.domains import Vessel
+from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.statics.free_energy import energy_and_gradient
 from vmsim.gpe.statics.ground_state import energy
 from vmsim.gpe.statics.minimise import minimise
@@ -29,7 +29,7 @@ _TIGHT = 4
 
 
 @dataclass(frozen=True)
-class Drift:
+class Response:
     """H and Ω/π of the molecule that settles at `separation`."""
 
     separation: Real
@@ -37,15 +37,15 @@ class Drift:
     momentum_factor: float
 
 
-def _tangents(vessel: Vessel, fields: Complex, *neighbours: Complex) -> list[Complex]:
+def _tangents(domain: ConfinedDomain, fields: Complex, *neighbours: Complex) -> list[Complex]:
     """Steps to the neighbours, less any along ψ itself: a run keeps its norm, and does not feel its global phase."""
-    number = vessel.overlap(fields, fields)
-    return [other * (number / vessel.overlap(fields, other)) - fields for other in neighbours]
+    number = domain.overlap(fields, fields)
+    return [other * (number / domain.overlap(fields, other)) - fields for other in neighbours]
 
 
-def _relaxed(condensate: Condensate, vessel: Vessel, fields: Complex, *neighbours: Complex) -> Complex:
+def _relaxed(condensate: Condensate, domain: ConfinedDomain, fields: Complex, *neighbours: Complex) -> Complex:
     """The fields once all that carries no momentum towards the neighbours has relaxed; NaN if that fails."""
-    held = [(1j * direction).view(float).ravel() for direction in (*_tangents(vessel, fields, *neighbours), fields)]
+    held = [(1j * direction).view(float).ravel() for direction in (*_tangents(domain, fields, *neighbours), fields)]
     basis = np.ascontiguousarray(np.linalg.qr(np.transpose(held))[0].T)
 
     def project(change: Complex) -> Complex:
@@ -53,16 +53,16 @@ def _relaxed(condensate: Condensate, vessel: Vessel, fields: Complex, *neighbour
         reals -= (basis @ reals) @ basis
         return change
 
-    drive = (1 - _PROBE) * energy_and_gradient(condensate, vessel, fields)[1]
+    drive = (1 - _PROBE) * energy_and_gradient(condensate, domain, fields)[1]
 
     def driven(changed: Complex, gradient: Complex) -> float:
         gradient -= drive
-        return work_at_start - 2 * vessel.overlap(drive, changed).real
+        return work_at_start - 2 * domain.overlap(drive, changed).real
 
-    work_at_start = 2 * vessel.overlap(drive, fields).real
+    work_at_start = 2 * domain.overlap(drive, fields).real
     best = minimise(
         condensate,
-        vessel,
+        domain,
         fields,
         project=project,
         extra=driven,
@@ -72,18 +72,18 @@ def _relaxed(condensate: Condensate, vessel: Vessel, fields: Complex, *neighbour
     return fields + (best.fields - fields) / _PROBE * (1 if best.converged else np.nan)
 
 
-def drift(
-    condensate: Condensate, vessel: Vessel, pins: tuple[float, float], pinned: Complex, settle_time: float
-) -> Drift | None:
-    """The drift of the molecule `pinned` at `pins`, or None where settling or the expansion breaks down."""
+def berry_response(
+    condensate: Condensate, domain: ConfinedDomain, pins: tuple[float, float], pinned: Complex, settle_time: float
+) -> Response | None:
+    """The response of the molecule `pinned` at `pins`, or None where settling or the expansion breaks down."""
     tight = np.hypot(*pins) < _TIGHT / np.sqrt(min(1, condensate.spin_stiffness))
     corners = [(0, 0), (1, 0), (0, 1)]
     states, places = {}, {}
     for i, j in corners + [(2, 0), (1, 1), (0, 2)] * int(tight):
         moved = (pins[0] + i * _STEP, pins[1] + j * _STEP)
-        molecule = pin_molecule(condensate, vessel, moved, start=pinned, max_evaluations=_MAX_EVALUATIONS)
-        states[i, j] = settle(condensate, vessel, molecule.fields, settle_time)
-        places[i, j] = 2 * locate_molecule(vessel, states[i, j])[0]
+        molecule = pin_molecule(condensate, domain, moved, start=pinned, max_evaluations=_MAX_EVALUATIONS)
+        states[i, j] = settle(condensate, domain, molecule.fields, settle_time)
+        places[i, j] = 2 * locate_molecule(domain, states[i, j])[0]
         if not molecule.converged or np.isnan(places[i, j]).any():
             return None
     area = np.linalg.det([places[1, 0] - places[0, 0], places[0, 1] - places[0, 0]])
@@ -92,12 +92,12 @@ def drift(
         return None
     triangle = [states[corner] for corner in corners]
     if tight:
-        triangle = [_relaxed(condensate, vessel, states[i, j], states[i + 1, j], states[i, j + 1]) for i, j in corners]
-    factor = 2 * vessel.overlap(*_tangents(vessel, *triangle)).imag / (np.pi * area)
-    if not 0.5 < factor / vessel.local_density(places[0, 0][None] / 2)[0] < 2:
+        triangle = [_relaxed(condensate, domain, states[i, j], states[i + 1, j], states[i, j + 1]) for i, j in corners]
+    factor = 2 * domain.overlap(*_tangents(domain, *triangle)).imag / (np.pi * area)
+    if not 0.5 < factor / domain.local_density(places[0, 0][None] / 2)[0] < 2:
         return None
     before, after = (
-        energy(condensate, vessel, state) for state in (triangle[0], _relaxed(condensate, vessel, *triangle))
+        energy(condensate, domain, state) for state in (triangle[0], _relaxed(condensate, domain, *triangle))
     )
     # The expansion holds only while its last correction is modest.
-    return Drift(places[0, 0], after, float(factor)) if -1e-6 < before - after < 0.2 else None
+    return Response(places[0, 0], after, float(factor)) if -1e-6 < before - after < 0.2 else None

@@ -5,7 +5,7 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.placement import molecule_positions
-from vmsim.gpe.domains import Domain, Vessel
+from vmsim.gpe.domains import ConfinedDomain, Domain
 from vmsim.gpe.preparation.imprint import field_count, imprint
 from vmsim.gpe.statics.imaginary_time import flow
 from vmsim.molecule.statics.pinning import locate_molecule, pin_molecule
@@ -28,43 +28,43 @@ def _coordinates(positions: Real) -> Real:
     return np.r_[positions[0] - positions[1], positions.mean(axis=0)[::-1]]
 
 
-def placement(positions: Real, vessel: Vessel, near: Real) -> Real:
+def placement(positions: Real, domain: ConfinedDomain, near: Real) -> Real:
     """(Δx, Δy, centre y, centre x), with each vortex taken the way round a ribbon that is closest to `near`."""
-    turns = np.round((positions - near) / vessel.length) * [vessel.has_walls, 0]
-    return _coordinates(positions - vessel.length * turns)
+    turns = np.round((positions - near) / domain.length) * [domain.has_walls, 0]
+    return _coordinates(positions - domain.length * turns)
 
 
-def _adjustable(condensate: Condensate, vessel: Vessel, wanted: Real) -> np.ndarray:
+def _adjustable(condensate: Condensate, domain: ConfinedDomain, wanted: Real) -> np.ndarray:
     """Which coordinates need aiming. What the target leaves at zero may be zero by symmetry."""
-    geometry, given = vessel.geometry, _coordinates(wanted) != 0
+    geometry, given = domain.geometry, _coordinates(wanted) != 0
     if len(geometry.mirror_axes(equal=condensate.is_equal, centred=not given[2:].any())) == 2:
         return given
-    return np.array([True, True, *[field_count(condensate, vessel, wanted) == 2] * 2])
+    return np.array([True, True, *[field_count(condensate, domain, wanted) == 2] * 2])
 
 
-def _allowed(pins: Real, target: Real, vessel: Vessel, repulsive: bool) -> Real:
+def _allowed(pins: Real, target: Real, domain: ConfinedDomain, repulsive: bool) -> Real:
     separation, distance = pins[:2], np.hypot(*target[:2])
     least = min(_CLEARANCE, distance / 2) if repulsive else 0
     if distance and separation @ target[:2] < least * distance:
         separation = target[:2] * least / distance
-    return _coordinates(vessel.geometry.drawn_inside(molecule_positions(separation, *pins[2:]), _CLEARANCE - 1))
+    return _coordinates(domain.geometry.drawn_inside(molecule_positions(separation, *pins[2:]), _CLEARANCE - 1))
 
 
 def settled_molecule(
-    condensate: Condensate, vessel: Vessel, wanted: Real, settle_time: float
+    condensate: Condensate, domain: ConfinedDomain, wanted: Real, settle_time: float
 ) -> tuple[Complex, Real, float]:
     """The fields whose vortices come closest to `wanted`, their positions, and the miss; inf if all were lost."""
-    target, adjustable = _coordinates(wanted), _adjustable(condensate, vessel, wanted)
-    components = field_count(condensate, vessel, wanted)
-    pins, response = _allowed(target, target, vessel, condensate.g12 > 0) * adjustable, np.eye(4)
-    retreat = np.where([vessel.has_walls, False, False, vessel.has_walls], 1, _RETREAT)
+    target, adjustable = _coordinates(wanted), _adjustable(condensate, domain, wanted)
+    components = field_count(condensate, domain, wanted)
+    pins, response = _allowed(target, target, domain, condensate.g12 > 0) * adjustable, np.eye(4)
+    retreat = np.where([domain.has_walls, False, False, domain.has_walls], 1, _RETREAT)
     best, last = None, None
     for _ in range(_MAX_ATTEMPTS):
-        start = imprint(condensate, vessel, molecule_positions(pins[:2], *pins[2:]), components)
-        pinned = pin_molecule(condensate, vessel, (pins[0], pins[1]), centre_y=pins[2], centre_x=pins[3], start=start)
-        fields = settle(condensate, vessel, pinned.fields, settle_time)
-        positions = locate_molecule(vessel, fields)
-        miss = (placement(positions, vessel, wanted) - target) * adjustable
+        start = imprint(condensate, domain, molecule_positions(pins[:2], *pins[2:]), components)
+        pinned = pin_molecule(condensate, domain, (pins[0], pins[1]), centre_y=pins[2], centre_x=pins[3], start=start)
+        fields = settle(condensate, domain, pinned.fields, settle_time)
+        positions = locate_molecule(domain, fields)
+        miss = (placement(positions, domain, wanted) - target) * adjustable
         if np.isnan(miss).any() or not pinned.converged:
             # Lost to a wall: go back towards the last pins that held, or away from the walls.
             following: Real = (pins + last[0]) / 2 if last else pins * retreat
@@ -80,7 +80,7 @@ def settled_molecule(
             last = pins, miss
             step = np.linalg.lstsq(response, -miss)[0]
             step *= min(1, _LONGEST_MOVE / np.abs(step).max())
-            following = _allowed(pins + step, target, vessel, condensate.g12 > 0) * adjustable
+            following = _allowed(pins + step, target, domain, condensate.g12 > 0) * adjustable
         if np.abs(following - pins).max() < 1e-4:
             break
         pins = following

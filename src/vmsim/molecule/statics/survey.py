@@ -8,12 +8,12 @@ import numpy as np
 from vmsim._support.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.geometry.placement import molecule_positions, separation_of
-from vmsim.gpe.domains import Vessel
+from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.quiet import quiet_molecule
 from vmsim.gpe.statics.ground_state import energy
 from vmsim.gpe.statics.pins import PIN_WIDTH, wide_pin
 from vmsim.molecule.statics.pinning import PinnedMolecule, pin_onward
-from vmsim.molecule.statics.response import drift
+from vmsim.molecule.statics.response import berry_response
 from vmsim.numerics.nodes import Column
 
 # The last Δy that holds is found to within this.
@@ -59,15 +59,17 @@ class Surveyor:
     `below` holds the fields of the point just done, if the next one up its column can start from them.
     """
 
-    def __init__(self, condensate: Condensate, vessel: Vessel, settle_time: float | None, *, quiet: bool) -> None:
-        self._condensate, self._vessel, self._settle_time, self._quiet = condensate, vessel, settle_time, quiet
+    def __init__(
+        self, condensate: Condensate, domain: ConfinedDomain, settle_time: float | None, *, quiet: bool
+    ) -> None:
+        self._condensate, self._domain, self._settle_time, self._quiet = condensate, domain, settle_time, quiet
         slips = quiet and condensate.rabi * condensate.core_size**2 > _NARROW_PIN_HOLDS
         self._pin_width = wide_pin(condensate) if slips else PIN_WIDTH
         self.below: Complex | None = None
 
     def _turned(self, x: float, y: float) -> tuple[float, float]:
         """From a column's coordinates to the geometry's, and back."""
-        return (y, x) if self._vessel.geometry.is_tall else (x, y)
+        return (y, x) if self._domain.geometry.is_tall else (x, y)
 
     def next_height(self, column: Column, done: list[Point]) -> float | None:
         """The column's next Δy, given the points done: upwards until a pin fails, then by bisection to the edge."""
@@ -85,17 +87,17 @@ class Surveyor:
     def _holds(self, molecule: PinnedMolecule) -> bool:
         if not molecule.held:
             return False
-        vessel, (x, y), field = self._vessel, molecule.positions[0], molecule.fields[0]
-        above = field[vessel.y > y, np.argmin(np.abs(vessel.x - x))]
-        beside = field[np.argmin(np.abs(vessel.y - y)), vessel.x > x]
+        domain, (x, y), field = self._domain, molecule.positions[0], molecule.fields[0]
+        above = field[domain.y > y, np.argmin(np.abs(domain.x - x))]
+        beside = field[np.argmin(np.abs(domain.y - y)), domain.x > x]
         return all(np.abs(beyond).max() ** 2 > _LEAST_BARRIER for beyond in (above, beside))
 
     def _quiet_correction(self, point: Point, *, on_axis: bool) -> Point:
         condensate, separation = self._condensate, (point.separation_x, point.separation_y)
-        by_wall = self._vessel.geometry.clearance(*np.divide(separation, 2)) < _CLEAR_OF_WALL
+        by_wall = self._domain.geometry.clearance(*np.divide(separation, 2)) < _CLEAR_OF_WALL
         if by_wall or math.hypot(*separation) < _PARTED * condensate.core_size:
             return point
-        found = quiet_molecule(condensate, self._vessel, molecule_positions(separation), care=0.4)
+        found = quiet_molecule(condensate, self._domain, molecule_positions(separation), care=0.4)
         if found.problem or found.speed_error > _SPEED_ERROR:
             return point
         (x, y), (along, across) = separation_of(found.positions), separation_of(found.velocities)
@@ -106,12 +108,12 @@ class Surveyor:
         if not on_axis and size < 2 and lag > _GREATEST_LAG and condensate.core_size > _SHARP:
             return point
         # A sharp core has no inertia to speak of. What its motion adds to the energy is sound, which it does not keep.
-        level = energy(condensate, self._vessel, found.fields) if condensate.core_size > _SHARP else point.energy
+        level = energy(condensate, self._domain, found.fields) if condensate.core_size > _SHARP else point.energy
         return point._replace(settled_x=x, settled_y=y, drift_energy=level, velocity_x=along, velocity_y=across)
 
     def point(self, column: Column, height: float) -> Point:
         x, y = self._turned(column.x, height)
-        molecule = pin_onward(self._condensate, self._vessel, (x, y), self._pin_width, neighbour=self.below)
+        molecule = pin_onward(self._condensate, self._domain, (x, y), self._pin_width, neighbour=self.below)
         holds = self._holds(molecule)
         self.below = molecule.fields if holds and height in column.ys[:-1] else None
         if not holds:
@@ -123,7 +125,9 @@ class Surveyor:
             return self._quiet_correction(point, on_axis=height == 0)
         if self._settle_time is None:
             return point
-        if (found := drift(self._condensate, self._vessel, (x, y), molecule.fields, self._settle_time)) is None:
+        if (
+            found := berry_response(self._condensate, self._domain, (x, y), molecule.fields, self._settle_time)
+        ) is None:
             return point
         x, y = found.separation
         return point._replace(

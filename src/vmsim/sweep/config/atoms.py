@@ -29,7 +29,7 @@ def cloud_size(condensate: Condensate, geometry: Geometry) -> float:
         return rough_cloud_size(condensate, geometry)
     # The solver takes a second to load, which only a config that counts atoms should pay.
     from vmsim.gpe import ground_state, particle_number
-    from vmsim.gpe.domains import vessel_for
+    from vmsim.gpe.domains import domain_of
 
-    trap = vessel_for(geometry, spacing=min(spacing, geometry.coarsest_spacing))
+    trap = domain_of(geometry, spacing=min(spacing, geometry.coarsest_spacing))
     return particle_number(trap, ground_state(condensate, trap))

@@ -13,7 +13,7 @@ from vmsim.sweep.config.laboratories import COLUMNS, realised
 from vmsim.sweep.config.measures import Measure
 from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.config.schema import CaseEntry
-from vmsim.sweep.config.traps import enclosure
+from vmsim.sweep.config.traps import geometry_choices
 
 _MIXTURE = {"nu": "nu{}", "g12": "g{}", "asymmetry": "a{}", "detuning": "det{}"}
 _SIZES = {"radius": "R{}", "length": "L{}", "width": "D{}", "wall_height": "height{}", "wall_softness": "soft{}"}
@@ -22,7 +22,7 @@ _SIZES = {"radius": "R{}", "length": "L{}", "width": "D{}", "wall_height": "heig
 class Family:
     def __init__(self, name: str, entry: CaseEntry) -> None:
         self.name, self.entry, self._key = name, entry, f"cases.{name}"
-        self._enclosure = enclosure(name, entry.width, entry.trap)
+        self._geometries = geometry_choices(name, entry.width, entry.trap)
         given = [key for key in _MIXTURE if key in entry.model_fields_set]
         if entry.laboratory and given:
             raise ConfigError(
@@ -31,7 +31,7 @@ class Family:
         if not entry.laboratory and "nu" not in given:
             raise ConfigError(f"{self._key}.nu: this key is needed; add it, as in `nu: 2e-3`, or a laboratory section")
         mixture = entry.laboratory.values if entry.laboratory else {key: getattr(entry, key) for key in _MIXTURE}
-        self._values: dict[str, tuple[Any, ...]] = mixture | self._enclosure.values
+        self._values: dict[str, tuple[Any, ...]] = mixture | self._geometries.values
 
     @property
     def count(self) -> int:
@@ -48,9 +48,9 @@ class Family:
         sizes = {key: value for key, value in chosen.items() if isinstance(value, Measure)}
         spans = [size for key, size in sizes.items() if not key.startswith("wall_")]
         least = min(spans).value if spans and all(size.has_unit for size in spans) else None
-        condensate, scales = realised(chosen, lambda scales: self._enclosure.geometry(chosen, scales), least)
+        condensate, scales = realised(chosen, lambda scales: self._geometries.geometry(chosen, scales), least)
         given = {COLUMNS[key][0]: rounded(chosen[key] * COLUMNS[key][1], 10) for key in COLUMNS if key in chosen}
-        geometry = self._enclosure.geometry(chosen, scales)
+        geometry = self._geometries.geometry(chosen, scales)
         for key, size in geometry.sizes.items():
             given |= {f"{key}_um": sizes[key].value} if key in sizes and sizes[key].has_unit else {key: size}
         return Setup(name, condensate, geometry, scales, tuple(given.items()))
@@ -59,7 +59,7 @@ class Family:
         try:
             if self.entry.laboratory:
                 return self._in_laboratory(name, chosen)
-            return Setup(name, Condensate(*(chosen[key] for key in _MIXTURE)), self._enclosure.geometry(chosen, None))
+            return Setup(name, Condensate(*(chosen[key] for key in _MIXTURE)), self._geometries.geometry(chosen, None))
         except ConfigError:
             raise
         except ValueError as error:

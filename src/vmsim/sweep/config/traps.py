@@ -25,7 +25,7 @@ def _built(shape: str, sizes: tuple[tuple[str, Any], ...], _file_version: object
     return SHAPES[shape](**dict(sizes))
 
 
-class Enclosure(NamedTuple):
+class GeometryChoices(NamedTuple):
     """A `shape`, or None for the channel, with the `values` that each of its keys takes. `key` is for messages."""
 
     key: str
@@ -72,7 +72,7 @@ def _shape(key: str, trap: Any) -> str:
         raise ConfigError(f"{key}.shape: {error}") from None
 
 
-def enclosure(case: str, width: Any, trap: Any) -> Enclosure:
+def geometry_choices(case: str, width: Any, trap: Any) -> GeometryChoices:
     key, shape, given = f"cases.{case}", None, {"width": DEFAULT_WIDTH if width is None else width}
     if trap is not None:
         if width is not None:
@@ -95,4 +95,4 @@ def enclosure(case: str, width: Any, trap: Any) -> Enclosure:
             values[name] = _values(name, value)
         except ValueError as error:
             raise ConfigError(f"{key}.{name}: {error}") from None
-    return Enclosure(key, shape, values)
+    return GeometryChoices(key, shape, values)

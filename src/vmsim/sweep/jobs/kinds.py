@@ -11,9 +11,9 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from vmsim.condensate import Condensate
-from vmsim.condensate.setup import Seed
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.cells import short
+from vmsim.geometry.placement import Placement
 from vmsim.geometry.shapes import geometry_from
 
 # A hair's breadth more spacing often saves a third of the time, as with 128 cells for D = 100.
@@ -169,8 +169,8 @@ class RunJob(ConfinedJob):
     turns: int = 4
 
     @property
-    def seed(self) -> Seed:
-        return Seed(self.separation_x, self.separation_y, self.centre_y, self.centre_x)
+    def seed(self) -> Placement:
+        return Placement(self.separation_x, self.separation_y, self.centre_y, self.centre_x)
 
     @property
     def slack(self) -> float:
@@ -188,7 +188,7 @@ class RunJob(ConfinedJob):
 
     @cached_property
     def name(self) -> str:
-        return f"{self._stem(self.geometry.label, apart_from=Seed._fields)}/{self.seed.name}"
+        return f"{self._stem(self.geometry.label, apart_from=Placement._fields)}/{self.seed.name()}"
 
 
 JOB_KINDS = (ScanJob, CoresJob, SurveyJob, AnatomyJob, RunJob)

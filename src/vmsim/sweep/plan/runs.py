@@ -4,8 +4,8 @@ import itertools
 import math
 from dataclasses import replace
 
-from vmsim.condensate.setup import Seed
 from vmsim.geometry.base import Geometry
+from vmsim.geometry.placement import Placement
 from vmsim.numerics import resolution
 from vmsim.sweep.config.names import check_distinct, check_name
 from vmsim.sweep.config.schema import Sections, SeedGrid
@@ -52,7 +52,7 @@ def _from_origin(plan: Planner, snapshots_key: str, snapshots: int) -> RunJob:
     dt, steps = resolution.stepping(limit, min(interval, longest), run.dt)
     return RunJob(
         **plan.mixture,
-        **Seed(0.0, 0.0, 0.0)._asdict(),
+        **Placement(0.0, 0.0, 0.0)._asdict(),
         spacing=plan.spacing,
         geometry=geometry,
         refine=plan.sections.grid.refine,
@@ -67,7 +67,7 @@ def _from_origin(plan: Planner, snapshots_key: str, snapshots: int) -> RunJob:
     )
 
 
-def _at(plan: Planner, key: str, run: RunJob, seed: Seed) -> RunJob:
+def _at(plan: Planner, key: str, run: RunJob, seed: Placement) -> RunJob:
     if problem := plan.geometry.misplaced(seed.positions):
         given = {name: value for name, value in seed._asdict().items() if value}
         main = max(
@@ -84,9 +84,9 @@ def _at(plan: Planner, key: str, run: RunJob, seed: Seed) -> RunJob:
 
 def plan_runs(plan: Planner) -> list[RunJob]:
     seeds = dict.fromkeys(
-        Seed(*values)
+        Placement(*values)
         for grid in seed_grids(plan.sections, plan.geometry)
-        for values in itertools.product(*(getattr(grid, name) for name in Seed._fields))
+        for values in itertools.product(*(getattr(grid, name) for name in Placement._fields))
     )
     run = _from_origin(plan, "run.snapshots", plan.sections.run.snapshots)
     return [_at(plan, "seeds", run, seed) for seed in seeds]
@@ -98,5 +98,5 @@ def plan_films(plan: Planner) -> dict[str, RunJob]:
     for label, seed in plan.sections.animations.items():
         check_name("animations", label)
         film = replace(_from_origin(plan, "run.frames", plan.sections.run.frames), half_period=False)
-        films[label] = _at(plan, f"animations.{label}", film, Seed(**dict(seed)))
+        films[label] = _at(plan, f"animations.{label}", film, Placement(**dict(seed)))
     return films

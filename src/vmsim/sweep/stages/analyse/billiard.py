@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from vmsim.condensate.setup import Seed, Setup
-from vmsim.geometry.placement import molecule_positions
+from vmsim.condensate.setup import Setup
+from vmsim.geometry.placement import Placement, molecule_positions
 from vmsim.molecule.orbits.tracks import positions_of, start_of
 from vmsim.pointvortex.billiards import billiard, crossings, section_of
 from vmsim.pointvortex.hamiltonians import NotApplicableError
@@ -16,7 +16,7 @@ from vmsim.pointvortex.screened import Screened
 from vmsim.sweep.models import load_model
 from vmsim.sweep.storage.files import as_variables
 
-_SEED_COLUMNS = dict.fromkeys((*Seed._fields, "energy", "lyapunov_exponent", "lyapunov_resolution"), float)
+_SEED_COLUMNS = dict.fromkeys((*Placement._fields, "energy", "lyapunov_exponent", "lyapunov_resolution"), float)
 _CROSSING_COLUMNS = {"crossing_seed": str, "crossing_orbit": int, "crossing_x": float, "crossing_y": float}
 # In `crossing_orbit`: the GPE, then the model's orbit from the seed as 0, and its others from 1 on.
 GPE = -1
@@ -51,7 +51,7 @@ def billiards(setup: Setup, trajectories: xr.Dataset, sources: Sequence[str]) ->
     for index in np.flatnonzero((trajectories["centre_x"] != 0) | (trajectories["centre_y"] != 0)):
         run = trajectories.isel(seed=index)
         row, sections = _one_seed(setup, sources, run)
-        rows.append(row | {name: run[name].item() for name in ("seed", *Seed._fields)})
+        rows.append(row | {name: run[name].item() for name in ("seed", *Placement._fields)})
         points += [
             dict(zip(_CROSSING_COLUMNS, (rows[-1]["seed"], orbit, *centre), strict=True))
             for orbit, centres in enumerate(sections, GPE)

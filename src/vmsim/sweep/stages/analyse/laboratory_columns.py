@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from vmsim.condensate.laboratory import rounded
-from vmsim.condensate.setup import Seed, Setup
+from vmsim.condensate.setup import Setup
+from vmsim.geometry.placement import Placement
 from vmsim.sweep.storage.formats import QUANTITIES, RATE, SPEED, TIME
 
 # For each unit: the column's suffix, and the powers of ξ in µm and of the unit of time in ms that convert it.
@@ -31,6 +32,6 @@ def with_laboratory_columns(table: pd.DataFrame, setups: Sequence[Setup]) -> pd.
     for name in table.columns[table.columns.map(_UNITS).isin(_CONVERSIONS)]:
         suffix, lengths, times = _CONVERSIONS[_UNITS[name]]
         # A seed was rounded on its way into ξ, and comes back as it was typed.
-        digits = 5 if name in Seed._fields else 6
+        digits = 5 if name in Placement._fields else 6
         added[f"{name}_{suffix}"] = [rounded(value, digits) for value in table[name] * length**lengths * time**times]
     return table.assign(**{name: values for name, values in added.items() if name not in table})

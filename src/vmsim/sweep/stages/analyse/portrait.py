@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from vmsim._support.arrays import Real
-from vmsim.condensate.setup import Seed, Setup
+from vmsim.condensate.setup import Setup
+from vmsim.geometry.placement import Placement
 from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
 from vmsim.pointvortex.orbits import Orbit, orbit
 from vmsim.pointvortex.phase_space import FixedPoint, fixed_points, separatrices
@@ -43,7 +44,7 @@ def _rotation_curve(model: Hamiltonian) -> xr.Dataset:
     return xr.Dataset({"rotation_rate": ("distance", rate)}, {"distance": distance})
 
 
-def _orbits(model: Hamiltonian, seeds: dict[str, Seed]) -> xr.Dataset:
+def _orbits(model: Hamiltonian, seeds: dict[str, Placement]) -> xr.Dataset:
     found: dict[str, Orbit] = {}
     for label, seed in seeds.items():
         with suppress(NotApplicableError):
@@ -59,7 +60,7 @@ def _orbits(model: Hamiltonian, seeds: dict[str, Seed]) -> xr.Dataset:
     )
 
 
-def portrait(setup: Setup, name: str, sources: Sequence[str], seeds: list[Seed]) -> xr.Dataset:
+def portrait(setup: Setup, name: str, sources: Sequence[str], seeds: list[Placement]) -> xr.Dataset:
     """A model that does not apply gets no fixed points, and a note."""
     try:
         model = load_model(name, setup, sources)
@@ -78,5 +79,5 @@ def portrait(setup: Setup, name: str, sources: Sequence[str], seeds: list[Seed])
         | _lines("separatrix", "branch", [line for _, line in branches])
         | {"separatrix_energy": ("branch", np.array([saddle.energy for saddle, _ in branches], float))}
     )
-    parts = [dataset, _energy_map(model), _orbits(model, {seed.label(setup.scales): seed for seed in seeds})]
+    parts = [dataset, _energy_map(model), _orbits(model, {setup.seed_label(seed): seed for seed in seeds})]
     return xr.merge([*parts, _rotation_curve(model)] if setup.geometry.symmetry.round else parts).assign_attrs(note="")

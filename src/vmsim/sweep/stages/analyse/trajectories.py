@@ -124,7 +124,7 @@ def trajectories(runs: Iterable[xr.Dataset], setup: Setup | None = None) -> xr.D
     for run in runs:
         job = RunJob.from_settings(settings_of(run), setup.geometry if setup else None)
         row, track, happenings = _extract(job, run)
-        label = {"seed": job.seed.label(setup.scales if setup else None)}
+        label = {"seed": setup.seed_label(job.seed) if setup else job.seed.name()}
         rows.append(row | label)
         tracks.append(track)
         events += [event | label for event in happenings]

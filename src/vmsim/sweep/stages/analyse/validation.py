@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from vmsim.condensate import Condensate, simple_vortex_energy
-from vmsim.condensate.setup import Seed, Setup
+from vmsim.condensate.setup import Setup
+from vmsim.geometry.placement import Placement
 from vmsim.molecule import published
 from vmsim.pointvortex.fitting import published_potential
 from vmsim.pointvortex.potentials import SplinePotential
@@ -87,7 +88,7 @@ def _run_checks(setup: Setup, d_eq: float, runs: xr.Dataset, regimes: Sequence[s
         if regime == "unreachable":
             continue
         yield f"{name}: energy drift", 0, run["energy_drift"].item(), _DRIFT_PER_WALL * setup.geometry.perimeter
-        if theirs is not None and published.is_disc_seed(*(run[key].item() for key in Seed._fields)):
+        if theirs is not None and published.is_disc_seed(*(run[key].item() for key in Placement._fields)):
             ours = run["rotation_rate"].item() * published.DISC_TIME
             yield f"{name}: rate of rotation × 500 against Calderaro et al.", theirs, ours, _DISC_TOLERANCE
         if regime in ("clockwise", "anticlockwise") and math.isfinite(d_eq) and as_in_paper:

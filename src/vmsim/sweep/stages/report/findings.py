@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from vmsim.condensate.setup import Seed
+from vmsim.geometry.placement import Placement
 from vmsim.sweep.models.scan_data import DEGENERATE
 from vmsim.sweep.plan.layout import CaseFiles
 from vmsim.sweep.stages.analyse import tables
@@ -56,7 +56,7 @@ class CaseFindings:
         return with_error(period, period * float(np.sqrt(np.nansum(np.square(shares)))))
 
     def _seed(self, run: Any) -> str:
-        return self.files.setup.describe_seed(Seed(*(getattr(run, name) for name in Seed._fields)))
+        return self.files.setup.describe_seed(Placement(*(getattr(run, name) for name in Placement._fields)))
 
     @property
     def orbit_rows(self) -> list[tuple[str, str, str, str]]:

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from vmsim.gpe.domains import Domain, TwistedBox, vessel_for
+from vmsim.gpe.domains import Domain, TwistedBox, domain_of
 from vmsim.gpe.statics.pins import pin_widths
 from vmsim.molecule.statics.pinning import PinnedMolecule, pin_molecule
 from vmsim.sweep.jobs.kinds import AnatomyJob
@@ -18,7 +18,7 @@ def _held(job: AnatomyJob, domain: Domain, distance: float) -> PinnedMolecule:
 
 
 def anatomy(job: AnatomyJob) -> xr.Dataset:
-    channel, box = vessel_for(job.geometry, shape=job.grid_shape), TwistedBox(job.box, spacing=job.spacing)
+    channel, box = domain_of(job.geometry, shape=job.grid_shape), TwistedBox(job.box, spacing=job.spacing)
     in_channel, in_box = _held(job, channel, job.channel_distance), _held(job, box, job.box_distance)
     simple = _held(job, box, 0)
     if not all(state.held for state in (in_channel, in_box, simple)):

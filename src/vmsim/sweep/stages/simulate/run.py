@@ -9,7 +9,7 @@ import xarray as xr
 
 from vmsim._support.arrays import Real
 from vmsim.geometry.placement import separation_of
-from vmsim.gpe.domains import Vessel, vessel_for
+from vmsim.gpe.domains import ConfinedDomain, domain_of
 from vmsim.molecule.orbits.turns import unwrapped_angle
 from vmsim.molecule.running.grid_error import grid_error
 from vmsim.molecule.running.run import BlowUpError, Run, RunOptions
@@ -27,19 +27,19 @@ GRID_TOLERANCE = 0.005
 _FINER, _MAX_REFINEMENTS = 0.8, 2
 
 
-def _options(job: RunJob, vessel: Vessel, refined: bool) -> RunOptions:
+def _options(job: RunJob, domain: ConfinedDomain, refined: bool) -> RunOptions:
     dt = job.dt
     if dt and refined:
         # A whole fraction of the user's step keeps the samples at the same times.
-        dt = resolution.stepping(resolution.stability_limit(job.condensate, vessel.dx, vessel.dy, job.geometry), dt)[0]
+        dt = resolution.stepping(resolution.stability_limit(job.condensate, domain.dx, domain.dy, job.geometry), dt)[0]
     shared = ("duration", "max_duration", "sample_interval", "half_period", "snapshots", "turns")
     return RunOptions(dt=dt, **{name: getattr(job, name) for name in shared})
 
 
-def _seed(job: RunJob, vessel: Vessel) -> Seed:
+def _seed(job: RunJob, domain: ConfinedDomain) -> Seed:
     return prepare_seed(
         job.condensate,
-        vessel,
+        domain,
         job.seed[:2],
         centre_y=job.centre_y,
         centre_x=job.centre_x,
@@ -48,7 +48,7 @@ def _seed(job: RunJob, vessel: Vessel) -> Seed:
     )
 
 
-def _outcome(job: RunJob, status: str, note: str, start: Real, vessel: Vessel) -> dict[str, Any]:
+def _outcome(job: RunJob, status: str, note: str, start: Real, domain: ConfinedDomain) -> dict[str, Any]:
     if note:
         log.warning("%s: %s", job.name, note)
     along, across = separation_of(start)
@@ -59,7 +59,7 @@ def _outcome(job: RunJob, status: str, note: str, start: Real, vessel: Vessel) -
         "start_separation_y": across,
         "start_centre_y": start[:, 1].mean(),
         "start_centre_x": start[:, 0].mean(),
-        "spacing": vessel.spacing,
+        "spacing": domain.spacing,
     }
 
 
@@ -84,8 +84,8 @@ def _recorded(run: Run) -> xr.Dataset:
             "check_time": check_time,
             "snapshot_time": record["time"][record["snapshot_samples"]],
             "component": [1, 2],
-            "x": run.channel.x,
-            "y": run.channel.y,
+            "x": run.domain.x,
+            "y": run.domain.y,
         },
         attrs={"dt": run.dt, "looks_per_sample": run.clock.looks, "kinetic_capped": int(run.clock.capped)},
     )
@@ -104,7 +104,7 @@ def _likely_end(job: RunJob, run: Run) -> float:
 
 
 def _step_to_the_end(job: RunJob, run: Run, checkpoint: Checkpoint, state: Callable[[], dict[str, Any]]) -> None:
-    log.info("from t = %g on %d × %d cells, with dt = %.4g", run.time, *run.channel.shape[::-1], run.dt)
+    log.info("from t = %g on %d × %d cells, with dt = %.4g", run.time, *run.domain.shape[::-1], run.dt)
     progress = Progress("t =", lambda: _likely_end(job, run), done=run.time)
     while not run.finished:
         run.look()
@@ -119,40 +119,40 @@ def _grid_error(job: RunJob, run: Run) -> float:
     time, separation = np.array(run.tracker.times), separation_of(run.tracker.molecule())
     small_swing = verdict.regime == "pendulum" and np.ptp(unwrapped_angle(separation)) < 1
     period = math.nan if job.geometry.endless or small_swing else verdict.period
-    return grid_error(job.condensate, run.channel.spacing, time, separation, period)
+    return grid_error(job.condensate, run.domain.spacing, time, separation, period)
 
 
 def simulate(job: RunJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Dataset:
     """The run's record. Of a seed out of reach or a blow-up there is only a `status` and a `note`."""
-    log.info("seed %s, with threads = %d", job.seed.name, threads)
+    log.info("seed %s, with threads = %d", job.seed.name(), threads)
     saved = checkpoint.load() or {}
     refinements, speed_error = int(saved.get("refinements", 0)), float(saved.get("speed_error", 0))
-    vessel = vessel_for(job.geometry, shape=saved["fields"].shape[1:] if saved else job.grid_shape)
+    domain = domain_of(job.geometry, shape=saved["fields"].shape[1:] if saved else job.grid_shape)
 
     def state() -> dict[str, Any]:
         return run.record() | {"fields": run.fields, "refinements": refinements, "speed_error": speed_error}
 
     while True:
-        options = _options(job, vessel, refinements > 0)
+        options = _options(job, domain, refinements > 0)
         if saved:
-            run = Run(job.condensate, vessel, saved["fields"], options, threads=threads)
+            run = Run(job.condensate, domain, saved["fields"], options, threads=threads)
             run.resume(saved)
-        elif (seed := _seed(job, vessel)).reached:
-            run, speed_error = Run(job.condensate, vessel, seed.fields, options, threads=threads), seed.speed_error
+        elif (seed := _seed(job, domain)).reached:
+            run, speed_error = Run(job.condensate, domain, seed.fields, options, threads=threads), seed.speed_error
         else:
             note = seed.problem + "; run.preparation: quiet may reach it" * (job.preparation == "settled")
-            return xr.Dataset(attrs=_outcome(job, "unreachable", note, seed.positions, vessel))
+            return xr.Dataset(attrs=_outcome(job, "unreachable", note, seed.positions, domain))
         try:
             _step_to_the_end(job, run, checkpoint, state)
         except BlowUpError as failure:
-            return xr.Dataset(attrs=_outcome(job, "blow-up", str(failure), run.tracker.molecule()[0], vessel))
+            return xr.Dataset(attrs=_outcome(job, "blow-up", str(failure), run.tracker.molecule()[0], domain))
         log.info("%s at t = %g", run.verdict.regime, run.time)
         if not ((error := _grid_error(job, run)) > GRID_TOLERANCE and job.refine and refinements < _MAX_REFINEMENTS):
             break
         log.info("the grid may have moved this orbit by %.1f %%; repeating it on a finer one", 100 * error)
-        vessel = vessel_for(job.geometry, spacing=_FINER * vessel.spacing)
+        domain = domain_of(job.geometry, spacing=_FINER * domain.spacing)
         saved, refinements = {}, refinements + 1
     note = f"the grid may have moved this orbit by {error:.1%}: lower grid.spacing" if error > GRID_TOLERANCE else ""
-    outcome = _outcome(job, "finished", note, run.tracker.molecule()[0], vessel)
+    outcome = _outcome(job, "finished", note, run.tracker.molecule()[0], domain)
     from_seed = seed_error(job, run, speed_error, saved, lambda twin: checkpoint.tick(lambda: state() | twin()))
     return _recorded(run).assign_attrs(outcome, grid_error=error, seed_error=from_seed)

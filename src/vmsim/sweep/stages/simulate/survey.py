@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from vmsim._support.netcdf import read_attributes
-from vmsim.gpe.domains import vessel_for
+from vmsim.gpe.domains import domain_of
 from vmsim.molecule.statics.survey import Point, Surveyor
 from vmsim.numerics.nodes import landscape_columns, shared_evenly
 from vmsim.sweep.jobs.kinds import SurveyJob
@@ -27,10 +27,10 @@ def _dealt_in_turn(folder: Path) -> bool:
 def survey(job: SurveyJob, checkpoint: Checkpoint | None = None) -> xr.Dataset:
     saved = checkpoint.load() if checkpoint else None
     in_turn = bool(saved.get("in_turn", 1) if saved else checkpoint and _dealt_in_turn(checkpoint.path.parent))
-    vessel = vessel_for(job.geometry, shape=job.geometry.grid_shape(job.spacing) if in_turn else job.grid_shape)
+    domain = domain_of(job.geometry, shape=job.geometry.grid_shape(job.spacing) if in_turn else job.grid_shape)
     columns = landscape_columns(job.condensate, job.geometry, job.extent, job.density)
     columns = columns[job.part :: job.parts] if in_turn else shared_evenly(columns, job.parts)[job.part]
-    surveyor = Surveyor(job.condensate, vessel, job.settle_time, quiet=job.quiet)
+    surveyor = Surveyor(job.condensate, domain, job.settle_time, quiet=job.quiet)
     points = [Point(*row) for row in saved["points"].tolist()] if saved else []
     surveyor.below = saved.get("below") if saved else None
     progress = Progress("point", sum(len(column.ys) for column in columns), done=len(points))

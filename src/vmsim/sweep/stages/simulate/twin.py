@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from vmsim.geometry.placement import separation_of
-from vmsim.gpe.domains import Vessel, vessel_for
+from vmsim.gpe.domains import ConfinedDomain, domain_of
 from vmsim.gpe.preparation.quiet import NEAR_ZONE, quiet_molecule, usual_stride
 from vmsim.molecule.orbits.seed_error import ROUGHNESS, rough_seed_error, seed_error_from_twin, twin_duration
 from vmsim.molecule.running.run import BlowUpError, Run, RunOptions
@@ -23,25 +23,25 @@ _COARSER = 1.2
 _PREFIX = "twin_"
 
 
-def _coarser(vessel: Vessel, job: RunJob) -> Vessel:
-    spacing = _COARSER * max(vessel.spacing, job.spacing)
-    return vessel_for(job.geometry, spacing=spacing) if spacing < job.geometry.coarsest_spacing else vessel
+def _coarser(domain: ConfinedDomain, job: RunJob) -> ConfinedDomain:
+    spacing = _COARSER * max(domain.spacing, job.spacing)
+    return domain_of(job.geometry, spacing=spacing) if spacing < job.geometry.coarsest_spacing else domain
 
 
 def _twin(job: RunJob, run: Run, saved: Mapping[str, Any]) -> Run | None:
-    vessel, duration = _coarser(run.channel, job), twin_duration(run.verdict, job.condensate)
+    domain, duration = _coarser(run.domain, job), twin_duration(run.verdict, job.condensate)
     options = RunOptions(
         duration=duration, sample_interval=min(run.interval / run.clock.looks, duration / 12), snapshots=1
     )
     if record := {key.removeprefix(_PREFIX): value for key, value in saved.items() if key.startswith(_PREFIX)}:
-        twin = Run(job.condensate, vessel, record["fields"], options)
+        twin = Run(job.condensate, domain, record["fields"], options)
         twin.resume(record)
         return twin
     # The twin of a quiet seed differs from it in both of its knobs.
     turned = 1.4 if job.preparation == "quiet" else 1
     stride, zone = usual_stride(job.condensate) * turned, NEAR_ZONE / turned
-    found = quiet_molecule(job.condensate, vessel, job.seed.positions, stride=stride, zone=zone, care=0.25)
-    return None if found.problem else Run(job.condensate, vessel, found.fields, options)
+    found = quiet_molecule(job.condensate, domain, job.seed.positions, stride=stride, zone=zone, care=0.25)
+    return None if found.problem else Run(job.condensate, domain, found.fields, options)
 
 
 def seed_error(
