@@ -23,6 +23,6 @@ rule all:
         rules.portraits.input,
         rules.trajectories.input,
         rules.figures.input,
-        rules.overview.input,
+        _vmsim.layout.shown(),
         rules.overview.output,
     localrule: True

@@ -74,7 +74,7 @@ def _observing_share(job: Any, checkpoint: Checkpoint) -> float:
     with (
         patch.object(Stepper, "advance", timed("stepping", Stepper.advance)),
         patch.object(run, "prepare_seed", timed("seeding", run.prepare_seed)),
-        patch.object(run, "seed_error", lambda *_: 0.0),
+        patch.object(run, "seed_error", lambda *_: (0.0, "")),
     ):
         timed("whole", whole)()
     return 1 - spent["stepping"] / (spent["whole"] - spent["seeding"])
@@ -87,7 +87,7 @@ def _cost_of_seed_errors(jobs: list[Any], checkpoint: Checkpoint) -> list[float]
         with patch.object(run, "seed_error", measuring):
             return timeit.timeit(lambda: run.simulate(job, checkpoint), number=1)
 
-    turns = [[[seconds(job, way) for way in (run.seed_error, lambda *_: 0.0)] for _ in range(4)] for job in jobs]
+    turns = [[[seconds(job, way) for way in (run.seed_error, lambda *_: (0.0, ""))] for _ in range(4)] for job in jobs]
     return [min(whole for whole, _ in pairs) / min(bare for _, bare in pairs) for pairs in turns]
 
 

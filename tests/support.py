@@ -94,6 +94,11 @@ def wait_for(find, seconds=120):
     return found
 
 
+def clean_trap(x, y):
+    """A flat box, in which a quiet molecule of ν/μ = 0.01 and Δy = 8 has a period of 363.6."""
+    return 2.5 * (1 + np.tanh(13 * (np.hypot(x / 15, y / 12) - 1)))
+
+
 def project(folder, config):
     (folder / "config").mkdir(exist_ok=True)
     (folder / "config" / "sweep.yaml").write_text(config, encoding="utf-8")

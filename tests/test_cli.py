@@ -32,7 +32,9 @@ def test_check_refuses_a_bad_config(tmp_path, capsys):
 def test_what_the_snakefile_imports_stays_light():
     # Snakemake's SLURM plugin has loaded pandas before any Snakefile is read.
     heavy = {"numba", "scipy", "matplotlib", "xarray", "netCDF4"}
-    program = f"import sys, vmsim.cli, vmsim.sweep.engine.supervisor; print(*{heavy} & set(sys.modules))"
+    program = f"import sys, vmsim.cli, vmsim.sweep.engine.rules; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
-    program = "import sys, vmsim.cli; print('pandas' in sys.modules)"
+    program = "import sys, vmsim.sweep.project; print('pandas' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
+    program = "import sys, vmsim.cli, vmsim.sweep.engine.client; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"

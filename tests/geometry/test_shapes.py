@@ -1,12 +1,24 @@
 import numpy as np
 import pytest
 import xarray as xr
+from scipy.interpolate import RectBivariateSpline, RegularGridInterpolator
 from scipy.spatial import KDTree
 
 from support import ROOT
 from vmsim import Condensate
-from vmsim.geometry import CustomTrap, Disc, Ellipse, GeometryError, Harmonic, PotentialFile, Rectangle, Stadium
-from vmsim.gpe import Run, Trap, prepare_seed
+from vmsim.geometry import (
+    CustomTrap,
+    Disc,
+    Ellipse,
+    GeometryError,
+    Harmonic,
+    PotentialFile,
+    Rectangle,
+    Stadium,
+    StraightChannel,
+)
+from vmsim.gpe import Run, RunOptions, Trap, ground_state, prepare_seed
+from vmsim.gpe.domains import domain_of
 
 WALLED = [Disc(20), Ellipse(60, 36), Ellipse(20, 50), Rectangle(44, 30), Stadium(70, 40)]
 PERIMETERS = [40 * np.pi, 153.16, 115.07, 148, 60 + 40 * np.pi]
@@ -88,8 +100,7 @@ def test_a_file_is_read_rightly_in_any_order(tmp_path, change):
         (lambda d: d.rename(potential="U"), "no real variable"),
         (lambda d: d.sel(x=slice(-19, 30)), "reaches the potential's edge"),
         (lambda d: d / 6, "reaches the potential's edge"),
-        (lambda d: d + 2, "shift its bottom"),
-        (lambda d: d.assign_coords(x=d["x"].assign_attrs(units="um")), "divide it by ξ"),
+        (lambda d: d.assign_coords(x=d["x"].assign_attrs(units="um")), "only one coordinate"),
     ],
 )
 def test_a_faulty_file_is_refused(tmp_path, change, words):
@@ -97,9 +108,47 @@ def test_a_faulty_file_is_refused(tmp_path, change, words):
         saved(Stadium(40, 28), tmp_path / "u.nc", change)
 
 
-def test_a_step_is_too_sharp_for_the_grid(tmp_path):
+def test_a_smooth_wall_can_be_too_sharp_for_the_grid():
     with pytest.raises(ValueError, match="too sharp"):
-        Trap(saved(Disc(15), tmp_path / "u.nc", lambda dataset: 5.0 * (dataset > 2.5)))
+        Trap(lambda x, y: 2.5 * (1 + np.tanh(4 * (np.hypot(x, y) - 15))))
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (np.zeros((40, 40)), "pixel_size"),
+        (RectBivariateSpline(*[np.arange(-20.0, 21)] * 2, np.zeros((41, 41))), "spline.ev"),
+        (RegularGridInterpolator([np.arange(-20.0, 21)] * 2, np.zeros((41, 41))), "takes arrays x and y"),
+        ("absent.nc", "no file absent.nc"),
+        (StraightChannel(40), "Channel"),
+    ],
+)
+def test_what_is_no_trap_is_told_what_is_wanted(given, words):
+    with pytest.raises((TypeError, GeometryError), match=words):
+        Trap(given)
+
+
+def test_a_path_makes_a_trap(tmp_path):
+    assert Trap(tmp_path / "u.nc" if (file := saved(Disc(15), tmp_path / "u.nc")) else None).geometry == file
+
+
+def test_a_cloud_that_leaks_over_its_wall_is_refused():
+    condensate, low = Condensate(2e-3, 0, -0.5, 1.2), Trap(Disc(15, wall_height=1.5))
+    for call in ground_state, lambda *both: prepare_seed(*both, (0, 6)):
+        with pytest.raises(GeometryError, match=r"wall_height: .* leaks"):
+            call(condensate, low)
+    assert np.abs(ground_state(condensate, Trap(Disc(15)))[:, 0]).max() < 1e-3
+
+
+def test_a_longer_channel_gets_a_longer_grid_and_a_weaker_counterflow():
+    assert StraightChannel(40, 200).grid_shape(0.78) == (56, 288)
+    condensate, channel = Condensate(2e-3), domain_of(StraightChannel(40, 200))
+    run = Run(
+        condensate, channel, prepare_seed(condensate, channel, (0, 0), centre_y=8).fields, RunOptions(duration=500)
+    )
+    run.finish()
+    speed = np.polyfit(run.linker.times, run.linker.molecule()[:, 0, 0], 1)[0]
+    assert speed == pytest.approx(-np.pi / 76 * np.tan(np.pi * 8 / 38) + 2 * np.pi * 8 / (200 * 38), rel=0.03)
 
 
 def test_the_manuals_new_shape_works():

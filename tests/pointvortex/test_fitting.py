@@ -72,3 +72,9 @@ def test_a_spline_adds_no_turning_points_of_its_own():
 def test_slopes_are_derivatives(form):
     d = np.array([0.5, 7.3, 39, 70])
     assert form.slope(d) == pytest.approx((form(d + 1e-5) - form(d - 1e-5)) / 2e-5, abs=1e-7)
+
+
+def test_a_minimum_is_not_pulled_onto_a_point_of_a_scan_that_makes_the_spline_ring():
+    distance = np.array([0, 0.6, 1.2, 1.3, 2.5, 4, 5.4, 7, 8.7, 10.45, 12.2, 15.5, 19, 22, 25])
+    energy = 0.01 * (distance - 9.7) ** 2 + 2 * (distance < 1.25)
+    assert SplinePotential(distance, energy).lowest() == pytest.approx(9.7, abs=0.05)

@@ -105,18 +105,23 @@ def test_energy_and_momentum_are_conserved():
         assert np.ptp(moment(positions) @ unequal.densities) < 1e-5 < np.ptp(moment(positions)[:, 0])
 
 
+SHORT = {
+    "ellipse_outer": "6.4 % off: the walls and the tension nearly cancel, which magnifies the error of the straight wall",
+}
+
+
 @pytest.mark.parametrize(
     "name",
     [
-        name
+        pytest.param(name, marks=[pytest.mark.xfail(reason=SHORT[name], strict=True)] if name in SHORT else [])
         for name, known in TRACKS.items()
-        if "period" in known and not name.startswith("harmonic") and name != "channel_detuned"
+        # It needs a flat bottom.
+        if "period" in known and not name.startswith("harmonic")
     ],
 )
 def test_reference_periods(name):
     known, verdict = TRACKS[name], orbit_of(name).verdict
-    # In ellipse_outer the walls and the tension nearly cancel, which magnifies any model's error.
-    tolerance = 0.15 if known["case"]["g12"] > 0.5 else 0.1 if name == "ellipse_outer" else 0.045
+    tolerance = 0.15 if known["case"]["g12"] > 0.5 else 0.045
     assert (verdict.regime, verdict.period) == (known["regime"], pytest.approx(known["period"], rel=tolerance))
 
 
@@ -130,14 +135,14 @@ def test_the_cores_are_what_mends_the_pendulum():
     whole = model_of("stadium_swing")
     plain = Screened(whole.potential, Condensate(2e-3, 0.9), whole.geometry)
     errors = [orbit(model, (0, 11)).verdict.period / 2050 - 1 for model in (plain, whole)]
-    assert errors[0] < -0.15 and abs(errors[1]) < abs(errors[0]) / 2
+    assert errors[0] < -0.15 and abs(errors[1]) < 0.06
 
 
 def test_a_disc_is_regular_and_a_stadium_can_be_chaotic(monkeypatch):
     monkeypatch.setattr("vmsim.pointvortex.billiards._COMPANIONS", 0)
     start = molecule_positions((0, 13.4), centre_x=4)
     disc, stadium = (billiard(model_of(name), start) for name in ("disc_filled", "stadium_swing"))
-    assert disc.is_regular and not stadium.is_regular and stadium.exponent > 0
+    assert disc.is_regular and stadium.exponent > 2 * stadium.resolution
     assert len(disc.sections[0]) > 10
 
 

@@ -38,3 +38,11 @@ def test_a_pair_comes_and_goes_without_stealing_the_track():
 def test_a_vortex_neither_changes_its_charge_nor_outruns_sound():
     assert [event.kind for event in linked([(0, 0, 1)], [(0, 0, -1)]).events] == ["lost", "found"]
     assert [event.kind for event in linked([(0, 0, 1)], [(20, 19, 1)]).events] == ["lost", "wall_entry"]
+
+
+@pytest.mark.parametrize(("height", "kind"), [(0, "lost"), (9, "wall_exit")])
+def test_only_a_vortex_by_the_wall_leaves_through_it(height, kind):
+    linker = Linker(48, 24)
+    for time, found in (0, [(0, height, 1)]), (10, [(1, height, 1)]), (20, []):
+        linker.add(time, np.reshape(found, (-1, 3)).astype(float), np.array(STILL, float))
+    assert [event.kind for event in linker.events] == [kind]

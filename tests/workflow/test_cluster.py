@@ -1,11 +1,12 @@
 """On a real SLURM cluster: an edit while jobs wait, and a time limit."""
 
+import re
 import subprocess
 
 import pandas as pd
 import psutil
 
-from support import ON_SLURM, SLURM_BIN, needs_slurm, project, start_snakemake, wait_for
+from support import ON_SLURM, ROOT, SLURM_BIN, needs_slurm, project, snakemake, start_snakemake, wait_for
 
 CONFIG = "cases: {a: {nu: 0.01, width: 16}}\nseeds: {separation_y: [5, 6]}\n"
 
@@ -65,3 +66,33 @@ def test_a_job_outlasts_time_limits_while_it_makes_progress(tmp_path):
     terminal = (tmp_path / "terminal.txt").read_text()
     assert terminal.index("slot 1 has ended") < terminal.index("made no progress in its last slot")
     assert list(tmp_path.rglob("*.checkpoint"))
+
+
+@needs_slurm
+def test_a_group_keeps_to_the_limits_and_redoes_no_finished_member(tmp_path):
+    """In a folder of its own, named by `workdir:`, with a `configfile:` and a number of atoms."""
+    (work := tmp_path / "work").mkdir()
+    laboratory = "{species: Na23, axial_frequency: 2 kHz, atoms: 15000, rabi_frequency: 20 Hz}"
+    (work / "mine.yaml").write_text(
+        f"cases: {{a: {{laboratory: {laboratory}, trap: {{shape: disc, radius: 8 um}}}}}}\n"
+        "seeds: {separation_y: [5, 6]}\nlimits: {runtime: 4 min, memory: 1200 MB}\n"
+    )
+    watch = "import sys\nassert workflow.is_main_process or 'numba' not in sys.modules\n"
+    (tmp_path / "Snakefile").write_text(
+        f'workdir: "{work}"\nconfigfile: "mine.yaml"\ninclude: "{ROOT}/Snakefile"\n{watch}'
+    )
+    grouped = ["runs", "--snakefile", "Snakefile", "--groups", "gpe_run=pair", "--group-components", "pair=2"]
+    receipts = re.findall(r"output: (.*\.done)", snakemake(tmp_path, *grouped[:3], "--dry-run").stdout)
+    finished, blocked = (work / receipt for receipt in sorted(receipts))
+    blocked.with_suffix(".checkpoint").mkdir(parents=True)
+    process = start_snakemake(tmp_path, *grouped, *ON_SLURM)
+    try:
+        ((_, minutes, memory),) = wait_for(lambda: jobs_in(work, "RUNNING"))
+        first = wait_for(lambda: [path.stat().st_ino for path in work.rglob("*.nc")])
+        wait_for(lambda: "Trying to restart" in (tmp_path / "terminal.txt").read_text())
+        blocked.with_suffix(".checkpoint").rmdir()
+        assert process.wait(200) == 0, (tmp_path / "terminal.txt").read_text()[-6000:]
+    finally:
+        process.terminate()
+    assert (minutes, memory) == ("4:00", "1200M")
+    assert [finished.with_suffix(".nc").stat().st_ino] == first and blocked.exists()

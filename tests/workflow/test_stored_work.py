@@ -52,6 +52,54 @@ def test_a_damaged_simulation_is_redone(folder):
     assert planned(folder, "runs") == {"gpe_run": 1, "runs": 1}
 
 
+def test_a_truncated_share_of_a_landscape_is_set_aside_and_redone(tmp_path):
+    snakemake(project(tmp_path, CONFIG + "landscape: {density: 0.5, jobs: 2}"), "results/a/landscape.nc")
+    before, (share, _) = xr.load_dataset(tmp_path / "results/a/landscape.nc"), tmp_path.rglob("part*.nc")
+    share.write_bytes(share.read_bytes()[:3000])
+    snakemake(tmp_path, "results/a/landscape.nc")
+    assert share.with_suffix(".nc.damaged").stat().st_size == 3000
+    xr.testing.assert_allclose(xr.load_dataset(tmp_path / "results/a/landscape.nc"), before)
+
+
+def test_after_a_harmless_edit_the_simulations_can_be_kept(folder, tmp_path):
+    edited, runs = edited_copy(tmp_path, {"sweep/jobs/kinds": "EDITED = True\n"}), sorted(folder.rglob("runs/*/*.nc"))
+    assert planned(folder, "runs", "scans", env=edited)["gpe_run"] == 2
+    assert "x0_y5_c0" in snakemake(folder, "runs", "--list-changes", "code", env=edited).stdout
+    assert planned(folder, "runs", "scans", "--rerun-triggers", "mtime", env=edited) == {}
+    snakemake(folder, "runs", "scans", "--touch", env=edited)
+    assert planned(folder, "runs", "scans", env=edited) == {}
+    assert all(xr.load_dataset(path).attrs["accepted_edits"].startswith("for ") for path in runs)
+
+
+def test_a_forced_simulation_is_redone_and_a_stored_one_can_be_asked_for(folder):
+    first, second = sorted(folder.rglob("runs/*/*.nc"))
+    before = second.stat().st_ino
+    first.unlink()
+    snakemake(folder, *(str(path.relative_to(folder)) for path in (first, second)))
+    assert first.exists() and second.stat().st_ino == before
+    snakemake(folder, "runs", "--forcerun", "gpe_run")
+    assert second.stat().st_ino != before
+
+
+def test_code_that_is_edited_after_it_was_loaded_is_neither_cached_nor_called_released(tmp_path):
+    program = """if True:
+        import sys, numpy as np, vmsim.gpe.domains.transforms as transforms
+        from vmsim.sweep.plan.sweeps import resolve_sweep
+        from vmsim.sweep.storage.release import loaded_edit
+        if sys.argv[1:]:
+            text = open(transforms.__file__).read()
+            open(transforms.__file__, "w").write(text.replace(*sys.argv[1:]))
+        ones = np.ones((1, 1), complex)
+        transforms.multiply(ones, ones, np.ones((1, 1)), 1.0)
+        print(ones[0, 0].real, bool(loaded_edit(resolve_sweep({"cases": {"a": {"nu": 0.01}}}).cases["a"].runs[0])))"""
+    env, right, wrong = os.environ | edited_copy(tmp_path, {}), "= scale * factors", "= 2 * scale * factors"
+    printed = [
+        subprocess.check_output([sys.executable, "-c", program, *edit], env=env, text=True).strip()
+        for edit in ([right, wrong], [wrong, right], [])
+    ]
+    assert printed == ["1.0 True", "2.0 True", "1.0 False"]
+
+
 @pytest.mark.parametrize("above", [True, False])
 def test_a_configfile_line_in_the_projects_snakefile_is_followed(tmp_path, above):
     main(["init", str(tmp_path)])

@@ -169,6 +169,13 @@ def test_only_what_an_edit_changes_reruns(folder, tmp_path, module, simulations)
     assert "case_figure" in jobs
 
 
+def test_an_edit_to_the_template_remakes_only_the_page(folder, tmp_path):
+    edited = edited_copy(tmp_path, {})
+    with (tmp_path / "copy/src/vmsim/sweep/stages/report/index.html").open("a") as template:
+        template.write("<p>Ours</p>")
+    assert planned(folder, env=edited) == {"overview": 1, "all": 1}
+
+
 def test_a_reinstall_or_a_comment_reruns_nothing(folder, tmp_path):
     remarks = dict.fromkeys(
         ["condensate/mixture", "gpe/statics/minimise", "plots/style"], '# A comment.\n\n"""And prose."""\n'

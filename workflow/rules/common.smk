@@ -1,57 +1,40 @@
-from vmsim.sweep.jobs import costs
-from vmsim.sweep.plan.captions import caption
-from vmsim.sweep.engine.supervisor import Supervisor
-from vmsim.sweep.plan.layout import TABLES
-from vmsim.sweep.models import MODELS
+# This is the only name that vmsim adds to your Snakefile's. Each rule runs `vmsim job`, which runs the script in
+# workflow/scripts that vmsim.sweep.plan.tasks names for its output.
+from vmsim.sweep.engine import rules as _vmsim
 
-SUPERVISOR = Supervisor(workflow)
-SWEEP, LAYOUT = SUPERVISOR.sweep, SUPERVISOR.layout
-CASES, result = SWEEP.cases, LAYOUT.file
-# Each rule names a `worker_script` in workflow/scripts, and this runs it in a process that is already warm.
-perform = SUPERVISOR.perform
-
-config["checkpoint_interval"] = SWEEP.checkpoint_interval
-
-
-wildcard_constraints:
-    case="[^/]+",
-    figure="[a-z0-9_]+",
-    label="[^/]+",
-    model="[a-z]+",
-
-
-def setup_of(wildcards):
-    return CASES[wildcards.case].setup
-
-
-def simulation(folder):
-    return lambda wildcards: LAYOUT.jobs[folder][wildcards.job]
-
-
-def longest_first(folder):
-    return lambda wildcards: round(costs.cost(LAYOUT.jobs[folder][wildcards.job]).seconds)
-
-
-def runtime(folder):
-    return lambda wildcards, attempt: SUPERVISOR.slots.runtime(LAYOUT.jobs[folder][wildcards.job], attempt)
-
-
-def memory(folder):
-    def request(wildcards, attempt):
-        job = LAYOUT.jobs[folder][wildcards.job]
-        return SUPERVISOR.slots.memory(job, LAYOUT.simulation(job), attempt)
-
-    return request
+_vmsim = _vmsim.Rules(globals())
 
 
 rule resolved_config:
+    input:
+        _vmsim.inputs("resolved_config"),
     output:
-        result("config.yaml"),
+        _vmsim.path("config.yaml"),
     log:
-        result("logs/config.log"),
+        _vmsim.path("logs/config.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        resolved=lambda _: SWEEP.resolved(),
-        worker_script="resolved_config.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("resolved_config"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("resolved_config")
+
+
+# A simulation's rule declares only a receipt, since Snakemake deletes a job's outputs before it starts. This lets a
+# target or a rule of your own name the stored file itself.
+rule stored_simulation:
+    input:
+        lambda w: ancient(_vmsim.receipts([_vmsim.path(f"simulations/{w.job}.nc")])),
+    output:
+        update(_vmsim.path("simulations/{job}.nc")),
+    log:
+        _vmsim.path("logs/{job}.stored"),
+    wildcard_constraints:
+        job=".+",
+    localrule: True
+    conda:
+        _vmsim.conda
+    shell:
+        "test -s {output:q}"

@@ -1,131 +1,140 @@
 rule billiard:
     input:
-        unpack(lambda w: LAYOUT.model_sources(CASES[w.case], ["screened"])),
-        trajectories=result("{case}/trajectories.nc"),
+        _vmsim.inputs("billiard"),
     output:
-        result("{case}/billiard.nc"),
+        _vmsim.path("{case}/billiard.nc"),
     log:
-        result("logs/cases/{case}/billiard.log"),
+        _vmsim.path("logs/cases/{case}/billiard.log"),
+    wildcard_constraints:
+        case=_vmsim.one_of("billiard", "case"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setup=setup_of,
-        solves=True,
-        worker_script="billiard.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("billiard"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("billiard")
 
 
 rule compare:
     input:
-        unpack(lambda w: LAYOUT.billiard_of(CASES[w.case])),
-        unpack(lambda w: LAYOUT.model_sources(CASES[w.case], CASES[w.case].models)),
-        trajectories=result("{case}/trajectories.nc"),
+        _vmsim.inputs("compare"),
     output:
-        result("{case}/comparison.csv"),
+        _vmsim.path("{case}/comparison.csv"),
     log:
-        result("logs/cases/{case}/comparison.log"),
+        _vmsim.path("logs/cases/{case}/comparison.log"),
+    wildcard_constraints:
+        case=_vmsim.one_of("compare", "case"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setup=setup_of,
-        models=lambda w: list(CASES[w.case].models),
-        solves=lambda w: any(MODELS[name].compiled for name in CASES[w.case].models),
-        worker_script="compare.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("compare"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("compare")
 
 
 rule validate:
     input:
-        scans=lambda w: LAYOUT.simulations(CASES[w.case].scans),
-        fit=result("{case}/fit.csv"),
-        portraits=lambda w: list(LAYOUT.portraits_of(CASES[w.case]).values()),
-        trajectories=result("{case}/trajectories.nc"),
+        _vmsim.inputs("validate"),
     output:
-        result("{case}/validation.csv"),
+        _vmsim.path("{case}/validation.csv"),
     log:
-        result("logs/cases/{case}/validation.log"),
+        _vmsim.path("logs/cases/{case}/validation.log"),
+    wildcard_constraints:
+        case=_vmsim.one_of("validate", "case"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setup=setup_of,
-        regimes=lambda w: list(CASES[w.case].sections.validation.regimes),
-        worker_script="validate.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("validate"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("validate")
 
 
 rule comparison:
     input:
-        LAYOUT.of_each_case("comparison.csv"),
+        _vmsim.inputs("comparison"),
     output:
-        result("comparison.csv"),
+        _vmsim.path("comparison.csv"),
     log:
-        result("logs/comparison.log"),
+        _vmsim.path("logs/comparison.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setups=lambda _: LAYOUT.setups,
-        worker_script="table.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("comparison"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("comparison")
 
 
 rule validation:
     input:
-        LAYOUT.of_each_case("validation.csv"),
+        _vmsim.inputs("validation"),
     output:
-        result("validation.csv"),
+        _vmsim.path("validation.csv"),
     log:
-        result("logs/validation.log"),
+        _vmsim.path("logs/validation.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setups=lambda _: LAYOUT.setups,
-        worker_script="table.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("validation"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("validation")
 
 
 rule summary:
     input:
-        result("comparison.csv"),
+        _vmsim.inputs("summary"),
     output:
-        result("summary.csv"),
+        _vmsim.path("summary.csv"),
     log:
-        result("logs/summary.log"),
+        _vmsim.path("logs/summary.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setups=lambda _: LAYOUT.setups,
-        worker_script="table.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("summary"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("summary")
 
 
 rule differences:
     input:
-        result("fixed_points.csv"),
-        result("comparison.csv"),
+        _vmsim.inputs("differences"),
     output:
-        result("differences.csv"),
+        _vmsim.path("differences.csv"),
     log:
-        result("logs/differences.log"),
+        _vmsim.path("logs/differences.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setups=lambda _: LAYOUT.setups,
-        worker_script="table.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("differences"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("differences")
 
 
 rule cases:
     input:
-        result("parameters.csv"),
-        result("fixed_points.csv"),
-        result("orbits.csv"),
+        _vmsim.inputs("cases"),
     output:
-        result("cases.csv"),
+        _vmsim.path("cases.csv"),
     log:
-        result("logs/cases.log"),
+        _vmsim.path("logs/cases.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setups=lambda _: LAYOUT.setups,
-        worker_script="table.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("cases"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("cases")

@@ -1,91 +1,105 @@
 rule anatomy:
     output:
-        result("simulations/anatomy/{job}.nc"),
+        _vmsim.path("simulations/anatomy/{job}.done"),
     log:
-        result("logs/anatomy/{job}.log"),
-    priority: longest_first("anatomy")
+        _vmsim.path("logs/anatomy/{job}.attempt"),
+    wildcard_constraints:
+        job=".+",
+    priority: _vmsim.longest_first("anatomy")
+    conda:
+        _vmsim.conda
     resources:
-        mem_mb=memory("anatomy"),
-        runtime=runtime("anatomy"),
+        mem_mb=_vmsim.memory("anatomy"),
+        runtime=_vmsim.runtime("anatomy"),
     params:
-        job=simulation("anatomy"),
-        worker_script="anatomy.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("anatomy")
 
 
 rule case_figure:
     input:
-        unpack(lambda w: LAYOUT.case_figures(CASES[w.case])[w.figure]),
+        _vmsim.inputs("case_figure"),
     output:
         report(
-            result("figures/{case}/{figure}.png"),
+            _vmsim.path("figures/{case}/{figure}.png"),
             caption="../report/figure.rst",
             category="{case}",
             labels={"item": "{figure}"},
         ),
-        result("figures/{case}/{figure}.pdf"),
+        _vmsim.path("figures/{case}/{figure}.pdf"),
     log:
-        result("logs/cases/{case}/figure_{figure}.log"),
+        _vmsim.path("logs/cases/{case}/figure_{figure}.log"),
+    wildcard_constraints:
+        case=_vmsim.one_of("case_figure", "case"),
+        figure=_vmsim.one_of("case_figure", "figure"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setup=setup_of,
-        dpi=lambda w: CASES[w.case].sections.figures.dpi,
-        caption=lambda w: caption(w.figure),
-        worker_script="figure.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("case_figure"),
+        caption=lambda w: _vmsim.caption(w.figure),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("case_figure")
 
 
 rule sweep_figure:
     input:
-        unpack(lambda w: LAYOUT.sweep_figures()[w.figure].inputs),
+        _vmsim.inputs("sweep_figure"),
     output:
         report(
-            result("figures/{figure}.png"),
+            _vmsim.path("figures/{figure}.png"),
             caption="../report/figure.rst",
             category="All cases",
             labels={"item": "{figure}"},
         ),
-        result("figures/{figure}.pdf"),
+        _vmsim.path("figures/{figure}.pdf"),
     log:
-        result("logs/figure_{figure}.log"),
+        _vmsim.path("logs/figure_{figure}.log"),
+    wildcard_constraints:
+        figure=_vmsim.one_of("sweep_figure", "figure"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        figure=lambda w: LAYOUT.sweep_figures()[w.figure],
-        dpi=SWEEP.dpi,
-        caption=lambda w: caption(w.figure),
-        worker_script="figure.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("sweep_figure"),
+        caption=lambda w: _vmsim.caption(w.figure),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("sweep_figure")
 
 
 rule animation:
     input:
-        lambda w: LAYOUT.simulation(CASES[w.case].films[w.label]),
+        _vmsim.inputs("animation"),
     output:
         report(
-            result("figures/{case}/animation_{label}.gif"),
+            _vmsim.path("figures/{case}/animation_{label}.gif"),
             caption="../report/figure.rst",
             category="{case}",
             labels={"item": "animation {label}"},
         ),
     log:
-        result("logs/cases/{case}/animation_{label}.log"),
+        _vmsim.path("logs/cases/{case}/animation_{label}.log"),
+    wildcard_constraints:
+        case=_vmsim.one_of("animation", "case"),
+        label=_vmsim.one_of("animation", "label"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setup=setup_of,
-        dpi=lambda w: CASES[w.case].sections.figures.dpi,
-        caption=caption("animation"),
-        worker_script="animation.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("animation"),
+        caption=_vmsim.caption("animation"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("animation")
 
 
 rule figures:
     input:
-        LAYOUT.figures(),
-        result("comparison.csv"),
-        result("summary.csv"),
-        result("config.yaml"),
+        _vmsim.layout.figures(),
+        _vmsim.path("comparison.csv"),
+        _vmsim.path("summary.csv"),
+        _vmsim.path("config.yaml"),
     localrule: True

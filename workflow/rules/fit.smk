@@ -1,55 +1,59 @@
 rule fit:
     input:
-        fitted=lambda w: LAYOUT.simulation(CASES[w.case].fit_scan),
-        best=lambda w: LAYOUT.simulation(CASES[w.case].spline_scan),
+        _vmsim.inputs("fit"),
     output:
-        result("{case}/fit.csv"),
+        _vmsim.path("{case}/fit.csv"),
     log:
-        result("logs/cases/{case}/fit.log"),
+        _vmsim.path("logs/cases/{case}/fit.log"),
+    wildcard_constraints:
+        case=_vmsim.one_of("fit", "case"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setup=setup_of,
-        best=lambda w: CASES[w.case].spline_scan,
-        window=lambda w: CASES[w.case].fit_window,
-        solves=True,
-        worker_script="fit.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("fit"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("fit")
 
 
 rule parameters:
     input:
-        LAYOUT.of_each_case("fit.csv"),
+        _vmsim.inputs("parameters"),
     output:
-        result("parameters.csv"),
+        _vmsim.path("parameters.csv"),
     log:
-        result("logs/parameters.log"),
+        _vmsim.path("logs/parameters.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setups=lambda _: LAYOUT.setups,
-        worker_script="table.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("parameters"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("parameters")
 
 
 rule paper_tables:
     input:
-        result("parameters.csv"),
+        _vmsim.inputs("paper_tables"),
     output:
-        result("paper_tables.csv"),
+        _vmsim.path("paper_tables.csv"),
     log:
-        result("logs/paper_tables.log"),
+        _vmsim.path("logs/paper_tables.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setups=lambda _: LAYOUT.setups,
-        worker_script="table.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("paper_tables"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("paper_tables")
 
 
 rule fits:
     input:
-        result("parameters.csv"),
-        result("paper_tables.csv"),
-        result("config.yaml"),
+        _vmsim.path("parameters.csv"),
+        _vmsim.path("paper_tables.csv"),
+        _vmsim.path("config.yaml"),
     localrule: True

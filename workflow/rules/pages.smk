@@ -1,47 +1,59 @@
 rule case_page:
     input:
-        [result(f"{name}.csv") for name in TABLES if name not in ("energies", "cases")],
+        _vmsim.inputs("case_page"),
     output:
         report(
-            result("{case}/tables.html"), caption="../report/tables.rst", category="{case}", labels={"item": "tables"}
+            _vmsim.path("{case}/tables.html"),
+            caption="../report/tables.rst",
+            category="{case}",
+            labels={"item": "tables"},
         ),
     log:
-        result("logs/cases/{case}/tables.log"),
+        _vmsim.path("logs/cases/{case}/tables.log"),
+    wildcard_constraints:
+        case=_vmsim.one_of("case_page", "case"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        worker_script="table_page.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("case_page"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("case_page")
 
 
 rule sweep_page:
     input:
-        [result(f"{name}.csv") for name in ("cases", "summary", "paper_tables", "validation")],
+        _vmsim.inputs("sweep_page"),
     output:
-        report(result("tables.html"), caption="../report/tables.rst", category="All cases", labels={"item": "tables"}),
+        report(
+            _vmsim.path("tables.html"), caption="../report/tables.rst", category="All cases", labels={"item": "tables"}
+        ),
     log:
-        result("logs/tables.log"),
+        _vmsim.path("logs/tables.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        worker_script="table_page.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("sweep_page"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("sweep_page")
 
 
 rule overview:
     input:
-        LAYOUT.contents.tables,
-        [path for case in LAYOUT.contents.cases for path in case.tables.values()],
-        LAYOUT.figures(),
+        _vmsim.inputs("overview"),
     output:
-        result("index.html"),
-        LAYOUT.findings,
+        _vmsim.path("index.html"),
+        _vmsim.path("logs/findings.txt"),
     log:
-        result("logs/index.log"),
+        _vmsim.path("logs/index.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        contents=lambda _: LAYOUT.contents,
-        warnings=lambda _: SWEEP.warnings,
-        worker_script="overview.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("overview"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("overview")

@@ -1,85 +1,102 @@
 rule cores:
     output:
-        result("simulations/cores/{job}.nc"),
+        _vmsim.path("simulations/cores/{job}.done"),
     log:
-        result("logs/cores/{job}.log"),
-    priority: longest_first("cores")
+        _vmsim.path("logs/cores/{job}.attempt"),
+    wildcard_constraints:
+        job=".+",
+    priority: _vmsim.longest_first("cores")
+    conda:
+        _vmsim.conda
     resources:
-        mem_mb=memory("cores"),
-        runtime=runtime("cores"),
+        mem_mb=_vmsim.memory("cores"),
+        runtime=_vmsim.runtime("cores"),
     params:
-        job=simulation("cores"),
-        worker_script="cores.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("cores")
 
 
 rule survey:
     output:
-        result("simulations/landscapes/{job}.nc"),
+        _vmsim.path("simulations/landscapes/{job}.done"),
     log:
-        result("logs/landscapes/{job}.log"),
-    priority: longest_first("landscapes")
+        _vmsim.path("logs/landscapes/{job}.attempt"),
+    wildcard_constraints:
+        job=".+",
+    priority: _vmsim.longest_first("survey")
+    conda:
+        _vmsim.conda
     resources:
-        mem_mb=memory("landscapes"),
-        runtime=runtime("landscapes"),
+        mem_mb=_vmsim.memory("survey"),
+        runtime=_vmsim.runtime("survey"),
     params:
-        job=simulation("landscapes"),
-        worker_script="survey.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("survey")
 
 
+# Not a local rule, since where settling breaks down it surveys quiet molecules instead.
 rule landscape:
     input:
-        lambda w: LAYOUT.simulations(CASES[w.case].surveys),
+        _vmsim.inputs("landscape"),
     output:
-        result("{case}/landscape.nc"),
+        _vmsim.path("{case}/landscape.nc"),
     log:
-        result("logs/cases/{case}/landscape.log"),
-    localrule: True
+        _vmsim.path("logs/cases/{case}/landscape.log"),
+    wildcard_constraints:
+        case=_vmsim.one_of("landscape", "case"),
+    conda:
+        _vmsim.conda
+    resources:
+        mem_mb=_vmsim.memory("landscape"),
+        runtime=_vmsim.runtime("landscape"),
     params:
-        setup=setup_of,
-        survey=lambda w: CASES[w.case].surveys[0],
-        worker_script="landscape.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("landscape"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("landscape")
 
 
 rule portrait:
     input:
-        unpack(lambda w: LAYOUT.model_sources(CASES[w.case], [w.model])),
+        _vmsim.inputs("portrait"),
     output:
-        result("{case}/portrait_{model}.nc"),
+        _vmsim.path("{case}/portrait_{model}.nc"),
     log:
-        result("logs/cases/{case}/portrait_{model}.log"),
+        _vmsim.path("logs/cases/{case}/portrait_{model}.log"),
+    wildcard_constraints:
+        case=_vmsim.one_of("portrait", "case"),
+        model=_vmsim.one_of("portrait", "model"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setup=setup_of,
-        seeds=lambda w: [run.seed for run in CASES[w.case].runs if run.seed.is_centred],
-        solves=lambda w: MODELS[w.model].compiled,
-        worker_script="portrait.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("portrait"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("portrait")
 
 
 rule fixed_points:
     input:
-        LAYOUT.portraits(),
+        _vmsim.inputs("fixed_points"),
     output:
-        result("fixed_points.csv"),
+        _vmsim.path("fixed_points.csv"),
     log:
-        result("logs/fixed_points.log"),
+        _vmsim.path("logs/fixed_points.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setups=lambda _: LAYOUT.setups,
-        worker_script="table.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("fixed_points"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("fixed_points")
 
 
 rule portraits:
     input:
-        result("fixed_points.csv"),
-        result("config.yaml"),
+        _vmsim.path("fixed_points.csv"),
+        _vmsim.path("config.yaml"),
     localrule: True

@@ -1,25 +1,25 @@
-THREADS = {job.name: case.sections.run.threads for case in CASES.values() for job in (*case.runs, *case.films.values())}
-
-
 rule gpe_run:
     output:
-        result("simulations/runs/{job}.nc"),
+        _vmsim.path("simulations/runs/{job}.done"),
     log:
-        result("logs/runs/{job}.log"),
-    priority: longest_first("runs")
-    threads: lambda w: THREADS[w.job]
+        _vmsim.path("logs/runs/{job}.attempt"),
+    wildcard_constraints:
+        job=".+",
+    priority: _vmsim.longest_first("gpe_run")
+    conda:
+        _vmsim.conda
+    threads: _vmsim.threads
     resources:
-        mem_mb=memory("runs"),
-        runtime=runtime("runs"),
+        mem_mb=_vmsim.memory("gpe_run"),
+        runtime=_vmsim.runtime("gpe_run"),
     params:
-        job=simulation("runs"),
-        worker_script="run.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("gpe_run")
 
 
 rule runs:
     input:
-        [LAYOUT.simulation(job) for case in CASES.values() for job in case.runs],
-        result("config.yaml"),
+        lambda _: _vmsim.receipts(_vmsim.layout.runs()),
+        _vmsim.path("config.yaml"),
     localrule: True

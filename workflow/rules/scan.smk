@@ -1,37 +1,41 @@
 rule scan:
     output:
-        result("simulations/scans/{job}.nc"),
+        _vmsim.path("simulations/scans/{job}.done"),
     log:
-        result("logs/scans/{job}.log"),
-    priority: longest_first("scans")
+        _vmsim.path("logs/scans/{job}.attempt"),
+    wildcard_constraints:
+        job=".+",
+    priority: _vmsim.longest_first("scan")
+    conda:
+        _vmsim.conda
     resources:
-        mem_mb=memory("scans"),
-        runtime=runtime("scans"),
+        mem_mb=_vmsim.memory("scan"),
+        runtime=_vmsim.runtime("scan"),
     params:
-        job=simulation("scans"),
-        worker_script="scan.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("scan")
 
 
 rule energies:
     input:
-        [LAYOUT.simulation(job) for case in CASES.values() for job in case.scans],
+        _vmsim.inputs("energies"),
     output:
-        result("energies.csv"),
+        _vmsim.path("energies.csv"),
     log:
-        result("logs/energies.log"),
+        _vmsim.path("logs/energies.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        cases=lambda _: [case.name for case in CASES.values() for _ in case.scans],
-        setups=lambda _: LAYOUT.setups,
-        worker_script="table.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("energies"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("energies")
 
 
 rule scans:
     input:
-        result("energies.csv"),
-        result("config.yaml"),
+        _vmsim.path("energies.csv"),
+        _vmsim.path("config.yaml"),
     localrule: True

@@ -1,35 +1,41 @@
 rule trajectory:
     input:
-        lambda w: LAYOUT.simulations(CASES[w.case].runs),
+        _vmsim.inputs("trajectory"),
     output:
-        result("{case}/trajectories.nc"),
+        _vmsim.path("{case}/trajectories.nc"),
     log:
-        result("logs/cases/{case}/trajectories.log"),
+        _vmsim.path("logs/cases/{case}/trajectories.log"),
+    wildcard_constraints:
+        case=_vmsim.one_of("trajectory", "case"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setup=setup_of,
-        worker_script="trajectories.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("trajectory"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("trajectory")
 
 
 rule orbits:
     input:
-        LAYOUT.of_each_case("trajectories.nc"),
+        _vmsim.inputs("orbits"),
     output:
-        result("orbits.csv"),
+        _vmsim.path("orbits.csv"),
     log:
-        result("logs/orbits.log"),
+        _vmsim.path("logs/orbits.log"),
     localrule: True
+    conda:
+        _vmsim.conda
     params:
-        setups=lambda _: LAYOUT.setups,
-        worker_script="table.py",
-    run:
-        perform(locals())
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("orbits"),
+    shell:
+        "{params.vmsim_job} {output:q} --code " + _vmsim.code("orbits")
 
 
 rule trajectories:
     input:
-        result("orbits.csv"),
-        result("config.yaml"),
+        _vmsim.path("orbits.csv"),
+        _vmsim.path("config.yaml"),
     localrule: True

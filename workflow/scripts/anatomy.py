@@ -1,4 +1,4 @@
-from vmsim.sweep.engine.job_script import run_job
 from vmsim.sweep.stages.simulate.anatomy import anatomy
+from vmsim.sweep.storage.simulations import keep
 
-run_job(task, lambda job, _: anatomy(job))
+keep(task.job, task.outputs[0], lambda job, _: anatomy(job), task.checkpoint_interval, task.not_before)

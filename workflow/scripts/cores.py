@@ -1,4 +1,4 @@
-from vmsim.sweep.engine.job_script import run_job
 from vmsim.sweep.stages.simulate.cores import cores
+from vmsim.sweep.storage.simulations import keep
 
-run_job(task, cores)
+keep(task.job, task.outputs[0], cores, task.checkpoint_interval, task.not_before)

@@ -1,4 +1,10 @@
-from vmsim.sweep.engine.job_script import run_job
 from vmsim.sweep.stages.simulate.run import simulate
+from vmsim.sweep.storage.simulations import keep
 
-run_job(task, lambda job, checkpoint: simulate(job, checkpoint, task.threads))
+keep(
+    task.job,
+    task.outputs[0],
+    lambda job, checkpoint: simulate(job, checkpoint, task.threads),
+    task.checkpoint_interval,
+    task.not_before,
+)

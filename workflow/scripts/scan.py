@@ -1,4 +1,4 @@
-from vmsim.sweep.engine.job_script import run_job
 from vmsim.sweep.stages.simulate.scan import scan
+from vmsim.sweep.storage.simulations import keep
 
-run_job(task, scan)
+keep(task.job, task.outputs[0], scan, task.checkpoint_interval, task.not_before)

@@ -1,4 +1,4 @@
-from vmsim.sweep.engine.job_script import run_job
 from vmsim.sweep.stages.simulate.survey import survey
+from vmsim.sweep.storage.simulations import keep
 
-run_job(task, survey)
+keep(task.job, task.outputs[0], survey, task.checkpoint_interval, task.not_before)

@@ -2,7 +2,7 @@ from vmsim.sweep.stages.analyse import tables
 from vmsim.sweep.stages.analyse.validation import validate
 from vmsim.sweep.storage.files import read_dataset, read_table, write_table
 
-case, files = task.params["setup"], task.named
+case, files = task.params["setup"], task.files
 checks = validate(
     case,
     energies=tables.energies([case.name] * len(files["scans"]), files["scans"]),

@@ -30,3 +30,8 @@ def replacing(path: str | Path) -> Iterator[Path]:
 def write_text(text: str, path: str | Path) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
+
+
+def set_aside(path: Path) -> Path:
+    """Move a damaged file out of the way, where its owner can still find it."""
+    return path.replace(path.with_name(f"{path.name}.damaged"))

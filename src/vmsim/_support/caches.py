@@ -16,6 +16,7 @@ import pyfftw
 from llvmlite.binding import get_host_cpu_name
 
 from vmsim._support.atomic import replacing
+from vmsim._support.sources import edited_since_import
 
 _MANY_TILES = 16
 
@@ -36,15 +37,20 @@ def _compiler_lock(name: str) -> Iterator[None]:
         yield
 
 
-def _compiled(function: Callable[..., Any], signature: str, *, sums: bool) -> Any:
+def _compiled(function: Callable[..., Any], signature: str, uses: ModuleType | None, *, sums: bool) -> Any:
     liberties = {"contract", "reassoc"} if sums else {"contract"}
     options: dict[str, Any] = {"fastmath": liberties, "error_model": "numpy", "nogil": True}
-    try:
-        with _compiler_lock(f"{function.__module__}.{function.__name__}"):
-            return numba.njit(signature, cache=True, **options)(function)
-    except Exception:
-        # A damaged or unwritable cache fails in many ways. A fault in the function fails again here.
-        return numba.njit(signature, **options)(function)
+    files = [Path(inspect.getfile(each)) for each in (function, uses) if each]
+    # A damaged or unwritable cache fails in many ways. A fault in the function fails again below.
+    with suppress(Exception):
+        # The cache's files are named after the function, and so after the source that it was compiled from.
+        source = hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()[:12]
+        function.__qualname__ = f"{function.__name__}_{source}"
+        # What is on disk now may not be what was loaded, and must neither be taken for it nor be poisoned by it.
+        if not edited_since_import(files):
+            with _compiler_lock(f"{function.__module__}.{function.__name__}"):
+                return numba.njit(signature, cache=True, **options)(function)
+    return numba.njit(signature, **options)(function)
 
 
 def kernel(
@@ -57,11 +63,7 @@ def kernel(
     """
 
     def on_demand(function: Callable[..., Any]) -> Any:
-        if uses:
-            # The cache's files are named after the function.
-            digest = hashlib.sha256(inspect.getsource(uses).encode()).hexdigest()[:12]
-            function.__qualname__ = f"{function.__name__}_{digest}"
-        compiled = cache(partial(_compiled, function, signature, sums=sums))
+        compiled = cache(partial(_compiled, function, signature, uses, sums=sums))
         return wraps(function)(lambda *arguments: compiled()(*arguments))
 
     return on_demand

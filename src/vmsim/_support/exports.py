@@ -9,7 +9,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def on_demand(
-    package: dict[str, Any], homes: dict[str, tuple[str, ...]]
+    package: dict[str, Any], homes: dict[str, tuple[str, ...]], subpackages: tuple[str, ...] = ()
 ) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
     """`__getattr__` and `__dir__` for a `package`'s globals, which import each name from its home when it is asked for.
 
@@ -20,6 +20,8 @@ def on_demand(
         for module, names in homes.items():
             if name in names:
                 return getattr(importlib.import_module(module), name)
+        if name in subpackages:
+            return importlib.import_module(f"{package['__name__']}.{name}")
         raise AttributeError(f"module {package['__name__']!r} has no attribute {name!r}")
 
     return find, lambda: sorted({*package, *package["__all__"]})

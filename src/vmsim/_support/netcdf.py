@@ -4,7 +4,10 @@ HDF5 locks each file that it opens, and some NFS and Cray mounts refuse locks. O
 under a scratch name and never changed.
 """
 
+import errno
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +29,31 @@ def open_netcdf(path: str | Path) -> Any:
         return netCDF4.Dataset(f"{Path(path).name} in memory", memory=Path(path).read_bytes() or b" ")
 
 
+class DamagedFileError(OSError):
+    """The file's bytes could be read, but they are not what was written."""
+
+    def __init__(self, path: str | Path) -> None:
+        super().__init__(f"{path} is truncated or damaged")
+        self.path = Path(path)
+
+
+@contextmanager
+def reading(path: str | Path) -> Iterator[Any]:
+    """One of our own files, opened. A fault of the file system stays an OSError of its own, since it may pass."""
+    try:
+        with open_netcdf(path) as dataset:
+            dataset.getncattr("format_version")
+            yield dataset
+    except (OSError, RuntimeError, AttributeError, IndexError) as error:
+        with Path(path).open("rb") as file:
+            while file.read(2**24):
+                pass
+        # netCDF's own codes are negative.
+        if (getattr(error, "errno", None) or 0) > 0 and error.errno not in (errno.EPERM, errno.EINVAL):  # type: ignore[union-attr]
+            raise
+        raise DamagedFileError(path) from error
+
+
 def read_attributes(path: str | Path) -> dict[str, Any]:
-    with open_netcdf(path) as dataset:
+    with reading(path) as dataset:
         return {name: dataset.getncattr(name) for name in dataset.ncattrs()}

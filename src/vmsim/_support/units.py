@@ -6,48 +6,70 @@ every job by half a second.
 
 import math
 import re
-import unicodedata
 from typing import Literal
 
-Kind = Literal["length", "time", "frequency", "density", "mass"]
+from vmsim._support.numerals import NUMBER, comma_mend, normalised, value_of
+
+Kind = Literal["length", "time", "frequency", "density", "mass", "energy"]
 
 # CODATA 2018.
 HBAR, ATOMIC_MASS, BOHR_UM = 1.054571817e-34, 1.66053906660e-27, 5.29177210903e-5
 
+HZ_PER_KELVIN, HZ_PER_EV = 2.083661912e10, 2.417989242e14
+
 _LENGTHS = {"m": 1e6, "cm": 1e4, "mm": 1e3, "um": 1.0, "nm": 1e-3, "pm": 1e-6, "å": 1e-4}
 _LENGTHS |= dict.fromkeys(("micron", "microns", "micrometre", "micrometres", "micrometer", "micrometers"), 1.0)
+_LENGTHS |= dict.fromkeys(("metre", "metres", "meter", "meters"), 1e6)
 _LENGTHS |= dict.fromkeys(("a0", "a_0", "ab", "a_b", "bohr"), BOHR_UM)
-_CYCLES = {"hz": 1.0, "khz": 1e3, "Mhz": 1e6, "mhz": 1e-3}
+_CYCLES = {"hz": 1.0, "hertz": 1.0, "kilohertz": 1e3, "khz": 1e3, "Mhz": 1e6, "mhz": 1e-3}
 _RADIANS = {"rad/s": 1.0, "rads^-1": 1.0, "krad/s": 1e3, "rad/ms": 1e3}
-# Each kind's units, in µm, ms, Hz, 1/µm² and atomic mass units.
+_FREQUENCIES = _CYCLES | {unit: size / (2 * math.pi) for unit, size in _RADIANS.items()}
+_KELVINS = {
+    "pk": 1e-12,
+    "nk": 1e-9,
+    "uk": 1e-6,
+    "mk": 1e-3,
+    "k": 1.0,
+    "nanokelvin": 1e-9,
+    "microkelvin": 1e-6,
+    "kelvin": 1,
+}
+_ENERGIES = _FREQUENCIES | {unit: size * HZ_PER_KELVIN for unit, size in _KELVINS.items()}
+_ENERGIES |= {"j": 1 / (2 * math.pi * HBAR), "ev": HZ_PER_EV, "nev": 1e-9 * HZ_PER_EV, "pev": 1e-12 * HZ_PER_EV}
+# Each kind's units, in µm, ms, Hz, 1/µm² and atomic mass units. An energy is in Hz too, times Planck's constant.
 _UNITS: dict[Kind, dict[str, float]] = {
     "length": _LENGTHS,
     "time": {"s": 1e3, "sec": 1e3, "ms": 1.0, "us": 1e-3, "ns": 1e-6, "min": 6e4},
-    "frequency": _CYCLES | {unit: size / (2 * math.pi) for unit, size in _RADIANS.items()},
+    "frequency": _FREQUENCIES,
     "density": {
         form.format(unit): size**-2
         for unit, size in _LENGTHS.items()
         for form in ("/{}^2", "/{}2", "{}^-2", "{}-2", "1/{}^2", "per{}^2", "atoms/{}^2")
     },
     "mass": {"u": 1.0, "amu": 1.0, "da": 1.0, "kg": 1 / ATOMIC_MASS},
+    "energy": _ENERGIES,
 }
 _EXAMPLES = {"length": "48 um or 54.5 a0", "time": "250 ms", "frequency": "4 Hz or 25.1 rad/s"}
-_EXAMPLES |= {"density": "100 /um^2 or 1e10 cm^-2", "mass": "22.99 u"}
+_EXAMPLES |= {"density": "100 /um^2 or 1e10 cm^-2", "mass": "22.99 u", "energy": "200 nK or 4 kHz"}
 _AMOUNT = re.compile(
-    r"(?P<sign>[-+]?)\s*(?P<turn>2\s*[*×x·]?\s*(?:π|pi)\s*[*×x·]?\s*)?"
-    r"(?P<number>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:\s*[*×x·]\s*10\^(?P<power>[-+]?\d+))?\s*(?P<unit>.*)"
+    rf"(?P<sign>[-+]?)\s*(?P<turn>2\s*[*×x·]?\s*(?:π|pi)\s*[*×x·]?\s*)?(?P<number>{NUMBER})\s*(?P<unit>.*)"
 )
+# What turns a frequency or a temperature into an energy, as in `h×Hz` and `nK k_B`.
+_CONSTANT = re.compile(r"^(?:h|k_?b)[*×·](?=.)|(?<=.)[*×·](?:h|k_?b)$|^k_?b(?=.k$)|(?<=.k)k_?b$|^h(?=k?hz$)|(?<=hz)h$")
 
 
 def _parts(value: object) -> re.Match[str] | None:
-    text = re.sub("([⁻⁰¹²³⁴-⁹]+)", r"^\1", str(value).strip())
-    return _AMOUNT.fullmatch(unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").replace("**", "^"))
+    return _AMOUNT.fullmatch(normalised(value))
 
 
 def _unit(parts: re.Match[str]) -> str:
-    unit = re.sub(r"[\s{}()]", "", parts["unit"]).replace("μ", "u")
+    unit = re.sub(r"[\s{}()\[\]$]", "", parts["unit"]).replace("μ", "u").replace("\\mu", "u")
     # Only the case of an M tells mega from milli.
-    return unit[0] + unit[1:].lower() if unit[:1] == "M" else unit.lower()
+    return _CONSTANT.sub("", unit[0] + unit[1:].lower() if unit[:1] == "M" else unit.lower())
+
+
+def is_of_kind(unit: str, kind: Kind) -> bool:
+    return bool(parts := _parts(f"1 {unit}")) and _unit(parts) in _UNITS[kind]  # type: ignore[arg-type]
 
 
 def has_unit(value: object) -> bool:
@@ -56,21 +78,25 @@ def has_unit(value: object) -> bool:
     return parts is not None and any(_unit(parts) in units for units in _UNITS.values())
 
 
+def _a(kind: str) -> str:
+    return f"a{'n' * (kind == 'energy')} {kind}"
+
+
 def read_quantity(value: object, kind: Kind) -> float:
     """In µm, ms, Hz, 1/µm² or u. Hz is cycles a second, and `2π×4 Hz` is the angular frequency that goes with 4 Hz."""
-    mend = f"write a {kind} like {_EXAMPLES[kind]}"
+    mend = f"write {_a(kind)} like {_EXAMPLES[kind]}"
     if not (parts := _parts(value)):
         raise ValueError(f"{value!r} is not a number with a unit; {mend}")
-    unit, amount = _unit(parts), float(parts["number"]) * float(f"{parts['sign']}1e{parts['power'] or 0}")
+    unit, amount = _unit(parts), value_of(parts["number"]) * float(f"{parts['sign']}1")
     if not unit:
         if amount == 0:
             return 0.0
         raise ValueError(f"{value} has no unit; {mend}")
-    if re.match(r",\d", unit):
-        raise ValueError(f"{value} has a decimal comma; write {str(value).replace(',', '.')}")
+    if comma := comma_mend(value):
+        raise ValueError(comma)
     if unit not in _UNITS[kind]:
         other = next((name for name, units in _UNITS.items() if unit in units), None)
-        raise ValueError(f"{value} {f'is a {other}' if other else 'has a unit that is not known'}; {mend}")
+        raise ValueError(f"{value} {f'is {_a(other)}' if other else 'has a unit that is not known'}; {mend}")
     if parts["turn"] and unit not in _CYCLES:
         amount *= 2 * math.pi
     if not math.isfinite(amount := amount * _UNITS[kind][unit]):

@@ -72,6 +72,11 @@ class Condensate:
         """δ/2 in units of μ + ν."""
         return self.detuning / (1 + self.nu) / 2
 
+    @property
+    def fill_level(self) -> float:
+        """The potential, in μ + ν, up to which a trap fills: 1, or more where a detuning lowers one component."""
+        return 1 - self.rabi + math.hypot(self.rabi, self.level_shift)
+
     @cached_property
     def densities(self) -> tuple[float, float]:
         """n₁ and n₂ of the uniform ground state, in n₀. Both are 1 for equal components."""

@@ -57,6 +57,10 @@ class Setup:
     def length(self, value: float, form: str = ".3g") -> str:
         return f"{value * self.scales.xi_um:{form}} µm" if self.scales else f"{value:{form}} ξ"
 
+    def time(self, value: float) -> str:
+        amount = rounded(value * self.time_unit[0], 3)
+        return f"{amount:,g}" + " ms" * bool(self.scales)
+
     @property
     def time_unit(self) -> tuple[float, str]:
         """The factor to the unit in which times are shown, and its name."""

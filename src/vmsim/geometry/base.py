@@ -79,6 +79,36 @@ class Geometry(ABC):
         return self.shape
 
     @property
+    def identity(self) -> dict[str, Any]:
+        """Those of its `settings` that a simulation's numbers depend on."""
+        return self.settings
+
+    @property
+    def findings(self) -> dict[str, str]:
+        """What vmsim found out about a geometry that it was not told, by topic."""
+        return {}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What to say of it before any job."""
+        return []
+
+    @property
+    def caveat(self) -> str:
+        """What to say of it beside each result."""
+        return ""
+
+    @property
+    def advice(self) -> str:
+        """What to do if the origin is far from the cloud's centre."""
+        return ""
+
+    @property
+    def smoothed(self) -> "Geometry | None":
+        """The same without its roughness, if it is rough."""
+        return None
+
+    @property
     def symmetry(self) -> Symmetry:
         return Symmetry()
 
@@ -89,7 +119,12 @@ class Geometry(ABC):
 
     @property
     def is_tall(self) -> bool:
-        return self.span[1] > self.span[0]
+        return self.span[1] > self.span[0] and not self.endless
+
+    @property
+    def across(self) -> tuple[float, float]:
+        """The unit vector across the geometry where it is narrowest, along which the default seeds lie."""
+        return (1.0, 0.0) if self.is_tall else (0.0, 1.0)
 
     @property
     def repeat(self) -> float:
@@ -142,7 +177,7 @@ class Geometry(ABC):
 
     @abstractmethod
     def default_separations(self) -> tuple[float, float]:
-        """The least and greatest Δy of the default seeds."""
+        """The least and greatest distance between the vortices of the default seeds."""
 
     @property
     def coarsest_spacing(self) -> float:
@@ -151,3 +186,6 @@ class Geometry(ABC):
 
     def check_spacing(self, spacing: float) -> None:  # noqa: B027
         """Raise a GeometryError if a grid of this spacing cannot resolve the walls."""
+
+    def check_holds(self, fill_level: float) -> None:  # noqa: B027
+        """Raise a GeometryError if a cloud that fills it up to this potential would leak out."""

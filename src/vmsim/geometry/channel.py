@@ -28,20 +28,24 @@ class StraightChannel(Geometry):
         return self.length or 2 * self.width, self.width
 
     @property
+    def _is_usual(self) -> bool:
+        return self.span[0] == 2 * self.width
+
+    @property
     def box(self) -> tuple[float, float]:
         return self.span
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"width": self.width}
+        return self.sizes
 
     @property
     def sizes(self) -> dict[str, float]:
-        return {"width": self.width}
+        return {"width": self.width} | ({} if self._is_usual else {"length": self.span[0]})
 
     @property
     def label(self) -> str:
-        return f"D{short(self.width)}"
+        return f"D{short(self.width)}" + ("" if self._is_usual else f"_L{short(self.span[0])}")
 
     @property
     def is_flat(self) -> bool:
@@ -55,7 +59,7 @@ class StraightChannel(Geometry):
         return [corner * [[-1, side], [1, side]] for side in (-1, 1)]
 
     def grid_shape(self, spacing: float) -> tuple[int, int]:
-        return (rows := cell_count(self.width, spacing)), 2 * rows
+        return cell_count(self.width, spacing), 2 * cell_count(self.span[0] / 2, spacing)
 
     def mirror_axes(self, *, equal: bool, centred: bool) -> tuple[int, ...]:
         # The centre's drift does not feed back. The mirror in Δy needs the components to be exchanged.
@@ -72,7 +76,7 @@ class StraightChannel(Geometry):
                 f"keep |centre_y| + |separation_y|/2 below width/2 = {self.width / 2:g}"
             )
         if np.abs(positions[:, 0]).max() >= self.span[0] / 2:
-            return f"is outside the channel; keep |centre_x| + |separation_x|/2 below the width, {self.width:g}"
+            return f"is outside the channel; keep |centre_x| + |separation_x|/2 below {self.span[0] / 2:g}"
         return ""
 
     def default_separations(self) -> tuple[float, float]:

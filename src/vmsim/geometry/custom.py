@@ -26,7 +26,21 @@ class CustomTrap(SampledTrap):
     extent: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
+        self._check_function()
         self._check_potential()
+
+    def _check_function(self) -> None:
+        """On three points, before a function that makes a table of all pairs is asked for a million."""
+        wanted = "give a function that takes arrays x and y, and returns U(x, y) at each point"
+        if hasattr(self.function, "ev"):
+            raise self._refuse(
+                "a SciPy spline does not say which of its axes is x; give `lambda x, y: spline.ev(x, y)`, or "
+                "`spline.ev(y, x)` if it was made from an array on (y, x)"
+            )
+        try:
+            self.potential([0.0, 0.5, 1.0], [0.0, 0.5, 1.0])
+        except Exception as error:
+            raise self._refuse(f"it fails on three points ({error}); {wanted}") from error
 
     @property
     def sizes(self) -> dict[str, float]:

@@ -21,6 +21,8 @@ _LEAST_DECAY = 6.0
 # Potentials that differ by less are the same: a file may hold single precision, on points that are not symmetric.
 _SAME = 1e-3
 _LOWEST_BOTTOM, _HIGHEST_BOTTOM = -3.0, 0.75
+# A cloud has a direction if its two second moments differ by this factor, and is turned if by more than this angle.
+_OVAL, _ASKEW = 1.1, 0.05
 
 
 def _nearest(lines: list[Real]) -> Any:
@@ -62,16 +64,16 @@ class SampledTrap(TrapGeometry):
         if not _LOWEST_BOTTOM <= values.min() <= _HIGHEST_BOTTOM:
             raise self._refuse(
                 f"the potential's least value is {values.min():.3g}, but the cloud fills it from about 0 to 1; "
-                "give it in units of μ + ν, and shift its bottom to 0"
+                "check its units, and shift its bottom to 0"
             )
         if (place := self._leak()) is not None:
             raise self._refuse(
                 f"the cloud reaches the potential's edge at ({place[0]:.3g}, {place[1]:.3g}); let the potential rise "
-                "well above 1, say to 5, and reach 5 ξ past the cloud, or 14 ξ if it rises gently"
+                "well above μ + ν, say to 5 times that, and reach 5 ξ past the cloud, or 14 ξ if it rises gently"
             )
         if min(self.span) < 8:
             raise self._refuse(
-                f"the cloud is only {min(self.span):.3g} across; give x and y in ξ, and make it 8 or more"
+                f"the cloud is only {min(self.span):.3g} ξ across; check the units of x and y, and make it 8 ξ or more"
             )
 
     def _leak(self) -> Real | None:
@@ -90,6 +92,16 @@ class SampledTrap(TrapGeometry):
     def span(self) -> tuple[float, float]:
         length, width = (2 * np.abs(np.vstack(self.outline())).max(axis=0)).round(2).tolist()
         return length, width
+
+    @cached_property
+    def across(self) -> tuple[float, float]:
+        x, y, values = self._samples
+        moments = np.cov(np.reshape(np.meshgrid(x, y), (2, -1)), aweights=(1 - values).clip(0).ravel())
+        (least, most), axes = np.linalg.eigh(moments)
+        narrow = axes[:, 0] * np.sign(axes[np.abs(axes[:, 0]).argmax(), 0])
+        if most < _OVAL * least or np.abs(narrow).min() < _ASKEW:
+            return super().across
+        return round(float(narrow[0]), 4), round(float(narrow[1]), 4)
 
     @property
     def margin(self) -> float:

@@ -22,6 +22,6 @@ SHAPES = {kind.shape: kind for kind in _REGISTERED}
 def geometry_from(settings: Mapping[str, Any]) -> Geometry:
     """The inverse of `Geometry.settings`."""
     if "trap" not in settings:
-        return StraightChannel(settings["width"])
+        return StraightChannel(settings["width"], settings.get("length"))
     sizes = dict(settings["trap"])
     return SHAPES[sizes.pop("shape")](**sizes)

@@ -6,7 +6,6 @@ from vmsim.condensate import Condensate
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.trap import POTENTIAL_CEILING
 
-DEFAULT_SPACING = 0.78
 SETTLE_TIME = 30.0
 # The share of the stability limit that an automatic time step may use.
 STEP_SAFETY = 0.97

@@ -40,9 +40,11 @@ def _show_outline(case: Setup, density: Axes, phase: Axes) -> list[Any]:
     )
 
 
-def _row_height(case: Setup) -> float:
-    """Of a row of two pictures across the page."""
-    return 3.0 * min(1.1, case.geometry.box[1] / case.geometry.box[0])
+def row_of_panels(case: Setup, count: int, widest: float = 3.0) -> tuple[float, float]:
+    """A figure's width and one row's height, for `count` pictures of the whole geometry beside each other."""
+    aspect = case.geometry.box[1] / case.geometry.box[0]
+    height = min(3.3, widest * aspect)
+    return min(style.PAGE, count * (height / aspect + 1.0) + 0.2), max(height, 0.55)
 
 
 def _image(panel: Axes, x: Any, y: Any, values: Real, **colours: Any) -> AxesImage:
@@ -72,33 +74,49 @@ def _density_colours(fields: Complex) -> dict[str, Any]:
 
 def anatomy_figure(case: Setup, state: xr.Dataset) -> Figure:
     """Relative phase and density in the channel, and their cuts along y = 0 against the exact Josephson vortex."""
-    figure = style.new_figure(style.PAGE, 2.4 + _row_height(case), case)
-    grid = figure.subplots(2, 2, height_ratios=[_row_height(case), 1.5])
-    phase, density, phase_cut, density_cut = grid.flat
+    (width, height), turned = row_of_panels(case, 2, 2.4), bool(state.attrs["along_x"])
+    if height > 3:
+        figure = style.new_figure(min(style.PAGE, width + 2.6), 1.0 + height, case)
+        grid = figure.subplot_mosaic("abc;abd", width_ratios=[width / 2 - 1, width / 2 - 1, 1.9])
+    else:
+        figure = style.new_figure(style.PAGE, 2.7 + height, case)
+        grid = figure.subplot_mosaic("ab;cd", height_ratios=[height, 1.5])
+    phase, density, phase_cut, density_cut = panels = [grid[name] for name in "abcd"]
     fields, x, y = _fields(state), state["x"].values, state["y"].values
     _phase_bar(figure, _image(phase, x, y, _in_cloud(case, x, y, _relative_phase(fields)), **_PHASE), phase)
     image = _image(density, x, y, np.abs(fields[0]) ** 2, **_density_colours(fields))
     figure.colorbar(image, ax=density, label=_DENSITY, shrink=0.85, pad=0.02)
     _show_outline(case, density, phase)
+    if turned:
+        # The cut runs across the molecule.
+        fields, x, y = fields.transpose(0, 2, 1), y, x
     middle = len(y) // 2
     # Interpolated to fourth order, or the phase's gradient would show as a false dip in the density.
     cut = np.tensordot(fields[:, middle - 2 : middle + 2], np.array([-1, 9, 9, -1]) / 16, axes=(1, 0))
     curves: list[tuple[Complex, dict[str, Any]]] = [(cut, {"color": style.BLUE, "ls": "--", "label": "molecule"})]
     if case.condensate.is_equal and case.condensate.nu < 1 / 3:
-        wall = case.condensate.josephson_vortex(-x)
+        wall = case.condensate.josephson_vortex(x if turned else -x)
         curves.insert(0, (wall, {"color": style.RED, "label": "Josephson vortex"}))
     for values, look in curves:
-        phase_cut.plot(x, np.where(case.geometry.is_empty(x, 0), np.nan, _relative_phase(values) % (2 * np.pi)), **look)
+        phase_cut.plot(
+            x,
+            np.where(
+                case.geometry.is_empty(*(0, x) if turned else (x, 0)), np.nan, _relative_phase(values) % (2 * np.pi)
+            ),
+            **look,
+        )
         density_cut.plot(x, np.abs(values[0]) ** 2, **look)
     for panel in phase, density:
-        panel.axhline(0, color="white", ls=":", lw=0.6)
-    phase_cut.set(xlabel=style.X, ylabel=_RELATIVE, xlim=phase.get_xlim())
+        (panel.axvline if turned else panel.axhline)(0, color="white", ls=":", lw=0.6)
+    along = {"xlabel": style.Y if turned else style.X, "xlim": phase.get_ylim() if turned else phase.get_xlim()}
+    phase_cut.set(ylabel=_RELATIVE, **along)
     phase_cut.set_yticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
-    density_cut.set(xlabel=style.X, ylabel=_DENSITY, xlim=phase.get_xlim())
+    density_cut.set(ylabel=_DENSITY, **along)
     density_cut.ticklabel_format(useOffset=False)
     phase_cut.legend(loc="upper left")
     distance = f"$d$ = {case.length(state.attrs['channel_distance'], '.1f')}"
-    style.letter(grid.flat, [f"relative phase, {distance}", "density", "cut along $y=0$", "cut along $y=0$"])
+    cut_name = f"cut along ${'x' if turned else 'y'}=0$"
+    style.letter(panels, ["relative phase", f"density, {distance}", cut_name, cut_name])
     return figure
 
 
@@ -148,7 +166,8 @@ def _frame_time(case: Setup, frame: xr.Dataset) -> str:
 
 def snapshots_figure(case: Setup, frames: xr.Dataset | None, regime: str) -> Figure:
     """Density above relative phase, at two times."""
-    figure = style.new_figure(style.PAGE, 0.75 + 2 * _row_height(case), case)
+    width, height = row_of_panels(case, 2, 2.8)
+    figure = style.new_figure(max(width, 4.2), 1.3 + 2 * height, case)
     grid = figure.subplots(2, 2, sharex=True, sharey=True)
     if frames is None:
         style.say(grid[0, 0], "no run to show")
@@ -169,8 +188,11 @@ def snapshots_figure(case: Setup, frames: xr.Dataset | None, regime: str) -> Fig
 
 def animation(case: Setup, run: xr.Dataset, regime: str) -> FuncAnimation:
     """A frame for each of the run's snapshots."""
-    figure = style.new_figure(style.PAGE, 0.6 + _row_height(case), case)
-    density, phase = figure.subplots(1, 2)
+    # A thin trap's two pictures stand above each other.
+    stacked = case.geometry.box[0] > 3 * case.geometry.box[1]
+    width, height = row_of_panels(case, 1, 5.8) if stacked else row_of_panels(case, 2, 2.4)
+    figure = style.new_figure(max(width, 3.6), 0.5 + (height + 0.65) * (1 + stacked), case)
+    density, phase = figure.subplots(*(2, 1) if stacked else (1, 2))
     first = run.isel(snapshot_time=0)
     colours = _density_colours(_fields(first))
     artists = _draw_frame(case, density, phase, first, colours)

@@ -43,26 +43,26 @@ def _is_bounded(portrait: xr.Dataset) -> bool:
     return "map_energy" in portrait and bool(portrait["map_energy"].isnull().any())
 
 
-def _with_images(regime: str, points: Real) -> list[Track]:
+def _with_images(regime: str, points: Real, tall: bool) -> list[Track]:
     """An orbit, then those that symmetry gives: its own past if it starts on an axis, and the components exchanged."""
     points = points[np.isfinite(points).all(axis=1)]
     if not len(points):
         return []
     images = [] if regime in ("clockwise", "anticlockwise") else [-points]
     if regime == "unbound":
-        regime = passage(points) or regime
+        regime = passage(points[:, ::-1] if tall else points) or regime
         if abs(points[0, axis := int(np.argmin(np.abs(points[0])))]) < 0.01:
             past = points[::-1] * np.where(np.arange(2) == axis, -1, 1)
             images += [past, -past]
     return [Track(regime, points), *(Track(regime, image, mirrored=True) for image in images)]
 
 
-def _gpe_tracks(runs: xr.Dataset) -> list[Track]:
+def _gpe_tracks(runs: xr.Dataset, tall: bool) -> list[Track]:
     tracks = []
     for i in np.flatnonzero((runs["centre_y"].values == 0) & (runs["centre_x"].values == 0)):
         points = separation_of(positions_of(runs.isel(seed=i)))
         points = points[np.isfinite(points).all(axis=1)]
-        found = _with_images(str(runs["regime"].values[i]), points)
+        found = _with_images(str(runs["regime"].values[i]), points, tall)
         if np.isfinite(turning_time := runs["mirrored_from"].values[i]):
             simulated = np.searchsorted(runs["time"].values, turning_time)
             rest = np.vstack([points[max(simulated - 1, 0) :], points[:1]])
@@ -71,7 +71,7 @@ def _gpe_tracks(runs: xr.Dataset) -> list[Track]:
     return tracks
 
 
-def _model_tracks(portrait: xr.Dataset) -> list[Track]:
+def _model_tracks(portrait: xr.Dataset, tall: bool) -> list[Track]:
     """A model's images are as exact as its orbits, so they are drawn alike."""
     if "orbit_x" not in portrait:
         return []
@@ -79,7 +79,7 @@ def _model_tracks(portrait: xr.Dataset) -> list[Track]:
     return [
         track._replace(mirrored=False)
         for regime, line in zip(portrait["orbit_regime"].values, lines, strict=True)
-        for track in _with_images(str(regime), line)
+        for track in _with_images(str(regime), line, tall)
     ]
 
 
@@ -148,15 +148,16 @@ def portrait_figure(case: Setup, model: str, portrait: xr.Dataset, runs: xr.Data
     grid = {
         name: figure.add_axes((*(np.array(place[:2]) / inch), *(place[2] / inch))) for name, place in _PLACES.items()
     }
-    panels, overviews, width = [grid["a"], grid["b"]], [grid["c"], grid["d"]], case.geometry.span[1]
+    panels, overviews, width = [grid["a"], grid["b"]], [grid["c"], grid["d"]], min(case.geometry.span)
     whole = width if case.geometry.endless else max(case.geometry.span)
-    predicted, simulated = _model_tracks(portrait), _gpe_tracks(runs)
+    predicted, simulated = _model_tracks(portrait, case.geometry.is_tall), _gpe_tracks(runs, case.geometry.is_tall)
     contents, tracks = [(predicted, portrait), (simulated, None)], predicted + simulated
     sizes = [np.abs(track).max() for regime, track, _ in tracks if regime in CLOSED]
     for kind in "pass", "swing":
         # The innermost unbound orbit of each kind stays in view.
         sizes += sorted(np.abs(track).max(axis=1).min() for regime, track, _ in simulated if regime == kind)[:1]
-    limit = min(1.04 * whole, 1.3 * max([0.3 * width, *sizes, *np.abs(portrait["separation_y"].values)]))
+    across = portrait["separation_x" if case.geometry.is_tall else "separation_y"].values
+    limit = min(1.04 * whole, 1.3 * max([0.3 * width, *sizes, *np.abs(across)]))
     for panel, overview, content in zip(panels, overviews, contents, strict=True):
         _draw(panel, *content, case.geometry, limit, small=False)
         panel.set_xlabel(style.SEED_LABELS["separation_x"])

@@ -173,9 +173,9 @@ def new_figure(width: float, height: float, case: Setup | None = None) -> Figure
         # A $ in the name would start mathematics.
         name, parts = case.name.replace("$", r"\$"), describe(case.parameters, brief=True).split(", ")
         parts = [part for part in parts if part != name]
-        each_line = 3 if width <= COLUMN else 7
+        each_line = 3 if width < PAGE else 7
         lines = [", ".join(parts[i : i + each_line]) for i in range(0, len(parts), each_line)]
-        figure.suptitle(name + (": " if width > COLUMN and len(parts) < 6 else "\n") + "\n".join(lines))
+        figure.suptitle(name + (": " if width >= PAGE and len(parts) < 6 else "\n") + "\n".join(lines))
     return figure
 
 
@@ -185,8 +185,8 @@ def draw_outline(panel: Axes, geometry: Geometry, scale: float = 1.0, **look: An
 
 
 def period_errors(runs: pd.DataFrame) -> pd.Series:
-    """From the seed, the grid and the track together."""
-    shares = runs[["seed_error", "grid_error"]].mul(runs["period"], axis=0)
+    """From the seed, the grid, the potential's roughness and the track together."""
+    shares = runs[["seed_error", "grid_error", "roughness_error"]].mul(runs["period"], axis=0)
     return np.sqrt((shares.assign(track=runs["period_uncertainty"]) ** 2).sum(axis=1))
 
 

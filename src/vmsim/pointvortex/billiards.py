@@ -77,7 +77,8 @@ def _companion(model: Screened, start: Real, centre: Real) -> Real | None:
 
 def _companions(model: Screened, start: Real) -> list[Real]:
     """Spread from the middle of the trap to as far out as their energy allows, along each axis in turn."""
-    ends, count = [0.75 * model.geometry.reach((0, 0), axis) * axis for axis in np.eye(2)], 4 * _COMPANIONS
+    axes = np.eye(2)[::-1] if model.geometry.is_tall else np.eye(2)
+    ends, count = [0.75 * model.geometry.reach((0, 0), axis) * axis for axis in axes], 4 * _COMPANIONS
     tried = (_companion(model, start, ends[i % 2] * (i + 1) / count) for i in range(count))
     found = [companion for companion in tried if companion is not None]
     return [found[i] for i in np.linspace(0, len(found) - 1, min(len(found), _COMPANIONS)).astype(int)]

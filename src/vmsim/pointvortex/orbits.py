@@ -19,7 +19,7 @@ from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
 _SAMPLES = 600
 # Vortices closer than this are at one point.
 _TOGETHER = 1e-3
-# The crossings of Δx = 0 that are followed, with a mirror and without one. A start on that axis counts as one.
+# The crossings of an axis that are followed, with a mirror and without one. A start on that axis counts as one.
 _CROSSINGS, _CROSSINGS_UNAIDED = 3, 12
 
 
@@ -63,11 +63,13 @@ def _integrated(model: Hamiltonian, start: Real, circumstances: Circumstances, d
     furthest = max(1.5 * geometry.escape_distance, abs(start[0, 0] - start[1, 0]) + 1)
 
     motion = equations(model, reduced=circumstances.centred and model.keeps_centred)
-    on_axis, setting_off = start[0, 0] == start[1, 0], separation_of(motion(0, start.ravel()).reshape(2, 2))[0]
+    # Every closed orbit crosses the shorter axis.
+    axis, separation = int(geometry.is_tall), separation_of(start)
+    on_axis, setting_off = separation[axis] == 0, separation_of(motion(0, start.ravel()).reshape(2, 2))[axis]
 
     def crossing(_: float, state: Real) -> float:
         # Off the axis by a hair, behind a molecule that sets off from it, so that one at rest there never crosses.
-        return state[0] - state[2] + math.copysign(1e-6, setting_off)
+        return state[axis] - state[2 + axis] + math.copysign(1e-6, setting_off)
 
     def room(_: float, state: Real) -> float:
         return min(model.room(state.reshape(2, 2)), furthest - abs(state[0] - state[2]))

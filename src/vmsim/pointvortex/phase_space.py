@@ -20,7 +20,7 @@ class FixedPoint:
     """`period` is that of small orbits round an extremum, and `growth_rate` that of departures from a saddle.
     In a round trap, a `ring` is a whole circle of separations at which the molecule stands still.
 
-    The effective masses are for the motion of the centre and of Δx along the channel.
+    The effective masses are for the motion of the centre and of the separation along the geometry's longer side.
     """
 
     separation_x: float
@@ -50,7 +50,9 @@ def _describe(model: Hamiltonian, x: float, y: float) -> FixedPoint:
     rate = math.sqrt(abs(low * high)) / curvature
     period, growth = (math.nan, rate) if kind == "saddle" else (2 * math.pi / rate, math.nan)
     energy = float(model.energy(x, y))
-    return FixedPoint(x, y, kind, energy, period, growth, model.centre_mass(y), curvature**2 / hessian[1, 1])
+    across = int(not model.geometry.is_tall)
+    masses = model.centre_mass((x, y)[across]), curvature**2 / hessian[across, across]
+    return FixedPoint(x, y, kind, energy, period, growth, *masses)
 
 
 def _roots_on_axis(model: Hamiltonian, axis: int, end: float) -> list[Real]:

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator, make_interp_spline
+from scipy.interpolate import CubicHermiteSpline, make_interp_spline
 from scipy.optimize import minimize_scalar
 from scipy.special import lambertw
 
@@ -79,11 +79,23 @@ def _turning_points(values: Real) -> int:
     return int(np.count_nonzero(np.diff(np.sign(steps[steps != 0]))))
 
 
+def _without_ringing(places: Real, values: Real, slopes: Real) -> CubicHermiteSpline:
+    """Monotonic between the points, but for the two intervals beside a turning point of the data.
+
+    Those must stay free, or every minimum would be pulled onto a point of the scan.
+    """
+    secants, slopes = np.diff(values) / np.diff(places), slopes.copy()
+    turns = np.pad(secants[1:] * secants[:-1] < 0, 1) & (places != 0)
+    for i in np.flatnonzero(~(turns[1:] | turns[:-1])):
+        slopes[i : i + 2] = slopes[i : i + 2].clip(*sorted([0, 3 * secants[i]]))
+    return CubicHermiteSpline(places, values, slopes)
+
+
 class SplinePotential:
     """A smooth curve through (distance, energy), even about d = 0 and straight beyond the last point.
 
     It is a quintic in asinh d, which spreads out the steep core. If that rings, with more turning points than the
-    data, it gives way to a shape-preserving cubic, unless `keep_shape` is off.
+    data, it gives way to a cubic with tamer slopes, unless `keep_shape` is off.
     """
 
     def __init__(self, distance: ArrayLike, energy: ArrayLike, *, keep_shape: bool = True) -> None:
@@ -95,7 +107,7 @@ class SplinePotential:
         points = (np.r_[-u[:0:-1], u], np.r_[values[:0:-1], values]) if d[0] == 0 else (u, values)
         self._curve = make_interp_spline(*points, k=5 if len(points[0]) > 5 else 3)
         if keep_shape and _turning_points(self._curve(np.linspace(u[0], u[-1], 2000))) > _turning_points(values):
-            self._curve = PchipInterpolator(*points)
+            self._curve = _without_ringing(*points, self._curve(points[0], 1))
 
     def __call__(self, distance: ArrayLike) -> Real:
         within = np.clip(distance, self.core_radius, self.end)

@@ -137,8 +137,10 @@ class Screened(Hamiltonian):
         return float(self.rooms(positions))
 
     def centre_mass(self, y: float, centre_y: float = 0.0) -> float:
-        """(2πN)²/(∂²E/∂Y²), where Y moves both vortices."""
-        step = 1e-3
+        """(2πN)²/(∂²E/∂Y²), where Y moves both vortices across the geometry. In a tall trap, X and Y change places."""
+        step, across = 1e-3, int(not self.geometry.is_tall)
         points = np.array([[0, centre_y + y / 2 + shift, 0, centre_y - y / 2 + shift] for shift in (step, -step)])
-        ahead, behind = self._evaluated(points)[1][:, 1::2].sum(axis=1)
+        ahead, behind = self._evaluated(points if across else points[:, [1, 0, 3, 2]].copy())[1][:, across::2].sum(
+            axis=1
+        )
         return float((2 * np.pi * self._total) ** 2 * 2 * step / (ahead - behind))

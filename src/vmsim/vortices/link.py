@@ -12,6 +12,8 @@ from vmsim.geometry.base import Geometry
 from vmsim.geometry.channel import StraightChannel
 
 EventKind = Literal["wall_exit", "wall_entry", "pair_created", "pair_annihilated", "lost", "found"]
+# In ξ: from this close, a filled core can open into the wall between two frames.
+_EDGE_LAYER = 5.0
 
 
 class Event(NamedTuple):
@@ -114,6 +116,12 @@ class Linker:
         self.tracks += begun
         self._alive[component] = [alive[i] for i in matches] + begun
 
+    def _by_the_edge(self, track: Track, reach: float) -> bool:
+        """Whether it could have crossed the edge between two frames, at about the speed that it had."""
+        step = math.dist(track.points[-1], track.points[-2]) if len(track.points) > 1 else 0
+        near = min(reach, _EDGE_LAYER + 2 * step, min(self._geometry.span) / 3)
+        return bool(self._geometry.clearance(*track.points[-1]) <= near)
+
     def _explain(
         self, tracks: list[Track], time: float, reach: float, kinds: tuple[EventKind, EventKind, EventKind]
     ) -> list[EventKind]:
@@ -134,7 +142,7 @@ class Linker:
                 causes[i] = causes[nearest] = pair
                 x, y = x + offsets[nearest][0] / 2, y + offsets[nearest][1] / 2
             else:
-                causes[i] = wall if self._geometry.clearance(x, y) <= reach else unknown
+                causes[i] = wall if self._by_the_edge(track, reach) else unknown
             self.events.append(Event(time, causes[i], track.component, math.remainder(x, self._length), y))
         return [causes[i] for i in range(len(tracks))]
 

@@ -32,8 +32,8 @@ def test_off_centre_and_unequal_it_starts_without_a_jump():
         run = Run(condensate, trap, seed.fields, RunOptions(duration=200, sample_interval=5))
         run.finish()
         track, time = run.linker.molecule().reshape(-1, 4), np.linspace(-1, 1, 41)
-        jumps[preparation] = np.abs(track - np.vander(time, 5) @ np.polyfit(time, track, 4)).max()
-    assert jumps["settled"] > 3 * jumps["quiet"]
+        jumps[preparation] = np.abs(track - np.vander(time, 4) @ np.polyfit(time, track, 3)).max()
+    assert jumps["quiet"] < 0.02 and jumps["settled"] > 4 * jumps["quiet"], jumps
 
 
 def test_it_reaches_what_settling_cannot():

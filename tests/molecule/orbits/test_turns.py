@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vmsim.geometry import Disc
+from vmsim.molecule.orbits.episodes import episodes
 from vmsim.vortices import classify
 
 TIME = np.arange(0, 12000, 10.0)
@@ -44,3 +45,20 @@ def test_one_turn_is_too_few():
 def test_in_a_round_trap_a_short_arc_gives_the_rate():
     verdict = judged(np.pi / 2 - 2 * np.pi * TIME / 1e5, mirrored=True)
     assert (verdict.regime, verdict.period, "0.12 of a turn" in verdict.note) == ("clockwise", pytest.approx(1e5), True)
+
+
+@given(st.floats(0.1, 1.0), st.integers(3, 9), st.sampled_from([1, -1]), st.sampled_from([3.3, 4, 9, 20]))
+def test_swings_that_end_by_going_over_the_top(amplitude, count, sense, beyond):
+    time = np.arange(0, 1000 * (count + beyond / 4), 10.0)
+    late = time - 1000 * count
+    angle = np.pi / 2 + sense * np.where(
+        late < 0, amplitude * np.sin(2 * np.pi * time / 1000), (amplitude + beyond) * late / late[-1]
+    )
+    first, second = episodes(time, 10 * np.transpose([np.cos(angle), np.sin(angle)]))
+    assert (first.kind, first.turns, first.period) == (
+        "pendulum",
+        pytest.approx(count, abs=1),
+        pytest.approx(1000, rel=0.02),
+    )
+    assert second.kind == ("anticlockwise" if sense > 0 else "clockwise") and 0 <= first.end - 1000 * count < 300
+    assert judged(angle, time).regime == "irregular"

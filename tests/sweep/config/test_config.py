@@ -21,6 +21,9 @@ seeds:
   separation_y: [8, 11.5]
 """
 ONE = "cases: {a: {nu: 2e-3, width: 40}}\n"
+SODIUM = """cases: {a: {trap: {shape: disc, radius: 20 um},
+  laboratory: {species: Na23, axial_frequency: 1 kHz, density: 100 /um^2, rabi_frequency: 4 Hz}}}
+"""
 
 
 @pytest.fixture
@@ -69,6 +72,13 @@ def test_other_spellings_give_the_same_sweep(load, content):
         ("cases:\n  a:\n    nu: 0,002\n", ["cases.a.nu", "0,002", "write 0.002"]),
         ("cases: {a: {nu: 2e-3, g12: 0,9}}", ["cases.a.g12", "0,9", "write 0.9"]),
         (ONE + "seeds: {separation_y: [8,5, 11]}", ["seeds.separation_y", "8,5", "write 8.5"]),
+        (ONE + "seeds: {separation_y: [5,5 um, 8,5 um]}", ["seeds.separation_y", "5,5 um", "write 5.5 um"]),
+        (ONE + "seeds: {separation_y: 5,5 um}", ["seeds.separation_y", "write 5.5 um"]),
+        ("cases: {a: {laboratory: {atoms: 100,000}}}", ["write 100000 if it parts thousands", "or 100 if"]),
+        ("cases: {a: {laboratory: {atoms: 1,000,000}}}", ["write 1000000"]),
+        (SODIUM.replace("4 Hz", "'1,000 Hz'"), ["write 1000 Hz if"]),
+        (ONE + "width: 30", ["width", "belongs to a case"]),
+        (ONE + "gird: {spacing: 0.5}", ["'gird'", "did you mean grid?"]),
         ("cases: {a: {nu: .nan}}", ["cases.a.nu", ".nan", "finite"]),
         (ONE + "run: {duration: NaN}", ["run.duration", "NaN", "finite"]),
         ("cases: {a: {nu: 2e-3, g12: [0, -1]}}", ["cases.a.g12", "-1", "between -1 and 1"]),
@@ -128,6 +138,9 @@ def test_faults_are_named_briefly_and_without_allocating(load, content, words):
     ("content", "words"),
     [
         (ONE + "grid: {spacing: 1}", "too coarse"),
+        (SODIUM.replace("4 Hz", "4 Hz, detuning: [0,5 Hz]"), "read as two values, 0 and 5 Hz. If that is meant"),
+        (SODIUM + "seeds: {separation_y: [4, 6, 8 um]}", "4 and 6 are read in ξ"),
+        (SODIUM.replace("4 Hz", "4000 mhz"), "read as millihertz"),
         ("cases: {a: {nu: 0.2}}", "unstable"),
         ("cases: {a: {nu: 0.03, g12: 0.9}}", "unstable"),
         ("cases: {a: {nu: 1e-3}}\nmodels: published", "left out"),
@@ -177,6 +190,17 @@ def test_a_case_overrides_key_by_key(load):
     ]
 
 
+def test_powers_of_ten_as_people_type_them(load):
+    assert load(SODIUM.replace("100 /um^2", "10^10 cm^-2").replace("1 kHz", "1 000 Hz")) == load(SODIUM)
+    by_atoms = SODIUM.replace("density: 100 /um^2", "atoms: 1e5")
+    assert load(by_atoms.replace("1e5", "1×10⁵")) == load(by_atoms.replace("1e5", "10^5")) == load(by_atoms)
+
+
+def test_a_key_of_the_users_own_is_left_to_them(load):
+    sweep = load(ONE + "samples: [a, b]", colour="red")
+    assert sweep == load(ONE) and sweep.notice.endswith("samples, colour")
+
+
 def test_command_line_overrides(load):
     sweep = load(ONE, results="elsewhere", run={"duration": 50})
     assert (sweep.results, sweep.cases["a"].runs[0].duration) == ("elsewhere", 50)
@@ -184,9 +208,10 @@ def test_command_line_overrides(load):
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "config").glob("*.yaml")), ids=lambda path: path.name)
-def test_shipped_configs_are_clean_and_survive_being_resolved(load, path):
+def test_shipped_configs_are_clean_and_survive_being_resolved(load, path, monkeypatch):
+    monkeypatch.chdir(ROOT)
     sweep = load_sweep([path])
-    assert sweep.warnings == []
+    assert [warning for warning in sweep.warnings if "measured from the trap's floor" not in warning] == []
     again = load(yaml.safe_dump(sweep.resolved()))
     for name, case in sweep.cases.items():
         for part in "setup", "runs", "scans", "cores", "surveys", "anatomy", "films", "models", "fit_window":

@@ -5,6 +5,7 @@ import resource
 import signal
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -104,6 +105,21 @@ def test_foreign_and_truncated_checkpoints_are_dropped(tmp_path, caplog):
             checkpoint.path.write_bytes(damaged)
             assert checkpoint.load() is None
     assert (caplog.text.count("other solver code"), caplog.text.count("is truncated")) == (2, 3)
+
+
+def test_a_fault_of_the_file_system_costs_no_checkpoint(tmp_path, monkeypatch):
+    checkpoint, read, faults = Checkpoint(tmp_path / "job.nc", "job", 1), Path.read_bytes, [errno.EACCES, errno.ESTALE]
+    checkpoint.save({"rows": [1]})
+
+    def flaky(path):
+        if faults:
+            raise OSError(faults.pop(0), "for now")
+        return read(path)
+
+    monkeypatch.setattr(Path, "read_bytes", flaky)
+    with pytest.raises(PermissionError):
+        checkpoint.load()
+    assert checkpoint.load()["rows"] == [1] and not faults
 
 
 @contextmanager

@@ -20,7 +20,7 @@ from vmsim.sweep.stages.simulate.survey import survey
 from vmsim.sweep.storage.checkpoints import Checkpoint
 from vmsim.sweep.storage.corrections import corrections_since
 from vmsim.sweep.storage.files import read_dataset, write_dataset
-from vmsim.sweep.storage.simulations import checkpoint_identities, why_outdated
+from vmsim.sweep.storage.simulations import checkpoint_for, why_outdated
 
 RELEASED = ROOT / "tests" / "released"
 # For each file: its case, which of the case's jobs wrote it, and that job's place in their list.
@@ -58,7 +58,7 @@ def orbit_numbers(run):
     orbit = trajectories([run]).isel(seed=0)
     # The documented accuracy: 0.3 % in the period.
     numbers = {"period": (np.log(orbit["period"].values), 0.003), "track": (orbit["y"].values[:, :30], 0.02)}
-    return numbers | ({"seed_error": (run.attrs["seed_error"], 0.001)} if "seed_error" in run.attrs else {})
+    return numbers | ({"seed_error": (run.attrs["seed_error"], 0.001)} if run.attrs["seed_error"] > 0 else {})
 
 
 def columns(**tolerances):
@@ -115,8 +115,7 @@ def test_the_numbers_are_as_released(label, tmp_path):
 def test_a_released_checkpoint_carries_on(saved, tmp_path):
     label = saved.replace("twin", "run_quiet")
     shutil.copy(RELEASED / f"{saved}.checkpoint", tmp_path / "job.checkpoint")
-    identity, *earlier = checkpoint_identities(job_of(label))
-    checkpoint = Checkpoint(tmp_path / "job.nc", identity, 1e9, earlier)
+    checkpoint = checkpoint_for(job_of(label), tmp_path / "job.nc", 1e9, "")
     assert checkpoint.load() is not None
     assert_as_released(label, tmp_path, checkpoint)
 

@@ -7,10 +7,10 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.cells import cell_count
+from vmsim.geometry.trap import DEFAULT_SPACING
 from vmsim.gpe.domains import transforms, waves
 from vmsim.gpe.domains.base import Domain, screened_vortex
 from vmsim.gpe.domains.transforms import ROW_PADDING, Workspace
-from vmsim.numerics.resolution import DEFAULT_SPACING
 
 
 class TwistedBox(Domain):

@@ -5,10 +5,10 @@ import numpy as np
 from vmsim._support.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.geometry.channel import StraightChannel
+from vmsim.geometry.trap import DEFAULT_SPACING
 from vmsim.gpe.domains import transforms, waves
 from vmsim.gpe.domains.base import ConfinedDomain, core_profile
 from vmsim.gpe.domains.transforms import Workspace
-from vmsim.numerics.resolution import DEFAULT_SPACING
 
 
 class Channel(ConfinedDomain):
@@ -16,9 +16,16 @@ class Channel(ConfinedDomain):
 
     has_walls = True
 
-    def __init__(self, width: float, *, spacing: float = DEFAULT_SPACING, shape: tuple[int, int] | None = None) -> None:
-        self.geometry = StraightChannel(float(width))
-        super().__init__(2 * width, width, shape or self.geometry.grid_shape(spacing))
+    def __init__(
+        self,
+        width: float,
+        *,
+        spacing: float = DEFAULT_SPACING,
+        shape: tuple[int, int] | None = None,
+        length: float | None = None,
+    ) -> None:
+        self.geometry = StraightChannel(float(width), None if length in (None, 2 * width) else length)
+        super().__init__(*self.geometry.span, shape or self.geometry.grid_shape(spacing))
         rows, columns = self.shape
         self.twist: Complex = np.exp(1j * np.pi * self.x / self.length)
         self.kx = 2 * np.pi * np.fft.fftfreq(columns, self.dx) + np.pi / self.length
@@ -61,7 +68,7 @@ class Channel(ConfinedDomain):
         far = np.exp(-rate * self.length)
         flow = (1 - 1 / own) * (1 - far * own) * (1 - far / own)
         flow *= ((1 + 1 / image) * (1 + far * image) * (1 + far / image)).conj()
-        flow *= np.exp(1j * rate * vortex.imag * (self.x / self.width - 1))
+        flow *= np.exp(1j * rate * vortex.imag * (2 * self.x / self.length - 1))
         along = (self.x - vortex.real + self.length / 2) % self.length - self.length / 2
         across = self.y[:, None]
         amplitude = core_profile(np.sqrt(along**2 + (across - vortex.imag) ** 2))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from os import PathLike, fspath
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +11,27 @@ from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.custom import CustomTrap
-from vmsim.geometry.trap import POTENTIAL_CEILING, TrapGeometry
+from vmsim.geometry.potential_file import PotentialFile
+from vmsim.geometry.trap import DEFAULT_SPACING, POTENTIAL_CEILING, TrapGeometry
 from vmsim.gpe.domains import waves
 from vmsim.gpe.domains.base import ConfinedDomain, screened_vortex
 from vmsim.gpe.domains.channel import Channel
 from vmsim.gpe.domains.transforms import Workspace
-from vmsim.numerics.resolution import DEFAULT_SPACING
+
+
+def _as_trap(given: object) -> TrapGeometry:
+    if isinstance(given, TrapGeometry):
+        return given
+    if isinstance(given, str | PathLike):
+        return PotentialFile(fspath(given))
+    if isinstance(given, Geometry):
+        raise TypeError(f"{given} is no trap; its grid is Channel(width, length=…)")
+    if not callable(given):
+        raise TypeError(
+            f"a Trap needs a shape, a file's path or a function U(x, y), not {type(given).__name__}. An array does not "
+            "say where its points lie: save it with numpy.save, and take PotentialFile(path, pixel_size=…)"
+        )
+    return CustomTrap(given)
 
 
 class Trap(ConfinedDomain):
@@ -28,18 +44,18 @@ class Trap(ConfinedDomain):
 
     def __init__(
         self,
-        geometry: TrapGeometry | Callable[..., ArrayLike],
+        geometry: TrapGeometry | Callable[..., ArrayLike] | str | PathLike,
         *,
         spacing: float = DEFAULT_SPACING,
         shape: tuple[int, int] | None = None,
     ) -> None:
-        self.geometry = trap = geometry if isinstance(geometry, TrapGeometry) else CustomTrap(geometry)
+        self.geometry = trap = _as_trap(geometry)
         super().__init__(*trap.box, shape or trap.grid_shape(spacing))
         trap.check_spacing(self.spacing)
         self.ky, self.kx = (
             2 * np.pi * np.fft.fftfreq(n, step) for n, step in zip(self.shape, (self.dy, self.dx), strict=True)
         )
-        self.potential = np.minimum(trap.potential(*np.meshgrid(self.x, self.y)), POTENTIAL_CEILING)
+        self.potential = np.minimum(trap.on_grid(self.x, self.y), POTENTIAL_CEILING)
         if self.has_inversion:
             # One field stands for two only if this holds exactly.
             self.potential = (self.potential + self.potential[::-1, ::-1]) / 2
@@ -81,4 +97,4 @@ def domain_of(
 ) -> ConfinedDomain:
     if isinstance(geometry, TrapGeometry):
         return Trap(geometry, spacing=spacing, shape=shape)
-    return Channel(geometry.span[1], spacing=spacing, shape=shape)
+    return Channel(geometry.span[1], spacing=spacing, shape=shape, length=geometry.span[0])

@@ -66,6 +66,7 @@ class Stepper:
         if not 0 < self.dt < limit:
             raise ValueError(f"dt = {dt}: on this grid it must lie between 0 and the stability limit, {limit:.4g}")
         check_fields(condensate, domain, fields)
+        domain.geometry.check_holds(condensate.fill_level)
         rows, columns = domain.shape
         self.cap = kinetic_cap(domain.dx, domain.dy) if capped else math.inf
         self._layout = layout_of(domain, self.dt, self.cap)

@@ -15,6 +15,7 @@ from vmsim.gpe.statics.minimise import Minimum, minimise
 def _ground_state(condensate: Condensate, trap: Domain) -> Minimum:
     if not isinstance(trap, Trap):
         raise ValueError("only a Trap has a ground state without vortices; the channel and the box are twisted")
+    trap.geometry.check_holds(condensate.fill_level)
     guess = np.multiply.outer(np.sqrt(condensate.densities) + 0j, trap.amplitude)
     return minimise(condensate, trap, guess, tolerance=1e-10)
 

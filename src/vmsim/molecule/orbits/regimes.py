@@ -16,7 +16,8 @@ from vmsim.geometry.base import Geometry
 from vmsim.geometry.channel import StraightChannel
 from vmsim.geometry.placement import centre_of, separation_of
 from vmsim.molecule.orbits import turns
-from vmsim.molecule.orbits.verdict import Circumstances, Regime, Verdict
+from vmsim.molecule.orbits.episodes import unwrapped_angle
+from vmsim.molecule.orbits.verdict import CLOSED, Circumstances, Regime, Verdict
 from vmsim.vortices.link import Linker
 
 _ON_AXIS, _AT_ORIGIN = 0.01, 1e-5
@@ -24,6 +25,8 @@ _ON_AXIS, _AT_ORIGIN = 0.01, 1e-5
 _MARGIN, _RELATIVE_MARGIN = 0.1, 0.05
 # A stationary molecule moves less than this in its geometry's slow time, and proportionally less in a shorter one.
 _STATIONARY_RADIUS = 0.3
+# A rotation whose size changes by more than this share in half a turn is not closed.
+MOST_GAP = 0.25
 
 
 def _crossings(time: Real, value: Real) -> list[tuple[float, float]]:
@@ -47,10 +50,17 @@ def _crossings(time: Real, value: Real) -> list[tuple[float, float]]:
 
 
 def _closed(time: Real, separation: Real, circumstances: Circumstances) -> Verdict | None:
-    half_period = circumstances.half_period
-    on_axis = (np.abs(separation[0]) < _ON_AXIS) & np.isin([0, 1], circumstances.mirror_axes)
-    axis = int(on_axis[1] and not on_axis[0])
-    crossings = ([(float(time[0]), 0.0)] if on_axis[axis] else []) + _crossings(time, separation[:, axis])
+    """By the axis that it starts on, or else by the first that it crosses often enough."""
+    axes = sorted(circumstances.mirror_axes, reverse=circumstances.geometry.is_tall)
+    starts_on = [axis for axis in axes if abs(separation[0, axis]) < _ON_AXIS]
+    return next(
+        filter(None, (_closed_on(axis, time, separation, circumstances) for axis in starts_on[:1] or axes)), None
+    )
+
+
+def _closed_on(axis: int, time: Real, separation: Real, circumstances: Circumstances) -> Verdict | None:
+    half_period, on_axis = circumstances.half_period, abs(separation[0, axis]) < _ON_AXIS
+    crossings = ([(float(time[0]), 0.0)] if on_axis else []) + _crossings(time, separation[:, axis])
     halves = 1 if half_period else 2
     if len(crossings) <= halves:
         return None
@@ -61,21 +71,39 @@ def _closed(time: Real, separation: Real, circumstances: Circumstances) -> Verdi
     if np.abs(steps).max() > np.pi / 2:
         return Verdict("undecided", note="it turns too far between samples: shorten the sample interval")
     sides = np.interp([start, middle], time, separation[:, 1 - axis])
+    if len(circumstances.mirror_axes) == 2 and sides[0] * sides[1] < 0 and abs(sides[1] / sides[0] + 1) > MOST_GAP:
+        # The second mirror would bring it round at the same size.
+        return Verdict(
+            "undecided", note=f"its orbit does not close: its size changed by {-sides[1] / sides[0] - 1:+.0%}"
+        )
     rotation: Regime = "anticlockwise" if steps.sum() > 0 else "clockwise"
     return Verdict(
         "pendulum" if sides[0] * sides[1] > 0 else rotation,
         period=2 / halves * (end - start),
         period_uncertainty=2 / halves * math.hypot(start_error, end_error),
         window=(start, end),
-        mirror_axis=axis if half_period and on_axis[axis] else None,
+        mirror_axis=axis if half_period and on_axis else None,
     )
 
 
-def _bound_orbit(time: Real, separation: Real, circumstances: Circumstances) -> Verdict | None:
-    if not circumstances.mirror_axes:
-        return turns.over_several_turns(time, separation)
-    verdict = _closed(time, separation, circumstances)
-    return verdict or (turns.steady_rotation(time, separation) if circumstances.turns_rigidly else None)
+def _bound_orbit(time: Real, separation: Real, circumstances: Circumstances, escaped: bool) -> Verdict | None:
+    """An orbit that a mirror has once closed stays closed. No number of turns proves as much."""
+    mirrored = _closed(time, separation, circumstances)
+    if mirrored and mirrored.regime in CLOSED:
+        return mirrored
+    if escaped:
+        return None
+    if mirrored is None and circumstances.turns_rigidly:
+        return turns.steady_rotation(time, separation)
+    # In a square, a pendulum swings about a diagonal, and crosses no axis.
+    may_count = mirrored or not circumstances.mirror_axes or not circumstances.geometry.endless
+    return (
+        turns.over_several_turns(time, separation) if may_count and not _is_sparse(separation) else None
+    ) or mirrored
+
+
+def _is_sparse(separation: Real) -> bool:
+    return bool(np.median(np.abs(np.diff(unwrapped_angle(separation)))) > np.pi / 2)
 
 
 def _classify(time: Real, separation: Real, circumstances: Circumstances, escaped: bool) -> Verdict:
@@ -86,11 +114,10 @@ def _classify(time: Real, separation: Real, circumstances: Circumstances, escape
         note = "this fixed point is unstable: round-off has parted the vortices" if parted else ""
         return Verdict("stationary", window=(float(time[0]), float(time[valid][-1])), note=note)
     bound = valid & np.logical_and.accumulate(~(np.abs(separation[:, 0]) > geometry.escape_distance))
-    # An orbit that has once closed stays closed. Without a mirror, no number of turns proves as much.
-    provable = circumstances.mirror_axes or not escaped
-    if provable and bound.sum() > 3 and (verdict := _bound_orbit(time[bound], separation[bound], circumstances)):
+    escaped = escaped or bool((valid & ~bound).any())
+    if bound.sum() > 3 and (verdict := _bound_orbit(time[bound], separation[bound], circumstances, escaped)):
         return verdict
-    if escaped or (valid & ~bound).any():
+    if escaped:
         return Verdict("unbound")
     if not valid.all():
         return Verdict("undecided", note="a vortex was lost")

@@ -14,7 +14,13 @@ from vmsim.numerics.resolution import SETTLE_TIME
 # A tight molecule's period goes about as d⁴, and that of a wider one far more weakly.
 _TIGHT, _WIDE = 2.0, 0.25
 # The rough estimate may be this many times too low.
-ROUGHNESS = 4
+_ROUGHNESS = 4
+# Errors below this are left to the rough estimate.
+_WORTH_A_TWIN = 0.01
+
+
+def needs_twin(rough_error: float) -> bool:
+    return _ROUGHNESS * rough_error > _WORTH_A_TWIN
 
 
 def rough_seed_error(
@@ -46,6 +52,8 @@ def twin_duration(verdict: Verdict, condensate: Condensate) -> float:
 def seed_error_from_twin(time: Real, separation: Real, verdict: Verdict, twin_time: Real, twin: Real) -> float:
     """By how much time must be stretched to lay a track on that of a twin, whose orbit may be a little wider."""
     known, twin_known = np.isfinite(separation).all(axis=1), np.isfinite(twin).all(axis=1)
+    if twin_known.mean() < 0.5:
+        return math.nan
     time, separation, twin_time, twin = time[known], separation[known], twin_time[twin_known], twin[twin_known]
     centre = np.zeros(2)
     if verdict.regime == "pendulum":

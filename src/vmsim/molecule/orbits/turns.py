@@ -8,32 +8,17 @@ import math
 import numpy as np
 
 from vmsim._support.arrays import Real
+from vmsim.molecule.orbits.episodes import JITTER, MOST_SETBACK, episodes, turn_times, turning_points, unwrapped_angle
 from vmsim.molecule.orbits.verdict import Regime, Verdict
 
 LEAST_TURNS = 2
+_CHANGES = "it is not regular: it changes between swinging and turning"
 # Turns whose durations scatter by more than this share have no period worth the name.
 _MOST_SPREAD = 0.15
-# A rotation may fall back by this angle on its way round.
-_MOST_SETBACK = np.pi / 2
-# Sound shakes a vortex by less than this, in ξ.
-JITTER = 0.1
-
-
-def unwrapped_angle(points: Real) -> Real:
-    return np.unwrap(np.arctan2(points[:, 1], points[:, 0]))
 
 
 def _sense(rate: float) -> Regime:
     return "anticlockwise" if rate > 0 else "clockwise"
-
-
-def _turn_times(time: Real, angle: Real) -> Real:
-    """The start, and when each whole turn in the overall sense was first completed."""
-    progress = (angle - angle[0]) * np.sign(angle[-1] - angle[0])
-    goals = 2 * np.pi * np.arange(1, progress.max() // (2 * np.pi) + 1)
-    after = np.searchsorted(np.maximum.accumulate(progress), goals)
-    share = (goals - progress[after - 1]) / (progress[after] - progress[after - 1])
-    return np.r_[time[0], time[after - 1] + share * (time[after] - time[after - 1])]
 
 
 def _swing_times(time: Real, angle: Real, distance: float) -> Real:
@@ -46,17 +31,6 @@ def _swing_times(time: Real, angle: Real, distance: float) -> Real:
         i = before + np.flatnonzero(np.diff(offset[before : after + 1] > 0))[0]
         found.append(time[i] + (time[i + 1] - time[i]) * offset[i] / (offset[i] - offset[i + 1]))
     return np.array(found)
-
-
-def _reversals(angle: Real) -> int:
-    """How often the angle turns back by more than a rotation may."""
-    count, sense, furthest = 0, 0.0, angle[0]
-    for value in angle:
-        if (value - furthest) * sense > 0:
-            furthest = value
-        elif abs(value - furthest) > _MOST_SETBACK:
-            count, sense, furthest = count + bool(sense), np.sign(value - furthest), value
-    return count
 
 
 def _mean_over(times: Real, regime: Regime) -> Verdict | None:
@@ -78,12 +52,14 @@ def over_several_turns(time: Real, separation: Real) -> Verdict | None:
     angle, distance = unwrapped_angle(separation), np.hypot(*separation.T)
     if distance.max() < 3 * JITTER:
         return None
+    first, *later = episodes(time, separation) or [None]
+    if first and later and first.turns >= LEAST_TURNS:
+        return Verdict("irregular", note=_CHANGES, turns=first.turns + sum(max(1, each.turns) for each in later))
     if np.ptp(angle) < 2 * np.pi:
         return _mean_over(_swing_times(time, angle, float(distance.mean())), "pendulum")
-    if reversals := _reversals(angle):
-        note = "it is not regular: it changes between swinging and turning"
-        return Verdict("irregular", note=note, turns=int(reversals / 2 + np.ptp(angle) / (2 * np.pi)))
-    return _mean_over(_turn_times(time, angle), _sense(angle[-1] - angle[0]))
+    if (reversals := len(turning_points(angle, MOST_SETBACK)) - 2) > 0:
+        return Verdict("irregular", note=_CHANGES, turns=int(reversals / 2 + np.ptp(angle) / (2 * np.pi)))
+    return _mean_over(turn_times(time, angle), _sense(angle[-1] - angle[0]))
 
 
 def steady_rotation(time: Real, separation: Real) -> Verdict | None:
@@ -103,5 +79,5 @@ def period_of_centre(time: Real, centre: Real) -> float:
     """The mean time in which the molecule goes round the trap; NaN until it has, and inf if it stays in the middle."""
     if np.hypot(*centre.T).max() < 3 * JITTER:
         return math.inf
-    times = _turn_times(time, unwrapped_angle(centre))
+    times = turn_times(time, unwrapped_angle(centre))
     return float(np.diff(times).mean()) if len(times) > 1 else math.nan

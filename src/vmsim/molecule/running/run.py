@@ -216,7 +216,7 @@ class Run:
             return False
         if verdict.regime == "stationary":
             return self.time >= geometry.slow_time
-        if not circumstances.mirror_axes:
+        if verdict.turns or not circumstances.mirror_axes:
             return verdict.turns >= self.options.turns
         return verdict.regime in CLOSED and (verdict.mirror_axis is not None or self.time >= verdict.period)
 

@@ -59,6 +59,7 @@ def prepare_seed(
     A `settled` one has relaxed in imaginary time for `settle_time`, on which its period can depend. A `quiet` one
     moves from the first instant as it will go on moving, and needs no time to be chosen.
     """
+    domain.geometry.check_holds(condensate.fill_level)
     wanted = molecule_positions(separation, centre_y, centre_x)
     if problem := domain.geometry.misplaced(wanted):
         raise ValueError(f"separation {separation} about ({centre_x}, {centre_y}) {problem}")

@@ -1,12 +1,17 @@
 """How many atoms a geometry holds, in n₀ξ²."""
 
+import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
 from vmsim.condensate import Condensate
+from vmsim.condensate.laboratory import Laboratory, Scales, rounded
 from vmsim.geometry.base import Geometry
-from vmsim.numerics.resolution import DEFAULT_SPACING, resolved_spacing
+from vmsim.geometry.files.scaling import Scaled
+from vmsim.geometry.trap import DEFAULT_SPACING
+from vmsim.numerics.resolution import resolved_spacing
 
 # A larger cloud's edge matters too little to be worth solving for.
 _MOST_CELLS = 2**20
@@ -33,3 +38,36 @@ def cloud_size(condensate: Condensate, geometry: Geometry) -> float:
 
     trap = domain_of(geometry, spacing=min(spacing, geometry.coarsest_spacing))
     return particle_number(trap, ground_state(condensate, trap))
+
+
+def _guess_from_file(laboratory: Laboratory, atoms: float, file: Scaled) -> tuple[float, float]:
+    """n₀ by Thomas and Fermi's rule, and the power of n₀ with which the atoms grow: from 1 in a box to 2 in a bowl."""
+
+    def held(n0: float) -> float:
+        condensate, scales = laboratory.at(n0)
+        x, y, values = file.bare(scales.xi_um, scales.time_ms)
+        floor = np.quantile(values[values <= (values.min() + np.median(values[[0, -1]])) / 2], 0.1)
+        area = np.outer(np.gradient(y), np.gradient(x)) * scales.xi_um**2
+        return float(n0 * sum(condensate.densities) * np.sum((1 + floor - values).clip(0) * area))
+
+    x, y, _ = file.bare(1.0, 1.0)
+    n0 = 2 * atoms / (np.ptp(x) * np.ptp(y))
+    for _ in range(8):
+        power = max(1.0, math.log(held(1.1 * n0) / held(n0), 1.1))
+        n0 *= (atoms / held(n0)) ** (1 / power)
+    return n0, power
+
+
+def with_atoms(
+    laboratory: Laboratory, atoms: float, geometry_at: Callable[[Scales], Geometry], extent: float | Scaled
+) -> tuple[Condensate, Scales]:
+    """In units of ξ the cloud grows about as a power of n₀, so each estimate of its size corrects n₀ by a factor."""
+    wanted, from_file = atoms / laboratory.atoms_per_unit, isinstance(extent, Scaled)
+    n0, power = _guess_from_file(laboratory, atoms, extent) if isinstance(extent, Scaled) else (atoms / extent**2, 1)
+    for size, rounds in (rough_cloud_size, 0 if from_file else 12), (cloud_size, 8):
+        for _ in range(rounds):
+            condensate, scales = laboratory.at(n0)
+            n0 *= (factor := wanted / size(condensate, geometry_at(scales))) ** (1 / power)
+            if abs(factor - 1) < 1e-3:
+                break
+    return laboratory.at(rounded(n0, 4))

@@ -48,7 +48,8 @@ class Family:
         sizes = {key: value for key, value in chosen.items() if isinstance(value, Measure)}
         spans = [size for key, size in sizes.items() if not key.startswith("wall_")]
         least = min(spans).value if spans and all(size.has_unit for size in spans) else None
-        condensate, scales = realised(chosen, lambda scales: self._geometries.geometry(chosen, scales), least)
+        file = self._geometries.file_in_micrometres(chosen) if "atoms" in chosen else None
+        condensate, scales = realised(chosen, lambda scales: self._geometries.geometry(chosen, scales), least or file)
         given = {COLUMNS[key][0]: rounded(chosen[key] * COLUMNS[key][1], 10) for key in COLUMNS if key in chosen}
         geometry = self._geometries.geometry(chosen, scales)
         for key, size in geometry.sizes.items():

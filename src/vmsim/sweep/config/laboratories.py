@@ -7,10 +7,11 @@ from pydantic import PlainValidator, model_validator
 
 from vmsim._support.units import BOHR_UM, Kind
 from vmsim.condensate import Condensate
-from vmsim.condensate.laboratory import Laboratory, Scales, rounded
+from vmsim.condensate.laboratory import Laboratory, Scales
 from vmsim.condensate.species import SPECIES
 from vmsim.geometry.base import Geometry
-from vmsim.sweep.config.atoms import cloud_size, rough_cloud_size
+from vmsim.geometry.files.scaling import Scaled
+from vmsim.sweep.config.atoms import with_atoms
 from vmsim.sweep.config.measures import quantities
 from vmsim.sweep.config.section import Section
 from vmsim.sweep.config.values import Reader, number, several
@@ -88,27 +89,16 @@ class LaboratorySection(Section):
         return {key: found[key] for key in COLUMNS if key in found}
 
 
-def _with_atoms(
-    laboratory: Laboratory, atoms: float, geometry_at: Callable[[Scales], Geometry], typical_um: float
-) -> tuple[Condensate, Scales]:
-    """In units of ξ the cloud grows about as n₀, so each estimate of its size corrects n₀ by a factor."""
-    wanted, n0 = atoms / laboratory.atoms_per_unit, atoms / typical_um**2
-    for size, rounds in (rough_cloud_size, 12), (cloud_size, 8):
-        for _ in range(rounds):
-            condensate, scales = laboratory.at(n0)
-            n0 *= (factor := wanted / size(condensate, geometry_at(scales)))
-            if abs(factor - 1) < 1e-3:
-                break
-    return laboratory.at(rounded(n0, 4))
-
-
 def realised(
-    chosen: Mapping[str, Any], geometry_at: Callable[[Scales], Geometry], size_um: float | None
+    chosen: Mapping[str, Any], geometry_at: Callable[[Scales], Geometry], extent: float | Scaled | None
 ) -> tuple[Condensate, Scales]:
-    """For one value of each key. `size_um` is the trap's least size, if its sizes have units."""
+    """For one value of each key. If the trap's sizes have units, `extent` is the least in µm, or its file."""
     laboratory = Laboratory(**{key: chosen[key] for key in Laboratory.__dataclass_fields__})
     if "density" in chosen:
         return laboratory.with_density(chosen["density"])
-    if size_um is None:
-        raise ValueError("atoms fix the density only if the trap's sizes have units, such as 48 um; or give a density")
-    return _with_atoms(laboratory, chosen["atoms"], geometry_at, size_um)
+    if extent is None:
+        raise ValueError(
+            "atoms fix the density only if the trap's sizes have units, such as 48 um, or its file's coordinates do; "
+            "or give a density"
+        )
+    return with_atoms(laboratory, chosen["atoms"], geometry_at, extent)

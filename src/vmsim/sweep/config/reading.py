@@ -4,33 +4,29 @@ Scalars stay text, for the schema to read. YAML's own guesses would make 2e-4 a 
 Only its nulls become None, which stands for a key that is left out.
 """
 
-import codecs
 import itertools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
+from vmsim._support.numerals import comma_mend
+from vmsim._support.text import decoded
+from vmsim._support.units import has_unit
+
 _MAX_VALUES = 1_000_000
 _NULLS = ("", "~", "null", "Null", "NULL")
-_BYTE_ORDER_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 
 
 class ConfigError(ValueError):
     """A config that cannot be run. The message names the key, the value and the mend."""
 
 
-def _decode(raw: bytes) -> str:
-    """Bytes of an unknown code page become U+FFFD: harmless in a comment, and refused anywhere else."""
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), "utf-8-sig")
-    return raw.decode(encoding, errors="replace").replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
+class _Reading(NamedTuple):
+    counter: Iterator[int]
+    warnings: list[str]
 
 
 def _refuse(node: yaml.Node, key: str, problem: str) -> ConfigError:
@@ -42,36 +38,53 @@ def _split_number(before: yaml.Node, after: yaml.Node) -> bool:
     if not (isinstance(before, yaml.ScalarNode) and isinstance(after, yaml.ScalarNode)):
         return False
     touching = after.start_mark.index == before.end_mark.index + 1
-    return touching and bool(re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", f"{before.value},{after.value}"))
+    digits = re.fullmatch(r"[-+]?\d+", before.value) and re.match(r"\d+($|[^\d.])", after.value)
+    return touching and bool(digits)
 
 
-def _decimal_comma(before: yaml.Node, after: yaml.Node, key: str) -> ConfigError:
-    whole, fraction = before.value, after.value
-    return _refuse(before, key, f"{whole},{fraction} has a decimal comma; write {whole}.{fraction}")
+def _joined(nodes: Sequence[yaml.Node], first: int) -> str:
+    """The text from the node `first` on, as far as bare commas part its digits."""
+    last = first + 1
+    while last + 1 < len(nodes) and _split_number(nodes[last], nodes[last + 1]) and len(nodes[last].value) == 3:
+        last += 1
+    return ",".join(node.value for node in nodes[first : last + 1])
 
 
-def _check_list(node: yaml.SequenceNode, key: str) -> None:
-    """[8,11,18] is three numbers, but [8,5, 11] and [0,002] are not what they parse as."""
+def _check_list(node: yaml.SequenceNode, key: str, reading: _Reading) -> None:
+    """[8,11,18] is three numbers, but [8,5, 11], [0,002] and [5,5 um, 8,5 um] are not what they parse as."""
     pairs = list(itertools.pairwise(node.value))
     spaced = any(after.start_mark.index > before.end_mark.index + 1 for before, after in pairs)
-    for before, after in pairs:
-        if _split_number(before, after) and (spaced or re.match(r"0\d", after.value)):
-            raise ConfigError(f"{_decimal_comma(before, after, key)}, or for two numbers put a space after the comma")
+    splits = [i for i, pair in enumerate(pairs) if _split_number(*pair)]
+    with_units = [i for i in splits if has_unit(pairs[i][1].value)]
+    for i in splits:
+        before, after = pairs[i]
+        # A zero needs no unit, so [0,5 Hz, 10 Hz] may well be three values.
+        bare_zero = float(before.value) == 0 and with_units == [i]
+        if re.match(r"0\d", after.value) or len(with_units) > 1 or (spaced and not bare_zero):
+            mend = f"{comma_mend(_joined(node.value, i))}, or for two numbers put a space after the comma"
+            raise _refuse(before, key, mend)
+        if with_units == [i] or (len(pairs) == 1 and re.fullmatch(r"\d{3}", after.value)):
+            text = f"{before.value},{after.value}"
+            reading.warnings.append(
+                f"{key}: {text} is read as two values, {before.value} and {after.value}. If that is meant, put a space "
+                f"after the comma. If it is one number, {comma_mend(text).partition('; ')[2]}"
+            )
 
 
-def _mapping(node: yaml.MappingNode, key: str, counter: Iterator[int]) -> dict[str, Any]:
+def _mapping(node: yaml.MappingNode, key: str, reading: _Reading) -> dict[str, Any]:
     own: dict[str, Any] = {}
     inherited: dict[str, Any] = {}
-    for (name, value), (following, _) in itertools.pairwise([*node.value, (node, node)]):
+    for i, (name, value) in enumerate(node.value):
         if not isinstance(name, yaml.ScalarNode):
             raise _refuse(name, key, "a key must be a plain name")
-        text = _plain(name, key, counter) or name.value
+        text = _plain(name, key, reading) or name.value
         path = f"{key}.{text}".lstrip(".")
-        if node.flow_style and _split_number(value, following):
-            raise _decimal_comma(value, following, path)
+        following = [value, *(later for later, _ in node.value[i + 1 : i + 5])]
+        if node.flow_style and following[1:] and _split_number(*following[:2]):
+            raise _refuse(value, path, comma_mend(_joined(following, 0)))
         if text in own:
             raise _refuse(name, path, "this key is given twice; keep one")
-        content = _plain(value, path, counter)
+        content = _plain(value, path, reading)
         if text != "<<":
             own[text] = content
             continue
@@ -82,24 +95,29 @@ def _mapping(node: yaml.MappingNode, key: str, counter: Iterator[int]) -> dict[s
     return inherited | own
 
 
-def _plain(node: yaml.Node, key: str, counter: Iterator[int]) -> Any:
-    if next(counter) > _MAX_VALUES:
+def _plain(node: yaml.Node, key: str, reading: _Reading) -> Any:
+    if next(reading.counter) > _MAX_VALUES:
         raise _refuse(node, key, f"the file expands to more than {_MAX_VALUES:,} values; use fewer aliases")
     if isinstance(node, yaml.MappingNode):
-        return _mapping(node, key, counter)
+        return _mapping(node, key, reading)
     if isinstance(node, yaml.SequenceNode):
         if node.flow_style:
-            _check_list(node, key)
-        return [_plain(item, key, counter) for item in node.value]
+            _check_list(node, key, reading)
+        return [_plain(item, key, reading) for item in node.value]
     if "\ufffd" in node.value:
         raise _refuse(node, key, f"{node.value!r} is not UTF-8; save the file as UTF-8")
     return None if not getattr(node, "style", None) and node.value in _NULLS else node.value
 
 
-def read_config(path: str | Path) -> dict[str, Any]:
+def read_config(path: str | Path, warnings: list[str] | None = None) -> dict[str, Any]:
+    """What may have been meant otherwise is added to `warnings`."""
     try:
-        root = yaml.compose(_decode(Path(path).read_bytes()), yaml.BaseLoader)
-        content = None if root is None else _plain(root, "", itertools.count())
+        root = yaml.compose(decoded(Path(path).read_bytes()), yaml.BaseLoader)
+        content = (
+            None
+            if root is None
+            else _plain(root, "", _Reading(itertools.count(), [] if warnings is None else warnings))
+        )
     except OSError as error:
         raise ConfigError(f"it cannot be read: {error.strerror}") from None
     except RecursionError:
@@ -117,12 +135,12 @@ def read_config(path: str | Path) -> dict[str, Any]:
 
 
 def with_nulls(value: Any) -> Any:
-    """`--config` leaves YAML's nulls as text."""
+    """Snakemake's reading of `--config` or of a module's config, as `read_config` would have it."""
     if isinstance(value, Mapping):
-        return {key: with_nulls(item) for key, item in value.items()}
+        return {str(key): with_nulls(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [with_nulls(item) for item in value]
-    return None if isinstance(value, str) and value in _NULLS else value
+    return None if value is None or str(value) in _NULLS else str(value)
 
 
 def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

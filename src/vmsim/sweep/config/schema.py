@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PlainValidator
 
-from vmsim.numerics.resolution import DEFAULT_SPACING, SETTLE_TIME
+from vmsim.geometry.trap import DEFAULT_SPACING
+from vmsim.numerics.resolution import SETTLE_TIME
 from vmsim.sweep.config.laboratories import LaboratorySection
 from vmsim.sweep.config.resources import megabytes, minutes
 from vmsim.sweep.config.section import Section
@@ -152,4 +153,5 @@ class Document(Sections):
     results: str = "results"
     checkpoint_interval: Positive = 300.0
     limits: Limits = Limits()
+    conda_environment: str | None = None
     cases: dict[str, Any]

@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 from vmsim.condensate.laboratory import Scales
 from vmsim.geometry.base import Geometry, GeometryError
 from vmsim.geometry.channel import StraightChannel
+from vmsim.geometry.files.scaling import Scaled
+from vmsim.geometry.potential_file import PotentialFile, read_scaled
 from vmsim.geometry.shapes import SHAPES
 from vmsim.sweep.config.measures import Measure, measures
 from vmsim.sweep.config.reading import ConfigError
-from vmsim.sweep.config.values import choice, number, several, suggestion
+from vmsim.sweep.config.values import choice, flag, number, several, suggestion
 
 SIDE = number("must be from 8 to 100000 ξ", lambda v: 8 <= v <= 1e5)
 DEFAULT_WIDTH = 100.0
-# Any other key of a shape is a length.
-_NUMBERS, _TEXTS = ("wall_height",), ("path",)
+# Any other key of a shape is a length, but those of a file, which reads them itself.
+_NUMBERS = ("wall_height",)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def _built(shape: str, sizes: tuple[tuple[str, Any], ...], _file_version: object) -> Geometry:
     """Reading and sampling a potential takes a while, and many cases may share it."""
     return SHAPES[shape](**dict(sizes))
@@ -32,6 +34,14 @@ class GeometryChoices(NamedTuple):
     shape: str | None
     values: dict[str, tuple[Any, ...]]
 
+    def file_in_micrometres(self, chosen: Mapping[str, Any]) -> Scaled | None:
+        """The numbers of its file, if it has one and that has lengths with units."""
+        try:
+            found = read_scaled(chosen["path"], dict(chosen)) if "path" in self.values else None
+        except GeometryError as error:
+            raise ConfigError(f"{self.key}.{error}") from None
+        return found if found and all(unit and unit.physical for unit in found.units[:2]) else None
+
     def geometry(self, chosen: Mapping[str, Any], scales: Scales | None) -> Geometry:
         sizes: dict[str, Any] = {}
         for name in self.values:
@@ -41,23 +51,34 @@ class GeometryChoices(NamedTuple):
                     return StraightChannel(SIDE(sizes[name]))
             except ValueError as error:
                 raise ConfigError(f"{self.key}.{name}: {error}") from None
-        files = [
-            (file.resolve(), file.stat().st_mtime_ns)
-            for name in _TEXTS
-            if (file := Path(sizes.get(name, ""))).is_file()
-        ]
+        version = None
+        if "path" in sizes:
+            sizes |= {"xi_um": scales.xi_um, "time_ms": scales.time_ms} if scales else {}
+            version = (file.resolve(), file.stat().st_mtime_ns) if (file := Path(sizes["path"])).is_file() else None
         try:
-            return _built(str(self.shape), tuple(sizes.items()), tuple(files))
+            return _built(str(self.shape), tuple(sizes.items()), version)
         except GeometryError as error:
             raise ConfigError(f"{self.key}.{error}") from None
 
 
-def _values(name: str, value: Any) -> tuple[Any, ...]:
-    if name not in _TEXTS:
-        return tuple(map(Measure, several(number())(value))) if name in _NUMBERS else measures("length")(value)
-    if not isinstance(value, str):
-        raise ValueError(f"{value!r} is not a path; give one file")
-    return (str(Path(value).expanduser()) if value.startswith("~/") else value,)
+def _file_option(name: str, value: Any) -> Any:
+    if name == "smooth":
+        return flag(value)
+    if name == "centre" and isinstance(value, list):
+        return tuple(map(str, value))
+    if isinstance(value, list | dict):
+        raise ValueError(
+            f"{value!r} cannot be swept; give one {'file' if name == 'path' else 'value'}, or a case for each"
+        )
+    if name == "path":
+        return str(Path(value).expanduser()) if str(value).startswith("~/") else str(value)
+    return None if name == "floor" and value == "auto" else str(value)
+
+
+def _values(shape: str | None, name: str, value: Any) -> tuple[Any, ...]:
+    if shape == PotentialFile.shape:
+        return (_file_option(name, value),)
+    return tuple(map(Measure, several(number())(value))) if name in _NUMBERS else measures("length")(value)
 
 
 def _shape(key: str, trap: Any) -> str:
@@ -92,7 +113,7 @@ def geometry_choices(case: str, width: Any, trap: Any) -> GeometryChoices:
     values = {}
     for name, value in given.items():
         try:
-            values[name] = _values(name, value)
+            values[name] = _values(shape, name, value)
         except ValueError as error:
             raise ConfigError(f"{key}.{name}: {error}") from None
     return GeometryChoices(key, shape, values)

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
+from vmsim._support.numerals import NUMBER, comma_mend, normalised, value_of
+
 MAX_COUNT = 100_000
 
 Reader = Callable[[Any], Any]
@@ -24,11 +26,11 @@ def number(rule: str = "", allowed: Callable[[float], bool] = lambda _: True) ->
     def read(value: Any) -> float:
         if value is None:
             raise ValueError("a list holds an empty value; take it out")
-        text = str(value).strip().replace("\N{MINUS SIGN}", "-")
-        if re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", text):
-            raise ValueError(f"{text} has a decimal comma; write {text.replace(',', '.')}, or a list in [brackets]")
+        text = normalised(value)
+        if comma := comma_mend(value):
+            raise ValueError(f"{comma}, or a list in [brackets]")
         try:
-            result = float(re.sub(r"(?i)\.(nan|inf)", r"\1", text))
+            result = value_of(text) if re.fullmatch(NUMBER, text) else float(re.sub(r"(?i)\.(nan|inf)", r"\1", text))
         except ValueError:
             raise ValueError(f"{value!r} is not a number; write one like 40, 0.9 or 2e-4") from None
         if not math.isfinite(result):

@@ -1,1 +1,1 @@
-"""Between Snakemake and the stages: what to run, in which process, for how long, and what the terminal shows."""
+"""All that knows of Snakemake: what its rules ask for, and the command that they run."""

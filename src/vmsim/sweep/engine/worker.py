@@ -1,103 +1,141 @@
-"""A process that runs one job's script after another, so that their imports are paid once."""
+"""Run one job's script after another, so that their imports are paid once."""
 
 import ctypes
 import gc
 import importlib
+import json
 import os
-import pickle
 import runpy
+import shutil
 import signal
+import socket
 import sys
+import threading
 import traceback
-from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import chdir, nullcontext, suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from vmsim._support.netcdf import switch_off_locks
-from vmsim.sweep.engine.usage import recording_usage
+from vmsim._support.atomic import set_aside
+from vmsim._support.netcdf import DamagedFileError, switch_off_locks
+from vmsim._support.sources import edited_since_import
+from vmsim.sweep.engine.client import POOL, WARM
+from vmsim.sweep.engine.frozen import thaw
+from vmsim.sweep.engine.slots import refusal_of
+from vmsim.sweep.engine.stock import write_receipt
+from vmsim.sweep.storage.fingerprints import script_fingerprint
 from vmsim.sweep.storage.logs import log, logging_to
+from vmsim.sweep.storage.recipes import Record
+from vmsim.sweep.storage.usage import recording_usage
+
+_PRELOADED = {"solves": "vmsim.sweep.stages.simulate.run", "draws": "vmsim.sweep.stages.report.figures"}
 
 
-@dataclass(frozen=True)
-class Task:
-    """What a script finds under the name `task`. `inputs` lists all files, and `named` those that have a name."""
-
-    script: Path
-    rule: str
-    inputs: list[str]
-    named: dict[str, Any]
-    outputs: list[str]
-    params: dict[str, Any]
-    wildcards: dict[str, str]
-    log: str
-    threads: int = 1
-    checkpoint_interval: float = 300.0
-
-    @property
-    def simulates(self) -> bool:
-        return "job" in self.params
-
-    @property
-    def solves(self) -> bool:
-        """Whether it loads the compiled kernels."""
-        return self.simulates or bool(self.params.get("solves"))
-
-
-def _run(task: Task, send: Any) -> str:
-    """Why the task failed; empty if it did not."""
-    try:
-        usage = recording_usage(Path(task.log).with_suffix(".tsv")) if task.simulates else nullcontext()
-        with logging_to(task.log, lambda warning: send("warning", warning)), usage:
+def perform(plan_file: str, output: str, code: str, threads: int, warn: Callable[[str], None]) -> None:
+    switch_off_locks()
+    plan = thaw(plan_file)
+    if (name := output.removeprefix(plan.prefix)) not in plan.tasks:
+        raise ValueError("this sweep has no such file; move its files with the key `results`, or a module's `prefix`")
+    task = replace(plan.tasks[name], threads=threads)
+    # Snakemake deletes the log that it knows of before each attempt, so a simulation keeps another of them all.
+    logs = [task.log, *[task.log.removesuffix("log") + "attempt"] * bool(task.job)]
+    record, usage = Record(plan.layout.root, task.outputs), recording_usage(Path(task.log).with_suffix(".tsv"))
+    with chdir(plan.prefix or "."):
+        stored = Path(plan.layout.root, task.params.get("quiet_file") or "-") if not task.job else Path(task.outputs[0])
+        if os.environ.get(POOL) == "" and refusal_of(stored).exists():
+            raise RuntimeError(refusal_of(stored).read_text(encoding="utf-8"))
+        record.path.unlink(missing_ok=True)
+        with logging_to(logs, warn), usage if task.job else nullcontext():
             try:
-                runpy.run_path(str(task.script), {"task": task})
-            except Exception:
+                runpy.run_path(str(task.script_file), {"task": task})
+            except Exception as error:
                 log.info("the job failed", exc_info=True)
+                error.add_note(f"See {plan.prefix}{task.log}")
+                if isinstance(error, DamagedFileError):
+                    error.add_note(f"It is kept as {set_aside(error.path)}; give the same command again to redo it")
                 raise
+        if task.job:
+            write_receipt(task)
+            Path(logs[1]).unlink()
+        elif code == script_fingerprint(task.script_file) and not edited_since_import():
+            record.write(plan.recipes[name])
+
+
+def _stop_at_the_end_of(descriptor: int, still: Callable[[], bool]) -> None:
+    """Once whoever holds the other end has gone, stop as if told to, so that a checkpoint is saved."""
+
+    def watch() -> None:
+        with suppress(OSError):
+            os.read(descriptor, 1)
+        os.close(descriptor)
+        if still():
+            os.kill(os.getpid(), signal.SIGTERM)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _outcome(connection: socket.socket, send: Callable[[str, str], None], *, first: bool) -> str:
+    with connection.makefile(encoding="utf-8") as requests:
+        folder, *request = json.loads(requests.readline())
+    if edited_since_import() and not first:
+        return "stale"
+    finished = threading.Event()
+    _stop_at_the_end_of(os.dup(connection.fileno()), lambda: not finished.is_set())
+    try:
+        with chdir(folder):
+            perform(*request, lambda warning: send("warning", warning))  # type: ignore[call-arg]
     except SystemExit:
         return "it was told to stop"
     except Exception as error:
-        return traceback.format_exception_only(error)[-1].strip()
+        return ". ".join(line.strip() for line in traceback.format_exception_only(error)[-3:])
+    finally:
+        finished.set()
     return ""
 
 
-def _release_memory() -> None:
-    """So that one job's leavings do not add to the next one's peak."""
-    gc.collect()
-    # Only the GNU C library has this.
-    with suppress(OSError, AttributeError):
-        ctypes.CDLL(None).malloc_trim(0)
+def serve(kind: str, connection: socket.socket) -> None:
+    """Answer on `connection`, and then for as long as the pool is warm, on a socket there."""
+    pool, first = Path(os.environ[POOL]), True
 
+    def send(topic: str, text: str) -> None:
+        # A job still saves its work when its client has gone.
+        with suppress(OSError):
+            connection.sendall(json.dumps([topic, text]).encode() + b"\n")
 
-def _load(module: str) -> None:
-    """Its objects live as long as the worker, and the collector would spend a third of the time on them."""
+    for number in signal.SIGTERM, signal.SIGINT:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: (send("done", "it was told to stop"), os._exit(1)))
+    with suppress(OSError):
+        os.set_blocking(owner := os.open(pool / "owner", os.O_RDONLY | os.O_NONBLOCK), True)
+        _stop_at_the_end_of(owner, lambda: shutil.rmtree(pool, ignore_errors=True) is None)
+    # What is loaded now lives as long as the worker, and the collector would spend a third of the time on it.
     gc.disable()
     # A fault in it shows again when a task imports it, with that task's log to hold it.
     with suppress(Exception):
-        importlib.import_module(module)
+        switch_off_locks()
+        importlib.import_module(_PRELOADED[kind.split("-")[0]])
     gc.freeze()
     gc.enable()
+    while not (failure := _outcome(connection, send, first=first)) and os.environ[WARM]:
+        with socket.socket(socket.AF_UNIX) as door:
+            try:
+                door.bind(str(pool / f"new-{os.getpid()}"))
+                door.listen()
+                (pool / f"new-{os.getpid()}").rename(pool / f"{kind}{os.getpid()}")
+            except OSError:
+                break
+            send("done", "")
+            connection.close()
+            # So that one job's leavings do not add to the next one's peak. Only the GNU C library can do the second.
+            gc.collect()
+            with suppress(OSError, AttributeError):
+                ctypes.CDLL(None).malloc_trim(0)
+            connection, first = door.accept()[0], False
+    send("done", failure)
 
 
-def serve(preloaded: str) -> None:
-    """Import `preloaded`, then take tasks from standard input until it ends, and answer on standard output."""
-    switch_off_locks()
-    answers = os.fdopen(os.dup(1), "wb")
-    # What a script prints must not pass for an answer.
-    os.dup2(2, 1)
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    def send(kind: str, text: str) -> None:
-        # A job still saves its work when Snakemake has gone.
-        with suppress(BrokenPipeError):
-            pickle.dump((kind, text), answers)
-            answers.flush()
-
-    _load(preloaded)
-    with suppress(EOFError):
-        while True:
-            send("done", _run(pickle.load(sys.stdin.buffer), send))
-            _release_memory()
+if __name__ == "__main__":
+    serve(sys.argv[1], socket.socket(fileno=int(sys.argv[2])))
     # Everything is written, and tearing down the imports would take half a second.
     os._exit(0)

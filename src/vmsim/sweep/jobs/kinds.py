@@ -6,7 +6,7 @@ here enters the name only when it differs from it, so a new one renames no store
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -22,9 +22,10 @@ SPACING_SLACK = 1.002
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    # The module of `stages` that computes it, and its folder under `simulations`.
+    # The module of `stages.simulate` that computes it, its folder under `simulations`, and its rule.
     stage: ClassVar[str]
     folder: ClassVar[str]
+    rule: ClassVar[str]
 
     nu: float
     g12: float
@@ -51,10 +52,13 @@ class Job:
         """The job's file under its stage's folder, without the suffix."""
         raise NotImplementedError
 
+    @property
+    def _identity(self) -> dict[str, Any]:
+        return {}
+
     def _stem(self, size: str, *, apart_from: tuple[str, ...] = ()) -> str:
         shared = {key: value for key, value in self.settings.items() if key not in apart_from}
-        # A potential counts by its content, wherever its file lies.
-        shared |= {"trap": shared["trap"] | {"path": None}} if "trap" in shared else {}
+        shared |= self._identity
         digest = hashlib.sha256(repr(list(shared.items())).encode()).hexdigest()[:10]
         return f"nu{short(self.nu)}_g{short(self.g12)}_{size}-{digest}"
 
@@ -64,6 +68,10 @@ class ConfinedJob(Job):
     """A job in the channel or a trap."""
 
     geometry: Geometry
+
+    @property
+    def _identity(self) -> dict[str, Any]:
+        return self.geometry.identity
 
     @property
     def grid_shape(self) -> tuple[int, int]:
@@ -87,7 +95,7 @@ class ScanJob(Job):
     Without a `pin_width`, the narrow pin is taken if it holds at every distance.
     """
 
-    stage, folder = "scan", "scans"
+    stage, folder, rule = "scan", "scans", "scan"
 
     method: str
     box: float
@@ -104,7 +112,7 @@ class ScanJob(Job):
 class CoresJob(Job):
     """Quiet molecules in the box. With a `settle_time`, settled ones too."""
 
-    stage = folder = "cores"
+    stage = folder = rule = "cores"
 
     box: float
     distances: tuple[float, ...]
@@ -120,7 +128,7 @@ class SurveyJob(ConfinedJob):
     """Share `part` of `parts` of a landscape. Its corrections are from `quiet` states, or from those that settle for
     `settle_time`. With neither, none are computed."""
 
-    stage, folder = "survey", "landscapes"
+    stage, folder, rule = "survey", "landscapes", "survey"
 
     extent: float
     density: float
@@ -129,6 +137,11 @@ class SurveyJob(ConfinedJob):
     part: int
     quiet: bool = False
 
+    @property
+    def quiet_instead(self) -> "SurveyJob | None":
+        """The whole landscape from quiet states, for where settling breaks down."""
+        return None if self.settle_time is None else replace(self, settle_time=None, quiet=True, parts=1, part=0)
+
     @cached_property
     def name(self) -> str:
         return f"{self._stem(self.geometry.label, apart_from=('part',))}/part{self.part}"
@@ -136,11 +149,12 @@ class SurveyJob(ConfinedJob):
 
 @dataclass(frozen=True, kw_only=True)
 class AnatomyJob(ConfinedJob):
-    stage = folder = "anatomy"
+    stage = folder = rule = "anatomy"
 
     box: float
     channel_distance: float
     box_distance: float
+    along_x: bool = False
 
     @cached_property
     def name(self) -> str:
@@ -151,7 +165,7 @@ class AnatomyJob(ConfinedJob):
 class RunJob(ConfinedJob):
     """A `quiet` seed has no `settle_time`."""
 
-    stage, folder = "run", "runs"
+    stage, folder, rule = "run", "runs", "gpe_run"
 
     refine: bool
     separation_x: float

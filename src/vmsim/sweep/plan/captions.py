@@ -6,6 +6,10 @@ _CAPTIONS = {
         "residuals. The published curve, if there is one, is shifted to meet the scan's minimum."
     ),
     "potentials": "V(d) and its fit for each pair of ν and g₁₂, with the domain wall's tension σ_J as a slope.",
+    "trap": (
+        "Your potential as the solver's grid has it, in units of μ + ν above its floor: whole, with the cloud's edge; "
+        "its bottom alone; and cuts through the origin, beside the file's own points."
+    ),
     "boxes": "W(d) in boxes of several sizes L. A larger box adds only the flow energy 2π ln L.",
     "anatomy": "A pinned molecule: relative phase, density, and their cuts against the exact Josephson vortex.",
     "box_phase": (

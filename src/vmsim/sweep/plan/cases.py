@@ -8,7 +8,7 @@ from vmsim.sweep.config.schema import Sections
 from vmsim.sweep.jobs.kinds import AnatomyJob, CoresJob, Job, RunJob, ScanJob, SurveyJob
 from vmsim.sweep.models import MODELS
 from vmsim.sweep.plan.planner import Planner
-from vmsim.sweep.plan.runs import plan_films, plan_runs
+from vmsim.sweep.plan.runs import plan_films, plan_runs, plan_smoothed_runs
 from vmsim.sweep.plan.scans import best_scan, plan_anatomy, plan_cores, plan_scans, plan_surveys, trusted_distance
 
 
@@ -25,6 +25,7 @@ class Case:
     surveys: list[SurveyJob]
     anatomy: AnatomyJob
     runs: list[RunJob]
+    smoothed_runs: list[RunJob]
     films: dict[str, RunJob]
     sections: Sections
     warnings: list[str]
@@ -42,7 +43,15 @@ class Case:
 
     @property
     def jobs(self) -> list[Job]:
-        return [*self.scans, *self.cores, *self.surveys, self.anatomy, *self.runs, *self.films.values()]
+        return [
+            *self.scans,
+            *self.cores,
+            *self.surveys,
+            self.anatomy,
+            *self.runs,
+            *self.smoothed_runs,
+            *self.films.values(),
+        ]
 
 
 def _models(plan: Planner) -> tuple[str, ...]:
@@ -84,7 +93,8 @@ def resolve_case(entry: str, sections: Sections, setup: Setup) -> Case:
         cores=[plan_cores(plan, best_scan(scans).box)] if "cores" in needed else [],
         surveys=plan_surveys(plan) if "landscape" in needed else [],
         anatomy=plan_anatomy(plan, max(scan.box for scan in scans)),
-        runs=plan_runs(plan),
+        runs=(runs := plan_runs(plan)),
+        smoothed_runs=plan_smoothed_runs(plan, runs),
         films=plan_films(plan),
         sections=sections,
         warnings=plan.warnings,

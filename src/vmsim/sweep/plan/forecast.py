@@ -69,6 +69,16 @@ def _laboratories(sweep: Sweep) -> str:
     return tabulate(rows, headers, disable_numparse=True) + credits if rows else ""
 
 
+def _potentials(sweep: Sweep) -> list[str]:
+    """What was understood of each potential file."""
+    first = {case.setup.geometry: case for case in reversed(sweep.cases.values()) if case.setup.geometry.findings}
+    return [
+        f"{geometry.settings['trap']['path']}, as case {case.name} has it:\n"
+        + "\n".join(f"  {topic:<10} {text}" for topic, text in geometry.findings.items())
+        for geometry, case in reversed(first.items())
+    ]
+
+
 def forecast(sweep: Sweep) -> str:
     layout = Layout(sweep)
     rows = [
@@ -85,7 +95,10 @@ def forecast(sweep: Sweep) -> str:
         for case in sweep.cases.values()
     ]
     headers = ["case", "nu", "g12", "width or trap", "grid", "dt", "seeds", "scans", "models"]
-    tables = filter(None, [tabulate(rows, headers, disable_numparse=True), _mixtures(sweep), _laboratories(sweep)])
+    tables = filter(
+        None,
+        [tabulate(rows, headers, disable_numparse=True), _mixtures(sweep), _laboratories(sweep), *_potentials(sweep)],
+    )
     costs = [cost(job) for jobs in layout.jobs.values() for job in jobs.values()]
     small = _small_job_count(layout)
     frames = sum(1.5 * film.snapshots for case in sweep.cases.values() for film in case.films.values())

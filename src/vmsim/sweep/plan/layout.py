@@ -71,6 +71,9 @@ class Layout:
     def simulations(self, jobs: Iterable[Job]) -> list[str]:
         return [self.simulation(job) for job in jobs]
 
+    def runs(self) -> list[str]:
+        return self.simulations(job for case in self.cases.values() for job in case.runs)
+
     def of_each_case(self, name: str) -> list[str]:
         return [self.file(case, name) for case in self.cases]
 
@@ -118,6 +121,8 @@ class Layout:
         figures["potential"] = {**scans, "fit": self.file(case.name, "fit.csv")}
         if max(Counter(scan.method for scan in case.scans).values()) > 1:
             figures["boxes"] = scans
+        if geometry.findings:
+            figures = {"trap": anatomy} | figures
         return figures | {"anatomy": anatomy, "box_phase": anatomy}
 
     @cached_property
@@ -158,6 +163,14 @@ class Layout:
             {name: self.file("figures", f"{name}.png") for name in self.sweep_figures()},
             [self._case_files(case) for case in self.cases.values()],
         )
+
+    def shown(self) -> list[str]:
+        """All that the overview page shows or links to."""
+        return [
+            *self.contents.tables,
+            *(path for case in self.contents.cases for path in case.tables.values()),
+            *self.figures(),
+        ]
 
     def figures(self) -> list[str]:
         shown = [

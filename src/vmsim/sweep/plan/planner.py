@@ -30,7 +30,7 @@ class Planner:
         }
         self.spacing = resolution.resolved_spacing(self.condensate, sections.grid.spacing, self.geometry)
         self.box_spacing = resolution.resolved_spacing(self.condensate, sections.grid.spacing)
-        self.warnings: list[str] = []
+        self.warnings = list(self.geometry.warnings)
 
     def refuse(self, key: str, problem: str) -> ConfigError:
         return ConfigError(f"{key} (case {self._entry}): {problem}")
@@ -52,6 +52,7 @@ class Planner:
         self._check_cells(key, self.geometry.span[1], spacing, math.prod(shape))
         try:
             self.geometry.check_spacing(max(self.geometry.box[0] / shape[1], self.geometry.box[1] / shape[0]))
+            self.geometry.check_holds(self.condensate.fill_level)
         except GeometryError as error:
             raise self.refuse(f"{key}.{error.key}", error.problem) from None
         return shape

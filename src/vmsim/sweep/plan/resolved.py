@@ -22,7 +22,9 @@ def _plain(value: Any) -> Any:
 def _physics(setup: Setup) -> dict[str, Any]:
     physics = {key: value for key, value in setup.settings.items() if key != "case"}
     if "trap" in physics:
-        physics["trap"] = {key: value for key, value in physics["trap"].items() if key != "digest"}
+        physics["trap"] = {
+            key: value for key, value in physics["trap"].items() if key not in ("digest", "xi_um", "time_ms")
+        }
     if not setup.scales:
         return physics
     given = dict(setup.given)

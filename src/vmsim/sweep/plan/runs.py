@@ -22,7 +22,11 @@ def seed_grids(sections: Sections, geometry: Geometry) -> list[SeedGrid]:
     if sections.seeds is not None:
         return sections.seeds
     start, stop = geometry.default_separations()
-    return [SeedGrid.model_validate({"separation_y": {"start": start, "stop": stop, "count": DEFAULT_SEEDS}})]
+    distances, (x, y) = {"start": start, "stop": stop, "count": DEFAULT_SEEDS}, geometry.across
+    grid = SeedGrid.model_validate({"separation_x" if x else "separation_y": distances})
+    if not (x and y):
+        return [grid]
+    return [SeedGrid(separation_x=(round(x * d, 2),), separation_y=(round(y * d, 2),)) for d in grid.separation_x]
 
 
 def _from_origin(plan: Planner, snapshots_key: str, snapshots: int) -> RunJob:
@@ -69,6 +73,8 @@ def _from_origin(plan: Planner, snapshots_key: str, snapshots: int) -> RunJob:
 
 def _at(plan: Planner, key: str, run: RunJob, seed: Placement) -> RunJob:
     if problem := plan.geometry.misplaced(seed.positions):
+        if plan.geometry.advice:
+            raise plan.refuse("trap.centre", plan.geometry.advice)
         given = {name: value for name, value in seed._asdict().items() if value}
         main = max(
             given, key=lambda name: abs(given[name]) * (2 if name.startswith("centre") else 1), default="centre_x"
@@ -90,6 +96,11 @@ def plan_runs(plan: Planner) -> list[RunJob]:
     )
     run = _from_origin(plan, "run.snapshots", plan.sections.run.snapshots)
     return [_at(plan, "seeds", run, seed) for seed in seeds]
+
+
+def plan_smoothed_runs(plan: Planner, runs: list[RunJob]) -> list[RunJob]:
+    """In a rough potential, each run once more without the roughness, to measure what that does."""
+    return [replace(run, geometry=calm, snapshots=1) for run in runs] if (calm := plan.geometry.smoothed) else []
 
 
 def plan_films(plan: Planner) -> dict[str, RunJob]:

@@ -101,9 +101,9 @@ def plan_surveys(plan: Planner) -> list[SurveyJob]:
 
 
 def plan_anatomy(plan: Planner, box: float) -> AnatomyJob:
-    given, width = plan.sections.anatomy, plan.geometry.span[1]
+    given, width = plan.sections.anatomy, min(plan.geometry.span)
     confined, in_box = given.channel_distance or 0.4 * width, given.box_distance or min(8.5, box / 3)
-    for key, distance, room in ("channel", confined, width), ("box", in_box, box):
+    for key, distance, room in ("channel", confined, plan.geometry.span[1]), ("box", in_box, box):
         if distance > ROOM_SHARE * room:
             raise plan.refuse(
                 f"anatomy.{key}_distance", f"{distance:g} does not fit; stay within {ROOM_SHARE * room:g}"
@@ -115,4 +115,6 @@ def plan_anatomy(plan: Planner, box: float) -> AnatomyJob:
         box=box,
         channel_distance=confined,
         box_distance=in_box,
+        # One that is too long to lie across the trap lies along it.
+        along_x=plan.geometry.is_tall and confined <= ROOM_SHARE * width,
     )

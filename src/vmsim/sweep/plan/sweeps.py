@@ -1,6 +1,8 @@
 """A whole config: its cases, with swept ones multiplied out."""
 
+import difflib
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +14,7 @@ from vmsim.sweep.config.names import check_distinct, check_name, results_folder
 from vmsim.sweep.config.reading import ConfigError, merged, read_config, with_nulls
 from vmsim.sweep.config.schema import CaseEntry, Document, Limits, Sections
 from vmsim.sweep.config.section import validated
+from vmsim.sweep.config.spelling import doubtful_spellings
 from vmsim.sweep.plan.cases import Case, resolve_case
 from vmsim.sweep.plan.resolved import resolved_case
 from vmsim.sweep.plan.runs import DEFAULT_SEEDS
@@ -28,12 +31,23 @@ class Sweep:
     dpi: int
     limits: Limits
     cases: dict[str, Case]
-    # The config as it was read, from which this sweep can be resolved again.
-    given: dict[str, Any] = field(compare=False)
+    conda_environment: str | None
+    # The top-level keys that are left to a project's own rules.
+    foreign: tuple[str, ...] = field(default=(), compare=False)
+    # What may have been meant otherwise than it was read.
+    doubts: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(warning for case in self.cases.values() for warning in case.warnings))
+        return list(
+            dict.fromkeys([*self.doubts, *(warning for case in self.cases.values() for warning in case.warnings)])
+        )
+
+    @property
+    def notice(self) -> str:
+        return f"vmsim leaves these keys of the config to your own rules: {', '.join(self.foreign)}" * bool(
+            self.foreign
+        )
 
     def resolved(self) -> dict[str, Any]:
         """The config with every case spelt out. It is itself a valid config for the same sweep."""
@@ -92,8 +106,21 @@ def _cases(family: Family, entry: dict[str, Any], size: _Size) -> Iterator[Case]
         yield resolve_case(name, sections, setup)
 
 
-def resolve_sweep(given: dict[str, Any]) -> Sweep:
-    given = {key: value for key, value in given.items() if value != "" or key not in Sections.model_fields}
+def _is_foreign(key: str) -> bool:
+    """A key for a project's own rules. One that is near one of ours is more likely a slip, and is refused later."""
+    word, ours = re.split("[.:]", key.lower())[0], {*Document.model_fields, *CaseEntry.model_fields}
+    return not (difflib.get_close_matches(word, ours, cutoff=0.8) or sorted(word) in map(sorted, ours))
+
+
+def resolve_sweep(given: dict[str, Any], doubts: Sequence[str] = ()) -> Sweep:
+    foreign = tuple(key for key in given if _is_foreign(key))
+    given = {
+        key: value
+        for key, value in given.items()
+        if key not in foreign and (value != "" or key not in Sections.model_fields)
+    }
+    for key in given.keys() & (CaseEntry.model_fields.keys() - Document.model_fields.keys()):
+        raise ConfigError(f"{key}: this key belongs to a case; write `cases: {{NAME: {{{key}: …}}}}`")
     document = validated(Document, without_units(given, None, drop=True))
     results = results_folder(document.results)
     if not document.cases:
@@ -107,16 +134,26 @@ def resolve_sweep(given: dict[str, Any]) -> Sweep:
     cases = [case for family in families for case in _cases(family, entries[family.name], size)]
     check_distinct("cases", (case.name for case in cases))
     named = {case.name: case for case in cases}
-    return Sweep(results, document.checkpoint_interval, document.figures.dpi, document.limits, named, given)
+    doubts = (*doubts, *doubtful_spellings(given))
+    return Sweep(
+        results,
+        document.checkpoint_interval,
+        document.figures.dpi,
+        document.limits,
+        named,
+        document.conda_environment,
+        foreign,
+        doubts,
+    )
 
 
-def load_sweep(paths: Sequence[str | Path] = (), overrides: Mapping[str, Any] | None = None) -> Sweep:
+def load_sweep(paths: Sequence[str | Path] = (DEFAULT_CONFIG,), overrides: Mapping[str, Any] | None = None) -> Sweep:
     """The sweep of the config files, later ones laid over earlier ones, and then `overrides`."""
-    paths, given = paths or [DEFAULT_CONFIG], dict[str, Any]()
+    given, doubts = dict[str, Any](), list[str]()
     try:
         for path in paths:
-            given = merged(given, read_config(path))
-        return resolve_sweep(merged(given, with_nulls(overrides or {})))
+            given = merged(given, read_config(path, doubts))
+        return resolve_sweep(merged(given, with_nulls(overrides or {})), doubts)
     except ConfigError as error:
-        lines = "".join(f"\n  {line}" for line in str(error).splitlines())
-        raise ConfigError(f"Error in {', '.join(map(str, paths))}:{lines}") from None
+        lines = "".join(f"\n  {line}" for line in [*str(error).splitlines(), *doubts])
+        raise ConfigError(f"Error in {', '.join(map(str, paths)) or 'the config of the module'}:{lines}") from None

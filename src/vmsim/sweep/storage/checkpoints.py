@@ -1,6 +1,8 @@
 """Save a long job's state at intervals and when it is told to stop, and hand it back to the same job."""
 
+import errno
 import hashlib
+import io
 import signal
 import time
 from collections.abc import Callable, Sequence
@@ -10,10 +12,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from vmsim._support.atomic import replacing
+from vmsim._support.atomic import replacing, set_aside
 from vmsim.sweep.storage.formats import FORMAT_VERSION
 from vmsim.sweep.storage.logs import log
 
+_PASSING, _WAITS = (errno.EIO, errno.ESTALE, errno.EAGAIN, errno.ETIMEDOUT), (0.2, 1.0, 0.0)
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
 
@@ -21,16 +24,30 @@ def checkpoint_of(output: str | Path) -> Path:
     return Path(output).with_suffix(".checkpoint")
 
 
-def _read(path: Path) -> dict[str, Any]:
-    with path.open("rb") as file, np.load(file) as archive:
-        return dict(archive)
+def _read(path: Path) -> dict[str, Any] | None:
+    """None if it is damaged. A fault of the file system is tried again, and then raised, since it may pass."""
+    for wait in _WAITS:
+        try:
+            content = path.read_bytes()
+            break
+        except OSError as error:
+            if wait == _WAITS[-1] or error.errno not in _PASSING:
+                raise
+            time.sleep(wait)
+    try:
+        with np.load(io.BytesIO(content)) as archive:
+            return dict(archive) if {"fingerprint", "format_version"} <= set(archive) else None
+    except MemoryError:
+        raise
+    except Exception:  # A damaged archive fails in many ways.
+        return None
 
 
 def peek(path: Path) -> dict[str, Any] | None:
     """Another job's checkpoint, if it is still there and whole."""
     try:
         return _read(path)
-    except Exception:  # A damaged archive fails in many ways.
+    except FileNotFoundError:
         return None
 
 
@@ -38,11 +55,18 @@ class Checkpoint:
     """A context for the job that writes `output`. Leaving it without an error removes the checkpoint.
 
     `identity` is all that the state depends on: the settings and the solver's numbers. A checkpoint signed with one
-    of the `earlier` identities is taken too.
+    of the `earlier` identities is taken too, and `migrate` brings its state up to date.
     """
 
-    def __init__(self, output: str | Path, identity: object, interval: float, earlier: Sequence[object] = ()) -> None:
-        self.path = checkpoint_of(output)
+    def __init__(
+        self,
+        output: str | Path,
+        identity: object,
+        interval: float,
+        earlier: Sequence[object] = (),
+        migrate: Callable[[dict[str, Any]], dict[str, Any]] = dict,
+    ) -> None:
+        self.path, self._migrate = checkpoint_of(output), migrate
         self._fingerprints = [hashlib.sha256(repr(each).encode()).hexdigest() for each in (identity, *earlier)]
         self._interval, self._saved_at, self._signal = interval, time.monotonic(), 0
 
@@ -65,20 +89,20 @@ class Checkpoint:
         self._signal = number
 
     def load(self) -> dict[str, Any] | None:
-        if not self.path.exists():
-            return None
         try:
             state = _read(self.path)
-            same = state.pop("fingerprint") in self._fingerprints and state.pop("format_version") <= FORMAT_VERSION
-        except Exception as error:  # A damaged archive fails in many ways.
-            log.warning("the checkpoint %s is truncated or damaged (%s); starting again", self.path, error)
-            self.path.unlink()
+        except FileNotFoundError:
             return None
-        if not same:
+        if state is None:
+            log.warning(
+                "the checkpoint is truncated or damaged, and is kept as %s; starting again", set_aside(self.path)
+            )
+            return None
+        if state.pop("fingerprint") not in self._fingerprints or state.pop("format_version") > FORMAT_VERSION:
             log.warning("the checkpoint %s is from other settings or other solver code; starting again", self.path)
             return None
         log.info("resuming from the checkpoint %s", self.path)
-        return state
+        return self._migrate(state)
 
     def save(self, state: dict[str, Any]) -> None:
         """What is None is left out, since an archive of arrays cannot hold it."""

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from vmsim._support.netcdf import open_netcdf
+from vmsim._support.netcdf import reading
 from vmsim.numerics import resolution
 from vmsim.sweep.jobs.kinds import Job, RunJob, ScanJob
 
@@ -30,13 +30,31 @@ def _sampled_sparsely(job: RunJob) -> bool:
 
 
 def _lost_points(path: str | Path) -> bool:
-    with open_netcdf(path) as scan:
+    with reading(path) as scan:
         return not scan["converged"][:].all()
+
+
+def _stopped_unclosed(path: str | Path) -> bool:
+    """Whether the run ended just past half a turn, at quite another size than it began with."""
+    with reading(path) as run:
+        if "vortex_x" not in run.variables or len(samples := run["vortex_sample"][:]) < 4:
+            return False
+        places = run["vortex_x"][:] + 1j * run["vortex_y"][:]
+        if samples[-2] != len(run["time"]) - 1 or abs(start := places[0] - places[1]) < 1:
+            return False
+    ratio = -(places[-2] - places[-1]) / start
+    return bool(ratio.real > abs(ratio.imag) and abs(ratio.real - 1) > 0.25 and abs(abs(ratio) - 1) > 0.25)
 
 
 CORRECTIONS = [
     Correction(RunJob, "vortices were followed only at a long run.sample_interval", _sampled_sparsely),
     Correction(ScanJob, "the narrow pin lost filled cores", lambda job: job.condensate.core_size > 1.5, _lost_points),
+    Correction(
+        RunJob,
+        "an orbit that did not close was given a period",
+        lambda job: job.stops_at_half and len(job.mirror_axes) == 2 and not job.duration,
+        _stopped_unclosed,
+    ),
 ]
 
 

@@ -11,9 +11,10 @@ import xarray as xr
 
 from vmsim import __version__
 from vmsim._support.atomic import replacing
-from vmsim._support.netcdf import open_netcdf
+from vmsim._support.netcdf import reading
 from vmsim.condensate.setup import Setup
 from vmsim.sweep.storage.formats import FORMAT_VERSION, QUANTITIES
+from vmsim.sweep.storage.migrations import current_dataset
 
 File = str | Path
 
@@ -34,11 +35,13 @@ def write_dataset(dataset: xr.Dataset, path: File, settings: Mapping[str, Any]) 
 
 def read_dataset(path: File, *, fields: bool = True) -> xr.Dataset:
     """The whole file in memory; without `fields`, all but its snapshots."""
-    store = xr.backends.NetCDF4DataStore(open_netcdf(path))
-    with xr.open_dataset(store, drop_variables=[] if fields else ["psi_real", "psi_imag"]) as opened:
-        if (version := opened.attrs["format_version"]) > FORMAT_VERSION:
+    with reading(path) as file:
+        if (version := file.format_version) > FORMAT_VERSION:
             raise ValueError(f"{path} has format {version}, from a newer vmsim; this one reads up to {FORMAT_VERSION}")
-        return opened.load()
+        dropped = [] if fields else ["psi_real", "psi_imag"]
+        dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(file), drop_variables=dropped).load()
+    dataset.set_close(None)
+    return current_dataset(dataset)
 
 
 def settings_of(dataset: xr.Dataset, *, without: Collection[str] = ()) -> dict[str, Any]:

@@ -81,6 +81,14 @@ def imported_modules(files: Iterable[Path], follow: Callable[[str], bool] = lamb
 
 
 @cache
+def _templates(module: Path) -> list[Path]:
+    beside = sorted(path for suffix in ("html", "txt") for path in module.parent.glob(f"*.{suffix}"))
+    return [path for path in beside if f'"{path.name}"' in module.read_text(encoding="utf-8")]
+
+
+@cache
 def script_fingerprint(script: Path) -> str:
-    """Of a script and all of vmsim that it imports."""
-    return digest([fingerprint(file) for file in (script, *map(module_file, sorted(imported_modules([script]))))])
+    """Of a script, all of vmsim that it imports, and the templates that those modules name."""
+    files = [script, *map(module_file, sorted(imported_modules([script])))]
+    templates = [path.read_bytes() for file in files for path in _templates(file)]
+    return digest([*map(fingerprint, files), *templates])

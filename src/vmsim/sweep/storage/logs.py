@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
@@ -20,18 +20,21 @@ class _Warnings(logging.Handler):
 
 
 @contextmanager
-def logging_to(path: str, warn: Callable[[str], None]) -> Iterator[None]:
-    """Everything is added to the file, after what earlier attempts wrote. Warnings also go to `warn`."""
-    Path(path).parent.mkdir(parents=True, exist_ok=True)
-    file = logging.FileHandler(path, encoding="utf-8")
-    file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-    log.handlers, log.propagate = [file, _Warnings(warn)], False
+def logging_to(paths: Iterable[str], warn: Callable[[str], None]) -> Iterator[None]:
+    """Everything is added to the files, after what earlier attempts wrote. Warnings also go to `warn`."""
+    files = []
+    for path in paths:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        files.append(logging.FileHandler(path, encoding="utf-8"))
+        files[-1].setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    log.handlers, log.propagate = [*files, _Warnings(warn)], False
     log.setLevel(logging.INFO)
     try:
         yield
     finally:
         log.handlers = []
-        file.close()
+        for file in files:
+            file.close()
 
 
 class Progress:

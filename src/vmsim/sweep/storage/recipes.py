@@ -1,47 +1,43 @@
 """What each fit, table and figure was made from. The record lies with the results, so it travels when they do."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from vmsim._support.atomic import write_text
-from vmsim.sweep.storage.fingerprints import digest, script_fingerprint
+from vmsim.sweep.storage.fingerprints import digest
 
 
-class Recipes:
-    """A recipe is a hash of a job's script, its settings, and the recipes of its inputs."""
+class Recipe(NamedTuple):
+    """Hashes of the settings and of the code behind a file, and behind all that it was made from."""
 
-    def __init__(self, results: str) -> None:
-        self._results = results
-        self._planned: dict[str, str] = {}
+    settings: str
+    code: str
 
-    def _short(self, path: str) -> str:
-        return os.path.relpath(path, self._results)
 
-    def _record(self, output: str) -> Path:
-        return Path(self._results, "logs", "recipes", digest(self._short(output)))
+class Record(NamedTuple):
+    """Of the job that makes `outputs`, in the folder `results`."""
 
-    def _text(self, outputs: Sequence[str]) -> str:
-        # The sizes catch a file that was replaced behind our back.
-        return f"{self._planned[outputs[0]]} {[Path(output).stat().st_size for output in outputs]}\n"
+    results: str
+    outputs: Sequence[str]
 
-    def plan_simulation(self, output: str, numbers_version: object) -> None:
-        self._planned[output] = digest(numbers_version)
+    @property
+    def path(self) -> Path:
+        return Path(self.results, "logs", "recipes", digest(os.path.relpath(self.outputs[0], self.results)))
 
-    def plan(self, outputs: Sequence[str], script: Path, settings: object, inputs: Iterable[str]) -> None:
-        """Its inputs must have been planned."""
-        sources = [(self._short(path), self._planned.get(path)) for path in inputs]
-        self._planned |= dict.fromkeys(outputs, digest((script_fingerprint(script), settings, sources)))
+    @property
+    def _sizes(self) -> str:
+        # They catch a file that was cut short, or replaced behind our back.
+        return ",".join(str(Path(output).stat().st_size) for output in self.outputs)
 
-    def followed(self, outputs: Sequence[str]) -> bool:
-        """Whether the stored `outputs` were made as they are planned now."""
+    def read(self) -> Recipe | None:
+        """None unless the outputs are there as they were made."""
         try:
-            return self._record(outputs[0]).read_text(encoding="utf-8") == self._text(outputs)
-        except OSError:
-            return False
+            *recipe, sizes = self.path.read_text(encoding="utf-8").split()
+            return Recipe(*recipe) if sizes == self._sizes and len(recipe) == 2 else None
+        except (OSError, ValueError):
+            return None
 
-    def forget(self, outputs: Sequence[str]) -> None:
-        self._record(outputs[0]).unlink(missing_ok=True)
-
-    def remember(self, outputs: Sequence[str]) -> None:
-        write_text(self._text(outputs), self._record(outputs[0]))
+    def write(self, recipe: Recipe) -> None:
+        write_text(f"{recipe.settings} {recipe.code} {self._sizes}\n", self.path)

@@ -4,11 +4,13 @@ A release promises the numbers of every earlier one, but for its declared correc
 it counts as a change of the numbers. `make seal` records the present code as the release.
 """
 
+import importlib
 import json
 from functools import cache
 from pathlib import Path
 
 from vmsim._support.atomic import write_text
+from vmsim._support.sources import edited_since_import
 from vmsim.geometry.shapes import SHAPES
 from vmsim.sweep.jobs.kinds import JOB_KINDS, ConfinedJob, Job
 from vmsim.sweep.storage.fingerprints import digest, fingerprint, imported_modules, module_file
@@ -17,10 +19,13 @@ SEAL = Path(__file__).with_name("release.json")
 
 
 def _computes(module: str) -> bool:
-    """The rest of `sweep` only keeps the books."""
-    return not module.startswith("vmsim.sweep.") or module.startswith("vmsim.sweep.stages.simulate.")
+    """The rest of `sweep` only keeps the books, and a list of shapes or a table of units changes no job's numbers."""
+    if module.startswith("vmsim.sweep."):
+        return module.startswith("vmsim.sweep.stages.simulate.") or module == Job.__module__
+    return module not in ("vmsim.geometry.shapes", "vmsim._support.exports", "vmsim._support.sources")
 
 
+@cache
 def _fingerprints(roots: tuple[str, ...]) -> dict[str, str]:
     modules = imported_modules(map(module_file, roots), _computes) | set(roots)
     return {module: fingerprint(module_file(module)) for module in sorted(modules)}
@@ -39,10 +44,23 @@ def _edit(roots: tuple[str, ...]) -> str:
     return digest(edited) if edited else ""
 
 
-def local_edit(job: Job) -> str:
-    """A hash of the edits to the code that `job` runs; empty if it is all as released."""
+def _roots(job: Job) -> tuple[str, ...]:
     shape = [type(job.geometry).__module__] if isinstance(job, ConfinedJob) else []
-    return _edit((f"vmsim.sweep.stages.simulate.{job.stage}", *shape))
+    return f"vmsim.sweep.stages.simulate.{job.stage}", *shape
+
+
+def local_edit(job: Job) -> str:
+    """A hash of the edits to the code on disk that `job` runs; empty if it is all as released."""
+    return _edit(_roots(job))
+
+
+def loaded_edit(job: Job) -> str:
+    """The same for the code that this process runs. It loads all of that now, so a later edit does not reach it."""
+    modules = _fingerprints(_roots(job))
+    for module in modules:
+        importlib.import_module(module)
+    edit = local_edit(job)
+    return "edited while it ran" if edited_since_import(map(module_file, modules)) else edit
 
 
 if __name__ == "__main__":

@@ -26,7 +26,12 @@ def computed(nu, g12, size, preparation="settled"):
 
 def landscape_of(entry):
     case = resolve_sweep({"cases": {"a": entry}}).cases["a"]
-    points = landscape(case.setup, case.surveys[0], [survey(job) for job in case.surveys])
+    points = landscape(
+        case.setup,
+        case.surveys[0],
+        [survey(job) for job in case.surveys],
+        lambda: survey(case.surveys[0].quiet_instead),
+    )
     assert points.attrs["corrected"]
     return case, points, landscape_model(points, case.setup.geometry, corrected=True)
 

@@ -3,27 +3,17 @@
 import numpy as np
 import pytest
 
-from support import TRACKS, case_of, greatest_miss, reference, run_through_stages
+from support import ROOT, TRACKS, case_of, greatest_miss, reference, run_through_stages
 from vmsim import Condensate
 from vmsim.gpe import Channel, Run, RunOptions, prepare_seed
 from vmsim.molecule.orbits.tracks import positions_of
+from vmsim.sweep.plan.sweeps import load_sweep
 from vmsim.sweep.storage.corrections import corrections_since
 
 FAST = {"nu": 0.02, "width": 24, "seeds": {"separation_y": 3}}
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "disc_tight",
-        "stadium_swing",
-        "ellipse_outer",
-        "rectangle_turn",
-        "harmonic_oval",
-        "channel_asymmetric",
-        "channel_detuned",
-    ],
-)
+@pytest.mark.parametrize("name", [name for name, known in TRACKS.items() if "period" in known])
 def test_reference_orbits(name, tmp_path):
     known = TRACKS[name]
     run = run_through_stages(case_of(known["case"]).runs[0], tmp_path)
@@ -46,6 +36,7 @@ def test_off_centre_nothing_is_mirrored_and_the_centre_has_its_period(tmp_path):
     run = run_through_stages(case_of(TRACKS["disc_off_centre"]["case"]).runs[0], tmp_path)
     assert (run["regime"].item(), run["half_period"].item(), np.isnan(run["mirrored_from"])) == ("clockwise", 0, True)
     assert run["turns"] >= 4 and 0 < run["period_spread"] < 0.15 * run["period"]
+    assert greatest_miss(run["time"].values, positions_of(run), "disc_off_centre") < 0.15
     known = reference("tracks/disc_off_centre")
     turned = np.unwrap(np.arctan2(known.y1 + known.y2, known.x1 + known.x2))[-1]
     assert run["centre_period"].item() == pytest.approx(2 * np.pi * known.time.max() / turned, rel=0.02)
@@ -53,6 +44,7 @@ def test_off_centre_nothing_is_mirrored_and_the_centre_has_its_period(tmp_path):
 
 def test_one_vortex_precesses_as_its_image_drives_it(tmp_path):
     run = run_through_stages(case_of(TRACKS["disc_one_vortex"]["case"]).runs[0], tmp_path)
+    assert greatest_miss(run["time"].values, positions_of(run), "disc_one_vortex") < 0.15
     assert (run["regime"].item(), 2 * np.pi / run["centre_period"].item()) == (
         "stationary",
         pytest.approx(0.002213, rel=0.005),
@@ -112,3 +104,19 @@ def test_a_molecule_that_radiates_says_so(nu, radiates, tmp_path):
     entry = {"nu": nu, "g12": 0.9, "width": 40, "seeds": {"separation_y": 4}}
     run = run_through_stages(case_of(entry, run={"preparation": "quiet"}).runs[0], tmp_path)
     assert ("radiates" in run["note"].item()) == radiates == bool(run["period_uncertainty"] > 0.02 * run["period"])
+
+
+def test_a_twin_that_fails_leaves_an_estimate_that_says_so(tmp_path, monkeypatch):
+    job = case_of({"nu": 2e-3, "g12": 0.9, "width": 40, "seeds": {"separation_y": 6.5}}).runs[0]
+    assert run_through_stages(job, tmp_path)["seed_error_source"] == "measured"
+    monkeypatch.setattr("vmsim.sweep.stages.simulate.twin._twin", lambda *_: None)
+    run = run_through_stages(job, tmp_path)
+    assert run["seed_error_source"] == "twin failed" and "very roughly" in run["note"].item()
+
+
+def test_sodium_swings_ten_times_and_goes_over_the_top(tmp_path):
+    case = load_sweep([ROOT / "config" / "sodium.yaml"], {"run": {"duration": "5 s"}}).cases["sodium_det15Hz"]
+    run = run_through_stages(case.runs[1], tmp_path, case.setup)
+    assert [run[name].item() for name in ("regime", "early_regime", "early_turns")] == ["irregular", "pendulum", 10]
+    milliseconds = [run[name].item() * case.setup.scales.time_ms for name in ("early_period", "early_until")]
+    assert milliseconds == pytest.approx([475, 4850], rel=0.05) and "swings 10 times" in run["note"].item()

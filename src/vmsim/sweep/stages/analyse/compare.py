@@ -29,7 +29,7 @@ COLUMNS = [
 ]
 
 
-def _distance(model: Orbit, track: Real, time: Real, gpe_regime: str, gpe_period: float) -> float:
+def _distance(model: Orbit, track: Real, time: Real, gpe_regime: str, gpe_period: float, tall: bool) -> float:
     """Closed orbits are compared whole, and unbound ones as far along the channel as both go."""
     known = np.isfinite(track).all(axis=1) & ~(time > gpe_period + time[1])
     if gpe_regime in CLOSED and (time[known][-1] < gpe_period - time[1] or time[1] > gpe_period / 8):
@@ -38,6 +38,7 @@ def _distance(model: Orbit, track: Real, time: Real, gpe_regime: str, gpe_period
     if gpe_regime in CLOSED:
         tracks[1] = np.vstack([tracks[1], tracks[1][:1]])
     if gpe_regime == model.verdict.regime == "unbound":
+        tracks = [line[:, ::-1] if tall else line for line in tracks]
         reach = min(np.abs(line[:, 0]).max() for line in tracks)
         tracks = [_cut_at(line, reach) for line in tracks]
     return orbit_distance(*tracks)
@@ -73,7 +74,7 @@ def _judge(setup: Setup, model: Hamiltonian, gpe: xr.Dataset) -> dict[str, Any]:
         return row
     track, time = separation_of(positions_of(gpe)), gpe["time"].values
     if mirrored:
-        distance = _distance(found, track, time, regime, period) if len(time) > 1 else np.nan
+        distance = _distance(found, track, time, regime, period, setup.geometry.is_tall) if len(time) > 1 else np.nan
     else:
         distance = orbit_distance(found.separation, track[np.isfinite(track).all(axis=1)])
     return row | {

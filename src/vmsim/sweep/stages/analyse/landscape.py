@@ -1,6 +1,6 @@
 """Merge the shares of a case's landscape, and measure how well it interpolates."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
@@ -19,8 +19,7 @@ def _kinds(model: Hamiltonian) -> list[str]:
 
 
 def _merged(parts: list[xr.Dataset], geometry: Geometry, *, quiet: bool) -> xr.Dataset:
-    # Release 0.1.0 stored no velocities.
-    parts = [part if quiet else part.drop_vars(["velocity_x", "velocity_y"], errors="ignore") for part in parts]
+    parts = [part if quiet else part.drop_vars(["velocity_x", "velocity_y"]) for part in parts]
     points = xr.concat(parts, "point", combine_attrs="drop").dropna("point", subset=["energy"])
     points = points.sortby(["pin_x", "pin_y"]).assign_attrs(corrected=0, corrections="none")
     try:
@@ -45,17 +44,17 @@ def _merged(parts: list[xr.Dataset], geometry: Geometry, *, quiet: bool) -> xr.D
     )
 
 
-def landscape(setup: Setup, job: SurveyJob, parts: list[xr.Dataset]) -> xr.Dataset:
-    """The points that held, with energies measured from the origin. `job` is any of those that made the `parts`."""
-    points = _merged(parts, setup.geometry, quiet=job.quiet)
-    if job.settle_time is not None and not points.attrs["corrected"]:
-        # Not at the top, since the solver would double this job's memory.
-        from vmsim.sweep.stages.simulate.survey import survey
+def landscape(
+    setup: Setup, job: SurveyJob, parts: list[xr.Dataset], quiet_survey: Callable[[], xr.Dataset]
+) -> xr.Dataset:
+    """The points that held, with energies measured from the origin. `job` is any of those that made the `parts`.
 
+    `quiet_survey` is called only where settling breaks down, and gives the result of `job.quiet_instead`.
+    """
+    points = _merged(parts, setup.geometry, quiet=job.quiet)
+    if job.quiet_instead and not points.attrs["corrected"]:
         log.info("settling breaks down at this coupling, so the corrections are taken from quiet molecules")
-        points = _merged(
-            [survey(replace(job, settle_time=None, quiet=True, parts=1, part=0))], setup.geometry, quiet=True
-        )
+        points = _merged([quiet_survey()], setup.geometry, quiet=True)
     if "interpolation_error" not in points:
         log.warning("case %s has no landscape: too few of its molecules stayed on their pins", setup.name)
     elif (job.quiet or job.settle_time is not None) and not points.attrs["corrected"]:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from vmsim.gpe.domains import TwistedBox
-from vmsim.gpe.statics.pins import PIN_WIDTH, wide_pin
+from vmsim.gpe.statics.pins import wide_pin
 from vmsim.molecule.statics.pinning import pin_apart
 from vmsim.sweep.jobs.kinds import ScanJob
 from vmsim.sweep.models.scan_data import scan_potential, usable_points
@@ -23,8 +23,7 @@ def pin_check(job: ScanJob, scan: xr.Dataset) -> dict[str, float | str]:
     if job.method != "pinned" or len(np.unique(distance)) < 4:
         return {}
     condensate, box, potential = job.condensate, TwistedBox(job.box, spacing=job.spacing), scan_potential(scan)
-    # Release 0.1.0 had only the narrow pin.
-    width = float(scan.attrs.get("pin_width", PIN_WIDTH))
+    width = float(scan.attrs["pin_width"])
     other, shifts = max(wide_pin(condensate), round(1.5 * width, 2)), {}
     for apart in 1.3 * condensate.core_size, *(share * distance.max() for share in _SHARES):
         molecule = pin_apart(condensate, box, apart, other)
@@ -32,5 +31,8 @@ def pin_check(job: ScanJob, scan: xr.Dataset) -> dict[str, float | str]:
             shifts[molecule.distance] = molecule.energy - float(potential(molecule.distance))
     worst = max(shifts, key=lambda place: abs(shifts[place]), default=math.nan)
     shift = shifts.get(worst, math.nan)
-    note = f"V(d) depends on the pin: a width of {other:g} for {width:g} moves it by {shift:+.2g} W₀ at d = {worst:.3g}"
+    note = (
+        "V(d) is measured with the vortices held by pins, which strain their cores. Wider pins change it by up to "
+        "`pin_sensitivity` in parameters.csv, so trust V(d) and the fit only that far. The GPE runs do not rest on it"
+    )
     return {"pin_width": width, "pin_sensitivity": abs(shift), "pin_note": note * (abs(shift) > _NEGLIGIBLE)}

@@ -37,10 +37,7 @@ def _rows(path: File, dimension: str, *labels: str, **given: Any) -> pd.DataFram
 def energies(cases: Sequence[str], scans: Sequence[File]) -> pd.DataFrame:
     """`cases` names the case of each scan."""
     tables = (_rows(path, "point", "method", "box", case=case) for case, path in zip(cases, scans, strict=True))
-    table = _stacked(tables, []).astype({"converged": bool})
-    # Release 0.1.0 stored no outcome.
-    known = pd.Series(np.where(table["converged"], "held", "unconverged"))
-    return table.assign(outcome=table["outcome"].fillna(known) if "outcome" in table else known)
+    return _stacked(tables, []).astype({"converged": bool})
 
 
 def fixed_points(portraits: Sequence[File]) -> pd.DataFrame:
@@ -70,12 +67,13 @@ def summary(comparison: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def escape_separation(points: pd.DataFrame) -> float:
-    """Δy of the outermost saddle on the Δy axis, among one model's fixed points."""
-    return float(points.query("kind == 'saddle' and separation_x == 0")["separation_y"].max())
+def escape_separation(points: pd.DataFrame, *, tall: bool = False) -> float:
+    """The size of the outermost saddle that lies across the geometry, among one model's fixed points."""
+    along, across = ("separation_y", "separation_x") if tall else ("separation_x", "separation_y")
+    return float(points[across][(points["kind"] == "saddle") & (points[along] == 0)].max())
 
 
-def _predictions(points: pd.DataFrame) -> dict[str, Any]:
+def _predictions(points: pd.DataFrame, *, tall: bool) -> dict[str, Any]:
     """From the best model that one case has fixed points of."""
     model = next((name for name in PREDICTIVE if name in set(points["model"])), None)
     own = points[points["model"] == model].assign(
@@ -84,7 +82,7 @@ def _predictions(points: pd.DataFrame) -> dict[str, Any]:
     wells = own[(own["kind"] == "minimum") & (own["distance"] > 0)]
     used = wells if len(wells) else own[own["distance"] == own["distance"].max()].query("distance > 0")
     return {
-        "escape_separation": escape_separation(own),
+        "escape_separation": escape_separation(own, tall=tall),
         "pendulum_exists": len(wells) > 0 if model else np.nan,
         "pendulum_separation": wells["distance"].min(),
         "pendulum_period": wells["period"].min(),
@@ -104,7 +102,11 @@ def across_cases(
     for setup in setups:
         fit, own = fits.loc[setup.name], runs_of.get(setup.name, runs[:0])
         swings = own[(own["regime"] == "pendulum") & (own["centre_y"] == 0) & (own["centre_x"] == 0)]
-        row = setup.columns | dict(fit[_OF_FIT]) | _predictions(points_of.get(setup.name, points[:0]))
+        row = (
+            setup.columns
+            | dict(fit[_OF_FIT])
+            | _predictions(points_of.get(setup.name, points[:0]), tall=setup.geometry.is_tall)
+        )
         row |= {"gpe_pendulum_period": swings["period"].min(), "polarisation": setup.condensate.polarisation}
         rows.append(row)
     table = pd.DataFrame(rows)

@@ -28,7 +28,7 @@ def _scan_checks(condensate: Condensate, energies: pd.DataFrame) -> Iterator[Che
     key = published.table_key(condensate)
     for (method, box), scan in energies.groupby(["method", "box"]):
         name = f"{method}, box {box:g}"
-        broken = scan["outcome"] == "broken" if "outcome" in scan else False
+        broken = scan["outcome"] == "broken"
         yield f"{name}: points that did not converge", 0, (~(scan["converged"] | broken)).sum(), 0
         if np.any(broken):
             yield f"{name}: points at which the domain wall broke", 0, np.sum(broken), 0

@@ -13,7 +13,7 @@ from vmsim._support.atomic import replacing
 from vmsim.condensate.setup import Setup
 from vmsim.molecule import published
 from vmsim.molecule.orbits.tracks import positions_of, start_of
-from vmsim.plots import comparisons, fields, maps, paths, portraits, potentials, sections, style, trends
+from vmsim.plots import comparisons, fields, maps, paths, portraits, potentials, sections, style, traps, trends
 from vmsim.plots.gif import GifWriter
 from vmsim.plots.units import in_laboratory_units
 from vmsim.pointvortex.fitting import published_potential
@@ -67,7 +67,8 @@ def _rotation(case: Setup, inputs: Inputs) -> Figure:
 def _snapshots(case: Setup, inputs: Inputs) -> Figure:
     """Of the run that stretches its domain wall furthest, unbound if there is one, while its vortices last."""
     runs = read_dataset(inputs["trajectories"])
-    along = np.abs(runs["x"].values[:, 0] - runs["x"].values[:, 1])
+    places = runs["y" if case.geometry.is_tall else "x"].values
+    along = np.abs(places[:, 0] - places[:, 1])
     stretch = np.nan_to_num(along - along[:, :1]).max(axis=1)
     ran = np.flatnonzero(np.isfinite(runs["simulated_time"].values))
     if not len(ran):
@@ -82,6 +83,9 @@ def _snapshots(case: Setup, inputs: Inputs) -> Figure:
 
 _CASE_FIGURES: dict[str, Callable[[Setup, Inputs], Figure]] = {
     "potential": _potential,
+    "trap": lambda case, inputs: traps.trap_figure(
+        case, *(read_dataset(inputs["anatomy"])[axis].values for axis in "xy")
+    ),
     "boxes": lambda case, inputs: potentials.boxes_figure(case, _energies(case, inputs)),
     "anatomy": lambda case, inputs: fields.anatomy_figure(case, read_dataset(inputs["anatomy"])),
     "box_phase": lambda case, inputs: fields.box_phase_figure(case, read_dataset(inputs["anatomy"])),

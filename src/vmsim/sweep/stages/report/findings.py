@@ -51,7 +51,7 @@ class CaseFindings:
         return Counter(self.orbits.get("regime", []))
 
     def _period(self, run: Any) -> str:
-        shares = run.period_uncertainty / run.period, run.grid_error, run.seed_error, _LEAST_ERROR
+        shares = run.period_uncertainty / run.period, run.grid_error, run.seed_error, run.roughness_error, _LEAST_ERROR
         period = run.period * self.files.setup.time_unit[0]
         return with_error(period, period * float(np.sqrt(np.nansum(np.square(shares)))))
 

@@ -1,7 +1,7 @@
 """results/index.html, and its first lines as plain text."""
 
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
@@ -22,6 +22,19 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
+def _once(concerns: list[Concern]) -> list[Concern]:
+    """What is said of several cases, said once."""
+    cases = defaultdict(list)
+    for concern in concerns:
+        cases[concern.text].append(concern)
+    return [
+        same[0]
+        if len(same) == 1
+        else Concern(", ".join(c.case for c in same) if len(same) < 4 else f"{len(same)} cases", text)
+        for text, same in cases.items()
+    ]
+
+
 def overview(contents: Contents, warnings: Sequence[str], missing: Mapping[str, str]) -> tuple[str, str]:
     """The page and the text. `missing` has each file that was not made, with its job's log if that job failed."""
 
@@ -38,7 +51,7 @@ def overview(contents: Contents, warnings: Sequence[str], missing: Mapping[str, 
         ],
         "Failed checks": [concern for case in cases for concern in case.failed_checks],
         "Seeds with notes": [concern for case in cases for concern in case.seed_notes],
-        "Fits and models": [concern for case in cases for concern in case.model_notes],
+        "Fits and models": _once([concern for case in cases for concern in case.model_notes]),
         "Warnings on the config": [Concern("", warning) for warning in warnings],
     }
     values = {

@@ -10,16 +10,23 @@ from vmsim.sweep.storage.files import as_parts
 from vmsim.sweep.storage.logs import log
 
 
-def _held(job: AnatomyJob, domain: Domain, distance: float) -> PinnedMolecule:
+def _held(job: AnatomyJob, domain: Domain, distance: float, *, along_x: bool = False) -> PinnedMolecule:
     for width in pin_widths(job.condensate, None):
-        if (molecule := pin_molecule(job.condensate, domain, (0, distance), pin_width=width)).distance >= 0:
+        if (
+            molecule := pin_molecule(
+                job.condensate, domain, (distance, 0) if along_x else (0, distance), pin_width=width
+            )
+        ).distance >= 0:
             break
     return molecule
 
 
 def anatomy(job: AnatomyJob) -> xr.Dataset:
     channel, box = domain_of(job.geometry, shape=job.grid_shape), TwistedBox(job.box, spacing=job.spacing)
-    in_channel, in_box = _held(job, channel, job.channel_distance), _held(job, box, job.box_distance)
+    in_channel, in_box = (
+        _held(job, channel, job.channel_distance, along_x=job.along_x),
+        _held(job, box, job.box_distance),
+    )
     simple = _held(job, box, 0)
     if not all(state.held for state in (in_channel, in_box, simple)):
         log.warning("%s: a molecule did not converge or stay on its pins; try other anatomy distances", job.name)
@@ -28,5 +35,5 @@ def anatomy(job: AnatomyJob) -> xr.Dataset:
         | as_parts("box_psi", ("field", "box_y", "box_x"), in_box.fields)
         | as_parts("simple_psi", ("field", "box_y", "box_x"), simple.fields),
         coords={"x": channel.x, "y": channel.y, "box_x": box.x, "box_y": box.y},
-        attrs={"channel_distance": in_channel.distance, "box_distance": in_box.distance},
+        attrs={"channel_distance": in_channel.distance, "box_distance": in_box.distance, "along_x": int(job.along_x)},
     )

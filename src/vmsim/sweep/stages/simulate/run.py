@@ -10,7 +10,7 @@ import xarray as xr
 from vmsim._support.arrays import Real
 from vmsim.geometry.placement import separation_of
 from vmsim.gpe.domains import ConfinedDomain, domain_of
-from vmsim.molecule.orbits.turns import unwrapped_angle
+from vmsim.molecule.orbits.episodes import unwrapped_angle
 from vmsim.molecule.running.grid_error import grid_error
 from vmsim.molecule.running.run import BlowUpError, Run, RunOptions
 from vmsim.molecule.running.seeding import Seed, prepare_seed
@@ -154,5 +154,5 @@ def simulate(job: RunJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Datase
         saved, refinements = {}, refinements + 1
     note = f"the grid may have moved this orbit by {error:.1%}: lower grid.spacing" if error > GRID_TOLERANCE else ""
     outcome = _outcome(job, "finished", note, run.tracker.molecule()[0], domain)
-    from_seed = seed_error(job, run, speed_error, saved, lambda twin: checkpoint.tick(lambda: state() | twin()))
-    return _recorded(run).assign_attrs(outcome, grid_error=error, seed_error=from_seed)
+    from_seed, source = seed_error(job, run, speed_error, saved, lambda twin: checkpoint.tick(lambda: state() | twin()))
+    return _recorded(run).assign_attrs(outcome, grid_error=error, seed_error=from_seed, seed_error_source=source)

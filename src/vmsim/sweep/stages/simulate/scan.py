@@ -28,8 +28,6 @@ def _pinned(job: ScanJob, box: TwistedBox, checkpoint: Checkpoint) -> tuple[Rows
     """All with one pin: the narrowest that does not slip."""
     widths, saved = pin_widths(job.condensate, job.pin_width), checkpoint.load() or {}
     width, rows = float(saved.get("pin_width", widths[0])), np.array(saved.get("rows", [])).tolist()
-    # Release 0.1.0 saved no outcomes, so its failures are tried again.
-    rows = [[*row, 0][: len(_COLUMNS) + 1] for row in rows] if all(row[2] or row[5:] for row in rows) else []
     progress, last = Progress("point", len(job.distances), done=len(rows)), saved.get("last")
     while len(rows) < len(job.distances):
         distance = job.distances[len(rows)]

@@ -1,32 +1,37 @@
 """One share of a landscape's pinned energies."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from vmsim._support.netcdf import read_attributes
+from vmsim._support.netcdf import DamagedFileError, read_attributes
 from vmsim.gpe.domains import domain_of
 from vmsim.molecule.statics.survey import Point, Surveyor
 from vmsim.numerics.nodes import landscape_columns, shared_evenly
 from vmsim.sweep.jobs.kinds import SurveyJob
 from vmsim.sweep.storage.checkpoints import Checkpoint, peek
 from vmsim.sweep.storage.logs import Progress
+from vmsim.sweep.storage.migrations import was_dealt_in_turn
 
 
 def _dealt_in_turn(folder: Path) -> bool:
-    """Whether a share in `folder` was begun by release 0.1.0, which dealt the columns out in turn, on another grid.
+    """Whether a share in `folder` had its columns dealt out in turn, on the grid that goes with that.
 
     The shares of one landscape must fit together, so the rest then do the same.
     """
-    saved = [peek(path) for path in folder.glob("part*.checkpoint")]
-    finished = [read_attributes(path) for path in folder.glob("part*.nc")]
-    return any(share.get("in_turn", 1) for share in (*filter(None, saved), *finished))
+    shares = [state for path in folder.glob("part*.checkpoint") if (state := peek(path))]
+    for path in folder.glob("part*.nc"):
+        # A damaged share is redone too.
+        with suppress(DamagedFileError, FileNotFoundError):
+            shares.append(read_attributes(path))
+    return any(was_dealt_in_turn(share) for share in shares)
 
 
 def survey(job: SurveyJob, checkpoint: Checkpoint | None = None) -> xr.Dataset:
     saved = checkpoint.load() if checkpoint else None
-    in_turn = bool(saved.get("in_turn", 1) if saved else checkpoint and _dealt_in_turn(checkpoint.path.parent))
+    in_turn = bool(saved["in_turn"] if saved else checkpoint and _dealt_in_turn(checkpoint.path.parent))
     domain = domain_of(job.geometry, shape=job.geometry.grid_shape(job.spacing) if in_turn else job.grid_shape)
     columns = landscape_columns(job.condensate, job.geometry, job.extent, job.density)
     columns = columns[job.part :: job.parts] if in_turn else shared_evenly(columns, job.parts)[job.part]

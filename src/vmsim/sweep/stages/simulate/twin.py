@@ -10,14 +10,12 @@ import numpy as np
 from vmsim.geometry.placement import separation_of
 from vmsim.gpe.domains import ConfinedDomain, domain_of
 from vmsim.gpe.preparation.quiet import NEAR_ZONE, quiet_molecule, usual_stride
-from vmsim.molecule.orbits.seed_error import ROUGHNESS, rough_seed_error, seed_error_from_twin, twin_duration
+from vmsim.molecule.orbits.seed_error import needs_twin, rough_seed_error, seed_error_from_twin, twin_duration
 from vmsim.molecule.running.run import BlowUpError, Run, RunOptions
 from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.sweep.storage.logs import log
 
 State = Callable[[], dict[str, Any]]
-# Errors below this are left to the rough estimate.
-_WORTH_A_TWIN = 0.01
 # Where a seed's error matters, the cores are wide or the forces strong, so a coarser grid serves.
 _COARSER = 1.2
 _PREFIX = "twin_"
@@ -46,11 +44,15 @@ def _twin(job: RunJob, run: Run, saved: Mapping[str, Any]) -> Run | None:
 
 def seed_error(
     job: RunJob, run: Run, speed_error: float, saved: Mapping[str, Any], tick: Callable[[State], None]
-) -> float:
-    """`speed_error` is that of a quiet seed. `tick` gets the twin's state, which comes back in `saved`."""
+) -> tuple[float, str]:
+    """The error, and whether it is `measured`, `estimated`, or estimated since the `twin failed`.
+
+    `speed_error` is that of a quiet seed. `tick` gets the twin's state, which comes back in `saved`.
+    """
     time, separation, verdict = np.array(run.tracker.times), separation_of(run.tracker.molecule()), run.verdict
     error = rough_seed_error(job.condensate, time, separation, verdict, job.settle_time)
-    if ROUGHNESS * error > _WORTH_A_TWIN and (twin := _twin(job, run, saved)):
+    source = "twin failed" if needs_twin(error) else "estimated"
+    if needs_twin(error) and (twin := _twin(job, run, saved)):
         log.info("following a twin from a quiet seed to t = %g, to measure the seed's error", twin.end_time)
         with suppress(BlowUpError):
             while not twin.finished:
@@ -58,5 +60,6 @@ def seed_error(
                 tick(lambda: {_PREFIX + key: value for key, value in (twin.record() | {"fields": twin.fields}).items()})
             track = separation_of(twin.tracker.molecule())
             measured = seed_error_from_twin(time, separation, verdict, np.array(twin.tracker.times), track)
-            error = measured if math.isfinite(measured) else error
-    return max(error, speed_error)
+            if math.isfinite(measured):
+                error, source = measured, "measured"
+    return max(error, speed_error), source

@@ -1,0 +1,19 @@
+# A box trap as a laboratory has it: a rough picture in nK on pixels of 0.4 µm, with its floor at 30 nK, holding a
+# known number of atoms. `vmsim check config/rough.yaml` says what was understood. See figures/box/trap.png.
+
+results: results/rough
+
+cases:
+  box:
+    laboratory: {species: Na23, axial_frequency: 1 kHz, atoms: 5×10⁴, rabi_frequency: 10 Hz}
+    trap:
+      shape: file
+      path: config/rough_box.csv # made up: an oval box with 1 nK of noise on each pixel
+      pixel_size: 0.4 um
+      potential_units: nK
+
+seeds:
+  separation_y: [4 um, 8 um]
+
+run:
+  preparation: quiet

@@ -1,0 +1,1 @@
+"""A potential as a laboratory saves it: reading it, finding its floor, and fitting it to a grid."""

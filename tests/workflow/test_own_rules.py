@@ -1,0 +1,127 @@
+"""vmsim among other people's rules."""
+
+import os
+import re
+import signal
+import subprocess
+
+import pandas as pd
+import psutil
+import pytest
+
+from support import ROOT, project, snakemake, start_snakemake, wait_for
+
+CONFIG = "cases: {a: {nu: 0.01, width: 16}}\nscan: {box: 20}\nseeds: {separation_y: 5}\n"
+ENDLESS = CONFIG + "run: {duration: 3e7}\n"
+INCLUDING, MODULES = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "own-rules.md").read_text("utf-8"), re.DOTALL)
+OWN = ["--snakefile", "Snakefile", "--logger", "vmsim"]
+
+
+def workers_of(process):
+    def found():
+        session = [
+            each for each in psutil.process_iter(["cmdline"]) if "vmsim.sweep.engine.worker" in each.info["cmdline"]
+        ]
+        return [each for each in session if os.getsid(each.pid) == process.pid]
+
+    return wait_for(found)
+
+
+def test_a_rule_of_their_own(tmp_path):
+    theirs = """
+THREADS = MODELS = CASES = result = 3
+rule mine:
+    output: "results/figures/{figure}_{model}.png"
+    shell: "echo {config[colour]} > {output}"
+"""
+    (project(tmp_path, CONFIG) / "Snakefile").write_text(INCLUDING + theirs)
+    targets = "results/slowest.txt", "results/figures/My-Plot_2.png"
+    printed = snakemake(tmp_path, *targets, *OWN, "--config", "colour=red").stdout
+    assert [(tmp_path / target).read_text() for target in targets] == ["clockwise 0.625\n", "red\n"]
+    assert "Looking for the slowest orbit" in printed and printed.count("to your own rules: colour") == 1
+    assert "gpe_run" not in printed
+
+
+def test_as_a_module(tmp_path):
+    (tmp_path / "Snakefile").write_text(MODULES)
+    snakemake(tmp_path, *OWN)
+    weak, strong = (pd.read_csv(tmp_path / name / "results" / "comparison.csv") for name in ("weak", "strong"))
+    assert weak["gpe_period"][0] > 1.2 * strong["gpe_period"][0]
+    assert "regimes_right" in pd.read_csv(tmp_path / "weak" / "results" / "summary.csv")
+    assert "Nothing to be done" in snakemake(tmp_path, *OWN).stdout
+
+
+def test_it_passes_snakemakes_linter():
+    assert "Congratulations" in snakemake(ROOT, "--lint").stdout
+
+
+def test_nothing_of_snakemake_is_replaced(tmp_path):
+    check = """
+import sys
+for name, module in list(sys.modules.items()):
+    for owner in vars(module).values() if name.startswith("snakemake") and "vmsim" not in name else ():
+        for method in vars(owner).values() if isinstance(owner, type) else [owner]:
+            assert not str(getattr(getattr(method, "fget", method), "__module__", "")).startswith("vmsim"), owner
+"""
+    (project(tmp_path, CONFIG) / "Snakefile").write_text(INCLUDING + check)
+    snakemake(tmp_path, "--dry-run", *OWN)
+
+
+def test_a_failed_jobs_command_can_be_pasted_into_a_terminal(tmp_path):
+    results = "it's $HOME `id`"
+    project(tmp_path, CONFIG + f'results: "{results}"')
+    receipt = re.search(r"output: (.*\.done)", snakemake(tmp_path, "runs", "--dry-run").stdout)[1]
+    (obstacle := (tmp_path / receipt).with_suffix(".checkpoint")).mkdir(parents=True)
+    command = re.search(r"shell:\s+(.*vmsim job .*)", snakemake(tmp_path, "runs", check=False).stdout)[1]
+    failed = subprocess.run(["bash", "-c", command], cwd=tmp_path, capture_output=True, text=True)
+    assert failed.returncode and "Traceback" in failed.stderr and "IsADirectoryError" in failed.stderr
+    obstacle.rmdir()
+    subprocess.run(["bash", "-c", command], cwd=tmp_path, check=True)
+    assert (tmp_path / receipt).with_suffix(".nc").exists()
+
+
+def test_a_container_gets_the_job(tmp_path):
+    """A stand-in for Apptainer notes each command, and runs it."""
+    (tmp_path / "bin").mkdir()
+    for name in "apptainer", "singularity":
+        script = '#!/bin/bash\n[[ $1 == --version ]] && exec echo apptainer version 1.3.0\necho "$@" >> seen.txt\n'
+        (tmp_path / "bin" / name).write_text(script + 'exec bash -c "${@: -1}"\n')
+        (tmp_path / "bin" / name).chmod(0o755)
+    (tmp_path / "image.sif").touch()
+    (project(tmp_path, CONFIG) / "Snakefile").write_text('container: "image.sif"\n' + INCLUDING)
+    snakemake(tmp_path, "runs", *OWN, "--sdm", "apptainer", env={"PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}"})
+    assert re.search(r"image\.sif .* vmsim job .*x0_y5_c0\.done", (tmp_path / "seen.txt").read_text())
+
+
+def test_a_killed_snakemake_leaves_no_orphan(tmp_path):
+    process = start_snakemake(project(tmp_path, ENDLESS), "runs")
+    try:
+        wait_for(lambda: any(" left" in log.read_text() for log in tmp_path.rglob("x0*.log")))
+        family = psutil.Process(process.pid).children(recursive=True)
+    finally:
+        process.kill()
+    wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in family), 20)
+    assert len(family) >= 2 and list(tmp_path.rglob("*.checkpoint"))
+
+
+def test_a_killed_job_gets_a_hint(tmp_path):
+    process = start_snakemake(project(tmp_path, ENDLESS), "runs")
+    try:
+        workers_of(process)[0].send_signal(signal.SIGKILL)
+        assert process.wait(60)
+    finally:
+        process.kill()
+    assert "lack of memory" in (tmp_path / "terminal.txt").read_text()
+
+
+@pytest.mark.parametrize(("flags", "idle"), [([], 1), (["--resources", "mem_mb=3000"], 0)])
+def test_under_a_limit_on_memory_no_worker_idles(tmp_path, flags, idle):
+    theirs = """
+rule count:
+    input: "results/orbits.csv"
+    output: "idle.txt"
+    shell: "ls $VMSIM_POOL | grep -c solves > {output} || true"
+"""
+    (project(tmp_path, CONFIG) / "Snakefile").write_text(INCLUDING + theirs)
+    snakemake(tmp_path, "idle.txt", *OWN, *flags)
+    assert int((tmp_path / "idle.txt").read_text()) == idle
