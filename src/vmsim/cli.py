@@ -1,10 +1,23 @@
 """The `vmsim` command: start a project folder, check a config, or run one job."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 
 from vmsim import __version__
+
+
+def _job(plan: str, output: str, code: str, threads: int) -> int:
+    """Outside Snakemake it runs in this process, where a debugger can reach it and a fault shows its traceback."""
+    from vmsim.sweep.engine.client import POOL, run_job
+
+    if POOL in os.environ:
+        return run_job(plan, output, code, threads)
+    from vmsim.sweep.engine.worker import perform
+
+    perform(plan, output, code, threads, lambda warning: print(f"Warning: {warning}", file=sys.stderr))
+    return 0
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -23,9 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     job.add_argument("--threads", type=int, default=1)
     options = parser.parse_args(arguments)
     if options.command == "job":
-        from vmsim.sweep.engine.client import run_job
-
-        return run_job(options.plan, options.outputs[0], options.code, options.threads)
+        return _job(options.plan, options.outputs[0], options.code, options.threads)
     from vmsim.sweep import project
 
     try:

@@ -36,7 +36,9 @@ def test_the_signed_distance_is_that_to_the_outline(shape, perimeter):
 @pytest.mark.parametrize("shape", [*WALLED, Harmonic(9), Harmonic(length=90, width=64)])
 def test_the_default_seeds_lie_inside(shape):
     low, high = shape.default_separations()
-    assert 0 < low < high and high > 0.45 * shape.span[1] and shape.clearance(0, high / 2) > 1
+    assert (
+        0 < low < high and high > 0.45 * min(shape.span) and shape.clearance(*np.multiply(shape.across, high / 2)) > 1
+    )
 
 
 @pytest.mark.parametrize(("angle", "shift"), [(0.02, 0.05), (0.8, -3)])
@@ -104,7 +106,7 @@ def test_a_file_is_read_rightly_in_any_order(tmp_path, change):
     ],
 )
 def test_a_faulty_file_is_refused(tmp_path, change, words):
-    with pytest.raises(GeometryError, match=f"path: .*{words}"):
+    with pytest.raises(GeometryError, match=f"(path|pixel_size|coordinate_units): .*{words}"):
         saved(Stadium(40, 28), tmp_path / "u.nc", change)
 
 

@@ -19,8 +19,9 @@ CASE = Setup(NAME, Condensate(2e-3), StraightChannel(40))
 @pytest.mark.parametrize("varying", [[], ["centre_y"], ["separation_x", "separation_y"], list(style.SEED_LABELS)])
 def test_any_grid_of_seeds_draws_under_a_plain_name(draw, varying):
     values = [[1.0, 2.0] if name in varying else [0.0] for name in style.SEED_LABELS]
+    errors = "period", "seed_error", "grid_error", "roughness_error", "period_uncertainty"
     runs = pd.MultiIndex.from_product(values, names=list(style.SEED_LABELS)).to_frame(index=False)
-    runs = runs.assign(regime="unbound", period=np.nan, seed_error=np.nan, grid_error=np.nan, period_uncertainty=np.nan)
+    runs = runs.assign(regime="unbound", **dict.fromkeys(errors, np.nan))
     comparison = runs.assign(
         model="fitted", applies=False, regime_agrees=np.nan, period_error=np.nan, orbit_distance=np.nan
     )

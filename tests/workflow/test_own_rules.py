@@ -20,7 +20,9 @@ OWN = ["--snakefile", "Snakefile", "--logger", "vmsim"]
 def workers_of(process):
     def found():
         session = [
-            each for each in psutil.process_iter(["cmdline"]) if "vmsim.sweep.engine.worker" in each.info["cmdline"]
+            each
+            for each in psutil.process_iter(["cmdline"])
+            if "vmsim.sweep.engine.worker" in (each.info["cmdline"] or [])
         ]
         return [each for each in session if os.getsid(each.pid) == process.pid]
 

@@ -19,7 +19,7 @@ rule resolved_config:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("resolved_config"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("resolved_config")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("resolved_config")
 
 
 # A simulation's rule declares only a receipt, since Snakemake deletes a job's outputs before it starts. This lets a

@@ -14,7 +14,7 @@ rule billiard:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("billiard"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("billiard")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("billiard")
 
 
 rule compare:
@@ -33,7 +33,7 @@ rule compare:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("compare"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("compare")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("compare")
 
 
 rule validate:
@@ -52,7 +52,7 @@ rule validate:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("validate"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("validate")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("validate")
 
 
 rule comparison:
@@ -69,7 +69,7 @@ rule comparison:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("comparison"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("comparison")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("comparison")
 
 
 rule validation:
@@ -86,7 +86,7 @@ rule validation:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("validation"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("validation")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("validation")
 
 
 rule summary:
@@ -103,7 +103,7 @@ rule summary:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("summary"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("summary")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("summary")
 
 
 rule differences:
@@ -120,7 +120,7 @@ rule differences:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("differences"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("differences")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("differences")
 
 
 rule cases:
@@ -137,4 +137,4 @@ rule cases:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("cases"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("cases")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("cases")

@@ -14,7 +14,7 @@ rule anatomy:
     params:
         vmsim_job=_vmsim.command,
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("anatomy")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("anatomy")
 
 
 rule case_figure:
@@ -41,7 +41,7 @@ rule case_figure:
         settings=_vmsim.settings("case_figure"),
         caption=lambda w: _vmsim.caption(w.figure),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("case_figure")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("case_figure")
 
 
 rule sweep_figure:
@@ -67,7 +67,7 @@ rule sweep_figure:
         settings=_vmsim.settings("sweep_figure"),
         caption=lambda w: _vmsim.caption(w.figure),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("sweep_figure")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("sweep_figure")
 
 
 rule animation:
@@ -93,7 +93,7 @@ rule animation:
         settings=_vmsim.settings("animation"),
         caption=_vmsim.caption("animation"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("animation")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("animation")
 
 
 rule figures:

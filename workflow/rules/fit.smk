@@ -14,7 +14,7 @@ rule fit:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("fit"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("fit")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("fit")
 
 
 rule parameters:
@@ -31,7 +31,7 @@ rule parameters:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("parameters"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("parameters")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("parameters")
 
 
 rule paper_tables:
@@ -48,7 +48,7 @@ rule paper_tables:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("paper_tables"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("paper_tables")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("paper_tables")
 
 
 rule fits:

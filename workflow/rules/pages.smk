@@ -19,7 +19,7 @@ rule case_page:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("case_page"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("case_page")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("case_page")
 
 
 rule sweep_page:
@@ -38,7 +38,7 @@ rule sweep_page:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("sweep_page"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("sweep_page")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("sweep_page")
 
 
 rule overview:
@@ -56,4 +56,4 @@ rule overview:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("overview"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("overview")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("overview")

@@ -14,7 +14,7 @@ rule cores:
     params:
         vmsim_job=_vmsim.command,
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("cores")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("cores")
 
 
 rule survey:
@@ -33,7 +33,7 @@ rule survey:
     params:
         vmsim_job=_vmsim.command,
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("survey")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("survey")
 
 
 # Not a local rule, since where settling breaks down it surveys quiet molecules instead.
@@ -55,7 +55,7 @@ rule landscape:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("landscape"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("landscape")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("landscape")
 
 
 rule portrait:
@@ -75,7 +75,7 @@ rule portrait:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("portrait"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("portrait")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("portrait")
 
 
 rule fixed_points:
@@ -92,7 +92,7 @@ rule fixed_points:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("fixed_points"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("fixed_points")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("fixed_points")
 
 
 rule portraits:

@@ -15,7 +15,7 @@ rule gpe_run:
     params:
         vmsim_job=_vmsim.command,
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("gpe_run")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("gpe_run")
 
 
 rule runs:

@@ -14,7 +14,7 @@ rule scan:
     params:
         vmsim_job=_vmsim.command,
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("scan")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scan")
 
 
 rule energies:
@@ -31,7 +31,7 @@ rule energies:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("energies"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("energies")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("energies")
 
 
 rule scans:

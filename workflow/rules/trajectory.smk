@@ -14,7 +14,7 @@ rule trajectory:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("trajectory"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("trajectory")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("trajectory")
 
 
 rule orbits:
@@ -31,7 +31,7 @@ rule orbits:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("orbits"),
     shell:
-        "{params.vmsim_job} {output:q} --code " + _vmsim.code("orbits")
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("orbits")
 
 
 rule trajectories:

@@ -28,8 +28,7 @@ def cache_folder() -> Path:
 
 
 @contextmanager
-def _compiler_lock(name: str) -> Iterator[None]:
-    """numba updates a kernel's index and its data in two steps, so jobs take turns."""
+def _lock(name: str) -> Iterator[None]:
     with ExitStack() as stack:
         with suppress(OSError, RuntimeError):
             cache_folder().mkdir(parents=True, exist_ok=True)
@@ -48,7 +47,8 @@ def _compiled(function: Callable[..., Any], signature: str, uses: ModuleType | N
         function.__qualname__ = f"{function.__name__}_{source}"
         # What is on disk now may not be what was loaded, and must neither be taken for it nor be poisoned by it.
         if not edited_since_import(files):
-            with _compiler_lock(f"{function.__module__}.{function.__name__}"):
+            # numba updates a kernel's index and its data in two steps, so jobs take turns.
+            with _lock(f"{function.__module__}.{function.__name__}"):
                 return numba.njit(signature, cache=True, **options)(function)
     return numba.njit(signature, **options)(function)
 
@@ -59,29 +59,36 @@ def kernel(
     """Compile a function at its first call, so that a sweep pays only for the kernels that it needs.
 
     numba watches only the function's own file for edits, so name any other that it `uses`. If it `sums`, it may do so
-    in any order, and so in vector instructions.
+    in any order, and so in vector instructions. Its attribute `single` takes complex numbers in single precision.
     """
 
     def on_demand(function: Callable[..., Any]) -> Any:
-        compiled = cache(partial(_compiled, function, signature, uses, sums=sums))
-        return wraps(function)(lambda *arguments: compiled()(*arguments))
+        def variant(types: str) -> Any:
+            compiled = cache(partial(_compiled, function, types, uses, sums=sums))
+            return wraps(function)(lambda *arguments: compiled()(*arguments))
+
+        double = variant(signature)
+        double.single = variant(signature.replace("complex128", "complex64"))
+        return double
 
     return on_demand
 
 
 def plan_ffts(tiles: Sequence[Any], axes: tuple[int, ...]) -> list[tuple[pyfftw.FFTW, pyfftw.FFTW]]:
     """In-place forward and backward plans for each tile. Planning destroys their content."""
-    problem = (get_host_cpu_name(), pyfftw.__version__, [(tile.shape, tile.strides) for tile in tiles], axes)
-    # On a large grid, a few seconds more of planning, once for each machine, make every step a tenth faster.
-    effort = "FFTW_PATIENT" if len(tiles) >= _MANY_TILES else "FFTW_MEASURE"
-    name = hashlib.sha256(repr(problem).encode()).hexdigest()[:16] + ".wisdom"
-    known = b""
-    with suppress(OSError, RuntimeError):
-        known = (cache_folder() / name).read_bytes()
-    usable = pyfftw.import_wisdom((known, b"", b""))[0]
-    plan = partial(pyfftw.FFTW, axes=axes, flags=[effort])
-    plans = [(plan(tile, tile), plan(tile, tile, direction="FFTW_BACKWARD")) for tile in tiles]
-    if not usable:
-        with suppress(OSError, RuntimeError), replacing(cache_folder() / name) as scratch:
-            scratch.write_bytes(pyfftw.export_wisdom()[0])
+    single = tiles[0].dtype == "complex64"
+    problem = (get_host_cpu_name(), pyfftw.__version__, [(tile.shape, tile.strides) for tile in tiles], axes, single)
+    # A few seconds more of planning, once for each machine, pay on a large grid, and over thousands of shots.
+    effort = "FFTW_PATIENT" if single or len(tiles) >= _MANY_TILES else "FFTW_MEASURE"
+    name, known = hashlib.sha256(repr(problem).encode()).hexdigest()[:16] + ".wisdom", b""
+    # Jobs take turns, so that all have the same plans, and with them the same round-off.
+    with _lock(name):
+        with suppress(OSError, RuntimeError):
+            known = (cache_folder() / name).read_bytes()
+        usable = pyfftw.import_wisdom((b"", known, b"") if single else (known, b"", b""))[single]
+        plan = partial(pyfftw.FFTW, axes=axes, flags=[effort])
+        plans = [(plan(tile, tile), plan(tile, tile, direction="FFTW_BACKWARD")) for tile in tiles]
+        if not usable:
+            with suppress(OSError, RuntimeError), replacing(cache_folder() / name) as scratch:
+                scratch.write_bytes(pyfftw.export_wisdom()[single])
     return plans

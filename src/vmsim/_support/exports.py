@@ -38,6 +38,7 @@ def formerly(**new_names: str) -> Callable[[Function], Function]:
                     options[new] = options.pop(old)
             return function(*arguments, **options)
 
+        vars(translated)["former_keywords"] = new_names
         return cast(Function, translated)
 
     return decorate

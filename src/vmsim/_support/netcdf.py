@@ -49,7 +49,7 @@ def reading(path: str | Path) -> Iterator[Any]:
             while file.read(2**24):
                 pass
         # netCDF's own codes are negative.
-        if (getattr(error, "errno", None) or 0) > 0 and error.errno not in (errno.EPERM, errno.EINVAL):  # type: ignore[union-attr]
+        if (code := getattr(error, "errno", None) or 0) > 0 and code not in (errno.EPERM, errno.EINVAL):
             raise
         raise DamagedFileError(path) from error
 

@@ -15,7 +15,7 @@ def _stamp(path: str) -> tuple[int, int, int] | None:
 
 
 def _stamps() -> dict[str, tuple[int, int, int] | None]:
-    found = {}
+    found: dict[str, tuple[int, int, int] | None] = {}
     for folder, folders, files in os.walk(_PACKAGE):
         folders[:] = [name for name in folders if name != "__pycache__"]
         found |= {(path := f"{folder}{os.sep}{name}"): _stamp(path) for name in files if name.endswith(".py")}

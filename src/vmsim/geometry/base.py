@@ -118,8 +118,24 @@ class Geometry(ABC):
         return False
 
     @property
+    def is_enclosed(self) -> bool:
+        """Whether it has an edge on every side, so that its size, its atoms and every orbit are bounded."""
+        return not self.endless
+
+    @property
+    def lets_drift(self) -> bool:
+        """Whether it is the same at every x, so that a molecule's centre drifts along it and never comes round."""
+        return math.isfinite(self.repeat)
+
+    @property
+    def lets_escape(self) -> bool:
+        """Whether two vortices can part for good without leaving the cloud."""
+        return math.isfinite(self.escape_distance)
+
+    @property
     def is_tall(self) -> bool:
-        return self.span[1] > self.span[0] and not self.endless
+        """Whether its longer side lies along y."""
+        return self.span[1] > self.span[0] and self.is_enclosed
 
     @property
     def across(self) -> tuple[float, float]:
@@ -139,7 +155,7 @@ class Geometry(ABC):
     @property
     def slow_time(self) -> float:
         """About the time in which the walls alone carry a vortex across the geometry."""
-        return self.span[1] ** 2 if self.endless else self.span[0] * self.span[1]
+        return self.span[0] * self.span[1] if self.is_enclosed else self.span[1] ** 2
 
     @property
     def perimeter(self) -> float:

@@ -1,4 +1,4 @@
-"""Between a molecule's separation and centre, and where its two vortices are."""
+"""Where vortices are: one by one, or as a molecule's separation and centre."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -23,6 +23,26 @@ def separation_of(positions: Real) -> Real:
 
 def centre_of(positions: Real, weights: ArrayLike = (1, 1)) -> Real:
     return np.average(positions, axis=-2, weights=np.asarray(weights))
+
+
+class Vortex(NamedTuple):
+    """One vortex of a scene.
+
+    Args:
+        component: 1 or 2.
+        charge: +1, round which the phase rises anticlockwise, or −1.
+        x: in ξ.
+        y: in ξ.
+    """
+
+    component: int
+    charge: int
+    x: float
+    y: float
+
+
+def molecule_at(positions: Real) -> list[Vortex]:
+    return [Vortex(component, 1, x, y) for component, (x, y) in enumerate(positions.tolist(), 1)]
 
 
 class Placement(NamedTuple):

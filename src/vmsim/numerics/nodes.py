@@ -24,6 +24,26 @@ _WALL_GAP = 2.0
 _TIGHT = 18.0
 # A point with corrections costs about this many without.
 CORRECTION_COST = 10
+# From this |g₁₂|/g on, the energy changes by several W₀ as the cores part. Then the steps there, and else, in ξ.
+_FILLED, _FILLED_STEP, _PLAIN_STEP = 0.1, 0.6, 1.5
+# A scan takes at least this many steps. Beyond this distance, in ξ, it keeps to whole cells.
+_SCAN_STEPS, _PAST_THE_CORE = 12, 4
+# The cores are measured at so many distances, crowded inwards by this power, from where they have just parted.
+_CORE_POINTS, _CROWDING, _PARTED_SIZES, _LEAST_PARTED = 9, 1.3, 1.35, 2.0
+# Below this g₁₂/g a core is sharp, and a landscape takes a grid that is this much finer.
+_SHARP, _FINER = 0.5, 0.8
+# In widths along a channel: closed orbits stay within the first, and no run goes past the second.
+_USUAL_REACH, _FURTHEST_REACH = 0.82, 1.5
+# In ξ: within the first of the origin the walls are not felt, and beyond the second from the Δx axis they always are.
+_WALLS_UNFELT, _WALLS_FELT = 3.5, 8
+# A core meets a wall from this many of its sizes away, and a wall lies this much past the clearance, for both vortices.
+_CORE_REACH, _WALL_DEPTH = 4, 2
+# Steps shrink this much faster towards a wall, where the energy falls as a logarithm.
+_TOWARDS_WALL = 0.6
+# In ξ: steps across and along grow as if from this far behind the origin, since the walls' share is smooth there.
+_HEAD_START_ACROSS, _HEAD_START_ALONG = 3, 5
+# A probe lies in every so many intervals of a round trap's axis.
+_PROBE_EVERY = 4
 
 
 def _graded(stop: float, step: Callable[[float], float]) -> list[float]:
@@ -35,32 +55,31 @@ def _graded(stop: float, step: Callable[[float], float]) -> list[float]:
 
 
 def _core_step(condensate: Condensate) -> float:
-    """Unless g₁₂ is small, the energy changes by several W₀ as the cores part."""
-    return 0.6 if abs(condensate.g12) >= 0.1 else 1.5
+    return _FILLED_STEP if abs(condensate.g12) >= _FILLED else _PLAIN_STEP
 
 
 def scan_distances(condensate: Condensate, stop: float, dx: float) -> list[float]:
     """Pin distances for V(d). Whole cells apart, the vortices feel the same ripple of the grid at every point."""
     first = _core_step(condensate)
-    graded = _graded(stop, lambda d: min(max(first, 0.2 * d), max(stop / 12, first)))
-    on_cells = {2 * dx * round(d / (2 * dx)) if d > 4 or first > 1 else d for d in graded[:-1]}
+    graded = _graded(stop, lambda d: min(max(first, _AXIS_GROWTH * d), max(stop / _SCAN_STEPS, first)))
+    on_cells = {2 * dx * round(d / (2 * dx)) if d > _PAST_THE_CORE or first == _PLAIN_STEP else d for d in graded[:-1]}
     return [*sorted(round(d, 6) for d in on_cells if d < stop - dx), stop]
 
 
 def core_distances(condensate: Condensate, stop: float) -> list[float]:
     """Distances at which to measure the cores: from where they have just parted, and most closely there."""
-    start = min(max(2.0, 1.35 * condensate.core_size), stop / 3)
-    return [round(start * (stop / start) ** ((i / 8) ** 1.3), 2) for i in range(9)]
+    start = min(max(_LEAST_PARTED, _PARTED_SIZES * condensate.core_size), stop / 3)
+    return [round(start * (stop / start) ** ((i / (_CORE_POINTS - 1)) ** _CROWDING), 2) for i in range(_CORE_POINTS)]
 
 
 def landscape_spacing(condensate: Condensate, spacing: float, geometry: Geometry) -> float:
     """The grid nudges the zero of a sharp core, which would spoil the derivatives that the corrections take."""
-    return resolved_spacing(condensate, spacing, geometry) * (0.8 if condensate.g12 < 0.5 else 1)
+    return resolved_spacing(condensate, spacing, geometry) * (_FINER if condensate.g12 < _SHARP else 1)
 
 
 def _widest(geometry: Geometry, *, along: bool, gap: float) -> float:
     """The greatest separation of a centred molecule that lies along the longer side or across it."""
-    if geometry.endless and not along:
+    if not (geometry.is_enclosed or along):
         return 2 * (float(geometry.clearance(0, 0)) - gap)
     return round(2 * geometry.reach((0, 0), (1, 0) if along != geometry.is_tall else (0, 1), gap), 2)
 
@@ -68,10 +87,10 @@ def _widest(geometry: Geometry, *, along: bool, gap: float) -> float:
 def landscape_extents(geometry: Geometry) -> tuple[float, float]:
     """How far along the geometry a landscape reaches as a rule, and at most."""
     width = min(geometry.span)
-    if geometry.endless:
-        return round(0.82 * width, 6), 1.5 * width
+    if not geometry.is_enclosed:
+        return round(_USUAL_REACH * width, 6), _FURTHEST_REACH * width
     room = max(_widest(geometry, along=True, gap=_WALL_GAP), width / 2)
-    return min(room, 1.5 * width), room
+    return min(room, _FURTHEST_REACH * width), room
 
 
 class Column(NamedTuple):
@@ -90,7 +109,7 @@ class Column(NamedTuple):
 
 def _tells_from_axis(x: float, y: float) -> bool:
     """Near the Δx axis the energy differs so little from that on it that a point would add only noise."""
-    return math.hypot(x, y) > 3.5 and (y > 8 or y > x / 2)
+    return math.hypot(x, y) > _WALLS_UNFELT and (y > _WALLS_FELT or y > x / 2)
 
 
 class _Spacing:
@@ -100,33 +119,33 @@ class _Spacing:
         self._geometry, self._density = geometry, density
         self._longest = _LONGEST * min(geometry.span)
         # A filled core is wide, and meets the wall that much sooner.
-        self._fill = 4 / math.sqrt(min(1, condensate.spin_stiffness)) - 4
+        self._fill = _CORE_REACH / math.sqrt(min(1, condensate.spin_stiffness)) - _CORE_REACH
 
     def growing(self, distance: float, first: float, growth: float = _GROWTH) -> float:
         return min(max(first, growth * distance), max(self._longest, first)) / self._density
 
     def by_wall(self, *, along: bool) -> Callable[[float], float]:
-        if along and self._geometry.endless:
+        if along and not self._geometry.is_enclosed:
             return lambda _: math.inf
-        wall = _widest(self._geometry, along=along, gap=0) + 2 - self._fill
-        return lambda separation: self.growing(0.6 * (wall - separation), _LAST)
+        wall = _widest(self._geometry, along=along, gap=0) + _WALL_DEPTH - self._fill
+        return lambda separation: self.growing(_TOWARDS_WALL * (wall - separation), _LAST)
 
 
 def _off_axis(geometry: Geometry, spacing: _Spacing, extent: float) -> list[Column]:
     def fits(x: float, y: float) -> bool:
         point = (y / 2, x / 2) if geometry.is_tall else (x / 2, y / 2)
-        return geometry.endless or bool(geometry.clearance(*point) > 0.9 * _WALL_GAP)
+        return not geometry.is_enclosed or bool(geometry.clearance(*point) > 0.9 * _WALL_GAP)
 
     top, by_wall = (
         max(_widest(geometry, along=False, gap=_WALL_GAP), min(geometry.span) / 2),
         spacing.by_wall(along=False),
     )
-    ys = _graded(top, lambda y: min(spacing.growing(y + 3, _FIRST_ACROSS), by_wall(y)))[1:]
-    xs, columns = _graded(extent, lambda x: spacing.growing(x + 5, _FIRST_ALONG)), []
+    ys = _graded(top, lambda y: min(spacing.growing(y + _HEAD_START_ACROSS, _FIRST_ACROSS), by_wall(y)))[1:]
+    xs, columns = _graded(extent, lambda x: spacing.growing(x + _HEAD_START_ALONG, _FIRST_ALONG)), []
     for i, x in enumerate(xs):
         kept = tuple(y for y in ys if _tells_from_axis(x, y) and fits(x, y))
         # In a trap, orbits pass close by the saddle on the Δy axis on both sides, so it needs every point.
-        everywhere = not geometry.endless and i < 2
+        everywhere = geometry.is_enclosed and i < 2
         corrected = (
             y for j, y in enumerate(ys) if y in kept and (math.hypot(x, y) < _TIGHT or i % 2 < j % 2 or everywhere)
         )
@@ -148,7 +167,10 @@ def landscape_columns(condensate: Condensate, geometry: Geometry, extent: float,
         Column(x, (0.0,), (0.0,) * (x >= 1 and (x < _TIGHT or i % 2 == 0 or is_round))) for i, x in enumerate(axis)
     ]
     if is_round:
-        return on_axis + [Column((a + b) / 2, (0.0,), probe=True) for a, b in list(itertools.pairwise(axis))[4::4]]
+        return on_axis + [
+            Column((a + b) / 2, (0.0,), probe=True)
+            for a, b in list(itertools.pairwise(axis))[_PROBE_EVERY::_PROBE_EVERY]
+        ]
     return _off_axis(geometry, spacing, extent) + on_axis
 
 

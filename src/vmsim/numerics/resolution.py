@@ -3,6 +3,7 @@
 import math
 
 from vmsim.condensate import Condensate
+from vmsim.condensate.protocol import Extremes
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.trap import POTENTIAL_CEILING
 
@@ -17,21 +18,34 @@ def resolved_spacing(condensate: Condensate, spacing: float, geometry: Geometry 
     return spacing / math.sqrt(max(1.0, sharpness * (geometry.peak_density if geometry else 1)))
 
 
+def spacing_under(extremes: Extremes, condensate: Condensate, spacing: float, geometry: Geometry) -> float:
+    """The same for the whole of a protocol, in which a detuning or an attractive beam may sharpen the cores."""
+    finest = min(resolved_spacing(each, spacing, geometry) for each in (condensate, extremes.condensate))
+    return finest / math.sqrt(1 + extremes.depth)
+
+
 def kinetic_cap(dx: float, dy: float) -> float:
     """The kinetic energy at the edge of k-space. Its corners lie higher, but hold nothing."""
     return 0.5 * (math.pi / max(dx, dy)) ** 2
 
 
 def stability_limit(
-    condensate: Condensate, dx: float, dy: float, geometry: Geometry | None = None, *, capped: bool = False
+    condensate: Condensate,
+    dx: float,
+    dy: float,
+    geometry: Geometry | None = None,
+    *,
+    capped: bool = False,
+    extremes: Extremes | None = None,
 ) -> float:
     """The dt at which the fastest Bogoliubov mode turns by π in a step, and Strang splitting resonates.
 
     It is longer if the kinetic energy is `capped`. A mode up a trap's wall must not turn by 2π either, or the cloud
     would leak into it.
     """
-    interaction = 2 * condensate.stiffness * (max(1, geometry.peak_density) if geometry else 1)
-    wall = min(geometry.highest_potential, POTENTIAL_CEILING) + abs(condensate.level_shift) if geometry else 0
+    top, depth, condensate = (extremes.top, extremes.depth, extremes.condensate) if extremes else (0, 0, condensate)
+    interaction = 2 * condensate.stiffness * ((max(1, geometry.peak_density) if geometry else 1) + depth)
+    wall = min(geometry.highest_potential, POTENTIAL_CEILING) + top + abs(condensate.level_shift) if geometry else 0
     if capped:
         # The capped modes stand still, so a resonance part of the way up a wall would have time to grow.
         return math.pi / (kinetic_cap(dx, dy) + max(interaction, wall - 1, 2 * abs(condensate.level_shift)))

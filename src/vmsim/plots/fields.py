@@ -33,7 +33,7 @@ def _in_cloud(case: Setup, x: Real, y: Real, values: Real) -> Real:
 
 
 def _show_outline(case: Setup, density: Axes, phase: Axes) -> list[Any]:
-    if case.geometry.endless:
+    if not case.geometry.is_enclosed:
         return []
     return style.draw_outline(density, case.geometry, color="white", lw=0.7) + style.draw_outline(
         phase, case.geometry, color="black", lw=0.7

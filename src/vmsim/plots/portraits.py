@@ -132,7 +132,7 @@ def _draw(
             _arrow(panel, track, colour, limit)
             if portrait is None:
                 panel.plot(*track[0], mec=colour, **style.START)
-    if geometry.endless:
+    if not geometry.is_enclosed:
         for wall in -geometry.span[1], geometry.span[1]:
             panel.axhspan(wall, 2 * wall, color="0.6", lw=0)
     else:
@@ -149,7 +149,7 @@ def portrait_figure(case: Setup, model: str, portrait: xr.Dataset, runs: xr.Data
         name: figure.add_axes((*(np.array(place[:2]) / inch), *(place[2] / inch))) for name, place in _PLACES.items()
     }
     panels, overviews, width = [grid["a"], grid["b"]], [grid["c"], grid["d"]], min(case.geometry.span)
-    whole = width if case.geometry.endless else max(case.geometry.span)
+    whole = max(case.geometry.span) if case.geometry.is_enclosed else width
     predicted, simulated = _model_tracks(portrait, case.geometry.is_tall), _gpe_tracks(runs, case.geometry.is_tall)
     contents, tracks = [(predicted, portrait), (simulated, None)], predicted + simulated
     sizes = [np.abs(track).max() for regime, track, _ in tracks if regime in CLOSED]
@@ -186,7 +186,7 @@ def portrait_figure(case: Setup, model: str, portrait: xr.Dataset, runs: xr.Data
         for kind, look in _KINDS.items()
         if kind in portrait["kind"].values
     ]
-    keys += [style.key("vortices at the edge", color="0.45", lw=1.2)] * (not case.geometry.endless)
+    keys += [style.key("vortices at the edge", color="0.45", lw=1.2)] * case.geometry.is_enclosed
     keys += [Patch(color=_BEYOND, label="beyond the model's range")] * _is_bounded(portrait)
     figure.legend(handles=keys, loc="lower center", ncols=5)
     return figure

@@ -23,7 +23,7 @@ def trap_figure(case: Setup, x: Real, y: Real) -> Figure:
     clearance = trap.clearance(*np.meshgrid(x, y))
     swing = max(0.01, float(np.abs(potential[clearance >= min(2.5, clearance.max() / 2)]).max()))
     bottom = np.ma.masked_where(potential > 1, potential)
-    looks = {"cmap": style.DENSITY_COLOURS}, {"cmap": "RdBu_r", "vmin": -swing, "vmax": swing}
+    looks: list[dict] = [{"cmap": style.DENSITY_COLOURS}, {"cmap": "RdBu_r", "vmin": -swing, "vmax": swing}]
     for panel, values, look in zip(grid[0], (potential, bottom), looks, strict=True):
         image = panel.pcolormesh(x, y, values, rasterized=True, **look)
         figure.colorbar(image, ax=panel, label=_POTENTIAL, shrink=0.85, pad=0.02)

@@ -53,7 +53,7 @@ class Landscape(Hamiltonian):
         self.extent, top = separations.max(axis=0).tolist()
 
         # Orbits need thousands of gradients, which a table gives far faster than the scattered surfaces.
-        self._axes = [self._table_axis(self.extent, walled=not geometry.endless), self._table_axis(top, walled=True)]
+        self._axes = [self._table_axis(self.extent, walled=geometry.is_enclosed), self._table_axis(top, walled=True)]
         table = np.stack(np.meshgrid(*self._axes, indexing="ij"), axis=-1).reshape(-1, 2)
         energy, factor = self._pinned(table), np.ones(len(table))
         self._tabulate_energy(energy)

@@ -51,7 +51,7 @@ def equations(model: Hamiltonian, *, reduced: bool) -> Callable[[float, Real], R
 
 def checked_start(model: Hamiltonian, start: Real) -> Real:
     distance = math.dist(*start)
-    if model.geometry.misplaced(start * [not model.geometry.endless, 1]) or model.room(start) <= 0:
+    if model.geometry.misplaced(start * [not model.geometry.lets_drift, 1]) or model.room(start) <= 0:
         raise NotApplicableError("the seed lies outside its range")
     if _TOGETHER < distance < model.core_radius:
         raise NotApplicableError(f"its V(d) does not hold below d = {model.core_radius:.2g}")
@@ -114,11 +114,11 @@ def orbit(
     time, positions = sampled(path.t[-1], max(4 * _SAMPLES, 8 * len(path.t)))
     left, last = bool(len(path.t_events[1])), separation_of(positions[-1])
     # Past the ridge that a channel's walls raise, nothing can turn the vortices back. In a trap they come round.
-    escaped = left and model.geometry.endless and last[1] * model.gradient(*last)[1] < 0
+    escaped = left and model.geometry.lets_escape and last[1] * model.gradient(*last)[1] < 0
     verdict = judge(time, positions, circumstances, escaped=bool(escaped))
     if left and verdict.regime == "undecided":
         verdict = replace(verdict, note="the orbit leaves the model's range")
-    drift = drift_speed(time, positions, verdict, model.weights) if model.geometry.endless else math.nan
+    drift = drift_speed(time, positions, verdict, model.weights) if model.geometry.lets_drift else math.nan
     if duration or not circumstances.mirror_axes:
         return Orbit(time, positions, verdict, drift)
     end = verdict.period if verdict.regime in CLOSED else path.t[-1]

@@ -79,15 +79,17 @@ def _turning_points(values: Real) -> int:
     return int(np.count_nonzero(np.diff(np.sign(steps[steps != 0]))))
 
 
-def _without_ringing(places: Real, values: Real, slopes: Real) -> CubicHermiteSpline:
+def _without_ringing(places: Real, values: Real) -> CubicHermiteSpline:
     """Monotonic between the points, but for the two intervals beside a turning point of the data.
 
     Those must stay free, or every minimum would be pulled onto a point of the scan.
     """
-    secants, slopes = np.diff(values) / np.diff(places), slopes.copy()
+    secants = np.diff(values) / np.diff(places)
+    # The ringing curve's own slopes are spoilt far from where it rings.
+    slopes = np.gradient(values, np.sinh(places)) * np.cosh(places)
     turns = np.pad(secants[1:] * secants[:-1] < 0, 1) & (places != 0)
     for i in np.flatnonzero(~(turns[1:] | turns[:-1])):
-        slopes[i : i + 2] = slopes[i : i + 2].clip(*sorted([0, 3 * secants[i]]))
+        slopes[i : i + 2] = np.clip(slopes[i : i + 2], min(0, 3 * secants[i]), max(0, 3 * secants[i]))
     return CubicHermiteSpline(places, values, slopes)
 
 
@@ -107,7 +109,7 @@ class SplinePotential:
         points = (np.r_[-u[:0:-1], u], np.r_[values[:0:-1], values]) if d[0] == 0 else (u, values)
         self._curve = make_interp_spline(*points, k=5 if len(points[0]) > 5 else 3)
         if keep_shape and _turning_points(self._curve(np.linspace(u[0], u[-1], 2000))) > _turning_points(values):
-            self._curve = _without_ringing(*points, self._curve(points[0], 1))
+            self._curve = _without_ringing(*points)
 
     def __call__(self, distance: ArrayLike) -> Real:
         within = np.clip(distance, self.core_radius, self.end)

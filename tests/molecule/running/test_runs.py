@@ -6,6 +6,7 @@ import pytest
 from support import reference
 from vmsim import Condensate
 from vmsim.condensate import vortex_speed, vortex_speed_in_ribbon
+from vmsim.geometry.trap import DEFAULT_SPACING
 from vmsim.gpe import BlowUpError, Channel, Run, RunOptions, prepare_seed
 from vmsim.gpe.dynamics import stepper
 from vmsim.molecule.orbits.regimes import completed_by_mirror, drift_speed
@@ -47,7 +48,7 @@ def test_reference_orbits(known):
 @pytest.mark.parametrize(("nu", "g12", "width", "start"), [(2e-3, -0.5, 30, 10), (0.02, 0.4, 20, 7)])
 def test_other_parameters_are_converged_at_the_default_spacing(nu, g12, width, start):
     condensate = Condensate(nu, g12)
-    spacing = resolution.resolved_spacing(condensate, resolution.DEFAULT_SPACING)
+    spacing = resolution.resolved_spacing(condensate, DEFAULT_SPACING)
     usual, fine = (
         run_from(condensate, Channel(width, spacing=s), (0, start)).verdict for s in (spacing, 0.75 * spacing)
     )

@@ -123,7 +123,7 @@ def _examined(table: Table, level: float, floor: float, foot: float) -> Bottom:
         floor, doubt = beam
     elif np.ptp(band) > _LEVEL_BAND + roughness:
         # A bowl. Its trend passes under a bump, and over a dimple.
-        floor, doubt = float(trend[inner].min()), 3 * max(0.0, scatter - 1.5 * roughness)
+        floor, doubt = float(trend[ndimage.binary_fill_holes(inner)].min()), 3 * max(0.0, scatter - 1.5 * roughness)
         doubt += abs(floor - float(table.values[inner].min())) * (doubt > 3 * _LEAST_ROUGHNESS)
     elif roughness:
         near, floor, doubt = (table.values - tilt)[inner], float(np.median(band)), 0.0

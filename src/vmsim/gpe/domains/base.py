@@ -1,5 +1,6 @@
 """What the solvers may ask of a grid."""
 
+import copy
 from abc import ABC, abstractmethod
 from functools import cached_property
 
@@ -31,7 +32,11 @@ class Domain(ABC):
 
     # Hard walls at the top and bottom, with a seam at the sides.
     has_walls = False
+    # The factor that a field takes across the seam.
+    seam_sign = 1
     potential: Real | None = None
+    # Rows of (x, y, radius), where beams have emptied the cloud.
+    holes: Real = np.empty((0, 3))
 
     def __init__(self, length: float, width: float, shape: tuple[int, int]) -> None:
         if any(cells < 8 or cells % 2 for cells in shape):
@@ -78,11 +83,14 @@ class Domain(ABC):
         """One field, continued past each edge by the boundary condition."""
 
     @abstractmethod
-    def envelope_waves(self, cutoff: float, *, odd: bool) -> tuple[Waves, Waves]:
-        """The long waves in y and x by which a field can be multiplied without breaking its boundary condition.
+    def _envelope_waves(self, cutoff: float, odd: bool) -> tuple[Waves, Waves]: ...
 
-        Only those of their products are used that are `odd` under r → −r, or else even.
+    def envelope_waves(self, cutoff: float, *, odd: bool = False, relative: bool = False) -> tuple[Waves, Waves]:
+        """The waves in y and x, below the wavenumber `cutoff`, by which a field may be multiplied at its boundary.
+
+        `relative` ones act on the two components with opposite signs. In one field they are `odd` under r → −r.
         """
+        return self._envelope_waves(cutoff, odd or relative)
 
     @abstractmethod
     def vortex_field(self, condensate: Condensate, vortex: complex, other: complex) -> Complex:
@@ -126,6 +134,8 @@ class ConfinedDomain(Domain):
     geometry: Geometry
     kx: Real
     ky: Real
+    # Whether something is laid over the geometry's own potential, and whether that keeps r → −r.
+    is_lit, _lit_evenly = False, True
 
     @cached_property
     def kinetic(self) -> Real:
@@ -137,7 +147,42 @@ class ConfinedDomain(Domain):
 
     @property
     def has_inversion(self) -> bool:
-        return self.geometry.symmetry.inversion
+        return self.geometry.symmetry.inversion and self._lit_evenly
 
     def local_density(self, points: Real) -> Real:
-        return self.geometry.local_density(*points.T)
+        if not self.is_lit:
+            return self.geometry.local_density(*points.T)
+        cells = (
+            np.abs(axis[:, None] - place).argmin(axis=0)
+            for axis, place in ((self.y, points[:, 1]), (self.x, points[:, 0]))
+        )
+        return np.maximum(self._left_by_potential()[*cells] ** 2, 0.01)
+
+    def _left_by_potential(self) -> Real:
+        """|ψ| by Thomas and Fermi's rule."""
+        return np.ones(self.shape) if self.potential is None else np.sqrt(np.maximum(1 - self.potential, 0))
+
+    @property
+    @abstractmethod
+    def amplitude(self) -> Real:
+        """About |ψ| of the cloud without vortices."""
+
+    @abstractmethod
+    def flow_round(self, vortex: complex) -> Complex:
+        """exp(i phase) round a vortex of charge +1 at x + iy."""
+
+    def distance_to(self, point: complex) -> Real:
+        """From each cell to x + iy, in ξ."""
+        return np.abs(self.z - point)
+
+
+def lit(domain: ConfinedDomain, extra: Real | float, holes: Real | None = None) -> ConfinedDomain:
+    """The same grid with an `extra` potential, as of beams."""
+    if not np.any(extra):
+        return domain
+    other, extra = copy.copy(domain), np.broadcast_to(extra, domain.shape)
+    vars(other).pop("amplitude", None)
+    other.potential, other.is_lit = extra + (0 if domain.potential is None else domain.potential), True
+    other.holes = domain.holes if holes is None else holes
+    other._lit_evenly = domain._lit_evenly and np.allclose(extra, extra[::-1, ::-1], rtol=0, atol=1e-13)
+    return other

@@ -55,7 +55,7 @@ class TwistedBox(Domain):
         wide = np.hstack([-field[::-1, -cells:], field, -field[::-1, :cells]])
         return np.vstack([-wide[-cells:, ::-1], wide, -wide[:cells, ::-1]])
 
-    def envelope_waves(self, cutoff: float, *, odd: bool) -> tuple[waves.Waves, waves.Waves]:
+    def _envelope_waves(self, cutoff: float, odd: bool) -> tuple[waves.Waves, waves.Waves]:
         found = (waves.sines if odd else waves.cosines)(self.x, self.width, cutoff)
         return found, found
 

@@ -1,8 +1,10 @@
 """The channel's grid: a sine transform across it, and a twisted Fourier transform along it."""
 
+from functools import cached_property
+
 import numpy as np
 
-from vmsim._support.arrays import Complex
+from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.channel import StraightChannel
 from vmsim.geometry.trap import DEFAULT_SPACING
@@ -12,7 +14,18 @@ from vmsim.gpe.domains.transforms import Workspace
 
 
 class Channel(ConfinedDomain):
-    """2D × D, with hard walls at y = ±D/2 and ψ(x + 2D) = −ψ(x). `shape` = (ny, nx) overrides `spacing`."""
+    """The channel's grid: a ribbon with hard walls at y = ±D/2, and ψ(x + L) = −ψ(x).
+
+    Args:
+        width: D, in ξ.
+        spacing: the largest distance between grid points, in ξ.
+        shape: (ny, nx), in place of the `spacing`.
+        length: L, in ξ; 2D unless it is given.
+        twisted: False for ψ(x + L) = ψ(x), which suits an even number of vortices in each component.
+
+    Raises:
+        ValueError: for a size that is not positive, or a shape that is odd or under 8.
+    """
 
     has_walls = True
 
@@ -23,12 +36,14 @@ class Channel(ConfinedDomain):
         spacing: float = DEFAULT_SPACING,
         shape: tuple[int, int] | None = None,
         length: float | None = None,
+        twisted: bool = True,
     ) -> None:
         self.geometry = StraightChannel(float(width), None if length in (None, 2 * width) else length)
         super().__init__(*self.geometry.span, shape or self.geometry.grid_shape(spacing))
         rows, columns = self.shape
-        self.twist: Complex = np.exp(1j * np.pi * self.x / self.length)
-        self.kx = 2 * np.pi * np.fft.fftfreq(columns, self.dx) + np.pi / self.length
+        self.seam_sign = -1 if twisted else 1
+        self.twist: Complex = np.exp(1j * np.pi * twisted * self.x / self.length)
+        self.kx = 2 * np.pi * np.fft.fftfreq(columns, self.dx) + np.pi * twisted / self.length
         self.ky = np.pi / width * np.arange(1.0, rows + 1)
 
         order, twists = transforms.makhoul_order(rows), np.array([self.twist, -self.twist])
@@ -53,15 +68,17 @@ class Channel(ConfinedDomain):
     def padded(self, field: Complex, cells: int) -> Complex:
         wide = np.empty((self.shape[0] + 2 * cells, self.shape[1] + 2 * cells), dtype=complex)
         rows = wide[cells:-cells]
-        rows[:, cells:-cells], rows[:, :cells], rows[:, -cells:] = field, -field[:, -cells:], -field[:, :cells]
+        rows[:, cells:-cells], rows[:, :cells], rows[:, -cells:] = field, field[:, -cells:], field[:, :cells]
+        rows[:, :cells] *= self.seam_sign
+        rows[:, -cells:] *= self.seam_sign
         wide[:cells], wide[-cells:] = -rows[:cells][::-1], -rows[-cells:][::-1]
         return wide
 
-    def envelope_waves(self, cutoff: float, *, odd: bool) -> tuple[waves.Waves, waves.Waves]:
+    def _envelope_waves(self, cutoff: float, odd: bool) -> tuple[waves.Waves, waves.Waves]:
         return waves.cosines(self.y, self.width, cutoff), waves.periodic(self.x, self.length, cutoff)
 
-    def vortex_field(self, condensate: Condensate, vortex: complex, other: complex) -> Complex:
-        """arg[sinh a(z−z₀) / cosh a(z−z̄₀)] + πy₀x/D², with the nearest copies along the ribbon."""
+    def flow_round(self, vortex: complex) -> Complex:
+        """arg[sinh a(z−z₀) / cosh a(z−z̄₀)] + 2πy₀x/DL, with the nearest copies along the ribbon."""
         rate = np.pi / self.width
         growing = np.outer(np.exp(1j * rate * self.y), np.exp(rate * self.x))
         own, image = growing * np.exp(-rate * vortex), growing * np.exp(-rate * vortex.conjugate())
@@ -69,7 +86,16 @@ class Channel(ConfinedDomain):
         flow = (1 - 1 / own) * (1 - far * own) * (1 - far / own)
         flow *= ((1 + 1 / image) * (1 + far * image) * (1 + far / image)).conj()
         flow *= np.exp(1j * rate * vortex.imag * (2 * self.x / self.length - 1))
-        along = (self.x - vortex.real + self.length / 2) % self.length - self.length / 2
-        across = self.y[:, None]
-        amplitude = core_profile(np.sqrt(along**2 + (across - vortex.imag) ** 2))
-        return flow * (amplitude * np.tanh(self.width / 2 - np.abs(across)) / (np.abs(flow) + 1e-300))
+        return flow / (np.abs(flow) + 1e-300)
+
+    def distance_to(self, point: complex) -> Real:
+        return np.hypot(
+            (self.x - point.real + self.length / 2) % self.length - self.length / 2, self.y[:, None] - point.imag
+        )
+
+    @cached_property
+    def amplitude(self) -> Real:
+        return np.tanh(self.width / 2 - np.abs(self.y[:, None])) * self._left_by_potential()
+
+    def vortex_field(self, condensate: Condensate, vortex: complex, other: complex) -> Complex:
+        return self.flow_round(vortex) * (core_profile(self.distance_to(vortex)) * self.amplitude)

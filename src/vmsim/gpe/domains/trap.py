@@ -67,8 +67,10 @@ class Trap(ConfinedDomain):
     @cached_property
     def amplitude(self) -> Real:
         """About |ψ| of the cloud without vortices: Thomas and Fermi's, with its edge smoothed."""
-        sharp = np.sqrt(np.maximum(1 - self.potential, 0))
-        return np.abs(self.apply(np.exp(-self.kinetic), sharp.astype(complex)))
+        return np.abs(self.apply(np.exp(-self.kinetic), self._left_by_potential().astype(complex)))
+
+    def flow_round(self, vortex: complex) -> Complex:
+        return np.exp(1j * np.angle(self.z - vortex))
 
     def _to_modes(self, field: Complex, modes: Complex, work: Workspace) -> None:
         self._through(work.forward.execute, work.rows, field, modes)
@@ -85,7 +87,7 @@ class Trap(ConfinedDomain):
         wide = np.concatenate([field[:, -cells:], field, field[:, :cells]], axis=1, dtype=complex)
         return np.concatenate([wide[-cells:], wide, wide[:cells]])
 
-    def envelope_waves(self, cutoff: float, *, odd: bool) -> tuple[waves.Waves, waves.Waves]:
+    def _envelope_waves(self, cutoff: float, odd: bool) -> tuple[waves.Waves, waves.Waves]:
         return waves.cosines(self.y, self.width, cutoff), waves.cosines(self.x, self.length, cutoff)
 
     def vortex_field(self, condensate: Condensate, vortex: complex, other: complex) -> Complex:
@@ -93,8 +95,8 @@ class Trap(ConfinedDomain):
 
 
 def domain_of(
-    geometry: Geometry, *, spacing: float = DEFAULT_SPACING, shape: tuple[int, int] | None = None
+    geometry: Geometry, *, spacing: float = DEFAULT_SPACING, shape: tuple[int, int] | None = None, twisted: bool = True
 ) -> ConfinedDomain:
     if isinstance(geometry, TrapGeometry):
         return Trap(geometry, spacing=spacing, shape=shape)
-    return Channel(geometry.span[1], spacing=spacing, shape=shape, length=geometry.span[0])
+    return Channel(geometry.span[1], spacing=spacing, shape=shape, length=geometry.span[0], twisted=twisted)

@@ -11,7 +11,7 @@ import numba
 from vmsim._support.arrays import Complex, Real
 from vmsim._support.caches import kernel
 from vmsim.gpe.dynamics import lanes
-from vmsim.gpe.dynamics.lanes import WIDTH, below, load, load_mirrored, load_reals, store, store_mirrored
+from vmsim.gpe.dynamics.lanes import WIDTH, below, load, load_mirrored, load_reals, store, store_mirrored, total
 
 # The real and imaginary parts of eight numbers, or of one.
 Parts = tuple[Any, Any]
@@ -20,6 +20,11 @@ Angles = tuple[float, float, float, float, float, float]
 _inline = numba.njit(inline="always")
 _local_kernel = kernel(
     "void(complex128[:, :], complex128[:, :], float64[:, :], float64[:, ::1], float64, UniTuple(float64, 6))",
+    uses=lanes,
+)
+_driven_kernel = kernel(
+    "float64(complex128[:, :], complex128[:, :], float64[:, :], float64[:, ::1], float64[::1], "
+    "float64[:, ::1], float64[:, ::1], int64, int64)",
     uses=lanes,
 )
 _kinetic_kernel = kernel("void(complex128[:, :], float64[:, ::1], float64[:, ::1], UniTuple(float64, 2))", uses=lanes)
@@ -86,6 +91,114 @@ def local_pair(one: Complex, other: Complex, potential: Real, twist: Real, tange
             a, b = _interact(a, b, load_reals(felt, i), angles)
             store(first, i, a)
             store(second, i, b)
+
+
+@_inline
+def _decay(exponent: Any) -> Any:
+    """exp(−exponent), by the (2, 2) Padé form, which stays between 0 and 1 for any positive one."""
+    even, odd = 1 + exponent * exponent * (1 / 12), 0.5 * exponent
+    return (even - odd) / (even + odd)
+
+
+@_inline
+def _interact_damped(a: Parts, b: Parts, potential: Any, angles: Angles, damping: float) -> tuple[Parts, Parts]:
+    """Damping changes the densities, so they are taken at the middle of the step."""
+    own_a, own_b, cross, offset_a, offset_b, step = angles
+    a_density, b_density = a[0] * a[0] + a[1] * a[1], b[0] * b[0] + b[1] * b[1]
+    a_angle = step * potential + (offset_a - own_a - cross) + own_a * a_density + cross * b_density
+    b_angle = step * potential + (offset_b - own_b - cross) + own_b * b_density + cross * a_density
+    a_loss, b_loss = damping * a_angle * a_density, damping * b_angle * b_density
+    a_angle, b_angle = a_angle - own_a * a_loss - cross * b_loss, b_angle - own_b * b_loss - cross * a_loss
+    a_kept, b_kept = _decay(damping * a_angle), _decay(damping * b_angle)
+    return _rotated((a_kept * a[0], a_kept * a[1]), a_angle), _rotated((b_kept * b[0], b_kept * b[1]), b_angle)
+
+
+@_inline
+def _driven(a: Parts, b: Parts, twist: Parts, potential: Any, change: Any, terms: Real) -> tuple[Parts, Parts, Any]:
+    """Eight cells after the Rabi mixing and the interactions, and the work that is done on them."""
+    keep, mix = (terms[0], terms[1]), (terms[2], terms[3])
+    a_kept, b_kept, from_b, from_a = (
+        _times(a, keep),
+        _times(b, keep),
+        _times(b, twist),
+        _times(a, (twist[0], 0 - twist[1])),
+    )
+    from_b, from_a = _times(from_b, mix), _times(from_a, mix)
+    a, b = (a_kept[0] + from_b[0], a_kept[1] + from_b[1]), (b_kept[0] + from_a[0], b_kept[1] + from_a[1])
+    angles, beside = (terms[4], terms[5], terms[6], terms[7], terms[8], terms[9]), _times(b, twist)
+    work = (change + terms[12]) * (a[0] * a[0] + a[1] * a[1]) + (change - terms[12]) * (b[0] * b[0] + b[1] * b[1])
+    coherence = a[0] * beside[0] + a[1] * beside[1]
+    if terms[10]:
+        a, b = _interact_damped(a, b, potential, angles, terms[10])
+    else:
+        a, b = _interact(a, b, potential, angles)
+    beside = _times(b, twist)
+    return a, b, work - terms[11] * (coherence + a[0] * beside[0] + a[1] * beside[1])
+
+
+@_inline
+def _beams(across: Real, along: Real, first: int, last: int, row: int, i: int, onto: Any) -> Any:
+    for beam in range(first, last):
+        onto = onto + across[beam, row] * load_reals(along[beam], i)
+    return onto
+
+
+@_driven_kernel
+def driven_centred(
+    lower: Complex,
+    upper: Complex,
+    potential: Real,
+    twist: Real,
+    terms: Real,
+    across: Real,
+    along: Real,
+    first_row: int,
+    felt: int,
+) -> float:
+    """`local_centred` under a protocol. Returns the work done on these cells.
+
+    `terms` has the two complex factors of the Rabi mixing, the Angles, γ, and the changes of ν and of δ/2. A beam is
+    a row of `across` times one of `along`. The first `felt` of them act, and the rest add up to their change.
+    """
+    columns, zero = lower.shape[1], 0 * load_reals(twist[0], 0)
+    work = zero
+    for row in range(len(lower)):
+        first, second, own = lower[row], upper[row], potential[row]
+        for i in range(0, columns, WIDTH):
+            j, turn = columns - WIDTH - i, (load_reals(twist[0], i), load_reals(twist[1], i))
+            here = _beams(across, along, 0, felt, first_row + row, i, load_reals(own, i))
+            change = _beams(across, along, felt, len(across), first_row + row, i, zero)
+            a, b, done = _driven(load(first, i), load_mirrored(second, j), turn, here, change, terms)
+            store(first, i, a)
+            store_mirrored(second, j, b)
+            work = work + done
+    return total(work)
+
+
+@_driven_kernel
+def driven_pair(
+    one: Complex,
+    other: Complex,
+    potential: Real,
+    twist: Real,
+    terms: Real,
+    across: Real,
+    along: Real,
+    first_row: int,
+    felt: int,
+) -> float:
+    """The same for two fields."""
+    work = zero = 0 * load_reals(twist[0], 0)
+    for row in range(len(one)):
+        first, second, own = one[row], other[row], potential[row]
+        for i in range(0, one.shape[1], WIDTH):
+            here = _beams(across, along, 0, felt, first_row + row, i, load_reals(own, i))
+            change = _beams(across, along, felt, len(across), first_row + row, i, zero)
+            a, b, done = _driven(load(first, i), load(second, i), (1.0, 0.0), here, change, terms)
+            store(first, i, a)
+            store(second, i, b)
+            work = work + done
+    return total(work)
 
 
 @_inline

@@ -5,6 +5,7 @@ imaginary parts, do not overlap.
 """
 
 import operator
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -37,7 +38,8 @@ def _pointer(context: Any, builder: Any, signature: Any, args: Any, count: int) 
     """To `count` reals from args[0][args[1]], with no bounds check and no wrap of a negative index."""
     row = signature.args[0]
     start = builder.gep(context.make_array(row)(context, builder, args[0]).data, [args[1]])
-    return builder.bitcast(start, ir.VectorType(ir.DoubleType(), count).as_pointer())
+    real = ir.FloatType() if row.dtype == types.complex64 else ir.DoubleType()
+    return builder.bitcast(start, ir.VectorType(real, count).as_pointer())
 
 
 @intrinsic
@@ -49,21 +51,27 @@ def load_reals(_: Any, row: Any, start: Any) -> Any:
 
 
 def _complex_access(cells: list[int]) -> tuple[Any, Any]:
-    """A load and a store of complex numbers as (re, im), with lane i taken from cell `cells[i]`."""
+    """A load and a store of complex numbers as (re, im), with lane i taken from cell `cells[i]`.
+
+    The row may be in single precision, though the lanes never are.
+    """
     places = [[2 * cell + part for cell in cells] for part in (0, 1)]
 
     @intrinsic
     def load(_: Any, row: Any, start: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             both = builder.load(_pointer(context, builder, signature, args, 2 * WIDTH), align=8)
-            return cgutils.pack_array(builder, [_shuffle(builder, both, both, part) for part in places])
+            parts = [_shuffle(builder, both, both, part) for part in places]
+            return cgutils.pack_array(builder, [builder.fpext(part, _VECTOR) for part in parts])
 
         return types.UniTuple(Lanes(), 2)(row, types.intp), generate
 
     @intrinsic
     def store(_: Any, row: Any, start: Any, value: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            re, im = cgutils.unpack_tuple(builder, args[2])
+            single = signature.args[0].dtype == types.complex64
+            stored = ir.VectorType(ir.FloatType(), WIDTH) if single else _VECTOR
+            re, im = (builder.fptrunc(part, stored) for part in cgutils.unpack_tuple(builder, args[2]))
             both = _shuffle(builder, re, im, [(places[0] + places[1]).index(i) for i in range(2 * WIDTH)])
             builder.store(both, _pointer(context, builder, signature, args, 2 * WIDTH), align=8)
 
@@ -96,6 +104,16 @@ def below(_: Any, value: Any, limit: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", left, right), *choices)
 
     return Lanes()(value, limit, then, otherwise), generate
+
+
+@intrinsic
+def total(_: Any, value: Any) -> Any:
+    """The sum of the eight."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return reduce(builder.fadd, (builder.extract_element(args[0], ir.IntType(32)(i)) for i in range(WIDTH)))
+
+    return types.float64(value), generate
 
 
 def _define(operation: Any, instruction: str) -> None:

@@ -1,7 +1,6 @@
 """How a stepper stores a domain's fields, so that its transforms are plain FFTs and −r is quickly found."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,16 +21,16 @@ class Layout(NamedTuple):
     factors: Complex
     reflected: bool
     mirror_twist: Complex
-    kinetic: Callable[..., None]
+    kinetic: Any
     across: Real
 
 
-def _free_motion(wavenumbers: Real, dt: float, cap: float) -> Real:
+def _free_motion(wavenumbers: Real, dt: complex, cap: float) -> Real:
     energies = 0.5 * wavenumbers**2
-    return np.transpose([np.cos(dt * energies), -np.sin(dt * energies), cap - energies])
+    return np.transpose([(factors := np.exp(-1j * dt * energies)).real, factors.imag, cap - energies])
 
 
-def _between_walls(channel: Channel, dt: float, cap: float) -> Layout:
+def _between_walls(channel: Channel, dt: complex, cap: float) -> Layout:
     """Untwisted, with the even rows first and the odd rows after them, reversed and negated (Makhoul's order)."""
     rows, by_mode = channel.shape[0], _free_motion(np.r_[0, channel.ky], dt, cap)
     k = np.arange(rows // 2)
@@ -41,7 +40,8 @@ def _between_walls(channel: Channel, dt: float, cap: float) -> Layout:
     return Layout(makhoul_order(rows), twists, False, channel.twist.conj() ** 2, kernels.kinetic_between_walls, across)
 
 
-def layout_of(domain: ConfinedDomain, dt: float, cap: float) -> Layout:
+def layout_of(domain: ConfinedDomain, dt: complex, cap: float) -> Layout:
+    """Under a damping γ, `dt` is the step times 1 − iγ."""
     if isinstance(domain, Channel):
         return _between_walls(domain, dt, cap)
     ones, across = np.ones((2, domain.shape[1]), complex), np.ascontiguousarray(_free_motion(domain.ky, dt, cap))

@@ -1,25 +1,27 @@
-"""A quiet molecule: one that moves from the first instant as it will go on moving, with no jump and no ringing.
+"""Quiet vortices: ones that move from the first instant as they will go on moving, with no jump and no ringing.
 
-Its fields obey the GPE, δW/δψ* = i ∂ψ/∂t, where ∂ψ/∂t is that of the slow motion alone. So three states along a short
+Their fields obey the GPE, δW/δψ* = i ∂ψ/∂t, where ∂ψ/∂t is that of the slow motion alone. So three states along a short
 arc of the orbit are solved for at once. Each is a pinned minimum, driven by i ∂ψ/∂t from the parabola through all
 three. A force left on a pin means that its speed was wrong, by that force over 2πn. The pins move along the corrected
 arc until they feel none, and then their width no longer matters.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
+from vmsim.geometry.placement import Vortex, molecule_at
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.preparation.drive import Drive, driven_minimum
-from vmsim.gpe.preparation.imprint import field_count, imprint
+from vmsim.gpe.preparation.imprint import field_count, imprint_molecule
+from vmsim.gpe.preparation.pinned import locate
 from vmsim.gpe.statics.free_energy import energy_and_gradient
 from vmsim.gpe.statics.pins import Pins, wide_pin
-from vmsim.molecule.statics.pinning import locate_molecule
 
 # A slower vortex than this is taken to have this speed.
 _SLOWEST = 0.002
@@ -38,7 +40,7 @@ _SPEED_AIM, _SPEED_ACCEPT = 2e-3, 0.1
 
 
 @dataclass(frozen=True)
-class QuietMolecule:
+class QuietState:
     """`velocities` are those of the zeros at `positions`, known to the share `speed_error`.
 
     With a `problem`, it is the closest that was found.
@@ -52,44 +54,61 @@ class QuietMolecule:
 
 
 class _Round(NamedTuple):
-    molecule: QuietMolecule
+    state: QuietState
     miss: float
 
     @property
     def error(self) -> float:
         """Below 1 once both aims are met."""
         return (
-            max(self.miss / _AIM, self.molecule.speed_error / _SPEED_AIM)
-            if math.isfinite(self.miss + self.molecule.speed_error)
+            max(self.miss / _AIM, self.state.speed_error / _SPEED_AIM)
+            if math.isfinite(self.miss + self.state.speed_error)
             else math.inf
         )
 
 
-def _near_zone(domain: Domain, positions: Real, speeds: Real, zone: float) -> Real:
-    """1 round the molecule, and 0 where it would radiate.
+def _near_zone(domain: Domain, vortices: Real, speeds: Real, zone: float) -> Real:
+    """1 round each vortex and the nearest that its domain wall could end on, and 0 where the two would radiate.
 
-    Driven out there, a wave that is in tune with the turning would build up, and then feed the molecule.
+    Driven out there, a wave that is in tune with their turning would build up, and then feed them.
     """
-    size, (x, y) = math.dist(*positions), positions.mean(axis=0)
-    turning = math.dist(speeds[0], speeds[1] if len(speeds) == 2 else -speeds[0]) / max(size, 1.0)
-    reach = size / 2 + zone / max(turning, 1e-9)
-    return np.exp(-((np.hypot(domain.x - x, domain.y[:, None] - y) / reach) ** 4))
+    positions, windings = vortices[:, 2:], vortices[:, 1] * (3 - 2 * vortices[:, 0])
+    speeds, near = speeds if len(speeds) == len(vortices) else np.vstack([speeds, -speeds]), np.zeros(domain.shape)
+    for i, winding in enumerate(windings):
+        if not (others := np.flatnonzero(windings != winding)).size:
+            return near + 1
+        j = others[np.hypot(*(positions[others] - positions[i]).T).argmin()]
+        size, (x, y) = math.dist(positions[i], positions[j]), (positions[i] + positions[j]) / 2
+        reach = size / 2 + zone / max(math.dist(speeds[i], speeds[j]) / max(size, 1.0), 1e-9)
+        near = np.maximum(near, np.exp(-((np.hypot(domain.x - x, domain.y[:, None] - y) / reach) ** 4)))
+    return near
 
 
 class _Arc:
     """The three states. A guess is a flat array of the pins' places, followed by the drives."""
 
-    def __init__(self, condensate: Condensate, domain: Domain, wanted: Real, stride: float, zone: float) -> None:
-        self._condensate, self._domain, self._wanted = condensate, domain, wanted
-        self._count = count = field_count(condensate, domain, wanted)
-        self._inertia = 2 * np.pi * (condensate.densities * domain.local_density(wanted))[:count, None]
-        self._tolerance = 1e-6
-        first, speeds = self._hold(imprint(condensate, domain, wanted, count), wanted[:count], None)
+    def __init__(
+        self,
+        condensate: Condensate,
+        domain: Domain,
+        vortices: Sequence[Vortex],
+        start: Complex,
+        stride: float,
+        zone: float,
+    ) -> None:
+        table = np.array(vortices, float)
+        self._condensate, self._domain, self._vortices, self._wanted = condensate, domain, vortices, table[:, 2:]
+        # With one field, the second vortex is the first one's image.
+        self._count = count = len(vortices) if len(start) == 2 else 1
+        wanted, self._fields = self._wanted, table[:count, 0].astype(int) - 1
+        densities = np.take(condensate.densities, self._fields) * domain.local_density(wanted)[:count]
+        self._inertia, self._tolerance = 2 * np.pi * (table[:count, 1] * densities)[:, None], 1e-6
+        first, speeds = self._hold(start, wanted[:count], None)
         # Where cores overlap, the pins overstate the speed, and too strong a first drive would break them up.
         speeds /= max(1, np.abs(speeds).max() * condensate.core_size / _FIRST_MACH)
         self._speed = max(np.abs(speeds).max(), _SLOWEST)
         self._step = stride / self._speed
-        self._states, self._zone = np.array([first] * 3), _near_zone(domain, wanted, speeds, zone)
+        self._states, self._zone = np.array([first] * 3), _near_zone(domain, table, speeds, zone)
         # This gives a drive about the size of the pins' travel that goes with it.
         self._drive_weight = 0.3 * self._step * math.sqrt(domain.cell_area)
         places = wanted[:count] + np.multiply.outer([-self._step, 0, self._step], speeds)
@@ -102,7 +121,7 @@ class _Arc:
         """The minimum, and by how much each pin should move faster."""
         condensate, domain = self._condensate, self._domain
         pins, term = (
-            Pins(domain, places, wide_pin(condensate)),
+            Pins(domain, places, wide_pin(condensate), self._fields),
             None if drive is None else Drive(condensate, domain, start, drive),
         )
         fields = driven_minimum(condensate, domain, start, pins, term, self._tolerance).fields
@@ -129,14 +148,16 @@ class _Arc:
         self._hold_all(places, (guess[places.size :] / self._drive_weight).view(complex).reshape(self._states.shape))
         drives = self._drives()
         lags = self._hold_all(places, drives)
-        before, positions, after = (locate_molecule(self._domain, fields) for fields in self._states)
+        before, positions, after = (locate(self._domain, fields, self._vortices) for fields in self._states)
         miss = (self._wanted - positions)[: self._count]
         # A zero lies off its pin, so on a curve it does not move quite as that does.
-        velocities = (after - before) / (2 * self._step) + (lags[1] if self._count == 2 else [lags[1, 0], -lags[1, 0]])
+        velocities = (after - before) / (2 * self._step) + (
+            lags[1] if self._count == len(positions) else [lags[1, 0], -lags[1, 0]]
+        )
         shifts = np.tensordot(_INTEGRALS * self._step, lags, 1)
         speed_error = np.abs(shifts).max() / self._step / np.maximum(np.abs(velocities).max(), _SLOWEST)
         found = _Round(
-            QuietMolecule(self._states[1].copy(), positions, velocities, float(speed_error)), np.abs(miss).max()
+            QuietState(self._states[1].copy(), positions, velocities, float(speed_error)), np.abs(miss).max()
         )
         # The next round needs its forces only a little better than this one has them.
         self._tolerance = float(np.clip((0.2 * max(speed_error, _SPEED_AIM) * self._speed) ** 2, 1e-11, 1e-6))
@@ -156,20 +177,27 @@ def usual_stride(condensate: Condensate) -> float:
     return min(0.5, 0.13 + 0.12 * condensate.core_size)
 
 
-def quiet_molecule(
+def quiet_molecule(condensate: Condensate, domain: Domain, wanted: Real, **options: Any) -> QuietState:
+    """The quiet molecule with its two vortices at `wanted`. The `options` are those of `quiet_state`."""
+    start = imprint_molecule(condensate, domain, wanted, field_count(condensate, domain, wanted))
+    return quiet_state(condensate, domain, molecule_at(wanted), start, **options)
+
+
+def quiet_state(
     condensate: Condensate,
     domain: Domain,
-    wanted: Real,
+    vortices: Sequence[Vortex],
+    start: Complex,
     *,
     stride: float | None = None,
     zone: float = NEAR_ZONE,
     care: float = 1.0,
-) -> QuietMolecule:
-    """The quiet molecule with its two vortices at `wanted`. Check its `problem`.
+) -> QuietState:
+    """From the fields `start`, which hold those vortices. Check its `problem`.
 
     With less `care` than 1, the search aims that much less closely, and gives up sooner.
     """
-    arc = _Arc(condensate, domain, wanted, stride or usual_stride(condensate), zone)
+    arc = _Arc(condensate, domain, vortices, start, stride or usual_stride(condensate), zone)
     guesses, improved, best = [arc.first_guess], list[Real](), None
     for count in range(round(_MAX_ROUNDS * math.sqrt(care))):
         better, found = arc.improve(guesses[-1])
@@ -181,8 +209,6 @@ def quiet_molecule(
         improved = [*improved, better][-_MEMORY:]
         guesses = [*guesses, _anderson(guesses[-_MEMORY:], improved)][-_MEMORY:]
     assert best
-    if best.miss < _ACCEPT and best.molecule.speed_error < _SPEED_ACCEPT:
-        return best.molecule
-    return replace(
-        best.molecule, problem="no molecule moves quietly there: it is inside a core, at a wall, or too fast"
-    )
+    if best.miss < _ACCEPT and best.state.speed_error < _SPEED_ACCEPT:
+        return best.state
+    return replace(best.state, problem="no molecule moves quietly there: it is inside a core, at a wall, or too fast")

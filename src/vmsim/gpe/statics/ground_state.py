@@ -4,17 +4,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from vmsim._support.arrays import Complex
+from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.gpe.domains import Domain, Trap
+from vmsim.gpe.domains import Channel, ConfinedDomain, Domain, Trap
+from vmsim.gpe.domains.base import lit
 from vmsim.gpe.statics.free_energy import energy_and_gradient
 from vmsim.gpe.statics.minimise import Minimum, minimise
 
 
 @lru_cache(maxsize=4)
 def _ground_state(condensate: Condensate, trap: Domain) -> Minimum:
-    if not isinstance(trap, Trap):
-        raise ValueError("only a Trap has a ground state without vortices; the channel and the box are twisted")
+    if not isinstance(trap, ConfinedDomain) or trap.seam_sign < 0:
+        raise ValueError("only a Trap or an untwisted Channel has a ground state without vortices")
     trap.geometry.check_holds(condensate.fill_level)
     guess = np.multiply.outer(np.sqrt(condensate.densities) + 0j, trap.amplitude)
     return minimise(condensate, trap, guess, tolerance=1e-10)
@@ -33,3 +34,12 @@ def ground_energy(condensate: Condensate, domain: Domain) -> float:
 def energy(condensate: Condensate, domain: Domain, fields: Complex) -> float:
     """W of both components, in W₀. It is measured from the uniform state, or in a trap from its ground state."""
     return energy_and_gradient(condensate, domain, fields)[0] - ground_energy(condensate, domain)
+
+
+@lru_cache(maxsize=4)
+def bare_amplitudes(condensate: Condensate, domain: ConfinedDomain) -> Real:
+    """|ψ₁| and |ψ₂| without vortices, in a twisted channel too."""
+    if isinstance(domain, Channel) and domain.seam_sign < 0:
+        plain = Channel(domain.width, shape=domain.shape, length=domain.length, twisted=False)
+        domain = lit(plain, 0 if domain.potential is None else domain.potential)
+    return np.abs(_ground_state(condensate, domain).fields)

@@ -69,7 +69,8 @@ def _strokes(time: Real, angle: Real, distance: float) -> list[tuple[int, int]]:
     points = turning_points(angle, least := 3 * JITTER / distance)
     if len(points) > 2:
         sizes = np.minimum(np.abs(np.diff(angle[points])), np.pi)
-        points = turning_points(angle, max(least, _WIGGLE * np.average(sizes, weights=np.diff(time[points]))))
+        usual = np.quantile(sizes, 0.5, weights=np.diff(time[points]), method="inverted_cdf")
+        points = turning_points(angle, max(least, _WIGGLE * usual))
     i = 1
     while i < len(points) - 2:
         before, back, after = np.abs(np.diff(angle[points[i - 1 : i + 3]]))

@@ -88,6 +88,8 @@ def _closed_on(axis: int, time: Real, separation: Real, circumstances: Circumsta
 
 def _bound_orbit(time: Real, separation: Real, circumstances: Circumstances, escaped: bool) -> Verdict | None:
     """An orbit that a mirror has once closed stays closed. No number of turns proves as much."""
+    if circumstances.driven:
+        return None if escaped else turns.under_a_protocol(time, separation)
     mirrored = _closed(time, separation, circumstances)
     if mirrored and mirrored.regime in CLOSED:
         return mirrored
@@ -96,7 +98,7 @@ def _bound_orbit(time: Real, separation: Real, circumstances: Circumstances, esc
     if mirrored is None and circumstances.turns_rigidly:
         return turns.steady_rotation(time, separation)
     # In a square, a pendulum swings about a diagonal, and crosses no axis.
-    may_count = mirrored or not circumstances.mirror_axes or not circumstances.geometry.endless
+    may_count = mirrored or not circumstances.mirror_axes or circumstances.geometry.is_enclosed
     return (
         turns.over_several_turns(time, separation) if may_count and not _is_sparse(separation) else None
     ) or mirrored
@@ -157,7 +159,7 @@ def classify(
 def judge(time: Real, positions: Real, circumstances: Circumstances, *, escaped: bool = False) -> Verdict:
     """The same from both vortices' positions, which also give the period of the centre."""
     verdict = _classify(time, separation_of(positions), circumstances, escaped)
-    if circumstances.geometry.endless or circumstances.centred or not np.isfinite(positions).all():
+    if circumstances.geometry.lets_drift or circumstances.centred or not np.isfinite(positions).all():
         return verdict
     period = turns.period_of_centre(time, centre_of(positions, circumstances.weights))
     return replace(

@@ -4,11 +4,20 @@ Such motion is at best quasi-periodic, so its period is a mean over whole turns 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from vmsim._support.arrays import Real
-from vmsim.molecule.orbits.episodes import JITTER, MOST_SETBACK, episodes, turn_times, turning_points, unwrapped_angle
+from vmsim.molecule.orbits.episodes import (
+    JITTER,
+    MOST_SETBACK,
+    episodes,
+    story,
+    turn_times,
+    turning_points,
+    unwrapped_angle,
+)
 from vmsim.molecule.orbits.verdict import Regime, Verdict
 
 LEAST_TURNS = 2
@@ -52,9 +61,8 @@ def over_several_turns(time: Real, separation: Real) -> Verdict | None:
     angle, distance = unwrapped_angle(separation), np.hypot(*separation.T)
     if distance.max() < 3 * JITTER:
         return None
-    first, *later = episodes(time, separation) or [None]
-    if first and later and first.turns >= LEAST_TURNS:
-        return Verdict("irregular", note=_CHANGES, turns=first.turns + sum(max(1, each.turns) for each in later))
+    if len(told := episodes(time, separation)) > 1 and told[0].turns >= LEAST_TURNS:
+        return Verdict("irregular", note=_CHANGES, turns=sum(max(1, each.turns) for each in told))
     if np.ptp(angle) < 2 * np.pi:
         return _mean_over(_swing_times(time, angle, float(distance.mean())), "pendulum")
     if (reversals := len(turning_points(angle, MOST_SETBACK)) - 2) > 0:
@@ -81,3 +89,12 @@ def period_of_centre(time: Real, centre: Real) -> float:
         return math.inf
     times = turn_times(time, unwrapped_angle(centre))
     return float(np.diff(times).mean()) if len(times) > 1 else math.nan
+
+
+def under_a_protocol(time: Real, separation: Real) -> Verdict | None:
+    """It has no single period. Its regime is that of its motion if that keeps to one kind, and otherwise irregular."""
+    told = episodes(time, separation)
+    if not (turns := sum(episode.turns for episode in told)):
+        return None
+    regime: Any = told[0].kind if len({episode.kind for episode in told}) == 1 else "irregular"
+    return Verdict(regime, note=f"under its protocol it {story(told, '{:.4g}'.format)}", turns=turns)

@@ -38,17 +38,18 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Circumstances:
-    """Where a molecule moves, the `weights` of its two vortices, and whether it starts `centred`."""
+    """Where a molecule moves, the `weights` of its two vortices, whether it starts `centred`, and if it is `driven`."""
 
     geometry: Geometry
     equal: bool = True
     centred: bool = True
     weights: tuple[float, float] = (1.0, 1.0)
     half_period: bool = True
+    driven: bool = False
 
     @property
     def mirror_axes(self) -> tuple[int, ...]:
-        return self.geometry.mirror_axes(equal=self.equal, centred=self.centred)
+        return () if self.driven else self.geometry.mirror_axes(equal=self.equal, centred=self.centred)
 
     @property
     def turns_rigidly(self) -> bool:

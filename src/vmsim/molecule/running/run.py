@@ -1,7 +1,7 @@
-"""A real-time run: step, find the vortices, watch what must be conserved, and stop when the orbit is known."""
+"""One molecule's run: the general loop, with a stop for when its orbit is known."""
 
-import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,41 +9,41 @@ import numpy as np
 from vmsim._support.arrays import Complex
 from vmsim._support.exports import formerly
 from vmsim.condensate import Condensate
+from vmsim.condensate.protocol import Protocol, breaks_of, extremes_of
+from vmsim.geometry.placement import separation_of
 from vmsim.gpe.domains import ConfinedDomain
-from vmsim.gpe.dynamics.conservation import conserved_energy
+from vmsim.gpe.dynamics.evolution import Evolution, Moment
+from vmsim.gpe.dynamics.ledger import Ledger
+from vmsim.gpe.dynamics.observers import Snapshots, Vortices
 from vmsim.gpe.dynamics.stepper import Stepper
-from vmsim.gpe.statics.free_energy import populations
-from vmsim.gpe.statics.ground_state import energy
+from vmsim.molecule.orbits.episodes import episodes
 from vmsim.molecule.orbits.regimes import classify_tracks
 from vmsim.molecule.orbits.verdict import CLOSED, Circumstances, Verdict
+from vmsim.molecule.running.records import current_record
 from vmsim.numerics import resolution
 from vmsim.numerics.clock import Clock, clock_for
-from vmsim.vortices.detect import find_vortices
-from vmsim.vortices.link import Linker, link_detections
+from vmsim.vortices.link import Linker, linker_under
 
-# A healthy run drifts by about 1e-5 of its energy; an unstable one passes this share within a few checks.
-BLOW_UP_DRIFT = 0.01
-# The energy of a wall's layer, for each length of it. A trap's energies leave that out.
-_WALL_ENERGY = 4 / 3
 _LOOKS_PER_ENERGY = 16
-# More vortices than this in one field are the sign of a blow-up.
-_CROWD = 20
 # An unbound run goes on until its vortices are this many widths apart, to show where they go.
 _ESCAPE_WIDTHS = 1.5
 # Vortices whose centre is this close to the origin count as centred.
 _CENTRED = 1e-3
 
 
-class BlowUpError(RuntimeError):
-    """The run became unstable, and nothing that it recorded can be trusted."""
-
-
 @dataclass(frozen=True, kw_only=True)
 class RunOptions:
-    """None means automatic. `duration=None` runs until the orbit is known, or until `max_duration`.
+    """How a `Run` steps, and when it stops. Times are in ħ/(μ+ν), and None means automatic.
 
-    An orbit that no mirror completes is known after so many `turns`. An automatic `dt` comes with the kinetic energy
-    capped (see `Stepper`), unless `may_cap` is off.
+    Args:
+        duration: how long to run. Automatic runs until the orbit is known.
+        max_duration: where an automatic duration gives up.
+        dt: the step. Automatic is the longest that is safe.
+        sample_interval: between the positions in `Run.linker`.
+        half_period: whether to take the period from half an orbit, where a mirror gives the rest.
+        snapshots: the record keeps from this many fields to twice as many.
+        turns: after so many, an orbit that no mirror completes is known.
+        may_cap: whether an automatic `dt` may come with the kinetic energy capped; see `Stepper`.
     """
 
     duration: float | None = None
@@ -62,10 +62,25 @@ def _samples_between_verdicts(sample: int, looks: int) -> int:
 
 
 class Run:
-    """Call `advance` until `finished`, or just `finish`. Its memory grows only with the track.
+    """One molecule in real time. Call `advance` until `finished`, or just `finish`. Memory grows only with the track.
 
-    `domain` is a `Channel` or a `Trap`. However long the sample interval, `tracker` follows the vortices closely
-    enough to judge the orbit. `linker` has the same tracks at the samples alone.
+    Args:
+        condensate: the mixture.
+        domain: a `Channel` or a `Trap`.
+        fields: those at t = 0, as from `prepare_seed`, on (component, y, x).
+        options: the step, the samples and when to stop.
+        threads: for a large grid.
+        protocol: a `Protocol`. The orbit then has no single period, and the verdict's note tells what it did.
+
+    Raises:
+        BlowUpError: from any method that steps, if the run becomes unstable.
+
+    Example:
+        >>> from vmsim.gpe import Channel, prepare_seed
+        >>> condensate, channel = Condensate(nu=0.02), Channel(width=24)
+        >>> verdict = Run(condensate, channel, prepare_seed(condensate, channel, (0, 3)).fields).finish()
+        >>> verdict.regime, round(verdict.period)
+        ('clockwise', 115)
     """
 
     @formerly(channel="domain")
@@ -77,71 +92,96 @@ class Run:
         options: RunOptions = RunOptions(),
         *,
         threads: int = 1,
+        protocol: Protocol | None = None,
     ) -> None:
-        self.condensate, self.domain, self.options, geometry = condensate, domain, options, domain.geometry
-        self.clock = clock_for(
-            condensate,
-            geometry,
-            domain.shape,
-            interval=options.sample_interval,
-            dt=options.dt,
-            may_cap=options.may_cap,
-        )
-        self.dt, self.interval = self.clock.dt, self.clock.interval
-        self._stepper = Stepper(condensate, domain, fields, dt=self.dt, threads=threads, capped=self.clock.capped)
-        self.end_time = options.duration or options.max_duration or resolution.longest_run(geometry)
-        self.finished, self._threads = False, threads
-        self.tracker = Linker(geometry=geometry)
-        self._detections: list[tuple[float, ...]] = []
-        self._conserved: list[tuple[float, float, float]] = []
-        self._populations: list[tuple[float, float]] = []
-        self._snapshots: dict[int, Any] = {}
-        self._energy_shift = energy(condensate, domain, fields) - self._scheme_energy(fields)
-        self._layer_energy = 0 if domain.has_walls else _WALL_ENERGY * geometry.perimeter
-        self._observe(fields)
+        self.condensate, self.domain, self.options, self.protocol = condensate, domain, options, protocol
+        self.end_time = options.duration or options.max_duration or resolution.longest_run(domain.geometry)
+        self._threads = threads
+        self._extremes = extremes = extremes_of(protocol, condensate, self.end_time) if protocol else None
+        choices: dict[str, Any] = {"interval": options.sample_interval, "dt": options.dt, "may_cap": options.may_cap}
+        self._set_up(clock_for(condensate, domain.geometry, domain.shape, extremes=extremes, **choices), fields, 0.0)
+        self._evolution.begin()
 
-    @property
-    def channel(self) -> ConfinedDomain:
-        """Another name for `domain`."""
-        return self.domain
+    def _set_up(self, clock: Clock, fields: Complex, time: float) -> None:
+        self.clock, self.dt, self.interval = clock, clock.dt, clock.interval
+        stepper = Stepper(
+            self.condensate,
+            self.domain,
+            fields,
+            dt=clock.dt,
+            threads=self._threads,
+            capped=clock.capped,
+            protocol=self.protocol,
+            time=time,
+        )
+        ledger = Ledger(self.condensate, self.domain, stepper, self.protocol, 1 if self.protocol else _LOOKS_PER_ENERGY)
+        self._vortices = Vortices(
+            self.domain, ledger, partial(linker_under, self._extremes, self.domain.geometry), self.protocol
+        )
+        observers = ledger, self._vortices, Snapshots(self.options.snapshots, clock.looks)
+        self._evolution = Evolution(ledger, clock, observers, self._stops)
 
     @property
     def time(self) -> float:
-        return self.tracker.times[-1]
+        """How far it has come, in ħ/(μ+ν)."""
+        return self._evolution.moment.time
+
+    @property
+    def finished(self) -> bool:
+        """Whether it has reached its end. Set it to False to go on."""
+        return self._evolution.finished
+
+    @finished.setter
+    def finished(self, value: bool) -> None:
+        self._evolution.finished = value
 
     @property
     def fields(self) -> Complex:
-        return self._stepper.fields
+        """A copy of the present fields."""
+        return self._evolution.stepper.fields
 
     @property
     def linker(self) -> Linker:
-        return self.tracker.thinned(self.clock.looks)
+        """The tracks at the samples."""
+        return self.fine_linker.thinned(self.clock.looks)
+
+    @property
+    def fine_linker(self) -> Linker:
+        """The tracks at every look, which is often enough to judge the orbit whatever the sample interval."""
+        return self._vortices.linker
+
+    tracker = property(lambda self: self.fine_linker, doc="Another name for `fine_linker`.")
+    channel = property(lambda self: self.domain, doc="Another name for `domain`.")
 
     @property
     def circumstances(self) -> Circumstances:
-        founders = self.tracker.founders
+        """What the classifier is told about the orbit."""
+        founders, mixture = self.fine_linker.founders, self.condensate
         centred = not founders or np.abs(np.sum([track.points[0] for track in founders], axis=0)).max() < _CENTRED
-        mixture = self.condensate
         return Circumstances(
-            self.domain.geometry, mixture.is_equal, bool(centred), mixture.densities, self.options.half_period
+            self.domain.geometry,
+            mixture.is_equal,
+            bool(centred),
+            mixture.densities,
+            self.options.half_period,
+            bool(self.protocol),
         )
 
     @property
     def verdict(self) -> Verdict:
-        return classify_tracks(self.tracker, self.circumstances)
+        """The regime and the period, from the track so far."""
+        return classify_tracks(self.fine_linker, self.circumstances)
 
     def look(self) -> None:
         """Step to the next look at the vortices, and record it."""
-        self._stepper.advance(self.clock.steps_before(len(self.tracker.times)))
-        self._observe(self._stepper.fields)
+        self._evolution.look()
 
     def advance(self) -> None:
         """Step to the next sample, and record it."""
-        self.look()
-        while (len(self.tracker.times) - 1) % self.clock.looks:
-            self.look()
+        self._evolution.advance()
 
     def finish(self) -> Verdict:
+        """Run to the end, and return the verdict."""
         while not self.finished:
             self.advance()
         return self.verdict
@@ -150,67 +190,32 @@ class Run:
         """All that was recorded, at every look, as arrays. With `fields`, it is enough to `resume` from.
 
         `conserved` has rows of time, the energy that the steps conserve, which starts at W, and the particle number.
+        Under a protocol, `work` and `damped` have what was added to that energy and taken from it, at each row and now.
         """
-        return {
-            "time": np.array(self.tracker.times),
-            "detections": np.array(self._detections).reshape(-1, 5),
-            "conserved": np.array(self._conserved),
-            "populations": np.array(self._populations),
-            "clock": np.array(self.clock, float),
-            "energy_shift": np.array(self._energy_shift),
-            "snapshot_samples": np.array(list(self._snapshots)),
-            "snapshots": np.array(list(self._snapshots.values())),
-            "finished": np.array(self.finished),
-        }
+        return self._evolution.record()
 
     def resume(self, record: dict[str, Any]) -> None:
         """Take over the `record` of a run that had reached the fields that this one was given."""
-        self.tracker = link_detections(record["time"], record["detections"], self.domain.geometry)
-        self._detections = [tuple(row) for row in record["detections"].tolist()]
-        self._conserved = [tuple(row) for row in record["conserved"].tolist()]
-        self._snapshots = dict(zip(record["snapshot_samples"].tolist(), record["snapshots"], strict=True))
-        self.finished = bool(record["finished"])
-        # A record of release 0.1.0 lacks the rest. It looked only at its samples, and took uncapped steps.
-        self._populations = record.get("populations", np.full((len(self._conserved), 2), np.nan)).tolist()
-        self._energy_shift, domain = float(record.get("energy_shift", 0)), self.domain
-        limit = resolution.stability_limit(self.condensate, domain.dx, domain.dy, domain.geometry)
-        dt, steps, looks, capped = record.get(
-            "clock", (*resolution.stepping(limit, self.interval, self.options.dt), 1, 0)
-        )
-        if (clock := Clock(float(dt), int(steps), int(looks), bool(capped))) != self.clock:
-            self.clock, self.dt = clock, clock.dt
-            self._stepper = Stepper(
-                self.condensate, domain, self.fields, dt=clock.dt, threads=self._threads, capped=clock.capped
-            )
+        limit = resolution.stability_limit(self.condensate, self.domain.dx, self.domain.dy, self.domain.geometry)
+        record = current_record(record, resolution.stepping(limit, self.interval, self.options.dt))
+        dt, steps, looks, capped = record["clock"]
+        self._set_up(Clock(float(dt), int(steps), int(looks), bool(capped)), self.fields, float(record["time"][-1]))
+        self._evolution.resume(record)
 
-    def _observe(self, fields: Complex) -> None:
-        look = len(self.tracker.times)
-        time, (sample, between_samples) = self.clock.time_of(look), divmod(look, self.clock.looks)
-        found = [find_vortices(self.domain, field) for field in fields]
-        # Checked before linking, which would choke on the thousands of vortices of a blow-up.
-        checked = look % _LOOKS_PER_ENERGY == 0 or any(len(vortices) > _CROWD for vortices in found)
-        if checked:
-            self._check_conservation(time, fields)
-        if len(found) == 1:
-            found.append(found[0] * [-1, -1, 1])
-        self.tracker.add(time, *found)
-        self._detections += [(look, i + 1, *row) for i, rows in enumerate(found) for row in rows.tolist()]
-        if between_samples:
-            return
-        due = sample > 0 and sample % _samples_between_verdicts(sample, self.clock.looks) == 0
-        self.finished = time >= self.end_time - 1e-9 or (due and not self.options.duration and self._is_known())
-        if self.finished and not checked:
-            self._check_conservation(time, fields)
-        self._keep_snapshot(sample, fields)
+    def _stops(self, moment: Moment) -> bool:
+        due = moment.sample and moment.sample % _samples_between_verdicts(moment.sample, self.clock.looks) == 0
+        return moment.time >= self.end_time - 1e-9 or bool(due and not self.options.duration and self._is_known())
 
     def _is_known(self) -> bool:
-        founders, geometry = self.tracker.founders, self.domain.geometry
+        founders, geometry = self.fine_linker.founders, self.domain.geometry
         if not founders or any(track.end for track in founders):
             return True
         verdict, circumstances = self.verdict, self.circumstances
         if verdict.regime == "unbound":
             start, now = (abs(founders[0].points[i][0] - founders[1].points[i][0]) for i in (0, -1))
             return now > max(start, _ESCAPE_WIDTHS * geometry.escape_distance)
+        if self.protocol:
+            return self._has_outlasted(self.protocol)
         # A molecule in a dip of its own never goes round the trap.
         if verdict.centre_is_under_way and self.time < 3 * geometry.slow_time:
             return False
@@ -220,26 +225,11 @@ class Run:
             return verdict.turns >= self.options.turns
         return verdict.regime in CLOSED and (verdict.mirror_axis is not None or self.time >= verdict.period)
 
-    def _scheme_energy(self, fields: Complex) -> float:
-        if self.clock.capped:
-            return conserved_energy(self.condensate, self.domain, fields, self.dt, self._stepper.cap)
-        return energy(self.condensate, self.domain, fields)
-
-    def _check_conservation(self, time: float, fields: Complex) -> None:
-        now = self._scheme_energy(fields) + self._energy_shift
-        self._populations.append(populations(self.domain, fields))
-        self._conserved.append((time, now, sum(self._populations[-1])))
-        first = self._conserved[0][1]
-        if not abs(now - first) < BLOW_UP_DRIFT * (abs(first) + self._layer_energy):
-            raise BlowUpError(
-                f"blow-up by t = {time:g}: the energy went from {first:.6g} to {now:.6g} W₀ "
-                f"with dt = {self.dt:.4g}; take a smaller dt"
-            )
-
-    def _keep_snapshot(self, sample: int, fields: Complex) -> None:
-        """Keep the last frame, and `snapshots` to twice as many evenly spaced ones, however long the run."""
-        stride = 1 << max(0, math.floor(math.log2(max(1, sample / self.options.snapshots))))
-        if sample % stride == 0 or self.finished:
-            kept = stride * self.clock.looks
-            self._snapshots = {look: frame for look, frame in self._snapshots.items() if look % kept == 0}
-            self._snapshots[sample * self.clock.looks] = fields.astype(np.complex64)
+    def _has_outlasted(self, protocol: Protocol) -> bool:
+        """Whether it has made its turns since the last ramp ended, or has come to rest."""
+        time, separation = np.array(self.fine_linker.times), separation_of(self.fine_linker.molecule())
+        after = time >= breaks_of(protocol).max(initial=0)
+        if sum(episode.turns for episode in episodes(time[after], separation[after])) >= self.options.turns:
+            return True
+        recent = time >= self.time - self.domain.geometry.slow_time
+        return bool(after[recent].all() and not recent[0] and np.ptp(separation[recent], axis=0).max() < 0.1)

@@ -38,7 +38,7 @@ def _settled(condensate: Condensate, domain: ConfinedDomain, wanted: Real, settl
         return Seed(fields, positions, "no pins gave a molecule that survived settling")
     if miss > _ACCEPT:
         along, across, centre_y, centre_x = placement(positions, domain, wanted).round(2) + 0.0
-        centre = f"y = {centre_y:g}" if domain.geometry.endless else f"({centre_x:g}, {centre_y:g})"
+        centre = f"y = {centre_y:g}" if domain.geometry.lets_drift else f"({centre_x:g}, {centre_y:g})"
         return Seed(fields, positions, f"it settles no closer than separation ({along:g}, {across:g}) about {centre}")
     return Seed(fields, positions)
 

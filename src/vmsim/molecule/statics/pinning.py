@@ -9,7 +9,7 @@ from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.placement import molecule_positions
 from vmsim.gpe.domains import Domain
-from vmsim.gpe.preparation.imprint import field_count, imprint
+from vmsim.gpe.preparation.imprint import field_count, imprint_molecule
 from vmsim.gpe.statics.ground_state import ground_energy
 from vmsim.gpe.statics.minimise import MAX_EVALUATIONS, TOLERANCE, Minimum, minimise
 from vmsim.gpe.statics.pins import PIN_WIDTH, Pins
@@ -73,7 +73,7 @@ def pin_molecule(
     if not pin_width > 0:
         raise ValueError(f"pin_width = {pin_width}: it must be positive")
     if start is None:
-        start = imprint(condensate, domain, places, field_count(condensate, domain, places))
+        start = imprint_molecule(condensate, domain, places, field_count(condensate, domain, places))
     pins = Pins(domain, places[: len(start)], pin_width)
     best = minimise(
         condensate,

@@ -6,7 +6,7 @@ from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.placement import molecule_positions
 from vmsim.gpe.domains import ConfinedDomain, Domain
-from vmsim.gpe.preparation.imprint import field_count, imprint
+from vmsim.gpe.preparation.imprint import field_count, imprint_molecule
 from vmsim.gpe.statics.imaginary_time import flow
 from vmsim.molecule.statics.pinning import locate_molecule, pin_molecule
 
@@ -37,7 +37,7 @@ def placement(positions: Real, domain: ConfinedDomain, near: Real) -> Real:
 def _adjustable(condensate: Condensate, domain: ConfinedDomain, wanted: Real) -> np.ndarray:
     """Which coordinates need aiming. What the target leaves at zero may be zero by symmetry."""
     geometry, given = domain.geometry, _coordinates(wanted) != 0
-    if len(geometry.mirror_axes(equal=condensate.is_equal, centred=not given[2:].any())) == 2:
+    if len(geometry.mirror_axes(equal=condensate.is_equal, centred=not given[2:].any())) == 2 and not domain.is_lit:
         return given
     return np.array([True, True, *[field_count(condensate, domain, wanted) == 2] * 2])
 
@@ -60,7 +60,7 @@ def settled_molecule(
     retreat = np.where([domain.has_walls, False, False, domain.has_walls], 1, _RETREAT)
     best, last = None, None
     for _ in range(_MAX_ATTEMPTS):
-        start = imprint(condensate, domain, molecule_positions(pins[:2], *pins[2:]), components)
+        start = imprint_molecule(condensate, domain, molecule_positions(pins[:2], *pins[2:]), components)
         pinned = pin_molecule(condensate, domain, (pins[0], pins[1]), centre_y=pins[2], centre_x=pins[3], start=start)
         fields = settle(condensate, domain, pinned.fields, settle_time)
         positions = locate_molecule(domain, fields)

@@ -30,7 +30,7 @@ def rough_cloud_size(condensate: Condensate, geometry: Geometry) -> float:
 def cloud_size(condensate: Condensate, geometry: Geometry) -> float:
     """∫ n₁ + n₂ of the ground state."""
     spacing = resolved_spacing(condensate, DEFAULT_SPACING, geometry)
-    if geometry.endless or np.prod(geometry.grid_shape(spacing)) > _MOST_CELLS:
+    if not geometry.is_enclosed or np.prod(geometry.grid_shape(spacing)) > _MOST_CELLS:
         return rough_cloud_size(condensate, geometry)
     # The solver takes a second to load, which only a config that counts atoms should pay.
     from vmsim.gpe import ground_state, particle_number
@@ -51,7 +51,7 @@ def _guess_from_file(laboratory: Laboratory, atoms: float, file: Scaled) -> tupl
         return float(n0 * sum(condensate.densities) * np.sum((1 + floor - values).clip(0) * area))
 
     x, y, _ = file.bare(1.0, 1.0)
-    n0 = 2 * atoms / (np.ptp(x) * np.ptp(y))
+    n0 = float(2 * atoms / (np.ptp(x) * np.ptp(y)))
     for _ in range(8):
         power = max(1.0, math.log(held(1.1 * n0) / held(n0), 1.1))
         n0 *= (atoms / held(n0)) ** (1 / power)

@@ -76,12 +76,7 @@ def _answer(worker: tuple[socket.socket, int], request: list) -> str | None:
 
 
 def run_job(plan: str, output: str, code: str, threads: int) -> int:
-    """Outside Snakemake it runs in this process, where a debugger can reach it and a fault shows its traceback."""
-    if POOL not in os.environ:
-        from vmsim.sweep.engine.worker import perform
-
-        perform(plan, output, code, threads, lambda warning: print(f"Warning: {warning}", file=sys.stderr))
-        return 0
+    """Returns the exit code."""
     # Figures have workers of their own, so that no process holds both numba and matplotlib.
     kind = f"{'draws' if output.endswith(('.png', '.gif')) else 'solves'}-{threads}-"
     request, idle = (

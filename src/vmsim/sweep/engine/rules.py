@@ -206,7 +206,7 @@ class Rules:
         return self._threads[wildcards.job]
 
     def longest_first(self, rule: str) -> Callable[[Any], int]:
-        return lambda wildcards: round(costs.cost(self._task(rule, wildcards).job).seconds)
+        return lambda wildcards: round(costs.cost(job).seconds) if (job := self._task(rule, wildcards).job) else 0
 
     def _request(self, rule: str, wildcards: Any, attempt: int) -> tuple[int, int]:
         """Minutes and MB. A landscape may need a survey of quiet molecules."""

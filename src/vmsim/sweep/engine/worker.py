@@ -103,12 +103,20 @@ def serve(kind: str, connection: socket.socket) -> None:
         with suppress(OSError):
             connection.sendall(json.dumps([topic, text]).encode() + b"\n")
 
+    def stop(*_: object) -> None:
+        send("done", "it was told to stop")
+        os._exit(1)
+
+    def clear_pool() -> bool:
+        shutil.rmtree(pool, ignore_errors=True)
+        return True
+
     for number in signal.SIGTERM, signal.SIGINT:
         if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, lambda *_: (send("done", "it was told to stop"), os._exit(1)))
+            signal.signal(number, stop)
     with suppress(OSError):
         os.set_blocking(owner := os.open(pool / "owner", os.O_RDONLY | os.O_NONBLOCK), True)
-        _stop_at_the_end_of(owner, lambda: shutil.rmtree(pool, ignore_errors=True) is None)
+        _stop_at_the_end_of(owner, clear_pool)
     # What is loaded now lives as long as the worker, and the collector would spend a third of the time on it.
     gc.disable()
     # A fault in it shows again when a task imports it, with that task's log to hold it.

@@ -36,7 +36,7 @@ def time_step(job: RunJob) -> float:
 def typical_duration(job: RunJob) -> float:
     """Wide orbits take about twice the geometry's slow time, and small ones less."""
     size = min(0.6, math.hypot(job.separation_x, job.separation_y) / min(job.geometry.span))
-    period = job.geometry.slow_time * (0.6 + 2.5 * size) * (1 if job.geometry.endless else 0.6)
+    period = job.geometry.slow_time * (0.6 + 2.5 * size) * (0.6 if job.geometry.is_enclosed else 1)
     periods = 0.5 if job.stops_at_half else 1 if job.mirror_axes else job.turns
     return job.duration or min(job.max_duration, period * periods)
 

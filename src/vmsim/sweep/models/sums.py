@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from vmsim.condensate.setup import Setup
+from vmsim.geometry.channel import StraightChannel
 from vmsim.molecule import published
 from vmsim.sweep.models.kind import ModelKind
 
@@ -14,7 +15,7 @@ class _Sum(ModelKind):
     predictive = False
 
     def objection(self, setup: Setup) -> str:
-        if not setup.geometry.endless:
+        if not isinstance(setup.geometry, StraightChannel):
             return "the paper's sum describes only the channel"
         return "" if setup.condensate.is_equal else "the paper's sum describes only equal components"
 

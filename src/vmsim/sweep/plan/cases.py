@@ -38,7 +38,7 @@ class Case:
     def has_billiard(self) -> bool:
         """Whether the screened model follows some seed round a trap."""
         return (
-            bool(self.cores) and not self.setup.geometry.endless and any(not run.seed.is_centred for run in self.runs)
+            bool(self.cores) and self.setup.geometry.is_enclosed and any(not run.seed.is_centred for run in self.runs)
         )
 
     @property

@@ -6,6 +6,7 @@ from tabulate import tabulate
 
 from vmsim.condensate.laboratory import rounded
 from vmsim.condensate.species import SPECIES
+from vmsim.geometry.channel import StraightChannel
 from vmsim.sweep.config.atoms import cloud_size
 from vmsim.sweep.jobs.costs import cost, grid_shape, time_step
 from vmsim.sweep.jobs.kinds import Job
@@ -33,7 +34,7 @@ def _size(case: Case) -> str:
     geometry = case.setup.geometry
     return (
         f"{geometry.span[1]:g}"
-        if geometry.endless
+        if isinstance(geometry, StraightChannel)
         else f"{geometry.shape} {geometry.span[0]:.3g}x{geometry.span[1]:.3g}"
     )
 

@@ -104,7 +104,7 @@ class Layout:
         figures: dict[str, dict[str, Any]] = {}
         geometry, equal = case.setup.geometry, case.setup.condensate.is_equal
         # The overview page shows them in this order, the most telling first.
-        if case.runs and not (geometry.endless and equal):
+        if case.runs and not (geometry.lets_drift and equal):
             figures["paths"] = tracks
         for model, path in reversed(self.portraits_of(case).items()):
             if equal and geometry.symmetry.mirrors:
@@ -116,7 +116,7 @@ class Layout:
         if case.runs:
             figures |= {"periods": compared, "regimes": compared}
             figures["snapshots"] = {**tracks, "runs": self.simulations(case.runs)}
-        if geometry.endless and any(run.centre_y for run in case.runs):
+        if geometry.lets_drift and any(run.centre_y for run in case.runs):
             figures["drift"] = compared | self.model_sources(case, case.models)
         figures["potential"] = {**scans, "fit": self.file(case.name, "fit.csv")}
         if max(Counter(scan.method for scan in case.scans).values()) > 1:

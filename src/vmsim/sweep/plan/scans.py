@@ -4,6 +4,7 @@ import itertools
 import math
 from dataclasses import replace
 
+from vmsim.geometry.channel import StraightChannel
 from vmsim.numerics import nodes
 from vmsim.sweep.config.schema import Scan
 from vmsim.sweep.jobs.kinds import AnatomyJob, CoresJob, ScanJob, SurveyJob
@@ -56,7 +57,11 @@ def _scan(plan: Planner, scan: Scan, method: str, box: float) -> ScanJob:
 
 def plan_scans(plan: Planner) -> list[ScanJob]:
     # Traps of about one size share a box, and share it with the channel of that width.
-    size = min(plan.geometry.span) if plan.geometry.endless else 5.0 * math.ceil(min(plan.geometry.span) / 5)
+    size = (
+        min(plan.geometry.span)
+        if isinstance(plan.geometry, StraightChannel)
+        else 5.0 * math.ceil(min(plan.geometry.span) / 5)
+    )
     jobs: dict[tuple[str, float], ScanJob] = {}
     for scan in plan.sections.scan:
         roomy = max(80.0, min(2 * size, 180.0), 1.8 * size, 2.5 * max(scan.distances or [0]))

@@ -13,7 +13,7 @@ from vmsim.sweep.stages.analyse.validation import validate
 
 
 def failures(energy_shift=0.0, tilt=0.0, d_eq=15.5, saddles=4, regime="clockwise", drift=0.001):
-    scan = reference("pinned_energies", nu=2e-4, g12=0.9).assign(method="pinned", converged=True)
+    scan = reference("pinned_energies", nu=2e-4, g12=0.9).assign(method="pinned", converged=True, outcome="held")
     small = scan.assign(box=90, energy=scan.energy - 2 * np.pi * np.log(2) + energy_shift + tilt * (scan.distance - 9))
     runs = xr.Dataset(
         {

@@ -31,7 +31,7 @@ def test_a_narrow_pin_slips_and_the_results_say_how_much_it_matters(tmp_path, mo
     case, points = scanned(SODIUM, tmp_path, pin_width=0.7)
     assert set(points["outcome"].values[points["pin_distance"] > 30]) == {"slipped"}
     pins = pin_check(case.scans[0], points)
-    assert 0.5 < pins["pin_sensitivity"] < 1 and "depends on the pin" in pins["pin_note"]
+    assert 0.5 < pins["pin_sensitivity"] < 1 and "Wider pins change it" in pins["pin_note"]
     # The same file, as release 0.1.0 wrote it for the default scan, is redone.
     monkeypatch.setattr("vmsim.sweep.storage.simulations.local_edit", lambda _: "")
     assert "narrow pin" in why_outdated(case_of(SODIUM).scans[0], tmp_path / "scan.nc")

@@ -17,7 +17,7 @@ from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.sweep.stages.analyse import run_doubts as doubts
 from vmsim.sweep.stages.analyse.run_doubts import Remark
 from vmsim.sweep.storage.files import as_variables, settings_of
-from vmsim.vortices.link import link_detections
+from vmsim.vortices.link import Linker, link_detections
 
 _START = ("start_separation_x", "start_separation_y", "start_centre_y")
 _MEASURES = ("period_uncertainty", "grid_error", "drift_speed", "energy_drift", "number_drift", "simulated_time")
@@ -59,7 +59,10 @@ def _extract(job: RunJob, run: xr.Dataset, setup: Setup) -> tuple[dict[str, Any]
         regime = "unreachable" if run.attrs["status"] == "unreachable" else "undecided"
         return row | {"regime": regime}, np.empty((0, 2, 2)), []
     detections = np.transpose([run[f"vortex_{name}"].values for name in ("sample", "component", "x", "y", "charge")])
-    linker, mixture = link_detections(time := run["time"].values, detections, job.geometry), job.condensate
+    linker, mixture = (
+        link_detections(time := run["time"].values, detections, Linker(geometry=job.geometry)),
+        job.condensate,
+    )
     positions = linker.molecule()
     circumstances = Circumstances(
         job.geometry, mixture.is_equal, job.seed.is_centred, mixture.densities, job.half_period
@@ -74,15 +77,16 @@ def _extract(job: RunJob, run: xr.Dataset, setup: Setup) -> tuple[dict[str, Any]
         doubts.preparation(job, run, separation, verdict),
         Remark({}, job.geometry.caveat),
     ]
-    endless = job.geometry.endless
     row |= _conservation(run) | {
         "start_centre_x": positions[0, :, 0].mean(),
-        "drift_speed": drift_speed(time, positions, verdict, mixture.densities) if endless else math.nan,
+        "drift_speed": drift_speed(time, positions, verdict, mixture.densities)
+        if job.geometry.lets_drift
+        else math.nan,
         "simulated_time": time[-1],
         "half_period": bool(
             job.half_period and job.mirror_axes and verdict.period > 0 and not (verdict.note or verdict.turns)
         ),
-        "passage": passage(separation) if verdict.regime == "unbound" and endless else "",
+        "passage": passage(separation) if verdict.regime == "unbound" and job.geometry.lets_escape else "",
         "note": "",
     }
     for remark in remarks:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from vmsim.condensate import Condensate, simple_vortex_energy
 from vmsim.condensate.setup import Setup
+from vmsim.geometry.channel import StraightChannel
 from vmsim.geometry.placement import Placement
 from vmsim.molecule import published
 from vmsim.pointvortex.fitting import published_potential
@@ -78,7 +79,7 @@ def _paper_checks(setup: Setup, fit: pd.Series, points: pd.DataFrame) -> Iterato
 
 def _run_checks(setup: Setup, d_eq: float, runs: xr.Dataset, regimes: Sequence[str]) -> Iterator[Check]:
     theirs = published.disc_rotation(setup.condensate, setup.geometry)
-    as_in_paper = setup.geometry.endless and setup.condensate.is_equal
+    as_in_paper = isinstance(setup.geometry, StraightChannel) and setup.condensate.is_equal
     for regime in regimes:
         seen = regime in runs["regime"].values.tolist() + runs["passage"].values.tolist()
         yield f"GPE shows the regime {regime}", 1, seen, 0

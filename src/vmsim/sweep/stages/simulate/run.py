@@ -10,9 +10,10 @@ import xarray as xr
 from vmsim._support.arrays import Real
 from vmsim.geometry.placement import separation_of
 from vmsim.gpe.domains import ConfinedDomain, domain_of
+from vmsim.gpe.dynamics.ledger import BlowUpError
 from vmsim.molecule.orbits.episodes import unwrapped_angle
 from vmsim.molecule.running.grid_error import grid_error
-from vmsim.molecule.running.run import BlowUpError, Run, RunOptions
+from vmsim.molecule.running.run import Run, RunOptions
 from vmsim.molecule.running.seeding import Seed, prepare_seed
 from vmsim.numerics import resolution
 from vmsim.sweep.jobs.costs import typical_duration
@@ -95,7 +96,7 @@ def _likely_end(job: RunJob, run: Run) -> float:
     """When the run will stop: from the angle that the molecule has turned so far, and from typical orbits."""
     if job.duration:
         return job.duration
-    separation = separation_of(run.tracker.molecule()) @ [1, 1j]
+    separation = separation_of(run.fine_linker.molecule()) @ [1, 1j]
     turned = abs(np.nansum(np.angle(separation[1:] * separation[:-1].conj())))
     turns = 0.5 if job.stops_at_half else 1 if job.mirror_axes else job.turns
     as_rotation = run.time * 2 * np.pi * turns / max(turned, 1e-9)
@@ -116,9 +117,9 @@ def _grid_error(job: RunJob, run: Run) -> float:
     if (verdict := run.verdict).regime == "unbound":
         return math.nan
     # In a trap every orbit closes, so seeds lie on both sides of the outer saddle, and often close to it.
-    time, separation = np.array(run.tracker.times), separation_of(run.tracker.molecule())
+    time, separation = np.array(run.fine_linker.times), separation_of(run.fine_linker.molecule())
     small_swing = verdict.regime == "pendulum" and np.ptp(unwrapped_angle(separation)) < 1
-    period = math.nan if job.geometry.endless or small_swing else verdict.period
+    period = math.nan if job.geometry.lets_escape or small_swing else verdict.period
     return grid_error(job.condensate, run.domain.spacing, time, separation, period)
 
 
@@ -145,7 +146,7 @@ def simulate(job: RunJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Datase
         try:
             _step_to_the_end(job, run, checkpoint, state)
         except BlowUpError as failure:
-            return xr.Dataset(attrs=_outcome(job, "blow-up", str(failure), run.tracker.molecule()[0], domain))
+            return xr.Dataset(attrs=_outcome(job, "blow-up", str(failure), run.fine_linker.molecule()[0], domain))
         log.info("%s at t = %g", run.verdict.regime, run.time)
         if not ((error := _grid_error(job, run)) > GRID_TOLERANCE and job.refine and refinements < _MAX_REFINEMENTS):
             break
@@ -153,6 +154,6 @@ def simulate(job: RunJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Datase
         domain = domain_of(job.geometry, spacing=_FINER * domain.spacing)
         saved, refinements = {}, refinements + 1
     note = f"the grid may have moved this orbit by {error:.1%}: lower grid.spacing" if error > GRID_TOLERANCE else ""
-    outcome = _outcome(job, "finished", note, run.tracker.molecule()[0], domain)
+    outcome = _outcome(job, "finished", note, run.fine_linker.molecule()[0], domain)
     from_seed, source = seed_error(job, run, speed_error, saved, lambda twin: checkpoint.tick(lambda: state() | twin()))
     return _recorded(run).assign_attrs(outcome, grid_error=error, seed_error=from_seed, seed_error_source=source)

@@ -9,9 +9,10 @@ import numpy as np
 
 from vmsim.geometry.placement import separation_of
 from vmsim.gpe.domains import ConfinedDomain, domain_of
+from vmsim.gpe.dynamics.ledger import BlowUpError
 from vmsim.gpe.preparation.quiet import NEAR_ZONE, quiet_molecule, usual_stride
 from vmsim.molecule.orbits.seed_error import needs_twin, rough_seed_error, seed_error_from_twin, twin_duration
-from vmsim.molecule.running.run import BlowUpError, Run, RunOptions
+from vmsim.molecule.running.run import Run, RunOptions
 from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.sweep.storage.logs import log
 
@@ -49,7 +50,7 @@ def seed_error(
 
     `speed_error` is that of a quiet seed. `tick` gets the twin's state, which comes back in `saved`.
     """
-    time, separation, verdict = np.array(run.tracker.times), separation_of(run.tracker.molecule()), run.verdict
+    time, separation, verdict = np.array(run.fine_linker.times), separation_of(run.fine_linker.molecule()), run.verdict
     error = rough_seed_error(job.condensate, time, separation, verdict, job.settle_time)
     source = "twin failed" if needs_twin(error) else "estimated"
     if needs_twin(error) and (twin := _twin(job, run, saved)):
@@ -58,8 +59,8 @@ def seed_error(
             while not twin.finished:
                 twin.look()
                 tick(lambda: {_PREFIX + key: value for key, value in (twin.record() | {"fields": twin.fields}).items()})
-            track = separation_of(twin.tracker.molecule())
-            measured = seed_error_from_twin(time, separation, verdict, np.array(twin.tracker.times), track)
+            track = separation_of(twin.fine_linker.molecule())
+            measured = seed_error_from_twin(time, separation, verdict, np.array(twin.fine_linker.times), track)
             if math.isfinite(measured):
                 error, source = measured, "measured"
     return max(error, speed_error), source

@@ -1,0 +1,16 @@
+"""Any number of vortices: prepare them, run them, and get their tracks, partners and events."""
+
+from typing import TYPE_CHECKING
+
+from vmsim._support.exports import on_demand
+from vmsim.geometry.placement import Vortex
+
+if TYPE_CHECKING:
+    from vmsim.scenes.preparation import prepare_scene
+    from vmsim.scenes.run import run_scene
+
+__all__ = ["Vortex", "prepare_scene", "run_scene"]
+# A config is checked with `rules`, which must not wait for the solver.
+__getattr__, __dir__ = on_demand(
+    globals(), {"vmsim.scenes.preparation": ("prepare_scene",), "vmsim.scenes.run": ("run_scene",)}
+)
