@@ -33,6 +33,13 @@ cases:
     run: {preparation: quiet, turns: 2}
     models: screened
     grid: {spacing: 0.8}
+  scenes:
+    nu: 0.02
+    trap: {shape: disc, radius: 14}
+    scenes:
+      few: {molecules: {x: [0, 3], distance: 5, angle: 90}, duration: 20}
+    protocol: {ramps: {of: nu, to: 0.03, start: 5, duration: 10}}
+    noise: {shots: 3, atoms_per_xi2: 50}
 
 run: {frames: 3}
 figures: {dpi: 60}

@@ -99,7 +99,5 @@ rule animation:
 rule figures:
     input:
         _vmsim.layout.figures(),
-        _vmsim.path("comparison.csv"),
-        _vmsim.path("summary.csv"),
-        _vmsim.path("config.yaml"),
+        _vmsim.layout.target("comparison", "summary"),
     localrule: True

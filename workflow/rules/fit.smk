@@ -53,7 +53,5 @@ rule paper_tables:
 
 rule fits:
     input:
-        _vmsim.path("parameters.csv"),
-        _vmsim.path("paper_tables.csv"),
-        _vmsim.path("config.yaml"),
+        _vmsim.layout.target("parameters", "paper_tables"),
     localrule: True

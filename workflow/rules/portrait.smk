@@ -97,6 +97,5 @@ rule fixed_points:
 
 rule portraits:
     input:
-        _vmsim.path("fixed_points.csv"),
-        _vmsim.path("config.yaml"),
+        _vmsim.layout.target("fixed_points"),
     localrule: True

@@ -36,6 +36,5 @@ rule energies:
 
 rule scans:
     input:
-        _vmsim.path("energies.csv"),
-        _vmsim.path("config.yaml"),
+        _vmsim.layout.target("energies"),
     localrule: True

@@ -34,8 +34,24 @@ rule orbits:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("orbits")
 
 
+rule turns:
+    input:
+        _vmsim.inputs("turns"),
+    output:
+        _vmsim.path("turns.csv"),
+    log:
+        _vmsim.path("logs/turns.log"),
+    localrule: True
+    conda:
+        _vmsim.conda
+    params:
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("turns"),
+    shell:
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("turns")
+
+
 rule trajectories:
     input:
-        _vmsim.path("orbits.csv"),
-        _vmsim.path("config.yaml"),
+        _vmsim.layout.target("orbits", "turns"),
     localrule: True

@@ -1,3 +1,3 @@
 from vmsim.sweep.stages.report.figures import save_animation
 
-save_animation(task.params["setup"], task.inputs[0], task.outputs[0], task.params["dpi"])
+save_animation(task.params["setup"], task.inputs, task.outputs[0], task.params["dpi"])

@@ -1,10 +1,12 @@
 """What a case is about, as it travels to every stage."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from vmsim.condensate import Condensate
 from vmsim.condensate.laboratory import Scales, rounded
+from vmsim.condensate.noise import Noise
+from vmsim.condensate.protocol import Protocol
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.cells import short
 from vmsim.geometry.placement import Placement
@@ -12,13 +14,20 @@ from vmsim.geometry.placement import Placement
 
 @dataclass(frozen=True)
 class Setup:
-    """`given` has the sweepable numbers of a `laboratory` case, which then stand in for the dimensionless ones."""
+    """`given` has the sweepable numbers of a `laboratory` case, which then stand in for the dimensionless ones.
+
+    `dials` has the swept numbers of its `protocol` and its `noise`, which it shares otherwise with its `family`.
+    """
 
     name: str
     condensate: Condensate
     geometry: Geometry
     scales: Scales | None = None
     given: tuple[tuple[str, float], ...] = ()
+    protocol: Protocol | None = field(default=None, hash=False)
+    noise: Noise | None = None
+    dials: tuple[tuple[str, float], ...] = field(default=(), compare=False)
+    family: str = field(default="", compare=False)
 
     @property
     def _mixture(self) -> dict[str, float]:
@@ -27,9 +36,8 @@ class Setup:
     @property
     def parameters(self) -> dict[str, Any]:
         """What a sweep can vary, each independently of the others."""
-        return (dict(self.given) if self.scales else self._mixture | self.geometry.sizes) | {
-            "shape": self.geometry.kind
-        }
+        physics = dict(self.given) if self.scales else self._mixture | self.geometry.sizes
+        return physics | dict(self.dials) | {"shape": self.geometry.kind}
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -90,4 +98,6 @@ class Setup:
         size = " × ".join(map(self.length, self.geometry.span))
         if len(own := [key for key in sizes if key in ("radius", "length", "width")]) == 1:
             size = f"of {own[0]} {self.length(sizes[own[0]])}"
-        return ", ".join([*parts, f"{self.geometry.shape} {size}"])
+        parts.append(f"{self.geometry.shape} {size}")
+        parts += ["under a protocol"] * bool(self.protocol) + ["with noise"] * bool(self.noise)
+        return ", ".join([*parts, *(f"{name} = {value:g}" for name, value in self.dials)])

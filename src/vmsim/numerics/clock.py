@@ -13,7 +13,7 @@ _STEPS_A_PERIOD, _BEAM_STEP = 24, 0.1
 # A moving beam may make vortices, and carry them.
 _LOOK_AT_BEAMS = 2.0
 # A scene's vortices are followed this often, a noisy one's half as often, and close ones so many times as often.
-SCENE_INTERVAL, _CLOSER_LOOKS = 2.5, 4
+SCENE_INTERVAL, NOISY_INTERVAL, _CLOSER_LOOKS = 2.5, 5.0, 4
 
 
 class Clock(NamedTuple):

@@ -1,5 +1,7 @@
 """Pictures of the fields: a molecule's anatomy, its phase in the box, and frames of a run."""
 
+import itertools
+import math
 from typing import Any
 
 import numpy as np
@@ -8,18 +10,20 @@ from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
+from matplotlib.patches import Circle
 
 from vmsim._support.arrays import Complex, Real
+from vmsim.condensate.protocol import beams_at
 from vmsim.condensate.setup import Setup
 from vmsim.numerics.components import both_components
 from vmsim.plots import style
 from vmsim.plots.units import in_laboratory_units
 
-_DENSITY, _RELATIVE = r"$n_1\,/\,n_0$", r"$\arg\,\psi_1\psi_2^*$"
+DENSITY, _RELATIVE = r"$n_1\,/\,n_0$", r"$\arg\,\psi_1\psi_2^*$"
 _PHASE: dict[str, Any] = {"cmap": style.PHASE_COLOURS, "vmin": -np.pi, "vmax": np.pi}
 
 
-def _fields(dataset: xr.Dataset, name: str = "psi") -> Complex:
+def fields_in(dataset: xr.Dataset, name: str = "psi") -> Complex:
     return both_components(dataset[f"{name}_real"].values + 1j * dataset[f"{name}_imag"].values)
 
 
@@ -47,7 +51,7 @@ def row_of_panels(case: Setup, count: int, widest: float = 3.0) -> tuple[float, 
     return min(style.PAGE, count * (height / aspect + 1.0) + 0.2), max(height, 0.55)
 
 
-def _image(panel: Axes, x: Any, y: Any, values: Real, **colours: Any) -> AxesImage:
+def image_of(panel: Axes, x: Any, y: Any, values: Real, **colours: Any) -> AxesImage:
     right, top = (float(axis[-1] + (axis[1] - axis[0]) / 2) for axis in (x, y))
     if not panel.get_xlabel():
         panel.set(xlabel=style.X, ylabel=style.Y)
@@ -62,12 +66,12 @@ def _image(panel: Axes, x: Any, y: Any, values: Real, **colours: Any) -> AxesIma
     )
 
 
-def _phase_bar(figure: Figure, image: AxesImage, panels: Any, label: str = _RELATIVE, location: str = "right") -> None:
+def phase_bar(figure: Figure, image: AxesImage, panels: Any, label: str = _RELATIVE, location: str = "right") -> None:
     bar = figure.colorbar(image, ax=panels, label=label, shrink=0.85, pad=0.02, location=location)
     bar.set_ticks([-np.pi, 0, np.pi], labels=[r"$-\pi$", "0", r"$\pi$"])
 
 
-def _density_colours(fields: Complex) -> dict[str, Any]:
+def density_colours(fields: Complex) -> dict[str, Any]:
     # The scale goes past the bulk's density, so that white lines show on it.
     return {"cmap": style.DENSITY_COLOURS, "vmin": 0, "vmax": max(1.5, float(np.abs(fields).max() ** 2))}
 
@@ -82,10 +86,10 @@ def anatomy_figure(case: Setup, state: xr.Dataset) -> Figure:
         figure = style.new_figure(style.PAGE, 2.7 + height, case)
         grid = figure.subplot_mosaic("ab;cd", height_ratios=[height, 1.5])
     phase, density, phase_cut, density_cut = panels = [grid[name] for name in "abcd"]
-    fields, x, y = _fields(state), state["x"].values, state["y"].values
-    _phase_bar(figure, _image(phase, x, y, _in_cloud(case, x, y, _relative_phase(fields)), **_PHASE), phase)
-    image = _image(density, x, y, np.abs(fields[0]) ** 2, **_density_colours(fields))
-    figure.colorbar(image, ax=density, label=_DENSITY, shrink=0.85, pad=0.02)
+    fields, x, y = fields_in(state), state["x"].values, state["y"].values
+    phase_bar(figure, image_of(phase, x, y, _in_cloud(case, x, y, _relative_phase(fields)), **_PHASE), phase)
+    image = image_of(density, x, y, np.abs(fields[0]) ** 2, **density_colours(fields))
+    figure.colorbar(image, ax=density, label=DENSITY, shrink=0.85, pad=0.02)
     _show_outline(case, density, phase)
     if turned:
         # The cut runs across the molecule.
@@ -111,7 +115,7 @@ def anatomy_figure(case: Setup, state: xr.Dataset) -> Figure:
     along = {"xlabel": style.Y if turned else style.X, "xlim": phase.get_ylim() if turned else phase.get_xlim()}
     phase_cut.set(ylabel=_RELATIVE, **along)
     phase_cut.set_yticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
-    density_cut.set(ylabel=_DENSITY, **along)
+    density_cut.set(ylabel=DENSITY, **along)
     density_cut.ticklabel_format(useOffset=False)
     phase_cut.legend(loc="upper left")
     distance = f"$d$ = {case.length(state.attrs['channel_distance'], '.1f')}"
@@ -124,7 +128,7 @@ def box_phase_figure(case: Setup, state: xr.Dataset) -> Figure:
     """Total, relative and residual phase in the twisted box."""
     figure = style.new_figure(style.PAGE, 3.3, case)
     panels = figure.subplots(1, 3, sharey=True)
-    fields, simple = _fields(state, "box_psi"), _fields(state, "simple_psi")[0]
+    fields, simple = fields_in(state, "box_psi"), fields_in(state, "simple_psi")[0]
     axes = state["box_x"].values, state["box_y"].values
     total = fields[0] * fields[1]
     residual = total * simple.conj() ** 2
@@ -132,9 +136,9 @@ def box_phase_figure(case: Setup, state: xr.Dataset) -> Figure:
     residual = np.angle(residual * residual.mean().conj())
     labels = r"$\arg\,\psi_1\psi_2$", _RELATIVE
     for panel, values, label in zip(panels, (np.angle(total), _relative_phase(fields)), labels, strict=False):
-        _phase_bar(figure, _image(panel, *axes, values, **_PHASE), panel, label, location="bottom")
-    image = _image(panels[2], *axes, residual, **_PHASE)
-    _phase_bar(figure, image, panels[2], r"$\arg\,\psi_1\psi_2/\psi_\mathrm{s}^2$", location="bottom")
+        phase_bar(figure, image_of(panel, *axes, values, **_PHASE), panel, label, location="bottom")
+    image = image_of(panels[2], *axes, residual, **_PHASE)
+    phase_bar(figure, image, panels[2], r"$\arg\,\psi_1\psi_2/\psi_\mathrm{s}^2$", location="bottom")
     panels[2].contour(*axes, residual, [-0.1, -0.01, 0.01, 0.1], colors="0.35", linewidths=0.4)
     for panel in panels:
         panel.label_outer()
@@ -143,12 +147,12 @@ def box_phase_figure(case: Setup, state: xr.Dataset) -> Figure:
     return figure
 
 
-def _draw_frame(case: Setup, density: Axes, phase: Axes, frame: xr.Dataset, colours: dict[str, Any]) -> list[Any]:
-    """Both images, then the outline and the line of π relative phase on each."""
-    fields, axes = _fields(frame), (frame["x"].values, frame["y"].values)
+def draw_frame(case: Setup, density: Axes, phase: Axes, frame: xr.Dataset, colours: dict[str, Any]) -> list[Any]:
+    """Both images, then on each the outline, the line of π relative phase, and a ring at each beam's waist."""
+    fields, axes = fields_in(frame), (frame["x"].values, frame["y"].values)
     artists: list[Any] = [
-        _image(density, *axes, np.abs(fields[0]) ** 2, **colours),
-        _image(phase, *axes, _in_cloud(case, *axes, _relative_phase(fields)), **_PHASE),
+        image_of(density, *axes, np.abs(fields[0]) ** 2, **colours),
+        image_of(phase, *axes, _in_cloud(case, *axes, _relative_phase(fields)), **_PHASE),
         *_show_outline(case, density, phase),
     ]
     product = fields[0] * fields[1].conj()
@@ -156,10 +160,14 @@ def _draw_frame(case: Setup, density: Axes, phase: Axes, frame: xr.Dataset, colo
     if opposed.count() and opposed.min() < 0 < opposed.max():
         for panel, colour in (density, "white"), (phase, style.RED):
             artists.append(panel.contour(*axes, opposed, [0], colors=colour, linewidths=1, linestyles="dashed"))
+    beams = beams_at(case.protocol, frame["snapshot_time"].item()) if case.protocol else np.empty((0, 4))
+    for (height, waist, x, y), panel in itertools.product(beams, (density, phase)):
+        look: dict[str, Any] = {"color": "white" if panel is density else "black", "ls": "-" if height > 0 else ":"}
+        artists.append(panel.add_artist(Circle((x, y), waist, fill=False, lw=0.8 * bool(height), **look)))
     return artists
 
 
-def _frame_time(case: Setup, frame: xr.Dataset) -> str:
+def frame_time(case: Setup, frame: xr.Dataset) -> str:
     time = frame["snapshot_time"].item() * case.time_unit[0]
     return f"$t$ = {time:.{4 if case.scales else 6}g} {style.shown_units(case)[1]}"
 
@@ -173,20 +181,20 @@ def snapshots_figure(case: Setup, frames: xr.Dataset | None, regime: str) -> Fig
         style.say(grid[0, 0], "no run to show")
         return figure
     pair = [frames.isel(snapshot_time=i) for i in (0, -1)]
-    colours = _density_colours(_fields(pair[0]))
+    colours = density_colours(fields_in(pair[0]))
     for frame, (density, phase) in zip(pair, grid.T, strict=True):
-        artists = _draw_frame(case, density, phase, frame, colours)
-    figure.colorbar(artists[0], ax=grid[0], label=_DENSITY, shrink=0.85, pad=0.02)
-    _phase_bar(figure, artists[1], grid[1])
+        artists = draw_frame(case, density, phase, frame, colours)
+    figure.colorbar(artists[0], ax=grid[0], label=DENSITY, shrink=0.85, pad=0.02)
+    phase_bar(figure, artists[1], grid[1])
     for panel in grid.flat:
         panel.label_outer()
     style.letter(
-        grid.flat, [f"{regime}, {_frame_time(case, frame)}" for frame in pair] + [r"dashed: relative phase $\pi$"]
+        grid.flat, [f"{regime}, {frame_time(case, frame)}" for frame in pair] + [r"dashed: relative phase $\pi$"]
     )
     return figure
 
 
-def animation(case: Setup, run: xr.Dataset, regime: str) -> FuncAnimation:
+def animation(case: Setup, run: xr.Dataset, regime: str, trusted_until: float = math.nan) -> FuncAnimation:
     """A frame for each of the run's snapshots."""
     # A thin trap's two pictures stand above each other.
     stacked = case.geometry.box[0] > 3 * case.geometry.box[1]
@@ -194,10 +202,10 @@ def animation(case: Setup, run: xr.Dataset, regime: str) -> FuncAnimation:
     figure = style.new_figure(max(width, 3.6), 0.5 + (height + 0.65) * (1 + stacked), case)
     density, phase = figure.subplots(*(2, 1) if stacked else (1, 2))
     first = run.isel(snapshot_time=0)
-    colours = _density_colours(_fields(first))
-    artists = _draw_frame(case, density, phase, first, colours)
-    figure.colorbar(artists[0], ax=density, label=_DENSITY, shrink=0.85, pad=0.02)
-    _phase_bar(figure, artists[1], phase)
+    colours = density_colours(fields_in(first))
+    artists = draw_frame(case, density, phase, first, colours)
+    figure.colorbar(artists[0], ax=density, label=DENSITY, shrink=0.85, pad=0.02)
+    phase_bar(figure, artists[1], phase)
     density.set_title(regime, loc="left")
     style.laid_out(in_laboratory_units(figure, case.scales))
 
@@ -205,8 +213,10 @@ def animation(case: Setup, run: xr.Dataset, regime: str) -> FuncAnimation:
         for artist in artists:
             artist.remove()
         frame = run.isel(snapshot_time=index)
-        artists[:] = _draw_frame(case, density, phase, frame, colours)
-        title = phase.set_title(_frame_time(case, frame), loc="left")
+        artists[:] = draw_frame(case, density, phase, frame, colours)
+        doubtful = frame["snapshot_time"].item() > trusted_until
+        text = frame_time(case, frame) + "; a finer grid disagrees" * doubtful
+        title = phase.set_title(text, loc="left", color=style.GREY if doubtful else "black")
         # The pictures would cover the frames of their panels.
         moving = [*artists, title, *density.spines.values(), *phase.spines.values()]
         for artist in moving:

@@ -15,7 +15,7 @@ from vmsim.molecule.orbits.tracks import positions_of
 from vmsim.plots import style
 
 _MOST_PANELS, _COLUMNS = 9, 3
-_VORTEX_COLOURS = (style.BLUE, style.RED)
+_VORTEX_COLOURS = tuple(style.COMPONENT_COLOURS.values())
 
 
 def trap_panels(setup: Setup, count: int, most: int = _MOST_PANELS) -> tuple[Figure, dict[int, Axes]]:

@@ -64,12 +64,20 @@ SEED_LABELS = {
 _SYMBOLS = {"nu": r"$\nu/\mu$", "g12": "$g_{12}/g$", "detuning": r"$\delta/\mu$", "rabi_frequency": "Rabi frequency"}
 _SYMBOLS |= {f"a{pair}": f"$a_{{{pair}}}$" for pair in (11, 22, 12)}
 _UNITS = {"_hz": "Hz", "_per_um2": "µm$^{-2}$", "_um": "µm", "_a0": "$a_0$", "_u": "u"}
-_UNITLESS = ("nu", "g12", "asymmetry", "detuning", "atoms", "wall_height", "shape")
+_UNITS |= {"_ms": "ms", "_nk": "nK", "_percent": "%"}
+_SYMBOLS |= {"atoms_per_xi2": r"$n_0\xi^2$"}
+# Of a parameter with no unit in its name, by that name's last word.
+_BARE_UNITS = dict.fromkeys(
+    ("radius", "length", "width", "softness", "x", "y", "distance", "waist", "position"), LENGTH_UNIT
+)
+_BARE_UNITS |= dict.fromkeys(("duration", "start", "period"), TIME_UNIT) | dict.fromkeys(("angle", "phase"), "degrees")
 # A title has no room for what describes the atom.
 _OF_THE_ATOM = ("mass_u", "a11_a0", "a22_a0", "a12_a0", "axial_frequency_hz")
 
 PALE = 0.35
 START: dict[str, Any] = {"ls": "", "marker": "o", "mfc": "white", "mew": 0.8, "ms": 3.5, "zorder": 5}
+COMPONENT_COLOURS = {1: BLUE, 2: RED}
+TIME = f"$t$ / {TIME_UNIT}"
 GPE: dict[str, Any] = {
     "color": "black",
     "marker": "+",
@@ -131,7 +139,7 @@ def look_of(model: str) -> Look:
 def _name_and_unit(parameter: str) -> tuple[str, str]:
     suffix = next((suffix for suffix in _UNITS if parameter.endswith(suffix)), "")
     name = parameter.removesuffix(suffix)
-    unit = _UNITS.get(suffix, "" if name in _UNITLESS else LENGTH_UNIT)
+    unit = _UNITS.get(suffix, _BARE_UNITS.get(name.rpartition("_")[2], ""))
     return "detuning" if parameter == "detuning_hz" else _SYMBOLS.get(name, name.replace("_", " ")), unit
 
 
@@ -170,8 +178,7 @@ def shown_units(setup: Setup) -> tuple[str, str]:
 def new_figure(width: float, height: float, case: Setup | None = None) -> Figure:
     figure = Figure(figsize=(width, height), layout="constrained")
     if case:
-        # A $ in the name would start mathematics.
-        name, parts = case.name.replace("$", r"\$"), describe(case.parameters, brief=True).split(", ")
+        name, parts = plain(case.name), describe(case.parameters, brief=True).split(", ")
         parts = [part for part in parts if part != name]
         each_line = 3 if width < PAGE else 7
         lines = [", ".join(parts[i : i + each_line]) for i in range(0, len(parts), each_line)]
@@ -204,6 +211,11 @@ def letter(panels: Iterable[Axes], titles: Iterable[str] | None = None) -> None:
 def say(panel: Axes, message: str) -> None:
     """For a panel with nothing to draw."""
     panel.text(0.5, 0.5, message, transform=panel.transAxes, ha="center", va="center", color=GREY, parse_math=False)
+
+
+def plain(text: str) -> str:
+    """A user's name, in which a $ would start mathematics."""
+    return text.replace("$", r"\$")
 
 
 def key(label: str, **style: Any) -> Line2D:

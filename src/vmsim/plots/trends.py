@@ -18,7 +18,7 @@ Groups = Sequence[Sequence[Setup]]
 _MOST_KEYS = 12
 
 
-def _rows(table: pd.DataFrame, group: Sequence[Setup], swept: str) -> pd.DataFrame:
+def rows_along(table: pd.DataFrame, group: Sequence[Setup], swept: str) -> pd.DataFrame:
     """The group's rows in order, with the swept parameter as `x`, and the factors to the units that are shown."""
     columns = [(setup.name, setup.parameters[swept], setup.length_unit[0], setup.time_unit[0]) for setup in group]
     factors = pd.DataFrame(columns, columns=["case", "x", "per_length", "per_time"])
@@ -33,7 +33,7 @@ def _differences(groups: Groups, swept: str) -> list[str]:
     return [style.describe({name: first[name] for name in varied if name in first}) for first in firsts]
 
 
-def _titled(width: float, height: float, groups: Groups, swept: str) -> Figure:
+def titled(width: float, height: float, groups: Groups, swept: str) -> Figure:
     figure, first = style.new_figure(width, height), groups[0][0].parameters
     shared = [name for name in first if name != swept and all(g[0].parameters.get(name) == first[name] for g in groups)]
     figure.suptitle(style.describe({name: first[name] for name in shared}, brief=True), wrap=True)
@@ -42,13 +42,13 @@ def _titled(width: float, height: float, groups: Groups, swept: str) -> Figure:
 
 def trends_figure(cases: pd.DataFrame, groups: Groups, swept: str) -> Figure:
     """Against the parameter `swept`, with a line for each setting of the others."""
-    figure, (length, time) = _titled(style.PAGE, 4.8, groups, swept), style.shown_units(groups[0][0])
+    figure, (length, time) = titled(style.PAGE, 4.8, groups, swept), style.shown_units(groups[0][0])
     grid = figure.subplots(2, 2, sharex=True)
     equilibrium, tension, escape, pendulum = grid.flat
     for group, label, colour, marker in zip(
         groups, _differences(groups, swept), cycle(style.PALETTE), cycle(style.MARKERS[:6])
     ):
-        rows = _rows(cases, group, swept)
+        rows = rows_along(cases, group, swept)
         x, look = rows["x"], dict[str, Any](color=colour, marker=marker)
         equilibrium.plot(x, rows["d_eq"] * rows["per_length"], label=label, **look)
         tension.plot(x, rows["wall_tension"] / rows["josephson_tension"], **look)
@@ -83,11 +83,11 @@ def trends_figure(cases: pd.DataFrame, groups: Groups, swept: str) -> Figure:
     return figure
 
 
-def _by_seed(orbits: pd.DataFrame, groups: Groups, swept: str) -> dict[str, pd.DataFrame]:
+def by_seed(orbits: pd.DataFrame, groups: Groups, swept: str) -> dict[str, pd.DataFrame]:
     """The runs of each seed in each group, under a label."""
     lines = {}
     for group, label in zip(groups, _differences(groups, swept), strict=True):
-        rows, setups = _rows(orbits, group, swept), {setup.name: setup for setup in group}
+        rows, setups = rows_along(orbits, group, swept), {setup.name: setup for setup in group}
         seeds = [
             setups[row.case].describe_seed(Placement(*(getattr(row, n) for n in Placement._fields)))
             for row in rows.itertuples()
@@ -97,7 +97,7 @@ def _by_seed(orbits: pd.DataFrame, groups: Groups, swept: str) -> dict[str, pd.D
     return lines
 
 
-def _mark_regimes(panel: Axes, runs: pd.DataFrame, heights: pd.Series) -> None:
+def mark_regimes(panel: Axes, runs: pd.DataFrame, heights: pd.Series) -> None:
     for regime, rows in runs.groupby("regime"):
         look = style.REGIMES[regime]
         panel.plot(rows["x"], heights[rows.index], ls="", marker=look.marker, color=look.colour, ms=4.5, zorder=3)
@@ -105,9 +105,9 @@ def _mark_regimes(panel: Axes, runs: pd.DataFrame, heights: pd.Series) -> None:
 
 def orbits_figure(orbits: pd.DataFrame, groups: Groups, swept: str) -> Figure:
     """The GPE's period and regime against the parameter `swept`, with a line for each seed."""
-    lines = _by_seed(orbits, groups, swept)
+    lines = by_seed(orbits, groups, swept)
     listed = min(len(lines), 2 * _MOST_KEYS)
-    figure = _titled(style.PAGE, 3.9 + 0.17 * listed, groups, swept)
+    figure = titled(style.PAGE, 3.9 + 0.17 * listed, groups, swept)
     period, regimes = figure.subplots(2, sharex=True, height_ratios=[2.6, 0.3 + 0.17 * listed])
     for level, (label, runs) in enumerate(lines.items()):
         periods = runs["period"] * runs["per_time"]
@@ -115,8 +115,8 @@ def orbits_figure(orbits: pd.DataFrame, groups: Groups, swept: str) -> Figure:
         for _, stretch in runs.groupby((runs["regime"] != runs["regime"].shift()).cumsum()):
             errors = style.period_errors(stretch) * stretch["per_time"]
             period.errorbar(stretch["x"], periods[stretch.index], errors, color="0.6", lw=0.7)
-        _mark_regimes(period, runs, periods)
-        _mark_regimes(regimes, runs, pd.Series(level, runs.index))
+        mark_regimes(period, runs, periods)
+        mark_regimes(regimes, runs, pd.Series(level, runs.index))
         if periods.count() and len(lines) <= _MOST_KEYS // 2:
             last = periods.last_valid_index()
             period.annotate(
@@ -138,7 +138,7 @@ def orbits_figure(orbits: pd.DataFrame, groups: Groups, swept: str) -> Figure:
 def published_rotation_figure(orbits: pd.DataFrame, setups: Sequence[Setup]) -> Figure:
     """The rate of rotation in the disc of Calderaro et al., beside theirs."""
     figure = style.new_figure(style.COLUMN, 3.0)
-    panel, runs = figure.subplots(), _rows(orbits, setups, "nu")
+    panel, runs = figure.subplots(), rows_along(orbits, setups, "nu")
     runs = runs[[published.is_disc_seed(*row) for row in runs[list(Placement._fields)].values]]
     couplings, rates = np.transpose(list(published.DISC_ROTATION.items()))
     looks = dict[str, Any](color=style.ORANGE, marker="s", ls="", mfc="none", ms=6, capsize=2)

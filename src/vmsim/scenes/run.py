@@ -15,12 +15,12 @@ from vmsim.condensate import Condensate
 from vmsim.condensate.protocol import Protocol, extremes_of
 from vmsim.geometry.placement import Vortex
 from vmsim.gpe.domains import ConfinedDomain
-from vmsim.gpe.dynamics.books import book_variables
 from vmsim.gpe.dynamics.evolution import Evolution, Moment, Observer
 from vmsim.gpe.dynamics.ledger import Ledger
 from vmsim.gpe.dynamics.observers import Snapshots, Vortices
 from vmsim.gpe.dynamics.stepper import Stepper
-from vmsim.numerics.clock import SCENE_INTERVAL, longest_step, scene_clock
+from vmsim.numerics.books import book_variables
+from vmsim.numerics.clock import NOISY_INTERVAL, SCENE_INTERVAL, longest_step, scene_clock
 from vmsim.numerics.components import both_components
 from vmsim.scenes.flicker import without_flicker
 from vmsim.scenes.outcomes import outcome_of, with_swaps
@@ -98,7 +98,7 @@ class SceneRun:
         extremes = extremes_of(protocol, condensate, options.duration) if protocol else None
         limit, longest = (
             longest_step(condensate, domain.geometry, domain.shape, extremes),
-            SCENE_INTERVAL * (1 + options.noisy),
+            NOISY_INTERVAL if options.noisy else SCENE_INTERVAL,
         )
         self.clock = clock = scene_clock(limit, options.duration, options.sample_interval, options.dt, longest)
         # Of the samples, every so many is handed out.

@@ -1,8 +1,8 @@
 """A scene's tracks, partners and events as plain arrays, and as an xarray.Dataset."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -87,12 +87,11 @@ def founders_first(tracks: Tracks, vortices: Sequence[Vortex], repeat: float) ->
     count, empty = len(tracks.x), np.full((len(wanted), len(tracks.time)), np.nan)
     order = count + np.arange(len(wanted))
     order[rows] = first[columns]
-    padded = replace(
-        tracks,
-        component=np.r_[tracks.component, wanted[:, 0]].astype(int),
-        charge=np.r_[tracks.charge, wanted[:, 1]].astype(int),
-        **{name: np.vstack([getattr(tracks, name), empty]) for name in ("x", "y", "partner", "wall_length")},
+    x, y, partner, length = (
+        np.vstack([each, empty]) for each in (tracks.x, tracks.y, tracks.partner, tracks.wall_length)
     )
+    component, charge = np.hstack([[tracks.component, tracks.charge], wanted[:, :2].T]).astype(int)
+    padded = Tracks(tracks.time, component, charge, x, y, partner, length, tracks.events)
     padded.x[first[columns]] -= turns[rows, columns, None]
     return padded.taken(np.r_[order, np.setdiff1d(np.arange(count), order)])
 
@@ -122,8 +121,8 @@ def event_variables(events: Sequence[Happening]) -> dict[str, tuple]:
     return {f"event_{name}": ("event", values) for name, values in columns.items()}
 
 
-def events_in(dataset: xr.Dataset) -> list[Happening]:
-    columns = (dataset[f"event_{name}"].values.tolist() for name in Happening._fields)
+def events_in(dataset: Mapping[Any, Any]) -> list[Happening]:
+    columns = (np.asarray(dataset[f"event_{name}"]).tolist() for name in Happening._fields)
     return [
         Happening(time, kind, x, y, tuple(map(int, own.split())))
         for time, kind, x, y, own in zip(*columns, strict=True)

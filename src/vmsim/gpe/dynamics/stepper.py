@@ -108,7 +108,9 @@ class Stepper:
 
         pair, self._works = len(fields) == 2, list[float]()
         local = (kernels.local_pair, kernels.driven_pair) if pair else (kernels.local_centred, kernels.driven_centred)
-        self._local, self._driven, self._kinetic = (each.single if single else each for each in (*local, self._layout.kinetic))
+        self._local, self._driven, self._kinetic = (
+            each.single if single else each for each in (*local, self._layout.kinetic)
+        )
         terms = *condensate.self_interactions, condensate.cross_interaction, *level_offsets(condensate), 1
         self._angles = {share: tuple(share * self.dt * term for term in terms) for share in (0.5, 1.0)}
         # The Rabi term commutes with ∇², so sharing it between the two kernels adds no splitting error.

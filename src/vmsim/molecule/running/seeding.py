@@ -7,11 +7,14 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim._support.exports import formerly
 from vmsim.condensate import Condensate
-from vmsim.geometry.placement import molecule_positions
+from vmsim.condensate.protocol import Protocol
+from vmsim.geometry.placement import molecule_at, molecule_positions
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.quiet import quiet_molecule
+from vmsim.gpe.preparation.start import at_the_start
 from vmsim.molecule.statics.settling import placement, settled_molecule
 from vmsim.numerics.resolution import SETTLE_TIME
+from vmsim.scenes.preparation import prepare_scene
 
 # A seed that misses by more than this is out of reach.
 _ACCEPT = 0.05
@@ -53,19 +56,45 @@ def prepare_seed(
     centre_x: float = 0.0,
     settle_time: float = SETTLE_TIME,
     preparation: str = "settled",
+    protocol: Protocol | None = None,
 ) -> Seed:
-    """A molecule with the given `separation` and centre, in a `Channel` or a `Trap`. Check `reached` on the result.
+    """The fields of one molecule, from which a `Run` starts.
 
-    A `settled` one has relaxed in imaginary time for `settle_time`, on which its period can depend. A `quiet` one
-    moves from the first instant as it will go on moving, and needs no time to be chosen.
+    Args:
+        condensate: the mixture.
+        domain: a `Channel` or a `Trap`.
+        separation: (X₁ − X₂, Y₁ − Y₂) of its two vortices, in ξ.
+        centre_y: of their midpoint, in ξ.
+        centre_x: of their midpoint, in ξ.
+        settle_time: the imaginary time for which a `settled` molecule relaxes with its pins off, in ħ/(μ+ν).
+        preparation: a `quiet` molecule moves from the first instant as it will go on moving. A `settled` one starts
+            at rest, and its period can depend on `settle_time`. `pinned` and `imprinted` are as in `prepare_scene`.
+        protocol: a `Protocol`, whose values at t = 0 it is prepared with.
+
+    Returns:
+        An object with the `fields`, and the `positions` of their zeros on (component, xy). Unless it is `reached`,
+        those are the closest that were found, and its `problem` says why.
+
+    Raises:
+        ValueError: if a vortex would lie outside the cloud, or the preparation is not known.
+
+    Example:
+        >>> from vmsim.gpe import Channel
+        >>> seed = prepare_seed(Condensate(nu=0.01), Channel(width=24), separation=(0, 6), preparation="quiet")
+        >>> seed.reached, seed.positions[:, 1].round(2).tolist()
+        (True, [3.0, -3.0])
     """
     domain.geometry.check_holds(condensate.fill_level)
     wanted = molecule_positions(separation, centre_y, centre_x)
     if problem := domain.geometry.misplaced(wanted):
         raise ValueError(f"separation {separation} about ({centre_x}, {centre_y}) {problem}")
+    if preparation in ("pinned", "imprinted"):
+        scene = prepare_scene(condensate, domain, molecule_at(wanted), preparation=preparation, protocol=protocol)
+        return Seed(scene.fields, scene.positions, scene.problem)
+    condensate, domain = at_the_start(protocol, condensate, domain)
     if preparation == "settled":
         return _settled(condensate, domain, wanted, settle_time)
     if preparation != "quiet":
-        raise ValueError(f"preparation = {preparation!r}: it must be settled or quiet")
+        raise ValueError(f"preparation = {preparation!r}: it must be settled, quiet, pinned or imprinted")
     found = quiet_molecule(condensate, domain, wanted)
     return Seed(found.fields, found.positions, found.problem, found.speed_error)

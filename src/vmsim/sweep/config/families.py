@@ -3,19 +3,24 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from vmsim.condensate import Condensate
 from vmsim.condensate.laboratory import rounded
 from vmsim.condensate.setup import Setup
 from vmsim.geometry.cells import short
+from vmsim.sweep.config import noise, protocols
+from vmsim.sweep.config.amounts import Amount, Entry, Place, settled, spelt, swept_in, tree_of
 from vmsim.sweep.config.laboratories import COLUMNS, realised
 from vmsim.sweep.config.measures import Measure
+from vmsim.sweep.config.names import check_name
 from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.config.schema import CaseEntry
 from vmsim.sweep.config.traps import geometry_choices
 
 _MIXTURE = {"nu": "nu{}", "g12": "g{}", "asymmetry": "a{}", "detuning": "det{}"}
+_DIAL_NAMES = {"protocol": protocols.dial_name, "noise": noise.dial_name}
 _SIZES = {"radius": "R{}", "length": "L{}", "width": "D{}", "wall_height": "height{}", "wall_softness": "soft{}"}
 
 
@@ -32,10 +37,12 @@ class Family:
             raise ConfigError(f"{self._key}.nu: this key is needed; add it, as in `nu: 2e-3`, or a laboratory section")
         mixture = entry.laboratory.values if entry.laboratory else {key: getattr(entry, key) for key in _MIXTURE}
         self._values: dict[str, tuple[Any, ...]] = mixture | self._geometries.values
+        self._trees = {section: tree_of(getattr(entry, section)) for section in _DIAL_NAMES}
+        self._dials = dict(swept_in(self._trees))
 
     @property
     def count(self) -> int:
-        return math.prod(map(len, self._values.values()))
+        return math.prod(map(len, [*self._values.values(), *self._dials.values()]))
 
     def _tag(self, key: str, value: Any) -> str:
         if isinstance(value, Measure):
@@ -66,8 +73,25 @@ class Family:
         except ValueError as error:
             raise ConfigError(f"{self._key}{'.laboratory' * bool(self.entry.laboratory)}: {error}") from None
 
-    def __iter__(self) -> Iterator[Setup]:
+    def _with_conditions(self, setup: Setup, choice: dict[Place, Amount]) -> tuple[Setup, dict[str, Any]]:
+        trees = settled(self._trees, choice)
+        try:
+            protocol = protocols.protocol_of(Entry("protocol", trees["protocol"], setup))
+            shots = noise.noise_of(Entry("noise", trees["noise"], setup))
+        except ValueError as error:
+            raise ConfigError(str(error).replace(":", f" (case {self.name}):", 1)) from None
+        named = {_DIAL_NAMES[str(place[0])](trees[place[0]], place[1:]): value for place, value in choice.items()}
+        name = "_".join([setup.name, *(value.tag(dial) for dial, value in named.items())])
+        check_name("cases", name)
+        dials = tuple(value.column(dial) for dial, value in named.items())
+        family = self.name * any(trees.values())
+        return replace(setup, name=name, protocol=protocol, noise=shots, dials=dials, family=family), spelt(trees)
+
+    def __iter__(self) -> Iterator[tuple[Setup, dict[str, Any]]]:
+        """Each with its protocol and its noise, as a config would give them."""
         for values in itertools.product(*self._values.values()):
             chosen = dict(zip(self._values, values, strict=True))
             tags = [self._tag(key, value) for key, value in chosen.items() if len(self._values[key]) > 1]
-            yield self._setup("_".join([self.name, *tags]), chosen)
+            setup = self._setup("_".join([self.name, *tags]), chosen)
+            for choice in itertools.product(*self._dials.values()):
+                yield self._with_conditions(setup, dict(zip(self._dials, choice, strict=True)))

@@ -2,13 +2,16 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, PlainValidator
+from pydantic import PlainValidator
 
 from vmsim.geometry.trap import DEFAULT_SPACING
 from vmsim.numerics.resolution import SETTLE_TIME
 from vmsim.sweep.config.laboratories import LaboratorySection
+from vmsim.sweep.config.noise import NoiseSection
+from vmsim.sweep.config.protocols import ProtocolSection
 from vmsim.sweep.config.resources import megabytes, minutes
-from vmsim.sweep.config.section import Section
+from vmsim.sweep.config.scenes import SceneSection
+from vmsim.sweep.config.section import Section, as_list
 from vmsim.sweep.config.traps import SIDE
 from vmsim.sweep.config.values import (
     Flag,
@@ -28,11 +31,13 @@ from vmsim.sweep.config.values import (
 from vmsim.sweep.models import MODELS
 
 _method = choice("pinned", "relax")
-_nu = number("must be above 0 and at most 100: ν/μ is the Rabi coupling, such as 2e-3", lambda v: 0 < v <= 100)
+_nu = number(
+    "must be above 0 and at most 100: ν/μ is the Rabi coupling, such as 2e-3. A ramp may have `initial: 0`",
+    lambda v: 0 < v <= 100,
+)
 _g12 = number("must lie strictly between -1 and 1: at |g₁₂| ≥ g the mixture is unstable", lambda v: abs(v) < 1)
 _asymmetry = number("must lie strictly between -1 and 1: it is (g₁ − g₂)/(g₁ + g₂)", lambda v: abs(v) < 1)
 _detuning = number("must be from -10 to 10: it is δ/μ", lambda v: abs(v) <= 10)
-_as_list = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 
 
 class Grid(Section):
@@ -77,7 +82,7 @@ class Run(Section):
     sample_interval: PositiveOrAuto = None
     half_period: Flag = True
     turns: Annotated[int, PlainValidator(whole(2, 10_000))] = 4
-    preparation: Annotated[str, PlainValidator(choice("settled", "quiet"))] = "settled"
+    preparation: Annotated[str, PlainValidator(choice("settled", "quiet", "pinned", "imprinted"))] = "settled"
     settle_time: Annotated[float, PlainValidator(number("must be from 0 to 10000", lambda v: 0 <= v <= 1e4))] = (
         SETTLE_TIME
     )
@@ -118,9 +123,12 @@ class Sections(Section):
     """What stands at the top level, and a case may override."""
 
     grid: Grid = Grid()
-    scan: Annotated[list[Scan], _as_list] = [Scan()]
+    scan: Annotated[list[Scan], as_list] = [Scan()]
     fit: Fit = Fit()
-    seeds: Annotated[list[SeedGrid], _as_list] | None = None
+    seeds: Annotated[list[SeedGrid], as_list] | None = None
+    scenes: dict[str, SceneSection] = {}
+    protocol: ProtocolSection = ProtocolSection()
+    noise: NoiseSection = NoiseSection()
     run: Run = Run()
     models: Annotated[tuple[str, ...] | None, PlainValidator(auto_or(each(choice(*MODELS), empty=True)))] = None
     landscape: Landscape = Landscape()

@@ -2,7 +2,7 @@
 
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.config.values import suggestion
@@ -25,11 +25,12 @@ class Section(BaseModel):
         return {key: value for key, value in given.items() if value is not None}
 
 
+as_list = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Schema = TypeVar("Schema", bound=Section)
 _MENDS = {
     "missing": "this key is needed; add it",
     "dict_type": "{input!r} stands where named entries belong; write `NAME: {{key: value}}` for each",
-    "string_type": "{input!r} is not a path; give one folder",
+    "string_type": "{input!r} stands where one name or path belongs",
 }
 
 

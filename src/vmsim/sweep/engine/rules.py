@@ -159,7 +159,9 @@ class Rules:
 
     def _task(self, rule: str, wildcards: Any) -> Task:
         values = dict(wildcards.items())
-        return self._tasks[rule, *(values[key] for key in _WILDCARDS if key in values)]
+        if (task := self._tasks.get((rule, *(values[key] for key in _WILDCARDS if key in values)))) is None:
+            raise ValueError(f"this sweep's config gives the rule {rule} no such file to make")
+        return task
 
     @property
     def _isolated(self) -> bool:
@@ -174,6 +176,9 @@ class Rules:
         """`paths`, with each stored simulation replaced by its receipt."""
         assert self._plan_file
         return [self._receipts.get(path, path) for path in paths]
+
+    def sources(self, rule: str, wildcards: Any) -> list[str]:
+        return self.receipts(self._task(rule, wildcards).inputs)
 
     def inputs(self, rule: str) -> Callable[[Any], list[str]]:
         def files(wildcards: Any) -> list[str]:

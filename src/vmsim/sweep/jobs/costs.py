@@ -1,18 +1,32 @@
 """What a job should take, from its grid and duration. The rates are those of one core of a 2023 server."""
 
 import math
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
+from vmsim.condensate.protocol import Protocol, extremes_of
 from vmsim.geometry.cells import cell_count
 from vmsim.numerics import nodes
-from vmsim.numerics.clock import clock_for
-from vmsim.sweep.jobs.kinds import AnatomyJob, ConfinedJob, CoresJob, Job, RunJob, ScanJob, SurveyJob
+from vmsim.numerics.clock import SCENE_INTERVAL, clock_for, longest_step, scene_clock
+from vmsim.sweep.jobs.kinds import (
+    AnatomyJob,
+    ConfinedJob,
+    CoresJob,
+    Job,
+    RunJob,
+    ScanJob,
+    SceneJob,
+    ShotsJob,
+    SurveyJob,
+)
 
 _START_SECONDS, _START_MB = 1.0, 500
 # For each grid point, at 2¹⁵ of them: a step of real and of imaginary time, a pinned minimum, and a quiet molecule.
 _STEP_SECONDS, _FLOW_SECONDS, _MINIMUM_SECONDS, _QUIET_SECONDS = 9e-9, 1.5e-8, 1.5e-6, 5e-5
 # The minimiser's history and temporaries, in complex fields. A quiet molecule keeps three states for several rounds.
 _FIELDS_HELD, _FIELDS_HELD_QUIET = 30, 100
+# For each vortex and unit of time.
+_TRACK_MB = 1.5e-5
 _SEEDING_ATTEMPTS, _SETTLE_STEPS_PER_TIME = 4, 3.3
 
 
@@ -29,8 +43,13 @@ def grid_shape(job: Job) -> tuple[int, int]:
     return (rows := cell_count(job.box, job.spacing)), rows  # type: ignore[attr-defined]
 
 
-def time_step(job: RunJob) -> float:
-    return clock_for(job.condensate, job.geometry, job.grid_shape, interval=job.sample_interval, dt=job.dt).dt
+def time_step(job: RunJob | SceneJob) -> float:
+    extremes = extremes_of(job.protocol, job.condensate, job.longest) if job.protocol else None
+    if isinstance(job, SceneJob):
+        limit = longest_step(job.condensate, job.geometry, job.grid_shape, extremes)
+        return scene_clock(limit, job.duration, job.sample_interval, job.dt, SCENE_INTERVAL).dt
+    options: dict[str, Any] = {"interval": job.sample_interval, "dt": job.dt, "extremes": extremes}
+    return clock_for(job.condensate, job.geometry, job.grid_shape, **options).dt
 
 
 def typical_duration(job: RunJob) -> float:
@@ -48,6 +67,27 @@ def _run_rate(job: RunJob) -> float:
     return (seeding + typical_duration(job) / time_step(job) * _STEP_SECONDS) * (1.3 if job.g12 > 0.5 else 1)
 
 
+def _preparation_rate(job: RunJob | SceneJob) -> float:
+    return {"imprinted": 1, "pinned": 3}.get(job.preparation, _QUIET_SECONDS / _MINIMUM_SECONDS) * _MINIMUM_SECONDS
+
+
+def _shot_duration(job: ShotsJob) -> float:
+    if isinstance(run := job.noiseless, SceneJob) or run.duration:
+        return run.longest
+    return typical_duration(replace(run, turns=job.turns or 1, protocol=Protocol()))
+
+
+def _shot_rate(job: ShotsJob) -> float:
+    """For one shot. Jitter makes each prepare its own state."""
+    step = longest_step(job.condensate, job.geometry, job.grid_shape, None)
+    stepping = _shot_duration(job) / min(step, job.noiseless.dt or step) * _STEP_SECONDS
+    return stepping + (_preparation_rate(job.noiseless) if job.noise.jitter else _MINIMUM_SECONDS)
+
+
+def shot_seconds(job: ShotsJob) -> float:
+    return _shot_rate(job) * 2 * math.prod(job.grid_shape)
+
+
 def _survey_rate(job: SurveyJob) -> float:
     columns = nodes.landscape_columns(job.condensate, job.geometry, job.extent, job.density)
     settled = 0 if job.settle_time is None else 7 * _MINIMUM_SECONDS + 20 * job.settle_time * _FLOW_SECONDS
@@ -62,6 +102,13 @@ def cost(job: Job) -> Cost:
         cells *= 2 if mixture.is_equal and not (job.seed.is_centred and job.geometry.symmetry.inversion) else 1
         rate, held = _run_rate(job), _FIELDS_HELD_QUIET
         disk += (1.5 * job.snapshots + 1) * cells * 8e-6 + typical_duration(job) * 1e-5
+    elif isinstance(job, SceneJob):
+        cells, held = 2 * math.prod(job.grid_shape), _FIELDS_HELD_QUIET if job.preparation == "quiet" else _FIELDS_HELD
+        rate = _preparation_rate(job) + 1.3 * job.duration / time_step(job) * _STEP_SECONDS
+        disk += 1.5 * job.snapshots * cells * 8e-6 + len(job.vortices) * job.duration * _TRACK_MB
+    elif isinstance(job, ShotsJob):
+        cells, rate, held = 2 * math.prod(job.grid_shape), job.count * _shot_rate(job), _FIELDS_HELD_QUIET
+        disk += cells * 8e-6 + job.count * (2 + len(job.noiseless.vortices)) * _shot_duration(job) * _TRACK_MB / 2
     elif isinstance(job, SurveyJob):
         rate, held = _survey_rate(job), _FIELDS_HELD_QUIET if job.quiet else 2 * _FIELDS_HELD
     elif isinstance(job, ScanJob) and job.release:

@@ -6,14 +6,16 @@ here enters the name only when it differs from it, so a new one renames no store
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from vmsim.condensate import Condensate
+from vmsim.condensate.noise import Noise
+from vmsim.condensate.protocol import Protocol, from_plain, plain
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.cells import short
-from vmsim.geometry.placement import Placement
+from vmsim.geometry.placement import Placement, Vortex, molecule_at
 from vmsim.geometry.shapes import geometry_from
 
 # A hair's breadth more spacing often saves a third of the time, as with 128 cells for D = 100.
@@ -43,6 +45,8 @@ class Job:
         for field in fields(self):
             if isinstance(value := getattr(self, field.name), Geometry):
                 found |= value.settings
+            elif isinstance(value, Protocol):
+                found[field.name] = plain(value)
             elif value != field.default:
                 found[field.name] = value
         return found
@@ -85,6 +89,7 @@ class ConfinedJob(Job):
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any], geometry: Geometry | None = None) -> Self:
         own = {key: value for key, value in settings.items() if key not in ("width", "trap")}
+        own |= {"protocol": from_plain(own["protocol"])} if "protocol" in own else {}
         return cls(geometry=geometry or geometry_from(settings), **own)
 
 
@@ -163,7 +168,7 @@ class AnatomyJob(ConfinedJob):
 
 @dataclass(frozen=True, kw_only=True)
 class RunJob(ConfinedJob):
-    """A `quiet` seed has no `settle_time`."""
+    """Only a `settled` seed has a `settle_time`."""
 
     stage, folder, rule = "run", "runs", "gpe_run"
 
@@ -181,6 +186,7 @@ class RunJob(ConfinedJob):
     centre_x: float = 0.0
     preparation: str = "settled"
     turns: int = 4
+    protocol: Protocol | None = None
 
     @property
     def seed(self) -> Placement:
@@ -193,7 +199,21 @@ class RunJob(ConfinedJob):
 
     @property
     def mirror_axes(self) -> tuple[int, ...]:
-        return self.geometry.mirror_axes(equal=self.condensate.is_equal, centred=self.seed.is_centred)
+        axes = self.geometry.mirror_axes(equal=self.condensate.is_equal, centred=self.seed.is_centred)
+        return () if self.protocol else axes
+
+    @property
+    def time_to_settle(self) -> float | None:
+        """None for a quiet seed, which does not ring at all."""
+        return 0.0 if self.preparation in ("pinned", "imprinted") else self.settle_time
+
+    @property
+    def vortices(self) -> tuple[Vortex, ...]:
+        return tuple(molecule_at(self.seed.positions))
+
+    @property
+    def longest(self) -> float:
+        return self.duration or self.max_duration
 
     @property
     def stops_at_half(self) -> bool:
@@ -205,4 +225,58 @@ class RunJob(ConfinedJob):
         return f"{self._stem(self.geometry.label, apart_from=Placement._fields)}/{self.seed.name()}"
 
 
-JOB_KINDS = (ScanJob, CoresJob, SurveyJob, AnatomyJob, RunJob)
+@dataclass(frozen=True, kw_only=True)
+class SceneJob(ConfinedJob):
+    stage, folder, rule = "scene", "scenes", "scene_run"
+
+    vortices: tuple[Vortex, ...]
+    couples: tuple[tuple[int, int], ...]
+    preparation: str
+    duration: float
+    dt: float | None
+    sample_interval: float | None
+    snapshots: int
+    protocol: Protocol | None = None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return super().settings | {"vortices": list(map(list, self.vortices))}
+
+    @property
+    def longest(self) -> float:
+        return self.duration
+
+    @cached_property
+    def name(self) -> str:
+        return self._stem(self.geometry.label)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShotsJob(ConfinedJob):
+    """So many shots from the `first` on, which start from the prepared state of the `noiseless` job.
+
+    Those of a seed with no duration last for so many `turns` of its noiseless orbit.
+    """
+
+    stage = folder = rule = "shots"
+
+    noiseless: RunJob | SceneJob
+    noise: Noise
+    precision: str
+    turns: int | None
+    first: int
+    count: int
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        shared = {key: value for key, value in self.noiseless.settings.items() if key != "snapshots"}
+        own = {"shot_turns": self.turns, "first": self.first, "count": self.count}
+        return shared | {"noise": asdict(self.noise), "precision": self.precision} | own
+
+    @cached_property
+    def name(self) -> str:
+        stem = self._stem(self.geometry.label, apart_from=("first", "count"))
+        return f"{stem}/shots{self.first}-{self.first + self.count - 1}"
+
+
+JOB_KINDS = (ScanJob, CoresJob, SurveyJob, AnatomyJob, RunJob, SceneJob, ShotsJob)

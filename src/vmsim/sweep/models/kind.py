@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from vmsim.pointvortex.hamiltonians import Hamiltonian
 
 Source = Literal["fit", "scan", "cores", "landscape"]
+UNDER_A_PROTOCOL = "it knows only a condensate that no protocol changes"
 
 
 class ModelKind(ABC):
@@ -30,7 +31,7 @@ class ModelKind(ABC):
         return ""
 
     def sources(self, setup: Setup) -> tuple[Source, ...]:
-        return () if self.objection(setup) else self.rests_on
+        return () if self.objection(setup) or setup.protocol else self.rests_on
 
     @abstractmethod
     def build(self, setup: Setup, *files: str) -> "Hamiltonian": ...

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from vmsim.condensate.setup import Setup
 from vmsim.sweep.models import landscape, screened, sums
-from vmsim.sweep.models.kind import ModelKind
+from vmsim.sweep.models.kind import UNDER_A_PROTOCOL, ModelKind
 
 if TYPE_CHECKING:
     from vmsim.pointvortex.hamiltonians import Hamiltonian
@@ -25,6 +25,6 @@ def load_model(name: str, setup: Setup, files: Sequence[str]) -> "Hamiltonian":
     """`files` are those of the model's `sources`. Raises NotApplicableError if they give no model."""
     from vmsim.pointvortex.hamiltonians import NotApplicableError
 
-    if objection := MODELS[name].objection(setup):
+    if objection := MODELS[name].objection(setup) or UNDER_A_PROTOCOL * bool(setup.protocol):
         raise NotApplicableError(objection)
     return MODELS[name].build(setup, *files)

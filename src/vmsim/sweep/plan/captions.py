@@ -48,6 +48,38 @@ _CAPTIONS = {
     "orbits": "The GPE's period and regime from each seed, across the cases. Error bars are from seed and grid.",
     "map": "Where the pendulum exists, and the period of its small swings, from the best model that each case has.",
     "animation": "Density of component 1 and relative phase through one GPE run. The dashed line is the domain wall.",
+    "turns": (
+        "The protocol, and below it each seed's separation, and the time and size of each of its turns or swings."
+    ),
+    "swing": (
+        "How far each seed's vortices part along the trap under the protocol, against what is swept. A marker shows "
+        "the kind of motion: an irregular one changed between swinging and turning."
+    ),
+    "scene_paths": (
+        "Each vortex's path, with its births, deaths and swaps of partner. Grey bars join partners at the start. Paths "
+        "are pale after the time until which a finer grid agrees."
+    ),
+    "scene_strip": (
+        "Density of component 1, and relative phase, through a scene. The dashed lines are domain walls. Triangles "
+        "point up at positive vortices, and are blue for component 1. A frame is pale once a finer grid disagrees."
+    ),
+    "scene_counts": (
+        "Against time: the protocol if there is one, the vortices of the most eventful scene, and how many there are "
+        "in each scene. In the shaded time a finer grid disagrees."
+    ),
+    "outcomes": "What became of each scene, against the swept values. An open marker is not trusted to its end.",
+    "fan": "The paths of some noisy shots, round the noiseless ones in black.",
+    "unbroken": (
+        "The share of shots in which no new pair of vortices has yet been made, with its 68 % interval. The dotted "
+        "line is when the noiseless wall breaks."
+    ),
+    "histogram": "The shots' periods, by regime. Shots with no period are counted in the heading.",
+    "mean_density": "Each component's density at the last time, averaged over the shots as a camera would.",
+    "broken": (
+        "The share of shots whose wall broke, with its standard error. A cross is that share at the other cutoff, and "
+        "the shading is where the wall breaks without noise."
+    ),
+    "noisy_orbits": "The share of shots that keep the noiseless regime, and their periods' mean and spread.",
     "sweep": (
         "Across the cases: the minimum of V(d), the domain wall's tension over its closed form σ_J, and the best "
         "model's outer saddle and pendulum period."
@@ -57,4 +89,4 @@ _CAPTIONS = {
 
 def caption(figure: str) -> str:
     """Figures of one family, such as `portrait_fitted` and `portrait_spline`, share theirs."""
-    return _CAPTIONS.get(figure) or _CAPTIONS[figure.split("_")[0]]
+    return _CAPTIONS[max((name for name in _CAPTIONS if f"{figure}_".startswith(f"{name}_")), key=len)]

@@ -1,6 +1,7 @@
 """What a sweep holds and what it will take, as text."""
 
 import math
+from typing import Any
 
 from tabulate import tabulate
 
@@ -11,23 +12,15 @@ from vmsim.sweep.config.atoms import cloud_size
 from vmsim.sweep.jobs.costs import cost, grid_shape, time_step
 from vmsim.sweep.jobs.kinds import Job
 from vmsim.sweep.plan.cases import Case
-from vmsim.sweep.plan.layout import TABLES, Layout
+from vmsim.sweep.plan.layout import Layout
 from vmsim.sweep.plan.sweeps import Sweep
+from vmsim.sweep.plan.tasks import tasks_of
 
 _SMALL_JOB_SECONDS, _SMALL_JOB_MB, _FRAME_MB = 0.7, 0.2, 0.1
 
 
 def _grid(job: Job) -> str:
     return "{1}x{0}".format(*grid_shape(job))
-
-
-def _small_job_count(layout: Layout) -> int:
-    # Each case has a fit, trajectories, a comparison, checks and a page; the sweep has its config and two pages.
-    per_case = (
-        5 + bool(case.surveys) + case.has_billiard + len(case.models) + len(layout.case_figures(case)) + len(case.films)
-        for case in layout.cases.values()
-    )
-    return sum(per_case) + len(layout.sweep_figures()) + len(TABLES) + 3
 
 
 def _size(case: Case) -> str:
@@ -80,32 +73,36 @@ def _potentials(sweep: Sweep) -> list[str]:
     ]
 
 
+def _row(case: Case) -> list[object]:
+    runs: list[Any] = [*case.runs, *(scene.job for scene in case.scenes)]
+    return [
+        case.name,
+        *(f"{value:g}" for value in (case.setup.condensate.nu, case.setup.condensate.g12)),
+        _size(case),
+        _grid(runs[0] if runs else case.anatomy),
+        f"{time_step(runs[0]):.3g}" if runs else "",
+        len(case.runs),
+        len(case.scenes),
+        sum(job.count for ensemble in case.ensembles for job in ensemble.batches),
+        ", ".join(f"{scan.method} {scan.box:g} ({_grid(scan)})" for scan in case.scans),
+        " ".join(case.models),
+    ]
+
+
 def forecast(sweep: Sweep) -> str:
     layout = Layout(sweep)
-    rows = [
-        [
-            case.name,
-            *(f"{value:g}" for value in (case.setup.condensate.nu, case.setup.condensate.g12)),
-            _size(case),
-            _grid(case.runs[0] if case.runs else case.anatomy),
-            f"{time_step(case.runs[0]):.3g}" if case.runs else "",
-            len(case.runs),
-            ", ".join(f"{scan.method} {scan.box:g} ({_grid(scan)})" for scan in case.scans),
-            " ".join(case.models),
-        ]
-        for case in sweep.cases.values()
-    ]
-    headers = ["case", "nu", "g12", "width or trap", "grid", "dt", "seeds", "scans", "models"]
+    rows = list(map(_row, sweep.cases.values()))
+    headers = ["case", "nu", "g12", "width or trap", "grid", "dt", "seeds", "scenes", "shots", "scans", "models"]
     tables = filter(
         None,
         [tabulate(rows, headers, disable_numparse=True), _mixtures(sweep), _laboratories(sweep), *_potentials(sweep)],
     )
     costs = [cost(job) for jobs in layout.jobs.values() for job in jobs.values()]
-    small = _small_job_count(layout)
+    small = sum(task.job is None for task in tasks_of(sweep, layout).values())
     frames = sum(1.5 * film.snapshots for case in sweep.cases.values() for film in case.films.values())
     hours = (sum(job.seconds for job in costs) + small * _SMALL_JOB_SECONDS) / 3600
     disk = sum(job.disk_mb for job in costs) + small * _SMALL_JOB_MB + frames * _FRAME_MB
-    kinds = ", ".join(f"{folder} {len(jobs):,}" for folder, jobs in layout.jobs.items())
+    kinds = ", ".join(f"{folder} {len(jobs):,}" for folder, jobs in layout.jobs.items() if jobs)
     return (
         "".join(f"{table}\n\n" for table in tables)
         + f"{len(costs) + small:,} jobs: {len(costs):,} simulations ({kinds}) and {small:,} small ones\n"

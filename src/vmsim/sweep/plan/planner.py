@@ -16,7 +16,7 @@ MAX_CELLS = 2**24
 ROOM_SHARE = 0.8
 _TRUSTED_SPACING = 0.85
 # A component with less than this share of the atoms hardly holds a vortex of its own.
-_THIN_SHARE = 0.1
+THIN_SHARE = 0.1
 
 
 class Planner:
@@ -34,6 +34,9 @@ class Planner:
 
     def refuse(self, key: str, problem: str) -> ConfigError:
         return ConfigError(f"{key} (case {self._entry}): {problem}")
+
+    def warn(self, warning: str) -> None:
+        self.warnings += [warning] * (warning not in self.warnings)
 
     def _check_cells(self, key: str, size: float, spacing: float, cells: int) -> None:
         if cells > MAX_CELLS:
@@ -71,7 +74,7 @@ class Planner:
             )
         if not sum(condensate.densities) > 0.05:
             raise self.refuse("detuning", f"{condensate.detuning:g} leaves no cloud; make it smaller")
-        if (share := min(condensate.densities) / sum(condensate.densities)) < _THIN_SHARE:
+        if (share := min(condensate.densities) / sum(condensate.densities)) < THIN_SHARE:
             self.warnings.append(
                 f"case {name}: the minority component has only {100 * share:.2g} % of the atoms, and may be too thin "
                 "to hold a vortex of its own; lessen the detuning or the asymmetry, or let one offset the other"

@@ -47,4 +47,7 @@ def resolved_case(case: Case) -> dict[str, Any]:
         {key: getattr(job, key) for key in ("method", "box", "distances", "release", "pin_width")} for job in case.scans
     ]
     sections |= {"scan": scans, "seeds": seed_grids(case.sections, case.setup.geometry), "models": case.models}
-    return _plain(_physics(case.setup) | sections)
+    unused = {"scenes", *case.conditions, *["seeds"] * (not case.has_molecule)}
+    sections = {key: value for key, value in sections.items() if key not in unused and (value or key != "scan")}
+    own = case.conditions | {"scenes": {scene.label: scene.spelt for scene in case.scenes}}
+    return _plain(_physics(case.setup) | sections) | {key: value for key, value in own.items() if value}

@@ -1,9 +1,9 @@
 """A case's real-time runs: one for each seed, and one for each animation."""
 
 import itertools
-import math
 from dataclasses import replace
 
+from vmsim.condensate.protocol import extremes_of
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.placement import Placement
 from vmsim.numerics import resolution
@@ -11,16 +11,16 @@ from vmsim.sweep.config.names import check_distinct, check_name
 from vmsim.sweep.config.schema import Sections, SeedGrid
 from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.sweep.plan.planner import Planner
+from vmsim.sweep.plan.stepping import check_snapshots, spacing_and_limit
 
-MAX_SAMPLES = 10_000_000
-MAX_STEPS = 10**11
-MAX_SNAPSHOT_CELLS = 2**31
 DEFAULT_SEEDS = 8
 
 
 def seed_grids(sections: Sections, geometry: Geometry) -> list[SeedGrid]:
     if sections.seeds is not None:
         return sections.seeds
+    if sections.scenes:
+        return []
     start, stop = geometry.default_separations()
     distances, (x, y) = {"start": start, "stop": stop, "count": DEFAULT_SEEDS}, geometry.across
     grid = SeedGrid.model_validate({"separation_x" if x else "separation_y": distances})
@@ -30,34 +30,17 @@ def seed_grids(sections: Sections, geometry: Geometry) -> list[SeedGrid]:
 
 
 def _from_origin(plan: Planner, snapshots_key: str, snapshots: int) -> RunJob:
-    run, geometry, shape = plan.sections.run, plan.geometry, plan.grid_shape(plan.spacing, slack=1)
-    limit = resolution.stability_limit(
-        plan.condensate, geometry.box[0] / shape[1], geometry.box[1] / shape[0], geometry
-    )
-    if run.dt and run.dt >= limit:
-        raise plan.refuse(
-            "run.dt",
-            f"{run.dt:g} is past this grid's stability limit, {limit:.4f}; "
-            f"use auto, or at most {resolution.STEP_SAFETY * limit:.3g}",
-        )
-    longest, close = (
-        run.duration or run.max_duration or resolution.longest_run(geometry),
-        resolution.sample_interval(plan.condensate),
-    )
-    interval = run.sample_interval or close
-    if longest / min(interval, close) > MAX_SAMPLES or longest / (run.dt or limit) > MAX_STEPS:
-        raise plan.refuse(
-            "run.duration",
-            f"{longest:g} with run.dt = {run.dt or 'auto'} and a look at the vortices every {min(interval, close):g} "
-            f"is past the limit of {MAX_SAMPLES:,} looks or {MAX_STEPS:.0e} steps; shorten it",
-        )
-    if 4 * snapshots * math.prod(shape) > MAX_SNAPSHOT_CELLS:
-        raise plan.refuse(snapshots_key, f"{snapshots} frames of this grid may pass 16 GB; keep fewer")
+    run, geometry = plan.sections.run, plan.geometry
+    longest = run.duration or run.max_duration or resolution.longest_run(geometry)
+    spacing, limit = spacing_and_limit(plan, longest)
+    check_snapshots(plan, spacing, snapshots_key, snapshots)
+    worst = extremes_of(plan.setup.protocol, plan.condensate, longest).condensate
+    interval = run.sample_interval or resolution.sample_interval(worst)
     dt, steps = resolution.stepping(limit, min(interval, longest), run.dt)
     return RunJob(
         **plan.mixture,
         **Placement(0.0, 0.0, 0.0)._asdict(),
-        spacing=plan.spacing,
+        spacing=spacing,
         geometry=geometry,
         refine=plan.sections.grid.refine,
         preparation=run.preparation,
@@ -68,6 +51,7 @@ def _from_origin(plan: Planner, snapshots_key: str, snapshots: int) -> RunJob:
         sample_interval=round(dt * steps, 12),
         half_period=run.half_period,
         snapshots=snapshots,
+        protocol=plan.setup.protocol,
     )
 
 
@@ -94,6 +78,8 @@ def plan_runs(plan: Planner) -> list[RunJob]:
         for grid in seed_grids(plan.sections, plan.geometry)
         for values in itertools.product(*(getattr(grid, name) for name in Placement._fields))
     )
+    if not seeds and plan.sections.scenes:
+        return []
     run = _from_origin(plan, "run.snapshots", plan.sections.run.snapshots)
     return [_at(plan, "seeds", run, seed) for seed in seeds]
 

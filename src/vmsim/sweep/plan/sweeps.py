@@ -18,6 +18,7 @@ from vmsim.sweep.config.spelling import doubtful_spellings
 from vmsim.sweep.plan.cases import Case, resolve_case
 from vmsim.sweep.plan.resolved import resolved_case
 from vmsim.sweep.plan.runs import DEFAULT_SEEDS
+from vmsim.sweep.plan.scenes import scene_count
 
 DEFAULT_CONFIG = "config/sweep.yaml"
 MAX_CASES = 2_000
@@ -87,23 +88,26 @@ class _Size:
         grids = sections.seeds
         seeds = DEFAULT_SEEDS if grids is None else sum(math.prod(map(len, dict(grid).values())) for grid in grids)
         scans = sum(len(scan.method) * len(scan.box or [0]) for scan in sections.scan)
-        self._jobs += copies * (seeds + scans + sections.landscape.jobs + len(sections.animations))
+        scenes = sum(map(scene_count, sections.scenes.values()))
+        self._jobs += copies * (seeds + 2 * scenes + scans + sections.landscape.jobs + len(sections.animations))
         if self._jobs > MAX_JOBS:
+            most = "scenes" if scenes > seeds else "seeds"
             raise ConfigError(
-                f"seeds (case {name}): {seeds:,} seeds and {scans:,} scans a case bring the sweep to {self._jobs:,} "
-                f"jobs, past the limit of {MAX_JOBS:,}; lower a count, or split the sweep"
+                f"{most} (case {name}): {max(seeds, scenes):,} {most} and {scans:,} scans "
+                f"a case bring the sweep to {self._jobs:,} jobs, past the limit of {MAX_JOBS:,}; "
+                "lower a count, or split the sweep"
             )
 
 
 def _cases(family: Family, entry: dict[str, Any], size: _Size) -> Iterator[Case]:
     name, sections = family.name, None
-    for index, setup in enumerate(family):
+    for index, (setup, conditions) in enumerate(family):
         if sections is None or setup.scales:
             bare = without_units(entry, setup.scales, f"cases.{name}.")
             sections = validated(Sections, {key: bare.get(key) for key in Sections.model_fields}, ("cases", name))
         if index == 0:
             size.add_jobs(name, sections, family.count)
-        yield resolve_case(name, sections, setup)
+        yield resolve_case(name, sections, setup, conditions)
 
 
 def _is_foreign(key: str) -> bool:
@@ -133,6 +137,8 @@ def resolve_sweep(given: dict[str, Any], doubts: Sequence[str] = ()) -> Sweep:
         size.add_cases(name, families[-1].count)
     cases = [case for family in families for case in _cases(family, entries[family.name], size)]
     check_distinct("cases", (case.name for case in cases))
+    if (jobs := sum(len(each.batches) + len(each.checks) for case in cases for each in case.ensembles)) > MAX_JOBS:
+        raise ConfigError(f"noise.shots: they take {jobs:,} jobs, past the limit of {MAX_JOBS:,}; split the sweep")
     named = {case.name: case for case in cases}
     doubts = (*doubts, *doubtful_spellings(given))
     return Sweep(

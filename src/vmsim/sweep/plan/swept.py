@@ -12,7 +12,7 @@ def groups_along(setups: Sequence[Setup], *swept: str) -> list[list[Setup]]:
     groups = defaultdict(list)
     for setup in setups:
         if (parameters := setup.parameters).keys() >= set(swept):
-            groups[tuple(item for item in parameters.items() if item[0] not in swept)].append(setup)
+            groups[setup.family, *(item for item in parameters.items() if item[0] not in swept)].append(setup)
     return [group for group in groups.values() if _spans(group, swept)]
 
 

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from vmsim._support.project_files import project_folder
-from vmsim.sweep.jobs.kinds import Job
+from vmsim.sweep.jobs.kinds import Job, ShotsJob
 from vmsim.sweep.models import MODELS
 from vmsim.sweep.plan.cases import Case
-from vmsim.sweep.plan.layout import TABLES, Layout
+from vmsim.sweep.plan.layout import Layout
 from vmsim.sweep.plan.sweeps import Sweep
+
+# Where a table's own name is that of a target or a simulation.
+_TABLE_RULES = {"scenes": "scene_table", "ensembles": "ensemble_table", "shots": "shot_table"}
 
 
 @dataclass(frozen=True)
@@ -53,20 +57,24 @@ def _simulations(layout: Layout) -> Iterator[Task]:
     for folder, jobs in layout.jobs.items():
         for name, job in jobs.items():
             log = layout.file("logs", folder, f"{name}.log")
-            yield Task(job.rule, job.stage, [layout.simulation(job)], log, wildcards={"job": name}, job=job)
+            files = [layout.simulation(job.noiseless)] if isinstance(job, ShotsJob) else []
+            yield Task(job.rule, job.stage, [layout.simulation(job)], log, files, wildcards={"job": name}, job=job)
 
 
-def _of_case(layout: Layout, case: Case) -> Iterator[Task]:
-    def task(rule: str, script: str, name: str, files: Any, wildcards: Any = None, **params: Any) -> Task:
-        stem, drawn = name.rpartition(".")[0], name.endswith((".png", ".gif"))
-        output = layout.file(*["figures"] * drawn, case.name, name)
-        outputs = [output, output.removesuffix("png") + "pdf"] if name.endswith(".png") else [output]
-        log = layout.file("logs", "cases", case.name, f"{'figure_' * (len(outputs) > 1)}{stem}.log")
-        return Task(
-            rule, script, outputs, log, files, {"setup": case.setup} | params, {"case": case.name} | (wildcards or {})
-        )
+def _case_task(
+    layout: Layout, case: Case, rule: str, script: str, name: str, files: Any, wildcards: Any = None, **params: Any
+) -> Task:
+    stem, drawn = name.rpartition(".")[0], name.endswith((".png", ".gif"))
+    output = layout.file(*["figures"] * drawn, case.name, name)
+    outputs = [output, output.removesuffix("png") + "pdf"] if name.endswith(".png") else [output]
+    log = layout.file("logs", "cases", case.name, f"{'figure_' * (len(outputs) > 1)}{stem}.log")
+    return Task(
+        rule, script, outputs, log, files, {"setup": case.setup} | params, {"case": case.name} | (wildcards or {})
+    )
 
-    tracks, dpi = {"trajectories": layout.file(case.name, "trajectories.nc")}, case.sections.figures.dpi
+
+def _of_molecule(layout: Layout, case: Case) -> Iterator[Task]:
+    task, tracks = partial(_case_task, layout, case), {"trajectories": layout.file(case.name, "trajectories.nc")}
     scans = {"fitted": layout.simulation(case.fit_scan), "best": layout.simulation(case.spline_scan)}
     yield task("fit", "fit", "fit.csv", scans, best=case.spline_scan, window=case.fit_window)
     runs = {"runs": layout.simulations(case.runs), "smoothed": layout.simulations(case.smoothed_runs)}
@@ -100,29 +108,60 @@ def _of_case(layout: Layout, case: Case) -> Iterator[Task]:
     checked = {"scans": layout.simulations(case.scans), "fit": layout.file(case.name, "fit.csv")}
     checked |= {"portraits": list(layout.portraits_of(case).values())} | tracks
     yield task("validate", "validate", "validation.csv", checked, regimes=list(case.sections.validation.regimes))
-    for name, files in layout.case_figures(case).items():
-        yield task("case_figure", "figure", f"{name}.png", files, {"figure": name}, dpi=dpi)
-    for label, film in case.films.items():
-        yield task(
-            "animation", "animation", f"animation_{label}.gif", [layout.simulation(film)], {"label": label}, dpi=dpi
+
+
+def _of_scenes(layout: Layout, case: Case) -> Iterator[Task]:
+    """A file for each scene, and for each seed's ensemble."""
+    scenes, ensembles = (
+        {f"scene_{each.label}": each for each in case.scenes},
+        {each.stem: each for each in case.ensembles},
+    )
+    for stem in scenes | ensembles:
+        scene, ensemble = scenes.get(stem), ensembles.get(stem)
+        files: dict[str, Any] = {"run": layout.simulation(scene.job if scene else ensembles[stem].noiseless)}
+        if scene:
+            files["finer"] = layout.simulations(filter(None, [scene.finer]))
+            files |= layout.model_sources(case, ["screened"]) if "screened" in case.models else {}
+        if ensemble:
+            files |= {"batches": layout.simulations(ensemble.batches), "checks": layout.simulations(ensemble.checks)}
+        yield _case_task(
+            layout, case, "scene", "scene_file", f"{stem}.nc", files, {"label": stem}, scene=scene, ensemble=ensemble
         )
 
 
-def _of_sweep(sweep: Sweep, layout: Layout) -> Iterator[Task]:
-    def csv(*names: str) -> list[str]:
-        return [layout.file(f"{name}.csv") for name in names]
+def _of_case(layout: Layout, case: Case) -> Iterator[Task]:
+    task = partial(_case_task, layout, case, dpi=case.sections.figures.dpi)
+    yield from _of_molecule(layout, case) if case.has_molecule else ()
+    yield from _of_scenes(layout, case)
+    for name, files in layout.case_figures(case).items():
+        yield task("case_figure", "figure", f"{name}.png", files, {"figure": name})
+    for label, sources in layout.films_of(case).items():
+        yield task("animation", "animation", f"animation_{label}.gif", sources, {"label": label})
 
-    def task(rule: str, script: str, name: str, files: Any = (), **params: Any) -> Task:
-        return Task(rule, script, [layout.file(name)], layout.file("logs", f"{Path(name).stem}.log"), files, params)
 
-    cases = sweep.cases.values()
-    yield task("resolved_config", "resolved_config", "config.yaml", resolved=sweep.resolved())
-    scans, owners = (
-        [layout.simulation(job) for case in cases for job in case.scans],
-        [case.name for case in cases for _ in case.scans],
-    )
-    yield task("energies", "table", "energies.csv", scans, setups=layout.setups, cases=owners)
-    for name, files in {
+def _sweep_task(layout: Layout, rule: str, script: str, name: str, files: Any = (), **params: Any) -> Task:
+    return Task(rule, script, [layout.file(name)], layout.file("logs", f"{Path(name).stem}.log"), files, params)
+
+
+def _tables(layout: Layout) -> Iterator[Task]:
+    csv, cases = layout.csv, layout.cases.values()
+    scans = [(case.name, layout.simulation(job)) for case in layout.molecular.values() for job in case.scans]
+    scenes = [path for case in cases for path in layout.scenes_of(case)]
+    ensembles = [path for case in cases for path in layout.ensembles_of(case)]
+    swept = {
+        (case.name, f"scene_{each.label}"): {"family": each.family} | dict(each.values)
+        for case in cases
+        for each in case.scenes
+    }
+    params: dict[str, dict[str, Any]] = {
+        "energies": {"cases": [name for name, _ in scans]},
+        "cases": {"setups": [case.setup for case in layout.molecular.values()]},
+        "ensembles": {
+            "swept": [swept.get((case.name, each.stem), {"family": ""}) for case in cases for each in case.ensembles]
+        },
+    }
+    files = {
+        "energies": [path for _, path in scans],
         "parameters": layout.of_each_case("fit.csv"),
         "fixed_points": layout.portraits(),
         "orbits": layout.of_each_case("trajectories.nc"),
@@ -132,19 +171,35 @@ def _of_sweep(sweep: Sweep, layout: Layout) -> Iterator[Task]:
         "cases": csv("parameters", "fixed_points", "orbits"),
         "paper_tables": csv("parameters"),
         "differences": csv("fixed_points", "comparison"),
-    }.items():
-        yield task(name, "table", f"{name}.csv", files, setups=layout.setups)
-    for name, figure in layout.sweep_figures().items():
+        "turns": [layout.file(case.name, "trajectories.nc") for case in layout.driven],
+        **dict.fromkeys(("scenes", "events"), scenes),
+        **dict.fromkeys(("ensembles", "shots"), ensembles),
+    }
+    for name in layout.tables:
+        own: dict[str, Any] = {"setups": layout.setups} | params.get(name, {})
+        yield _sweep_task(layout, _TABLE_RULES.get(name, name), "table", f"{name}.csv", files[name], **own)
+
+
+def _of_sweep(sweep: Sweep, layout: Layout) -> Iterator[Task]:
+    task, csv = partial(_sweep_task, layout), layout.csv
+    yield task("resolved_config", "resolved_config", "config.yaml", resolved=sweep.resolved())
+    yield from _tables(layout)
+    for name, figure in layout.sweep_figures.items():
         outputs = [layout.file("figures", f"{name}.{kind}") for kind in ("png", "pdf")]
         log, params = layout.file("logs", f"figure_{name}.log"), {"figure": figure[1:], "dpi": sweep.dpi}
         yield Task("sweep_figure", "figure", outputs, log, figure.inputs, params, {"figure": name})
     for case in sweep.cases:
         files, log = (
-            csv(*(name for name in TABLES if name not in ("energies", "cases"))),
+            csv(*(name for name in layout.tables if name not in ("energies", "cases", "shots"))),
             layout.file("logs", "cases", case, "tables.log"),
         )
         yield Task("case_page", "table_page", [layout.file(case, "tables.html")], log, files, wildcards={"case": case})
-    yield task("sweep_page", "table_page", "tables.html", csv("cases", "summary", "paper_tables", "validation"))
+    yield task(
+        "sweep_page",
+        "table_page",
+        "tables.html",
+        csv("cases", "summary", "paper_tables", "validation", "scenes", "ensembles"),
+    )
     page = task("overview", "overview", "index.html", layout.shown(), contents=layout.contents, warnings=sweep.warnings)
     yield replace(page, outputs=[*page.outputs, layout.findings])
 

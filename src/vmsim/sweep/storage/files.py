@@ -17,6 +17,7 @@ from vmsim.sweep.storage.formats import FORMAT_VERSION, QUANTITIES
 from vmsim.sweep.storage.migrations import current_dataset
 
 File = str | Path
+_TRACKS = ("x", "y", "partner", "wall_length")
 
 
 def write_dataset(dataset: xr.Dataset, path: File, settings: Mapping[str, Any]) -> None:
@@ -26,9 +27,13 @@ def write_dataset(dataset: xr.Dataset, path: File, settings: Mapping[str, Any]) 
         format_version=FORMAT_VERSION,
     )
     for name, variable in dataset.variables.items():
-        variable.attrs["units"], variable.attrs["long_name"] = QUANTITIES[str(name)]
+        # A protocol's values have the user's names, and bring their own meanings.
+        if "long_name" not in variable.attrs or name in QUANTITIES:
+            variable.attrs["units"], variable.attrs["long_name"] = QUANTITIES[str(name).removeprefix("noiseless_")]
     # Tracks of unequal length are mostly padding.
-    encoding = {name: {"zlib": True, "complevel": 1} for name in ("x", "y") if name in dataset.data_vars}
+    encoding = {
+        name: {"zlib": True, "complevel": 1} for name in _TRACKS if name in dataset.data_vars and dataset[name].size
+    }
     with replacing(path) as scratch:
         dataset.to_netcdf(scratch, engine="netcdf4", encoding=encoding)
 
@@ -70,7 +75,7 @@ def write_table(table: pd.DataFrame, path: File) -> None:
 
 def read_table(path: File) -> pd.DataFrame:
     """A case called NA or 1e3 stays text."""
-    text = ("case", "note", "pin_note")
+    text = ("case", "note", "pin_note", "scene", "family", "tracks", "model_note", "story")
     missing = {column: [] if column in text else [""] for column in pd.read_csv(path, nrows=0)}
     return pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=missing)
 

@@ -37,7 +37,9 @@ def current_attributes(attributes: dict[str, Any]) -> dict[str, Any]:
         json.loads(attributes.get("settings", "{}")),
         dict[str, Any](revision=0, local_edit="", accepted_edits=""),
     )
-    if "status" in attributes:
+    if settings.keys() & {"vortices", "noise"}:
+        pass
+    elif "status" in attributes:
         missing |= {"looks_per_sample": 1, "seed_error": math.nan, "seed_error_source": "unknown"}
     elif "release" in settings:
         missing |= {"pin_width": _FIRST_PIN_WIDTH}
@@ -51,7 +53,7 @@ def current_attributes(attributes: dict[str, Any]) -> dict[str, Any]:
 def current_dataset(dataset: Any) -> Any:
     """Of any xarray.Dataset that a release wrote."""
     dataset.attrs = current_attributes(dataset.attrs)
-    if "particle_number" in dataset:
+    if "particle_number" in dataset and "vortex_x" in dataset:
         # Release 0.1.0 had only equal components, and did not count them apart.
         halves = np.transpose([dataset["particle_number"].values / 2] * 2)
         counted = dataset["population"].values if "population" in dataset else halves

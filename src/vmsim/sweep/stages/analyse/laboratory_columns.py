@@ -1,5 +1,6 @@
 """A table's lengths, times and speeds once more, in the laboratory's units."""
 
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -18,6 +19,16 @@ _UNITS |= dict.fromkeys(("orbit_distance", "median_orbit_distance", "escape_sepa
 _UNITS |= dict.fromkeys(("radius", "length", "width", "wall_softness"), "xi")
 _UNITS |= dict.fromkeys(("gpe_period", "pendulum_period", "gpe_pendulum_period", "gpe_centre_period"), TIME)
 _UNITS |= dict.fromkeys(("gpe_drift_speed", "drift_speed_in_ribbon"), SPEED)
+_UNITS |= dict.fromkeys(("start", "end", "duration", "trusted_until", "model_until"), TIME)
+_UNITS |= dict.fromkeys(("noiseless_period", "noiseless_break_time"), TIME)
+_UNITS |= dict.fromkeys(("greatest_x", "greatest_y", "grid_miss", "model_miss"), "xi")
+_STATISTICS = dict.fromkeys(("median_break_time", "period_mean", "period_spread"), TIME)
+_STATISTICS |= dict.fromkeys(("final_distance_spread", "final_centre_spread"), "xi")
+_UNITS |= {
+    name + suffix: unit
+    for name, unit in _STATISTICS.items()
+    for suffix in ("", "_error", "_cutoff_shift", "_cutoff_shift_error")
+}
 
 
 def with_laboratory_columns(table: pd.DataFrame, setups: Sequence[Setup]) -> pd.DataFrame:
@@ -34,4 +45,11 @@ def with_laboratory_columns(table: pd.DataFrame, setups: Sequence[Setup]) -> pd.
         # A seed was rounded on its way into ξ, and comes back as it was typed.
         digits = 5 if name in Placement._fields else 6
         added[f"{name}_{suffix}"] = [rounded(value, digits) for value in table[name] * length**lengths * time**times]
-    return table.assign(**{name: values for name, values in added.items() if name not in table})
+    if "jitter_detuning" in table:
+        mu = {setup.name: 1 - setup.condensate.rabi for setup in setups}
+        added["jitter_detuning_hz"] = list(
+            table["jitter_detuning"] * table["case"].map(mu) * 1e3 / (2 * math.pi * time)
+        )
+    table = table.assign(**{name: values for name, values in added.items() if name not in table})
+    # A scene's column of that name has only the values that were swept with a unit.
+    return table.assign(duration_ms=added["duration_ms"]) if "duration_ms" in added else table

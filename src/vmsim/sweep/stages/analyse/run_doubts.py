@@ -11,6 +11,7 @@ from vmsim._support.arrays import Real
 from vmsim.condensate.setup import Setup
 from vmsim.molecule.orbits.episodes import episodes, story
 from vmsim.molecule.orbits.seed_error import needs_twin, rough_seed_error
+from vmsim.molecule.orbits.swings import decay_time
 from vmsim.molecule.orbits.turns import LEAST_TURNS
 from vmsim.molecule.orbits.verdict import CLOSED, Verdict
 from vmsim.sweep.jobs.kinds import RunJob
@@ -31,14 +32,14 @@ class Remark(NamedTuple):
         return row | self.columns | {"note": "; ".join(filter(None, [row["note"], self.note]))}
 
 
-def changes(setup: Setup, time: Real, separation: Real, verdict: Verdict, linker: Linker) -> Remark:
+def changes(setup: Setup, time: Real, separation: Real, verdict: Verdict, linker: Linker, *, driven: bool) -> Remark:
     """What a molecule did before its motion changed, or before it lost a vortex."""
     known = np.isfinite(separation).all(axis=1)
     ending = ""
     if known.any() and not known.all():
         left = any(track.end == "wall_exit" for track in linker.founders)
         ending = f"a vortex {'leaves the cloud' if left else 'is lost'} at t = {setup.time(time[known.argmin()])}"
-    if verdict.regime in CLOSED:
+    if verdict.regime in CLOSED or driven:
         return Remark({}, ending and f"the orbit does not last: {ending}")
     told = episodes(time[known], separation[known])
     if not told or told[0].turns < LEAST_TURNS or (len(told) == 1 and verdict.regime == "irregular"):
@@ -46,6 +47,21 @@ def changes(setup: Setup, time: Real, separation: Real, verdict: Verdict, linker
     columns = {"early_regime": told[0].kind, "early_turns": told[0].turns, "early_period": told[0].period}
     return Remark(
         columns | {"early_until": told[0].end}, f"it {story(told, setup.time)}" + f", and {ending}" * bool(ending)
+    )
+
+
+def under_protocol(setup: Setup, job: RunJob, time: Real, separation: Real) -> Remark:
+    """It has no single period, so its row tells its story."""
+    known = np.isfinite(separation).all(axis=1)
+    if known.sum() < 2:
+        return Remark({}, "the run did not start with one molecule")
+    told = story(episodes(time[known], separation[known]), setup.time)
+    if not (job.protocol and job.protocol.damping):
+        return Remark({"story": told})
+    decay, error = decay_time(time[known], separation[known])
+    return Remark(
+        {"story": told, "decay_time": decay, "decay_time_error": error},
+        "it shows no decay in this time" * math.isnan(decay),
     )
 
 
@@ -65,7 +81,7 @@ def radiation(job: RunJob, time: Real, separation: Real, verdict: Verdict) -> Re
 
 
 def preparation(job: RunJob, run: xr.Dataset, separation: Real, verdict: Verdict) -> Remark:
-    rough = rough_seed_error(job.condensate, run["time"].values, separation, verdict, job.settle_time)
+    rough = rough_seed_error(job.condensate, run["time"].values, separation, verdict, job.time_to_settle)
     if math.isnan(rough):
         return Remark({"seed_error": math.nan, "seed_error_source": ""})
     error, source = run.attrs["seed_error"], run.attrs["seed_error_source"]

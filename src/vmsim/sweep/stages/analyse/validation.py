@@ -23,6 +23,8 @@ _RELAX_TOLERANCE = {2e-4: 0.05, 2e-3: 0.2}
 # The splitting error sits mostly in the walls' layers, so it grows with their length.
 _DRIFT_PER_WALL = 5e-4 / 4
 _DISC_TOLERANCE = 0.02
+# A phase mask's short waves make W wobble so many times as much. A protocol's work and damping are known to this share.
+_IMPRINTED, _BOOKED = 5, 0.02
 
 
 def _scan_checks(condensate: Condensate, energies: pd.DataFrame) -> Iterator[Check]:
@@ -78,8 +80,8 @@ def _paper_checks(setup: Setup, fit: pd.Series, points: pd.DataFrame) -> Iterato
 
 
 def _run_checks(setup: Setup, d_eq: float, runs: xr.Dataset, regimes: Sequence[str]) -> Iterator[Check]:
-    theirs = published.disc_rotation(setup.condensate, setup.geometry)
-    as_in_paper = isinstance(setup.geometry, StraightChannel) and setup.condensate.is_equal
+    theirs = None if setup.protocol else published.disc_rotation(setup.condensate, setup.geometry)
+    as_in_paper = isinstance(setup.geometry, StraightChannel) and setup.condensate.is_equal and not setup.protocol
     for regime in regimes:
         seen = regime in runs["regime"].values.tolist() + runs["passage"].values.tolist()
         yield f"GPE shows the regime {regime}", 1, seen, 0
@@ -88,7 +90,10 @@ def _run_checks(setup: Setup, d_eq: float, runs: xr.Dataset, regimes: Sequence[s
         name, regime = f"seed {run['seed'].item()}", run["regime"].item()
         if regime == "unreachable":
             continue
-        yield f"{name}: energy drift", 0, run["energy_drift"].item(), _DRIFT_PER_WALL * setup.geometry.perimeter
+        booked = sum(float(np.abs(run[key]).max()) for key in ("work", "damped") if key in run)
+        loud = _IMPRINTED if "preparation" in run and run["preparation"] == "imprinted" else 1
+        allowed = loud * _DRIFT_PER_WALL * setup.geometry.perimeter + _BOOKED * booked
+        yield f"{name}: energy drift", 0, run["energy_drift"].item(), allowed
         if theirs is not None and published.is_disc_seed(*(run[key].item() for key in Placement._fields)):
             ours = run["rotation_rate"].item() * published.DISC_TIME
             yield f"{name}: rate of rotation × 500 against Calderaro et al.", theirs, ours, _DISC_TOLERANCE

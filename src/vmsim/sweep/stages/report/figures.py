@@ -7,13 +7,30 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
+from matplotlib.animation import FuncAnimation
 from matplotlib.figure import Figure
 
 from vmsim._support.atomic import replacing
 from vmsim.condensate.setup import Setup
 from vmsim.molecule import published
 from vmsim.molecule.orbits.tracks import positions_of, start_of
-from vmsim.plots import comparisons, fields, maps, paths, portraits, potentials, sections, style, traps, trends
+from vmsim.plots import (
+    comparisons,
+    ensembles,
+    fields,
+    maps,
+    outcomes,
+    paths,
+    portraits,
+    potentials,
+    protocols,
+    scenes,
+    sections,
+    style,
+    traps,
+    trends,
+)
 from vmsim.plots.gif import GifWriter
 from vmsim.plots.units import in_laboratory_units
 from vmsim.pointvortex.fitting import published_potential
@@ -23,11 +40,14 @@ from vmsim.sweep.models import load_model
 from vmsim.sweep.models.scan_data import fitted_potential
 from vmsim.sweep.plan.swept import groups_along
 from vmsim.sweep.stages.analyse import tables
+from vmsim.sweep.stages.analyse.ensembles import without_noise
+from vmsim.sweep.stages.analyse.scene_tables import row_in
 from vmsim.sweep.stages.analyse.trajectories import trajectories
 from vmsim.sweep.storage.files import File, read_dataset, read_table
 
 # The rule's input files, by name.
 Inputs = Mapping[str, Any]
+_MOST_STRIPS = 2
 # The default compression takes twice as long, for files a fifth smaller.
 _OPTIONS: dict[str, dict[str, Any]] = {"png": {"pil_kwargs": {"compress_level": 3}}}
 
@@ -81,6 +101,23 @@ def _snapshots(case: Setup, inputs: Inputs) -> Figure:
     return fields.snapshots_figure(case, frames.isel(snapshot_time=[early, -1]), str(regimes[index]))
 
 
+def _frames(path: File) -> xr.Dataset:
+    """A scene's snapshots, as a run has them."""
+    return read_dataset(path)[["psi_real", "psi_imag"]].rename(grid_x="x", grid_y="y")
+
+
+def _scene_figure(kind: str, case: Setup, inputs: Inputs) -> Figure:
+    found = [without_noise(read_dataset(path, fields=False)) for path in inputs["scenes"]]
+    if kind != "strip":
+        return (scenes.paths_figure if kind == "paths" else scenes.counts_figure)(case, found)
+    shown = scenes.most_telling(found)[:_MOST_STRIPS]
+    return scenes.strip_figure(case, [found[i] for i in shown], [_frames(inputs["runs"][i]) for i in shown])
+
+
+def _of_ensembles(draw: Callable[[Setup, list[xr.Dataset]], Figure]) -> Callable[[Setup, Inputs], Figure]:
+    return lambda case, inputs: draw(case, [read_dataset(path, fields=False) for path in inputs["ensembles"]])
+
+
 _CASE_FIGURES: dict[str, Callable[[Setup, Inputs], Figure]] = {
     "potential": _potential,
     "trap": lambda case, inputs: traps.trap_figure(
@@ -96,6 +133,11 @@ _CASE_FIGURES: dict[str, Callable[[Setup, Inputs], Figure]] = {
     "rotation": _rotation,
     "poincare": lambda case, inputs: sections.sections_figure(case, read_dataset(inputs["billiard"])),
     "snapshots": _snapshots,
+    "turns": lambda case, inputs: protocols.turns_figure(case, read_dataset(inputs["trajectories"])),
+    "fan": _of_ensembles(ensembles.fan_figure),
+    "unbroken": _of_ensembles(ensembles.unbroken_figure),
+    "histogram": _of_ensembles(ensembles.histogram_figure),
+    "mean_density": _of_ensembles(ensembles.mean_density_figure),
 }
 
 
@@ -103,6 +145,8 @@ def case_figure(name: str, case: Setup, inputs: Inputs) -> Figure:
     if name.startswith("portrait_"):
         datasets = read_dataset(inputs["portrait"]), read_dataset(inputs["trajectories"])
         figure = portraits.portrait_figure(case, name.removeprefix("portrait_"), *datasets)
+    elif name.startswith("scene_"):
+        figure = _scene_figure(name.split("_")[1], case, inputs)
     else:
         figure = _CASE_FIGURES[name](case, inputs)
     return in_laboratory_units(figure, case.scales)
@@ -115,10 +159,20 @@ def sweep_figure(name: str, inputs: Inputs, setups: Sequence[Setup], swept: Sequ
         return potentials.all_potentials_figure(read["energies"].query("converged"), read["parameters"], forms, setups)
     if name == "published_rotation":
         return trends.published_rotation_figure(read["orbits"], setups)
-    draw: Any = {"sweep": trends.trends_figure, "orbits": trends.orbits_figure, "map": maps.map_figure}[
-        name.split("_")[0]
-    ]
-    return draw(*read.values(), groups_along(setups, *swept), *swept)
+    (kind, _, family), (table,) = name.partition("_"), read.values()
+    if kind in ("outcomes", "broken"):
+        return (outcomes.outcomes_figure if kind == "outcomes" else outcomes.broken_figure)(
+            table, setups, family, swept
+        )
+    if name == "noisy_orbits":
+        return outcomes.noisy_orbits_figure(table, setups, swept)
+    draw: Any = {
+        "sweep": trends.trends_figure,
+        "orbits": trends.orbits_figure,
+        "map": maps.map_figure,
+        "swing": protocols.swing_figure,
+    }
+    return draw[kind](table, groups_along(setups, *swept), *swept)
 
 
 def save_figure(make: Callable[[], Figure], files: Sequence[File], dpi: int) -> None:
@@ -131,13 +185,19 @@ def save_figure(make: Callable[[], Figure], files: Sequence[File], dpi: int) -> 
                 figure.savefig(scratch, format=kind, dpi=dpi, **_OPTIONS.get(kind, {}))
 
 
-def save_animation(case: Setup, run_file: File, path: File, dpi: int) -> None:
-    """A run with nothing to show gives one frame that says why."""
-    run = read_dataset(run_file)
+def _animation(case: Setup, run: xr.Dataset, files: Sequence[File]) -> FuncAnimation:
+    if len(files) == 1:
+        return fields.animation(case, run, trajectories([run], case)["regime"].item())
+    row = row_in(files[1], "row")
+    return fields.animation(case, _frames(files[0]), style.plain(row["scene"]), row.get("trusted_until", np.nan))
+
+
+def save_animation(case: Setup, files: Sequence[File], path: File, dpi: int) -> None:
+    """From a simulation and, for a scene, its file. A run with nothing to show gives one frame that says why."""
+    run = read_dataset(files[0], fields=len(files) == 1)
     with style.styled(), replacing(path) as scratch:
         if run.attrs["status"] == "finished":
-            regime = trajectories([run], case)["regime"].item()
-            fields.animation(case, run, regime).save(scratch, GifWriter(fps=12), dpi=min(dpi, 150))
+            _animation(case, run, files).save(scratch, GifWriter(fps=12), dpi=min(dpi, 150))
         else:
             figure, writer = style.new_figure(style.PAGE, 1, case), GifWriter(fps=1)
             figure.text(0.5, 0.4, f"{run.attrs['status']}: {run.attrs['note']}", ha="center")

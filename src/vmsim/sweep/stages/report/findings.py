@@ -14,6 +14,7 @@ from vmsim.sweep.plan.layout import CaseFiles
 from vmsim.sweep.stages.analyse import tables
 from vmsim.sweep.stages.analyse.trajectories import trajectories
 from vmsim.sweep.stages.report.rounding import percent, significant, with_error
+from vmsim.sweep.stages.report.scene_findings import EnsembleRow, SceneRow, ensemble_row, scene_row
 from vmsim.sweep.storage.files import read_dataset, read_table
 
 # No period is known better than this share: it is what the time step and the grid leave in an ordinary orbit.
@@ -37,6 +38,8 @@ class CaseFindings:
     orbits: pd.DataFrame
     comparison: pd.DataFrame
     checks: pd.DataFrame
+    scenes: list[SceneRow]
+    ensembles: list[EnsembleRow]
 
     @property
     def name(self) -> str:
@@ -50,6 +53,10 @@ class CaseFindings:
     def regimes(self) -> Counter[str]:
         return Counter(self.orbits.get("regime", []))
 
+    @property
+    def outcomes(self) -> Counter[str]:
+        return Counter(scene.kind for scene in self.scenes)
+
     def _period(self, run: Any) -> str:
         shares = run.period_uncertainty / run.period, run.grid_error, run.seed_error, run.roughness_error, _LEAST_ERROR
         period = run.period * self.files.setup.time_unit[0]
@@ -60,7 +67,14 @@ class CaseFindings:
 
     @property
     def orbit_rows(self) -> list[tuple[str, str, str, str]]:
-        return [(self._seed(run), run.regime, self._period(run), run.note) for run in self.orbits.itertuples()]
+        return [
+            (self._seed(run), run.regime, self._period(run) or self._story(run), run.note)
+            for run in self.orbits.itertuples()
+        ]
+
+    def _story(self, run: Any) -> str:
+        """In place of a period, under a protocol."""
+        return run.story + (f"; it decays in {self.files.setup.time(run.decay_time)}" if run.decay_time > 0 else "")
 
     @property
     def key_numbers(self) -> list[tuple[str, str]]:
@@ -71,7 +85,7 @@ class CaseFindings:
             numbers.append(("polarisation:", significant(setup.condensate.polarisation, 2)))
         for fit in self.fit.itertuples():
             numbers += [("distance of least energy:", setup.length(fit.d_eq))] * bool(fit.d_eq > 0)
-        if self.regimes["pendulum"]:
+        if self.regimes["pendulum"] and not setup.protocol:
             swings = self.orbits[self.orbits["regime"] == "pendulum"].sort_values("period")
             numbers.append(("quickest pendulum:", f"{self._period(next(swings.itertuples()))} {setup.time_unit[1]}"))
         return numbers
@@ -98,6 +112,11 @@ class CaseFindings:
         return [Concern(self.name, f"{seed}, {regime}: {note}") for seed, regime, _, note in self.orbit_rows if note]
 
     @property
+    def scene_notes(self) -> list[Concern]:
+        rows: list[Any] = [*self.scenes, *self.ensembles]
+        return [Concern(self.name, f"{row.label}: {row.note}") for row in rows if row.note]
+
+    @property
     def model_notes(self) -> list[Concern]:
         # A degenerate fit is as good as any.
         fits = [fit for fit in self.fit.itertuples() if fit.note and not fit.note.startswith(DEGENERATE)]
@@ -113,7 +132,9 @@ class CaseFindings:
 
 def model_errors(cases: list[CaseFindings]) -> list[tuple[str, str, str, str]]:
     """For each model: its name, its regimes that are right, and its periods' median and greatest error."""
-    compared = [case.comparison.assign(case="all") for case in cases if len(case.comparison)]
+    compared = [
+        case.comparison.assign(case="all") for case in cases if len(case.comparison) and not case.files.setup.protocol
+    ]
     return [
         (
             row.model,
@@ -126,15 +147,14 @@ def model_errors(cases: list[CaseFindings]) -> list[tuple[str, str, str, str]]:
 
 
 def gather(files: CaseFiles, missing: Mapping[str, str]) -> CaseFindings:
-    def table(name: str) -> pd.DataFrame:
-        return pd.DataFrame() if files.tables[name] in missing else read_table(files.tables[name])
-
-    if files.tables["trajectories"] in missing:
-        tracks = trajectories(
-            (read_dataset(path, fields=False) for path in files.runs if path not in missing), files.setup
-        )
+    made, setup = {name: path for name, path in files.tables.items() if path not in missing}, files.setup
+    if "trajectories" in made:
+        tracks = read_dataset(made["trajectories"])
     else:
-        tracks = read_dataset(files.tables["trajectories"])
-    return CaseFindings(
-        files, table("fit"), tables.on_dimension(tracks, "seed"), table("comparison"), table("validation")
+        tracks = trajectories((read_dataset(path, fields=False) for path in files.runs if path not in missing), setup)
+    fit, comparison, checks = (
+        read_table(made[name]) if name in made else pd.DataFrame() for name in ("fit", "comparison", "validation")
     )
+    scenes = [scene_row(setup, path) for path in files.scenes if path not in missing]
+    ensembles = [ensemble_row(setup, path) for path in files.ensembles if path not in missing]
+    return CaseFindings(files, fit, tables.on_dimension(tracks, "seed"), comparison, checks, scenes, ensembles)

@@ -14,6 +14,10 @@ _CAPTIONS = {
     "summary": "Each model against the GPE. Errors are relative.",
     "comparison": "Each model against the GPE, seed by seed.",
     "differences": "Where the paper's model and the GPE part ways.",
+    "turns": "Each turn or swing under a protocol.",
+    "scenes": "What became of each scene, without noise.",
+    "events": "Each birth, death and swap of partners in the scenes.",
+    "ensembles": "The statistics of each ensemble of shots, with their standard errors.",
     "cases": "What changes from case to case.",
     "validation": "Checks against closed forms, conservation and the paper.",
 }

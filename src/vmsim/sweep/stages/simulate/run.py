@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from vmsim._support.arrays import Real
+from vmsim.condensate.protocol import extremes_of
 from vmsim.geometry.placement import separation_of
 from vmsim.gpe.domains import ConfinedDomain, domain_of
 from vmsim.gpe.dynamics.ledger import BlowUpError
@@ -16,6 +17,8 @@ from vmsim.molecule.running.grid_error import grid_error
 from vmsim.molecule.running.run import Run, RunOptions
 from vmsim.molecule.running.seeding import Seed, prepare_seed
 from vmsim.numerics import resolution
+from vmsim.numerics.books import book_variables
+from vmsim.numerics.clock import longest_step
 from vmsim.sweep.jobs.costs import typical_duration
 from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.sweep.stages.simulate.twin import seed_error
@@ -32,9 +35,10 @@ def _options(job: RunJob, domain: ConfinedDomain, refined: bool) -> RunOptions:
     dt = job.dt
     if dt and refined:
         # A whole fraction of the user's step keeps the samples at the same times.
-        dt = resolution.stepping(resolution.stability_limit(job.condensate, domain.dx, domain.dy, job.geometry), dt)[0]
+        extremes = extremes_of(job.protocol, job.condensate, job.longest) if job.protocol else None
+        dt = resolution.stepping(longest_step(job.condensate, job.geometry, domain.shape, extremes), dt)[0]
     shared = ("duration", "max_duration", "sample_interval", "half_period", "snapshots", "turns")
-    return RunOptions(dt=dt, **{name: getattr(job, name) for name in shared})
+    return RunOptions(dt=dt, may_cap=job.preparation != "imprinted", **{name: getattr(job, name) for name in shared})
 
 
 def _seed(job: RunJob, domain: ConfinedDomain) -> Seed:
@@ -46,6 +50,7 @@ def _seed(job: RunJob, domain: ConfinedDomain) -> Seed:
         centre_x=job.centre_x,
         settle_time=job.settle_time or 0,
         preparation=job.preparation,
+        protocol=job.protocol,
     )
 
 
@@ -67,7 +72,6 @@ def _outcome(job: RunJob, status: str, note: str, start: Real, domain: ConfinedD
 def _recorded(run: Run) -> xr.Dataset:
     record = run.record()
     sample, component, x, y, charge = record["detections"].T
-    check_time, energy, number = record["conserved"].T
     return xr.Dataset(
         {
             "vortex_sample": ("vortex", sample.astype("int32")),
@@ -75,14 +79,12 @@ def _recorded(run: Run) -> xr.Dataset:
             "vortex_x": ("vortex", x),
             "vortex_y": ("vortex", y),
             "vortex_charge": ("vortex", charge.astype("int8")),
-            "energy": ("check_time", energy),
-            "particle_number": ("check_time", number),
             "population": (("check_time", "component"), record["populations"]),
         }
+        | book_variables(record, run.protocol, run.condensate)
         | as_parts("psi", ("snapshot_time", "field", "y", "x"), record["snapshots"]),
         coords={
             "time": record["time"],
-            "check_time": check_time,
             "snapshot_time": record["time"][record["snapshot_samples"]],
             "component": [1, 2],
             "x": run.domain.x,
@@ -136,10 +138,11 @@ def simulate(job: RunJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Datase
     while True:
         options = _options(job, domain, refinements > 0)
         if saved:
-            run = Run(job.condensate, domain, saved["fields"], options, threads=threads)
+            run = Run(job.condensate, domain, saved["fields"], options, threads=threads, protocol=job.protocol)
             run.resume(saved)
         elif (seed := _seed(job, domain)).reached:
-            run, speed_error = Run(job.condensate, domain, seed.fields, options, threads=threads), seed.speed_error
+            run = Run(job.condensate, domain, seed.fields, options, threads=threads, protocol=job.protocol)
+            speed_error = seed.speed_error
         else:
             note = seed.problem + "; run.preparation: quiet may reach it" * (job.preparation == "settled")
             return xr.Dataset(attrs=_outcome(job, "unreachable", note, seed.positions, domain))

@@ -51,7 +51,7 @@ def seed_error(
     `speed_error` is that of a quiet seed. `tick` gets the twin's state, which comes back in `saved`.
     """
     time, separation, verdict = np.array(run.fine_linker.times), separation_of(run.fine_linker.molecule()), run.verdict
-    error = rough_seed_error(job.condensate, time, separation, verdict, job.settle_time)
+    error = rough_seed_error(job.condensate, time, separation, verdict, job.time_to_settle)
     source = "twin failed" if needs_twin(error) else "estimated"
     if needs_twin(error) and (twin := _twin(job, run, saved)):
         log.info("following a twin from a quiet seed to t = %g, to measure the seed's error", twin.end_time)

@@ -1,0 +1,24 @@
+# Does quantum noise break a stretched domain wall? See figures/broken_*.png, and docs/noise.md.
+
+results: results/string_breaking
+
+cases:
+  # A wall of 40 ξ, near the coupling at which it breaks by itself.
+  disc:
+    nu: [0.056, 0.06, 0.064, 0.068]
+    trap: {shape: disc, radius: 36}
+    scenes:
+      wall: {molecules: {distance: 40}, duration: 120}
+    noise: {shots: 100, atoms_per_xi2: [10, 30, 100]}
+    grid: {spacing: 0.64}
+  # The paper's own case: an unbound molecule, whose wall stretches along the channel.
+  channel:
+    nu: 2e-4
+    g12: 0.9
+    width: 100
+    scenes:
+      unbound: {molecules: {distance: 70, angle: 90}, duration: 5000}
+    noise: {shots: 20, atoms_per_xi2: 10}
+    grid: {refine: false}
+
+run: {frames: 24}

@@ -1,0 +1,22 @@
+"""A stored run's tracks, and what the classifier must be told about them."""
+
+import numpy as np
+import xarray as xr
+
+from vmsim.condensate.protocol import extremes_of
+from vmsim.molecule.orbits.verdict import Circumstances
+from vmsim.sweep.jobs.kinds import RunJob
+from vmsim.vortices.link import Linker, link_detections, linker_under
+
+
+def relinked(job: RunJob, run: xr.Dataset) -> Linker:
+    detections = np.transpose([run[f"vortex_{name}"].values for name in ("sample", "component", "x", "y", "charge")])
+    linker = linker_under(extremes_of(job.protocol, job.condensate, job.longest), job.geometry)
+    return link_detections(run["time"].values, detections, linker)
+
+
+def circumstances_of(job: RunJob) -> Circumstances:
+    mixture, driven = job.condensate, bool(job.protocol)
+    return Circumstances(
+        job.geometry, mixture.is_equal, job.seed.is_centred, mixture.densities, job.half_period, driven
+    )

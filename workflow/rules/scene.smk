@@ -1,0 +1,79 @@
+rule scene_run:
+    output:
+        _vmsim.path("simulations/scenes/{job}.done"),
+    log:
+        _vmsim.path("logs/scenes/{job}.attempt"),
+    wildcard_constraints:
+        job=".+",
+    priority: _vmsim.longest_first("scene_run")
+    conda:
+        _vmsim.conda
+    threads: _vmsim.threads
+    resources:
+        mem_mb=_vmsim.memory("scene_run"),
+        runtime=_vmsim.runtime("scene_run"),
+    params:
+        vmsim_job=_vmsim.command,
+    shell:
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scene_run")
+
+
+# A scene's file, or that of a seed's ensemble.
+rule scene:
+    input:
+        _vmsim.inputs("scene"),
+    output:
+        _vmsim.path("{case}/{label}.nc"),
+    log:
+        _vmsim.path("logs/cases/{case}/{label}.log"),
+    wildcard_constraints:
+        case=_vmsim.one_of("scene", "case"),
+        label=_vmsim.one_of("scene", "label"),
+    localrule: True
+    conda:
+        _vmsim.conda
+    params:
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("scene"),
+    shell:
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scene")
+
+
+rule scene_table:
+    input:
+        _vmsim.inputs("scene_table"),
+    output:
+        _vmsim.path("scenes.csv"),
+    log:
+        _vmsim.path("logs/scenes.log"),
+    localrule: True
+    conda:
+        _vmsim.conda
+    params:
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("scene_table"),
+    shell:
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scene_table")
+
+
+rule events:
+    input:
+        _vmsim.inputs("events"),
+    output:
+        _vmsim.path("events.csv"),
+    log:
+        _vmsim.path("logs/events.log"),
+    localrule: True
+    conda:
+        _vmsim.conda
+    params:
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("events"),
+    shell:
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("events")
+
+
+rule scenes:
+    input:
+        _vmsim.layout.target("scenes", "events"),
+    localrule: True
