@@ -3,13 +3,16 @@ CORES ?= 2
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test lint bench bench-release seal
+.PHONY: run test references lint bench bench-release seal
 
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
 
 test: .venv/installed
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
+
+references: .venv/installed
+	$(BIN)/pytest --numprocesses $(CORES) -m long
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

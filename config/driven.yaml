@@ -1,4 +1,4 @@
-# The tutorial's pendulum, pumped by a Rabi frequency that is modulated by a tenth.
+# The tutorial's pendulum, pumped by a Rabi frequency that is modulated by 3 %.
 # See figures/swing_modulation_frequency_hz.png, and docs/protocols.md.
 
 results: results/driven
@@ -11,8 +11,8 @@ cases:
 protocol:
   modulations:
     of: rabi_frequency
-    amplitude: 10 %
-    frequency: [1.2 Hz, 1.6 Hz, 1.9 Hz, 2.1 Hz, 2.3 Hz, 2.5 Hz, 2.8 Hz, 3.2 Hz, 4 Hz, 4.4 Hz, 4.8 Hz, 5.2 Hz, 6 Hz]
+    amplitude: 3 %
+    frequency: {start: 1.4 Hz, stop: 5 Hz, step: 0.3 Hz}
 
 seeds: {separation_y: 8.5 um}
 run: {preparation: quiet, duration: 3 s}

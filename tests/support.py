@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote
@@ -16,11 +17,21 @@ import pandas as pd
 import pytest
 from scipy.interpolate import CubicSpline
 
+from vmsim.geometry import Disc
+from vmsim.gpe import Trap
+from vmsim.gpe.domains.base import lit
 from vmsim.sweep.plan.sweeps import resolve_sweep
+from vmsim.sweep.stages.analyse.ensembles import ensemble_file, seed_file
+from vmsim.sweep.stages.analyse.scenes import scene_file
 from vmsim.sweep.stages.analyse.trajectories import trajectories
+from vmsim.sweep.stages.simulate.cores import cores
 from vmsim.sweep.stages.simulate.run import simulate
+from vmsim.sweep.stages.simulate.scan import scan
+from vmsim.sweep.stages.simulate.scene import scene
+from vmsim.sweep.stages.simulate.shots import shots
 from vmsim.sweep.storage.checkpoints import Checkpoint
 from vmsim.sweep.storage.files import read_dataset, write_dataset
+from vmsim.sweep.storage.simulations import keep
 
 ROOT = Path(__file__).parents[1]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile"), "--cores", "2"]
@@ -150,3 +161,63 @@ def greatest_miss(time, positions, name):
     track = reference(f"tracks/{name}").query(f"time <= {time[known][-1]}").values
     assert len(track) > 15
     return np.abs(CubicSpline(time[known], positions[known])(track[:, 0]).reshape(-1, 4) - track[:, 1:]).max()
+
+
+def uniform_box(side=24.0):
+    """A periodic grid with no potential."""
+    trap = Trap(Disc(side / 2))
+    return lit(trap, -trap.potential)
+
+
+def stored(job, stage, folder):
+    """The job's file, written and read as a sweep does."""
+    path = folder / job.folder / f"{job.name}.nc"
+    keep(job, path, stage, 1e9)
+    return path
+
+
+def scene_of(entry, folder, **top):
+    """The file of a case's first scene, and its row."""
+    case = case_of(entry, **top)
+    planned_scene, model = case.scenes[0], None
+    runs = [job and read_dataset(stored(job, scene, folder)) for job in (planned_scene.job, planned_scene.finer)]
+    if case.cores:
+        model = [stored(case.spline_scan, scan, folder), stored(case.cores[0], cores, folder)]
+    found = scene_file(case.setup, planned_scene, *runs, model)
+    return found, json.loads(found.attrs["row"])
+
+
+def ensemble_of(entry, folder, **top):
+    """The file of a case's first ensemble, and its statistics."""
+    case = case_of(entry, **top)
+    ensemble = case.ensembles[0]
+    start = stored(ensemble.noiseless, simulate if case.runs else scene, folder)
+    batches, checks = (
+        [read_dataset(stored(job, partial(shots, noiseless_file=start), folder)) for job in jobs]
+        for jobs in (ensemble.batches, ensemble.checks)
+    )
+    run = read_dataset(start)
+    plain = seed_file(case.runs[0], run) if case.runs else scene_file(case.setup, case.scenes[0], run, None, None)
+    found = ensemble_file(case.setup, ensemble, plain, batches, checks)
+    return found, json.loads(found.attrs["ensemble_row"])
+
+
+class Interrupted(Checkpoint):
+    """Saves and stops its job at the given tick, as a signal would."""
+
+    def __init__(self, path, ticks):
+        super().__init__(path, "test", 1e9)
+        self._left = ticks
+
+    def tick(self, state):
+        self._left -= 1
+        if not self._left:
+            self.save(state())
+            raise SystemExit
+
+
+def resumed(stage, job, folder, ticks):
+    """What the stage gives when it is stopped once on its way."""
+    with pytest.raises(SystemExit):
+        stage(job, Interrupted(folder / "stopped.nc", ticks))
+    return stage(job, Interrupted(folder / "stopped.nc", -1))

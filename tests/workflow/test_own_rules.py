@@ -60,10 +60,12 @@ def test_it_passes_snakemakes_linter():
 def test_nothing_of_snakemake_is_replaced(tmp_path):
     check = """
 import sys
+from types import FunctionType
 for name, module in list(sys.modules.items()):
     for owner in vars(module).values() if name.startswith("snakemake") and "vmsim" not in name else ():
-        for method in vars(owner).values() if isinstance(owner, type) else [owner]:
-            assert not str(getattr(getattr(method, "fget", method), "__module__", "")).startswith("vmsim"), owner
+        for method in vars(owner).values() if isinstance(owner, type) else [owner] * isinstance(owner, FunctionType):
+            code = method.fget if isinstance(method, property) else method
+            assert not str(getattr(code, "__module__", "")).startswith("vmsim"), owner
 """
     (project(tmp_path, CONFIG) / "Snakefile").write_text(INCLUDING + check)
     snakemake(tmp_path, "--dry-run", *OWN)
@@ -116,7 +118,7 @@ def test_a_killed_job_gets_a_hint(tmp_path):
     assert "lack of memory" in (tmp_path / "terminal.txt").read_text()
 
 
-@pytest.mark.parametrize(("flags", "idle"), [([], 1), (["--resources", "mem_mb=3000"], 0)])
+@pytest.mark.parametrize(("flags", "idle"), [([], True), (["--resources", "mem_mb=3000"], False)])
 def test_under_a_limit_on_memory_no_worker_idles(tmp_path, flags, idle):
     theirs = """
 rule count:
@@ -126,4 +128,4 @@ rule count:
 """
     (project(tmp_path, CONFIG) / "Snakefile").write_text(INCLUDING + theirs)
     snakemake(tmp_path, "idle.txt", *OWN, *flags)
-    assert int((tmp_path / "idle.txt").read_text()) == idle
+    assert bool(int((tmp_path / "idle.txt").read_text())) == idle

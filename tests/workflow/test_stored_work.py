@@ -36,8 +36,7 @@ def test_a_correction_redoes_what_it_affects_says_so_and_keeps_the_old_file(fold
     before = [path.stat().st_mtime_ns for path in (kept, redone)]
     redone.with_suffix(".checkpoint").mkdir()
     failed = snakemake(folder, "runs", "scans", env=corrected, check=False).stdout
-    assert failed.index("redone: 1, as this release corrects their numbers: wide seeds") < failed.index("Job stats")
-    assert "was not made" in failed
+    assert failed.index("redone: 1, as this release corrects their numbers: wide seeds") < failed.index("was not made")
     assert [path.stat().st_mtime_ns for path in (kept, redone)] == before
 
     redone.with_suffix(".checkpoint").rmdir()

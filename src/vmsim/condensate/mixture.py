@@ -12,10 +12,20 @@ from vmsim._support.arrays import Complex
 
 @dataclass(frozen=True)
 class Condensate:
-    """Two components with Rabi coupling `nu` = ν/μ and cross interaction `g12` = g₁₂/g, where g = (g₁ + g₂)/2.
+    """Two Rabi-coupled components: i ∂ψ₁/∂t = [−½∇² + U + g₁n₁ + g₁₂n₂ − μ + δ/2] ψ₁ − νψ₂, and the like for ψ₂.
 
-    They are equal unless `asymmetry` = (g₁ − g₂)/(g₁ + g₂) or `detuning` = δ/μ is given. The detuning raises
-    component 1 by δ/2 and lowers component 2 by as much. A mixture that would collapse or separate is refused.
+    Args:
+        nu: the Rabi coupling ν/μ, above 0.
+        g12: the cross interaction g₁₂/g, where g = (g₁ + g₂)/2.
+        asymmetry: (g₁ − g₂)/(g₁ + g₂).
+        detuning: δ/μ, which raises component 1 by δ/2 and lowers component 2 by as much.
+
+    Raises:
+        ValueError: for a mixture that would collapse or separate.
+
+    Example:
+        >>> round(Condensate(nu=2e-3, g12=0.9).josephson_length, 1)
+        11.2
     """
 
     nu: float
@@ -170,6 +180,13 @@ class Condensate:
 
 
 def simple_vortex_energy(box: float) -> float:
-    """W of a vortex through both of two equal components, at the centre of a twisted RP² box of side `box`."""
+    """The energy of one vortex through both of two equal components, at the centre of a twisted RP² box.
+
+    Args:
+        box: its side L, in ξ.
+
+    Returns:
+        W = 2π ln(1.464 √2 · 1.0787 L/2), in W₀.
+    """
     core, square_to_disc = 1.464 * math.sqrt(2), 1.0787
     return 2 * math.pi * math.log(core * square_to_disc * box / 2)

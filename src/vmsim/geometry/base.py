@@ -11,7 +11,12 @@ from vmsim._support.arrays import Real
 
 
 class GeometryError(ValueError):
-    """A trap that cannot be simulated. `key` names the size or setting at fault."""
+    """A trap that cannot be simulated.
+
+    Args:
+        key: the size or setting at fault.
+        problem: what is wrong with it, and the mend.
+    """
 
     def __init__(self, key: str, problem: str) -> None:
         super().__init__(f"{key}: {problem}")
@@ -19,7 +24,13 @@ class GeometryError(ValueError):
 
 
 class Symmetry(NamedTuple):
-    """What leaves the geometry as it is: r → −r, both x → −x and y → −y, and any rotation."""
+    """What leaves a geometry as it is.
+
+    Args:
+        inversion: r → −r.
+        mirrors: both x → −x and y → −y.
+        round: any rotation.
+    """
 
     inversion: bool = True
     mirrors: bool = True
@@ -110,6 +121,7 @@ class Geometry(ABC):
 
     @property
     def symmetry(self) -> Symmetry:
+        """What leaves it as it is."""
         return Symmetry()
 
     @property
@@ -159,6 +171,7 @@ class Geometry(ABC):
 
     @property
     def perimeter(self) -> float:
+        """The length of its outline, in ξ."""
         return float(sum(np.hypot(*np.diff(line, axis=0).T).sum() for line in self.outline()))
 
     def local_density(self, x: ArrayLike, y: ArrayLike) -> Real:

@@ -16,7 +16,12 @@ WALL_LAYER = 1.0
 
 @dataclass(frozen=True)
 class StraightChannel(Geometry):
-    """Walls at y = ±`width`/2. The GPE takes a ribbon of it, twice as long as it is wide unless `length` is given."""
+    """An endless channel along x, between hard walls.
+
+    Args:
+        width: D, from wall to wall, in ξ.
+        length: of the ribbon of it that the GPE takes, in ξ; 2D unless it is given.
+    """
 
     shape, endless = "channel", True
 
@@ -84,21 +89,53 @@ class StraightChannel(Geometry):
 
 
 def vortex_energy(y: ArrayLike, width: float) -> Real:
-    """E_SV = π ln cos(πY/D) of one vortex in an endless channel."""
+    """The energy of one vortex in an endless channel.
+
+    Args:
+        y: its distance Y from the middle, in ξ.
+        width: D, in ξ.
+
+    Returns:
+        E_SV = π ln cos(πY/D), in W₀.
+    """
     return np.pi * np.log(np.cos(np.pi * np.asarray(y) / width))
 
 
 def vortex_speed(y: ArrayLike, width: float) -> Real:
-    """dX/dt = E_SV′/2π of one vortex in an endless channel."""
+    """The speed of one vortex along an endless channel.
+
+    Args:
+        y: its distance Y from the middle, in ξ.
+        width: D, in ξ.
+
+    Returns:
+        dX/dt = E_SV′/2π, in ξ(μ+ν)/ħ.
+    """
     return -np.pi / (2 * width) * np.tan(np.pi * np.asarray(y) / width)
 
 
 def vortex_speed_in_ribbon(y: ArrayLike, width: float) -> Real:
-    """dX/dt in the GPE's 2D-long ribbon: the walls' layers narrow it, and its twist drives a counterflow."""
+    """The same in the GPE's ribbon, which the walls' layers narrow, and whose twist drives a counterflow.
+
+    Args:
+        y: its distance Y from the middle, in ξ.
+        width: D, in ξ.
+
+    Returns:
+        dX/dt, in ξ(μ+ν)/ħ.
+    """
     open_width = width - 2 * WALL_LAYER
     return vortex_speed(y, open_width) + np.pi * np.asarray(y) / (width * open_width)
 
 
 def vortex_mass(y: ArrayLike, width: float) -> Real:
-    """The effective mass (2π)²/E_SV″ of one vortex in an endless channel, in m n₀ ξ²."""
+    """The effective mass of one vortex in an endless channel.
+
+    Args:
+        y: its distance Y from the middle, in ξ.
+        width: D, in ξ.
+
+    Returns:
+        (2π)²/E_SV″, in m n₀ ξ².
+    """
     return -4 / np.pi * (width * np.cos(np.pi * np.asarray(y) / width)) ** 2

@@ -15,9 +15,14 @@ _SEARCHED = 2.0 ** np.arange(4, 12)
 
 @dataclass(frozen=True)
 class CustomTrap(SampledTrap):
-    """`function(x, y)` gives the potential in μ + ν, at x and y in ξ. The cloud fills it where it is below 1.
+    """A trap from any function. The cloud fills it where the potential is below 1.
 
-    `extent` is the (length, width) round the origin within which it holds. Left out, it is found from the cloud.
+    Args:
+        function: U(x, y) in μ + ν, of arrays of x and y in ξ.
+        extent: the (length, width) round the origin within which it holds, in ξ. By default it is found.
+
+    Raises:
+        GeometryError: if it holds no cloud round the origin.
     """
 
     shape, source_key = "custom", "function"

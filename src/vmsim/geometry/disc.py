@@ -11,6 +11,17 @@ from vmsim.geometry.walls import WalledTrap
 
 @dataclass(frozen=True)
 class Disc(WalledTrap):
+    """A round box, with the wall of a `WalledTrap`.
+
+    Args:
+        radius: in ξ.
+        wall_height: h, in μ + ν; 1.5 or more.
+        wall_softness: w, in ξ.
+
+    Raises:
+        GeometryError: for a cloud under 8 ξ across, or a wall that is too low or too soft to hold it.
+    """
+
     shape = "disc"
 
     radius: float

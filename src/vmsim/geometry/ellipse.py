@@ -23,7 +23,17 @@ def distance_to_ellipse(x: Real, y: Real, a: float, b: float) -> Real:
 
 @dataclass(frozen=True)
 class Ellipse(WalledTrap):
-    """`length` along x and `width` along y, both end to end."""
+    """An oval box, with the wall of a `WalledTrap`.
+
+    Args:
+        length: along x, end to end, in ξ.
+        width: along y, in ξ.
+        wall_height: h, in μ + ν; 1.5 or more.
+        wall_softness: w, in ξ.
+
+    Raises:
+        GeometryError: for a cloud under 8 ξ across, or a wall that is too low or too soft to hold it.
+    """
 
     shape = "ellipse"
 

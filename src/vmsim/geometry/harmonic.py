@@ -14,7 +14,16 @@ from vmsim.geometry.trap import THINNEST, TrapGeometry
 
 @dataclass(frozen=True)
 class Harmonic(TrapGeometry):
-    """U = (2x/`length`)² + (2y/`width`)², so the sizes are the Thomas-Fermi cloud's. A round one takes a `radius`."""
+    """A harmonic trap, U = (2x/length)² + (2y/width)², so the sizes are those of the Thomas-Fermi cloud.
+
+    Args:
+        radius: of a round one, in ξ, in place of the other two.
+        length: along x, end to end, in ξ.
+        width: along y, in ξ.
+
+    Raises:
+        GeometryError: for a cloud under 8 ξ across, or a radius beside a length or a width.
+    """
 
     shape = "harmonic"
 

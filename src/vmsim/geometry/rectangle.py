@@ -10,7 +10,17 @@ from vmsim.geometry.walls import WalledTrap
 
 @dataclass(frozen=True)
 class Rectangle(WalledTrap):
-    """`length` along x and `width` along y."""
+    """A rectangular box, with the wall of a `WalledTrap`.
+
+    Args:
+        length: along x, end to end, in ξ.
+        width: along y, in ξ.
+        wall_height: h, in μ + ν; 1.5 or more.
+        wall_softness: w, in ξ.
+
+    Raises:
+        GeometryError: for a cloud under 8 ξ across, or a wall that is too low or too soft to hold it.
+    """
 
     shape = "rectangle"
 

@@ -11,7 +11,17 @@ from vmsim.geometry.walls import WalledTrap
 
 @dataclass(frozen=True)
 class Stadium(WalledTrap):
-    """`length` along x, end to end. `width` is the diameter of its ends."""
+    """A box with half discs for ends, with the wall of a `WalledTrap`.
+
+    Args:
+        length: along x, end to end, in ξ.
+        width: along y, in ξ; no more than the length.
+        wall_height: h, in μ + ν; 1.5 or more.
+        wall_softness: w, in ξ.
+
+    Raises:
+        GeometryError: for a cloud under 8 ξ across, or a wall that is too low or too soft to hold it.
+    """
 
     shape = "stadium"
 

@@ -29,7 +29,8 @@ class TrapGeometry(Geometry):
     """A subclass's fields are its keys in a config's `trap`."""
 
     @abstractmethod
-    def potential(self, x: ArrayLike, y: ArrayLike) -> Real: ...
+    def potential(self, x: ArrayLike, y: ArrayLike) -> Real:
+        """U in μ + ν, at `x` and `y` in ξ."""
 
     @property
     @abstractmethod

@@ -16,10 +16,17 @@ _LOWEST_WALL = 1.5
 
 @dataclass(frozen=True)
 class WalledTrap(TrapGeometry):
-    """U = (`wall_height`/2) [1 + tanh(s/`wall_softness`)], where s is the signed distance to the outline.
+    """A flat bottom inside the wall U = (h/2) [1 + tanh(s/w)], where s is the distance outside an outline.
 
     A shape gives its sizes as fields, its `span` and its `signed_distance`. The whole outline must be in sight from
     the origin. It is taken to have both mirror axes, unless it overrides `symmetry`.
+
+    Args:
+        wall_height: h, in μ + ν; 1.5 or more.
+        wall_softness: w, in ξ.
+
+    Raises:
+        GeometryError: for a cloud under 8 ξ across, or a wall that is too low or too soft to hold it.
     """
 
     wall_height: float = field(default=5.0, kw_only=True)
@@ -45,6 +52,7 @@ class WalledTrap(TrapGeometry):
             )
 
     def wall_potential(self, signed_distance: ArrayLike) -> Real:
+        """U in μ + ν, at this distance outside the outline, in ξ."""
         return self.wall_height / 2 * (1 + np.tanh(np.asarray(signed_distance) / self.wall_softness))
 
     def potential(self, x: ArrayLike, y: ArrayLike) -> Real:

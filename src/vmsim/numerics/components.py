@@ -16,5 +16,12 @@ def partner(fields: Complex) -> Complex:
 
 
 def both_components(fields: Complex) -> Complex:
-    """(ψ₁, ψ₂), whether one field is stored or two."""
+    """Both components, whether one field is stored or two.
+
+    Args:
+        fields: on (component, y, x), in √n₀. One component stands for a centred molecule.
+
+    Returns:
+        (ψ₁, ψ₂), where from one field ψ₂(r) = −ψ₁(−r).
+    """
     return np.concatenate([fields, partner(fields)]) if len(fields) == 1 else fields

@@ -37,6 +37,13 @@ def row_of(scene: xr.Dataset) -> dict[str, Any]:
     return json.loads(scene.attrs["row"])
 
 
+def name_of(scene: xr.Dataset) -> str:
+    """Its swept values, or else its label."""
+    row, values = row_of(scene), json.loads(scene.attrs["swept"])
+    ways = [row["preparation"]] * row["scene"].startswith(f"{row['family']}_{row['preparation']}")
+    return ", ".join([*ways, style.describe(values)]) if values else style.plain(row["scene"])
+
+
 def most_telling(scenes: Sequence[xr.Dataset]) -> list[int]:
     """One scene that ran for each kind of outcome, the most telling first."""
     kinds = {
@@ -94,8 +101,8 @@ def paths_figure(setup: Setup, scenes: Sequence[xr.Dataset]) -> Figure:
             panel.plot(*places.T, ls="", marker=look.marker, color=look.colour, ms=4, zorder=6)
         if len(tracks.time) == 1:
             style.say(panel, row["outcome"])
-        words = row["outcome"] if len(panels) == 1 else row["outcome_kind"]
-        panel.set_title(style.plain(textwrap.fill(f"{row['scene']}: {words}", 110 // min(3, len(panels)))), size=8)
+        words = textwrap.fill(row["outcome"], 100) if len(panels) == 1 else row["outcome_kind"]
+        panel.set_title(f"{name_of(scene)}\n{words}", size=7.5, wrap=True)
         panel.set(xlabel=style.X, ylabel=style.Y)
         panel.label_outer()
     seen = {event.kind for tracks in shown.values() for event in tracks.events}
@@ -127,9 +134,7 @@ def counts_figure(setup: Setup, scenes: Sequence[xr.Dataset]) -> Figure:
         _draw_tracks(panel, tracks, np.stack(np.broadcast_arrays(tracks.time, values), axis=-1), trusted)
         if trusted < tracks.time[-1]:
             panel.axvspan(trusted, tracks.time[-1], color="0.92", zorder=0)
-    along.set_title(
-        style.plain(textwrap.fill(f"{row_of(first)['scene']}: {first.attrs['outcome']}", 100)), loc="left", size=8
-    )
+    along.set_title(f"{name_of(first)}\n{textwrap.fill(first.attrs['outcome'], 120)}", loc="left", size=8)
     spread = np.linspace(0, len(scenes) - 1, _MOST_LINES).round().astype(int).tolist()
     shown, keys = sorted(list(dict.fromkeys(telling + spread))[:_MOST_LINES]), _track_keys([tracks])
     for place, (index, colour) in enumerate(zip(shown, cycle(style.PALETTE[::-1]))):
@@ -138,10 +143,10 @@ def counts_figure(setup: Setup, scenes: Sequence[xr.Dataset]) -> Figure:
         count = scenes[index]["x"].count("track").values + 0.05 * (place - (len(shown) - 1) / 2)
         counts.step(time, count, where="post", color=colour, alpha=style.PALE)
         counts.step(time[good], count[good], where="post", color=colour)
-        keys += [style.key(style.plain(row_of(scenes[index])["scene"]), color=colour, lw=2)] * (len(scenes) > 1)
+        keys += [style.key(name_of(scenes[index]), color=colour, lw=2)] * (len(scenes) > 1)
     counts.set_ylim(-0.3, counts.get_ylim()[1] + 0.7)
     counts.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    figure.legend(handles=keys, loc="outside lower center", ncols=4)
+    figure.legend(handles=keys, loc="outside lower center", ncols=3, fontsize=7)
     return figure
 
 
@@ -170,12 +175,13 @@ def strip_figure(setup: Setup, scenes: Sequence[xr.Dataset], runs: Sequence[xr.D
                         x[own], tracks.y[own, sample], 10, faces, marker=marker, edgecolors="white", lw=0.3, zorder=5
                     )
             doubtful = now > _trusted(scene)
-            heading = style.plain(row_of(scene)["scene"]) + "\n" if time == 0 else ""
+            heading = "\n" * (time == 0)
             density.set_title(
                 heading + fields.frame_time(setup, frame), size=8, loc="left", color=style.GREY if doubtful else "black"
             )
             for image in artists[:2] if doubtful else ():
                 image.set_alpha(0.55)
+        rows[0, 0].annotate(name_of(scene), (0, 1), (0, 15), "axes fraction", "offset points", size=8, in_layout=False)
         figure.colorbar(rows[0, 0].images[0], ax=rows[0], label=fields.DENSITY, shrink=0.85, pad=0.01)
         fields.phase_bar(figure, rows[1, 0].images[0], rows[1])
     for panel in grid.flat:

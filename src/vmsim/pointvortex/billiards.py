@@ -114,7 +114,18 @@ def _follow(model: Screened, starts: Real, leg: float) -> tuple[Real, Real, Real
 
 
 def billiard(model: Screened, start: Real) -> Billiard:
-    """For the molecule whose vortices are at `start`. Raises NotApplicableError if the model does not cover it."""
+    """Whether an off-centre molecule's motion round a trap is regular or chaotic.
+
+    Args:
+        model: a `Screened` model of the trap.
+        start: (x, y) of each of the two vortices, in ξ.
+
+    Returns:
+        An object with the Lyapunov `exponent` and its `resolution`, in (μ+ν)/ħ, `is_regular`, and Poincaré `sections`.
+
+    Raises:
+        NotApplicableError: if the model does not cover the start.
+    """
     start, leg = checked_start(model, start), _LEG_SHARE * model.geometry.slow_time
     # Vortices at one point stay together, and have no section.
     apart = math.dist(*start) > 0

@@ -41,7 +41,17 @@ def form_with(parameters: dict[str, float]) -> Form:
 
 
 def published_potential(condensate: Condensate) -> Form:
-    """V(d) from the paper's Tables I and II."""
+    """V(d) from the paper's Tables I and II.
+
+    Args:
+        condensate: one of the paper's four.
+
+    Returns:
+        A function from d in ξ to V in W₀, which also has a `slope`.
+
+    Raises:
+        ValueError: for any other condensate.
+    """
     if (key := published.table_key(condensate)) is None:
         raise ValueError(f"the paper has no V(d) for {condensate}, only for (nu, g12) in {list(published.TABLES)}")
     return form_with(published.TABLES[key])
@@ -131,10 +141,21 @@ def _fit_gaussian(distance: Real, energy: Real, d_eq: float) -> tuple[GaussianLi
 def fit_potential(
     distance: ArrayLike, energy: ArrayLike, *, window: tuple[float, float] = (0, np.inf), holds_minimum: bool = False
 ) -> Fit:
-    """Fit the points in `window`: Gaussian plus line if the scan has an inner minimum, and log-coshes if not.
+    """The paper's form of V(d): α exp(−d²/β) + γd + δ if the scan has an inner minimum, and log-coshes if not.
 
-    As in the paper, d_eq is the scan's own minimum, and not a free parameter. It is interpolated, unless the scan
-    `holds_minimum` as one of its points, as a `Relaxation` does.
+    As in the paper, d_eq is the scan's own minimum, and not a free parameter.
+
+    Args:
+        distance: of each point of the scan, in ξ.
+        energy: of each point, in W₀.
+        window: the least and the greatest distance that are fitted, in ξ.
+        holds_minimum: whether d_eq is one of the points, as in a `Relaxation`. Otherwise it is interpolated.
+
+    Returns:
+        An object with the fitted `potential`, its parameters' `errors`, `d_eq` and the `residuals`.
+
+    Raises:
+        FitError: a ValueError, if the scan cannot determine the form.
     """
     d, w = np.asarray(distance, dtype=float), np.asarray(energy, dtype=float)
     if not (np.isfinite(d).all() and np.isfinite(w).all()):

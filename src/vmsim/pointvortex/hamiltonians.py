@@ -43,7 +43,8 @@ class Hamiltonian(ABC):
         return self.equal and self.geometry.symmetry.inversion
 
     @abstractmethod
-    def energy(self, x: ArrayLike, y: ArrayLike) -> Real: ...
+    def energy(self, x: ArrayLike, y: ArrayLike) -> Real:
+        """E in W₀, at the separation (`x`, `y`) in ξ."""
 
     @abstractmethod
     def gradient(self, x: ArrayLike, y: ArrayLike) -> Real:
@@ -80,7 +81,12 @@ class Hamiltonian(ABC):
 
 
 class SumOfVortices(Hamiltonian):
-    """E = E_SV(Y₁) + E_SV(Y₂) + V(d), in an endless channel."""
+    """The paper's model, E = E_SV(Y₁) + E_SV(Y₂) + V(d), in an endless channel.
+
+    Args:
+        potential: V(d), as from `published_potential`.
+        width: the channel's D, in ξ.
+    """
 
     def __init__(self, potential: Potential, width: float) -> None:
         self.potential, self.width, self.extent = potential, width, width

@@ -98,10 +98,26 @@ def orbit(
     centre_x: float = 0.0,
     duration: float | None = None,
 ) -> Orbit:
-    """Follow a molecule until it has closed or escaped: by the reduced equations, or off centre by all four.
+    """A molecule's orbit in a model: dΔx/dt = (1/π) ∂E/∂Δy and dΔy/dt = −(1/π) ∂E/∂Δx, or off centre all four.
 
-    An orbit that no mirror closes is followed for several turns. A `duration` overrides either.
-    Raises NotApplicableError if the model does not cover the start.
+    Args:
+        model: a `Hamiltonian`.
+        separation: (X₁ − X₂, Y₁ − Y₂) at the start, in ξ.
+        centre_y: of the vortices' midpoint, in ξ.
+        centre_x: of their midpoint, in ξ.
+        duration: in ħ/(μ+ν). By default it goes on until it has closed or escaped, or made several turns.
+
+    Returns:
+        An object with the `time`, the `positions` on (time, component, xy), the `verdict` and the `drift_speed`.
+
+    Raises:
+        NotApplicableError: if the model does not cover the start.
+
+    Example:
+        >>> from vmsim import Condensate
+        >>> from vmsim.pointvortex import SumOfVortices, published_potential
+        >>> orbit(SumOfVortices(published_potential(Condensate(2e-3, 0.9)), width=40), (0, 11)).verdict.regime
+        'pendulum'
     """
     start = checked_start(model, molecule_positions(separation, centre_y, centre_x))
     circumstances = Circumstances(model.geometry, model.equal, not (centre_x or centre_y), model.weights)

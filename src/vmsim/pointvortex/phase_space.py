@@ -81,7 +81,15 @@ def _roots_off_axis(model: Hamiltonian) -> list[Real]:
 
 
 def fixed_points(model: Hamiltonian) -> list[FixedPoint]:
-    """All fixed points of the centred molecule within the model's range, mirror images included."""
+    """The separations at which a centred molecule stands still, within the model's range.
+
+    Args:
+        model: a `Hamiltonian`.
+
+    Returns:
+        Each with its `separation_x` and `separation_y` in ξ, its `kind` and `energy`, and its `period` or
+        `growth_rate`. Mirror images are included.
+    """
     if not (model.keeps_centred and model.geometry.symmetry.mirrors):
         raise NotApplicableError("a phase portrait needs equal components, and a geometry with both mirror axes")
     if model.geometry.symmetry.round:
@@ -96,7 +104,15 @@ def fixed_points(model: Hamiltonian) -> list[FixedPoint]:
 
 
 def separatrices(model: Hamiltonian, points: list[FixedPoint]) -> list[tuple[FixedPoint, Real]]:
-    """Each saddle's branches as rows of (Δx, Δy), followed until they meet a saddle or leave the range."""
+    """The orbits that part one regime from another.
+
+    Args:
+        model: a `Hamiltonian`.
+        points: its `fixed_points`.
+
+    Returns:
+        Each saddle with each of its branches, as rows of (Δx, Δy) in ξ, up to another saddle or the range's end.
+    """
     saddles = [point for point in points if point.kind == "saddle"]
     places = np.array([(saddle.separation_x, saddle.separation_y) for saddle in saddles])
     nudge = 0.05

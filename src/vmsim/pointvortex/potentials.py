@@ -94,10 +94,17 @@ def _without_ringing(places: Real, values: Real) -> CubicHermiteSpline:
 
 
 class SplinePotential:
-    """A smooth curve through (distance, energy), even about d = 0 and straight beyond the last point.
+    """V(d) as a smooth curve through a scan, even about d = 0 and straight beyond the last point.
 
-    It is a quintic in asinh d, which spreads out the steep core. If that rings, with more turning points than the
-    data, it gives way to a cubic with tamer slopes, unless `keep_shape` is off.
+    It is a quintic in asinh d, which spreads out the steep core.
+
+    Args:
+        distance: of each point, in ξ.
+        energy: of each point, in W₀.
+        keep_shape: whether a curve with more turning points than the data gives way to a tamer cubic.
+
+    Raises:
+        ValueError: for fewer than 4 distinct distances.
     """
 
     def __init__(self, distance: ArrayLike, energy: ArrayLike, *, keep_shape: bool = True) -> None:
@@ -116,6 +123,7 @@ class SplinePotential:
         return self._curve(np.arcsinh(within)) + self.slope(within) * (distance - within)
 
     def slope(self, distance: ArrayLike) -> Real:
+        """dV/dd in W₀/ξ, at a `distance` in ξ."""
         within = np.clip(distance, self.core_radius, self.end)
         return self._curve(np.arcsinh(within), 1) / np.hypot(1, within)
 

@@ -19,14 +19,22 @@ _CLOCKWISE = np.array([1, -1])
 
 
 class Screened(Hamiltonian):
-    """E = V(d) + (π/N) Σᵢⱼ nᵢnⱼ h(rᵢ, rⱼ) + E_φ, with N = n₁ + n₂, in the channel or in a flat-bottomed trap.
+    """The model E = V(d) + (π/N) Σᵢⱼ nᵢnⱼ h(rᵢ, rⱼ) + E_φ, with N = n₁ + n₂. docs/models.md derives it.
 
-    `potential` is V(d) from the box. h is the walls' part of the Green's function, and E_φ what they change in the
-    energy of the relative phase, which is screened over the `screening_length`, ξ_J unless you give another. Nothing is
-    fitted, and it holds off centre and for unequal components. docs/models.md derives it.
+    h is the walls' part of the Green's function, and E_φ what they change in the energy of the relative phase.
+    Nothing is fitted, and it holds off centre and for unequal components.
 
-    `cores` adds what filled cores change. A wall acts at the depth `wall_layer`, which is found from the geometry
-    unless you give it. Without `ribbon`, a channel is endless instead of closing on itself as the GPE's does.
+    Args:
+        potential: V(d) from the box, such as a `SplinePotential`.
+        condensate: the mixture.
+        geometry: the channel, or a trap with a flat bottom.
+        cores: what filled cores change, from a sweep's job of that name.
+        screening_length: of the relative phase, in ξ; by default the domain wall's thickness ξ_J.
+        wall_layer: the depth at which a wall acts, in ξ; by default it is found from the geometry.
+        ribbon: whether a channel closes on itself as the GPE's does, or is endless.
+
+    Raises:
+        NotApplicableError: for a trap without a flat bottom.
     """
 
     # The cores' curves have kinks in their curvature, which a tighter tolerance would crawl over.

@@ -129,7 +129,7 @@ def prepare_scene(
         raise ValueError(problem)
     if preparation not in rules.PREPARATIONS:
         raise ValueError(f"preparation = {preparation!r}: it must be one of {', '.join(rules.PREPARATIONS)}")
-    if domain.has_walls and (domain.seam_sign < 0) != rules.is_twisted(given):
+    if domain.has_walls and (domain._seam_sign < 0) != rules.is_twisted(given):
         raise ValueError(f"these charges need a Channel with twisted={rules.is_twisted(given)}")
     condensate, domain = at_the_start(protocol, condensate, domain)
     if preparation == "imprinted":

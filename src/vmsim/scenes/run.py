@@ -27,6 +27,7 @@ from vmsim.scenes.outcomes import outcome_of, with_swaps
 from vmsim.scenes.preparation import Scene
 from vmsim.scenes.tracks import Tracks, as_dataset, founders_first, tracks_of
 from vmsim.scenes.walls import follow_walls
+from vmsim.vortices.blur import blurred
 from vmsim.vortices.link import linker_under
 
 # In ξ. Vortices of one component that are closer than the first may change places between two samples, and zeros that
@@ -35,8 +36,6 @@ _CLOSE, _SLACK = 3.5, 2.0
 _SAMPLES_PER_ENERGY = 16
 # Short waves make W wobble this many times as much as a calm run's, though nothing is wrong.
 _LEEWAY = 5.0
-# In ξ: the σ of the Gaussian through which noisy fields are seen.
-BLUR = 1.0
 
 
 class Bonds(Observer):
@@ -119,7 +118,7 @@ class SceneRun:
         ledger = Ledger(
             condensate, domain, stepper, protocol, clock.looks * (self.every if often else _SAMPLES_PER_ENERGY), _LEEWAY
         )
-        view = partial(domain.apply, np.exp(-(BLUR**2) * domain.kinetic)) if options.noisy else None
+        view = partial(blurred, domain) if options.noisy else None
         self._vortices = Vortices(
             domain, ledger, partial(linker_under, extremes, domain.geometry, _SLACK), protocol, view
         )

@@ -117,7 +117,7 @@ def follow_walls(
     """
     cells = (zeros - [0, domain.x[0], domain.y[0], 0]) / [1, domain.dx, domain.dy, 1]
     ends, pieces = _follow(
-        np.ascontiguousarray(fields), domain.seam_sign, domain.searched, cells, domain.dx, domain.dy
+        np.ascontiguousarray(fields), domain._seam_sign, domain.searched, cells, domain.dx, domain.dy
     ).T
     partners, lengths = ends.astype(int), pieces.copy()
     if mates is not None and (mates >= 0).any():

@@ -63,6 +63,6 @@ def find_vortices(domain: Grid, field: Complex) -> Real:
     found = zeros(domain.padded(field, REACH), domain.searched)
     found[:, 0] = (domain.dx * (found[:, 0] + 0.5)) % domain.length - domain.length / 2
     found[:, 1] = domain.y[0] + domain.dy * found[:, 1]
-    if len(holes := np.asarray(getattr(domain, "holes", ()))):
+    if len(holes := np.asarray(getattr(domain, "_holes", ()))):
         found = found[ghost_mates(found, holes, domain.length if domain.has_walls else np.inf) < 0]
     return found[np.abs(found[:, 1]) < domain.width / 2 - WALL_LAYER] if domain.has_walls else found

@@ -216,6 +216,8 @@ def test_shipped_configs_are_clean_and_survive_being_resolved(load, path, monkey
     for name, case in sweep.cases.items():
         for part in "setup", "runs", "scans", "cores", "surveys", "anatomy", "films", "models", "fit_window":
             assert getattr(again.cases[name], part) == getattr(case, part)
+        assert [scene.job.vortices for scene in again.cases[name].scenes] == [each.job.vortices for each in case.scenes]
+        assert again.cases[name].ensembles == case.ensembles
 
 
 def test_resources_grow_with_the_grid_the_duration_and_the_attempt(load):

@@ -28,15 +28,15 @@ def screened_vortex(condensate: Condensate, z: Complex, vortex: complex, other: 
 
 
 class Domain(ABC):
-    """A rectangle centred on the origin, with its boundary condition."""
+    """A rectangle centred on the origin, with its boundary condition. Names with an underscore are for vmsim alone."""
 
     # Hard walls at the top and bottom, with a seam at the sides.
     has_walls = False
     # The factor that a field takes across the seam.
-    seam_sign = 1
+    _seam_sign = 1
     potential: Real | None = None
     # Rows of (x, y, radius), where beams have emptied the cloud.
-    holes: Real = np.empty((0, 3))
+    _holes: Real = np.empty((0, 3))
 
     def __init__(self, length: float, width: float, shape: tuple[int, int]) -> None:
         if any(cells < 8 or cells % 2 for cells in shape):
@@ -135,7 +135,7 @@ class ConfinedDomain(Domain):
     kx: Real
     ky: Real
     # Whether something is laid over the geometry's own potential, and whether that keeps r → −r.
-    is_lit, _lit_evenly = False, True
+    _is_lit, _lit_evenly = False, True
 
     @cached_property
     def kinetic(self) -> Real:
@@ -143,6 +143,7 @@ class ConfinedDomain(Domain):
 
     @property
     def spacing(self) -> float:
+        """The longer side of a cell, in ξ."""
         return max(self.dx, self.dy)
 
     @property
@@ -150,7 +151,7 @@ class ConfinedDomain(Domain):
         return self.geometry.symmetry.inversion and self._lit_evenly
 
     def local_density(self, points: Real) -> Real:
-        if not self.is_lit:
+        if not self._is_lit:
             return self.geometry.local_density(*points.T)
         cells = (
             np.abs(axis[:, None] - place).argmin(axis=0)
@@ -168,10 +169,10 @@ class ConfinedDomain(Domain):
         """About |ψ| of the cloud without vortices."""
 
     @abstractmethod
-    def flow_round(self, vortex: complex) -> Complex:
+    def _flow_round(self, vortex: complex) -> Complex:
         """exp(i phase) round a vortex of charge +1 at x + iy."""
 
-    def distance_to(self, point: complex) -> Real:
+    def _distance_to(self, point: complex) -> Real:
         """From each cell to x + iy, in ξ."""
         return np.abs(self.z - point)
 
@@ -182,7 +183,7 @@ def lit(domain: ConfinedDomain, extra: Real | float, holes: Real | None = None) 
         return domain
     other, extra = copy.copy(domain), np.broadcast_to(extra, domain.shape)
     vars(other).pop("amplitude", None)
-    other.potential, other.is_lit = extra + (0 if domain.potential is None else domain.potential), True
-    other.holes = domain.holes if holes is None else holes
+    other.potential, other._is_lit = extra + (0 if domain.potential is None else domain.potential), True
+    other._holes = domain._holes if holes is None else holes
     other._lit_evenly = domain._lit_evenly and np.allclose(extra, extra[::-1, ::-1], rtol=0, atol=1e-13)
     return other

@@ -19,6 +19,10 @@ class TwistedBox(Domain):
     The part of ψ that is odd under r → −r takes cosine modes, and the even part sine modes. One cosine transform
     serves both, if the white cells of a chequerboard hold −ψ(−r): that turns the sine modes into cosine modes which
     the odd part leaves empty.
+
+    Args:
+        side: its length, in ξ.
+        spacing: the largest distance between grid points, in ξ.
     """
 
     def __init__(self, side: float, *, spacing: float = DEFAULT_SPACING) -> None:

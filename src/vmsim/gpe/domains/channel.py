@@ -41,7 +41,7 @@ class Channel(ConfinedDomain):
         self.geometry = StraightChannel(float(width), None if length in (None, 2 * width) else length)
         super().__init__(*self.geometry.span, shape or self.geometry.grid_shape(spacing))
         rows, columns = self.shape
-        self.seam_sign = -1 if twisted else 1
+        self._seam_sign = -1 if twisted else 1
         self.twist: Complex = np.exp(1j * np.pi * twisted * self.x / self.length)
         self.kx = 2 * np.pi * np.fft.fftfreq(columns, self.dx) + np.pi * twisted / self.length
         self.ky = np.pi / width * np.arange(1.0, rows + 1)
@@ -69,15 +69,15 @@ class Channel(ConfinedDomain):
         wide = np.empty((self.shape[0] + 2 * cells, self.shape[1] + 2 * cells), dtype=complex)
         rows = wide[cells:-cells]
         rows[:, cells:-cells], rows[:, :cells], rows[:, -cells:] = field, field[:, -cells:], field[:, :cells]
-        rows[:, :cells] *= self.seam_sign
-        rows[:, -cells:] *= self.seam_sign
+        rows[:, :cells] *= self._seam_sign
+        rows[:, -cells:] *= self._seam_sign
         wide[:cells], wide[-cells:] = -rows[:cells][::-1], -rows[-cells:][::-1]
         return wide
 
     def _envelope_waves(self, cutoff: float, odd: bool) -> tuple[waves.Waves, waves.Waves]:
         return waves.cosines(self.y, self.width, cutoff), waves.periodic(self.x, self.length, cutoff)
 
-    def flow_round(self, vortex: complex) -> Complex:
+    def _flow_round(self, vortex: complex) -> Complex:
         """arg[sinh a(z−z₀) / cosh a(z−z̄₀)] + 2πy₀x/DL, with the nearest copies along the ribbon."""
         rate = np.pi / self.width
         growing = np.outer(np.exp(1j * rate * self.y), np.exp(rate * self.x))
@@ -88,7 +88,7 @@ class Channel(ConfinedDomain):
         flow *= np.exp(1j * rate * vortex.imag * (2 * self.x / self.length - 1))
         return flow / (np.abs(flow) + 1e-300)
 
-    def distance_to(self, point: complex) -> Real:
+    def _distance_to(self, point: complex) -> Real:
         return np.hypot(
             (self.x - point.real + self.length / 2) % self.length - self.length / 2, self.y[:, None] - point.imag
         )
@@ -98,4 +98,4 @@ class Channel(ConfinedDomain):
         return np.tanh(self.width / 2 - np.abs(self.y[:, None])) * self._left_by_potential()
 
     def vortex_field(self, condensate: Condensate, vortex: complex, other: complex) -> Complex:
-        return self.flow_round(vortex) * (core_profile(self.distance_to(vortex)) * self.amplitude)
+        return self._flow_round(vortex) * (core_profile(self._distance_to(vortex)) * self.amplitude)

@@ -35,9 +35,16 @@ def _as_trap(given: object) -> TrapGeometry:
 
 
 class Trap(ConfinedDomain):
-    """The grid of a shape from `vmsim.geometry`, or of any function U(x, y). It serves wherever a `Channel` does.
+    """A trap's grid: a periodic box round the cloud. It serves wherever a `Channel` does.
 
-    `shape` = (ny, nx) overrides `spacing`. Raises a ValueError if the grid cannot resolve the walls.
+    Args:
+        geometry: a shape from `vmsim.geometry`, the path of a potential's file, or a function U(x, y).
+        spacing: the largest distance between grid points, in ξ.
+        shape: (ny, nx), in place of the `spacing`.
+
+    Raises:
+        GeometryError: if the grid cannot resolve the walls.
+        TypeError: for an array, which does not say where its points lie.
     """
 
     potential: Real
@@ -69,7 +76,7 @@ class Trap(ConfinedDomain):
         """About |ψ| of the cloud without vortices: Thomas and Fermi's, with its edge smoothed."""
         return np.abs(self.apply(np.exp(-self.kinetic), self._left_by_potential().astype(complex)))
 
-    def flow_round(self, vortex: complex) -> Complex:
+    def _flow_round(self, vortex: complex) -> Complex:
         return np.exp(1j * np.angle(self.z - vortex))
 
     def _to_modes(self, field: Complex, modes: Complex, work: Workspace) -> None:

@@ -160,7 +160,7 @@ def driven_centred(
     `terms` has the two complex factors of the Rabi mixing, the Angles, γ, and the changes of ν and of δ/2. A beam is
     a row of `across` times one of `along`. The first `felt` of them act, and the rest add up to their change.
     """
-    columns, zero = lower.shape[1], 0 * load_reals(twist[0], 0)
+    columns, zero = lower.shape[1], 0 * load(lower[0], 0)[0]
     work = zero
     for row in range(len(lower)):
         first, second, own = lower[row], upper[row], potential[row]
@@ -188,7 +188,7 @@ def driven_pair(
     felt: int,
 ) -> float:
     """The same for two fields."""
-    work = zero = 0 * load_reals(twist[0], 0)
+    work = zero = 0 * load(one[0], 0)[0]
     for row in range(len(one)):
         first, second, own = one[row], other[row], potential[row]
         for i in range(0, one.shape[1], WIDTH):

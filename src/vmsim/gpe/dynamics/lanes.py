@@ -1,7 +1,7 @@
 """Eight reals at a time, as a numba type. LLVM lowers it to whatever vector instructions the processor has.
 
 Left to itself, LLVM does not vectorise the kernels: it cannot prove that their rows, or even a row's real and
-imaginary parts, do not overlap.
+imaginary parts, do not overlap. Where lanes of single and double precision meet, the result is single.
 """
 
 import operator
@@ -14,20 +14,24 @@ from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 WIDTH = 8
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 # Callers leave out an intrinsic's first argument, which its type hints do not allow for.
 intrinsic: Any = extending.intrinsic
 
 
 class Lanes(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, single: bool = False) -> None:
+        self.single, self.vector = single, ir.VectorType(ir.FloatType() if single else ir.DoubleType(), WIDTH)
+        super().__init__(name=f"Lanes{32 if single else 64}")
 
 
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
-        super().__init__(manager, lanes, _VECTOR)
+        super().__init__(manager, lanes, lanes.vector)
+
+
+def _narrowest(*kinds: Any) -> Lanes:
+    return Lanes(any(isinstance(kind, Lanes) and kind.single for kind in kinds))
 
 
 def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
@@ -51,27 +55,21 @@ def load_reals(_: Any, row: Any, start: Any) -> Any:
 
 
 def _complex_access(cells: list[int]) -> tuple[Any, Any]:
-    """A load and a store of complex numbers as (re, im), with lane i taken from cell `cells[i]`.
-
-    The row may be in single precision, though the lanes never are.
-    """
+    """A load and a store of complex numbers as (re, im), with lane i taken from cell `cells[i]`."""
     places = [[2 * cell + part for cell in cells] for part in (0, 1)]
 
     @intrinsic
     def load(_: Any, row: Any, start: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             both = builder.load(_pointer(context, builder, signature, args, 2 * WIDTH), align=8)
-            parts = [_shuffle(builder, both, both, part) for part in places]
-            return cgutils.pack_array(builder, [builder.fpext(part, _VECTOR) for part in parts])
+            return cgutils.pack_array(builder, [_shuffle(builder, both, both, part) for part in places])
 
-        return types.UniTuple(Lanes(), 2)(row, types.intp), generate
+        return types.UniTuple(Lanes(row.dtype == types.complex64), 2)(row, types.intp), generate
 
     @intrinsic
     def store(_: Any, row: Any, start: Any, value: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            single = signature.args[0].dtype == types.complex64
-            stored = ir.VectorType(ir.FloatType(), WIDTH) if single else _VECTOR
-            re, im = (builder.fptrunc(part, stored) for part in cgutils.unpack_tuple(builder, args[2]))
+            re, im = cgutils.unpack_tuple(builder, args[2])
             both = _shuffle(builder, re, im, [(places[0] + places[1]).index(i) for i in range(2 * WIDTH)])
             builder.store(both, _pointer(context, builder, signature, args, 2 * WIDTH), align=8)
 
@@ -85,13 +83,14 @@ load_mirrored, store_mirrored = _complex_access(list(reversed(range(WIDTH))))
 
 
 def _spread(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
-    """The arguments as lanes, with any plain number repeated in all eight."""
-    empty, spread = ir.Constant(_VECTOR, ir.Undefined), []
+    """The arguments as lanes of the result's precision, with any plain number repeated in all eight."""
+    vector = signature.return_type.vector
+    empty, spread = ir.Constant(vector, ir.Undefined), []
     for value, kind in zip(args, signature.args, strict=True):
         if not isinstance(kind, Lanes):
-            number = context.cast(builder, value, kind, types.float64)
+            number = builder.fptrunc(context.cast(builder, value, kind, types.float64), vector.element)
             value = _shuffle(builder, builder.insert_element(empty, number, ir.IntType(32)(0)), empty, [0] * WIDTH)
-        spread.append(value)
+        spread.append(builder.fptrunc(value, vector))
     return spread
 
 
@@ -103,7 +102,7 @@ def below(_: Any, value: Any, limit: Any, then: Any, otherwise: Any) -> Any:
         left, right, *choices = _spread(context, builder, signature, args)
         return builder.select(builder.fcmp_ordered("<", left, right), *choices)
 
-    return Lanes()(value, limit, then, otherwise), generate
+    return _narrowest(then, otherwise)(value, limit, then, otherwise), generate
 
 
 @intrinsic
@@ -111,7 +110,8 @@ def total(_: Any, value: Any) -> Any:
     """The sum of the eight."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return reduce(builder.fadd, (builder.extract_element(args[0], ir.IntType(32)(i)) for i in range(WIDTH)))
+        wide = builder.fpext(args[0], Lanes().vector)
+        return reduce(builder.fadd, (builder.extract_element(wide, ir.IntType(32)(i)) for i in range(WIDTH)))
 
     return types.float64(value), generate
 
@@ -124,7 +124,7 @@ def _define(operation: Any, instruction: str) -> None:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             return getattr(builder, instruction)(*_spread(context, builder, signature, args), flags=["contract"])
 
-        return Lanes()(left, right), generate
+        return _narrowest(left, right)(left, right), generate
 
     @overload(operation)
     def _overload(left: Any, right: Any) -> Any:

@@ -62,12 +62,11 @@ class Stepper:
         threads: to share out the tiles of a large grid.
         capped: whether the corners of k-space, which hold nothing in a quiet run, move no faster than its edges.
             That allows steps about 1.7 times as long.
-        protocol: a `Protocol`. If it has beams or a detuning, a `dt` that is not given allows for its next 10,000.
+        protocol: a `Protocol`. A `dt` that is not given allows for its next 10,000 units of time.
         time: that of the `fields`, in ħ/(μ+ν), at which the protocol is taken up.
         single: whether to hold the fields in single precision, which is faster and serves for noisy shots.
 
     Attributes:
-        time: that of the present fields.
         work: what the protocol has done on them so far, ∫ ⟨∂H/∂t⟩ dt, in W₀.
 
     Raises:
@@ -102,7 +101,7 @@ class Stepper:
         rows, columns = domain.shape
         self.cap = kinetic_cap(domain.dx, domain.dy) if capped else math.inf
         self._layout = layout_of(domain, self.dt, self.cap)
-        stride = WIDTH * math.ceil(columns / WIDTH) + transforms.ROW_PADDING
+        stride = WIDTH * math.ceil(columns / WIDTH) + transforms.ROW_PADDING * (1 + single)
         self._storage = pyfftw.zeros_aligned((len(fields), rows, stride), "complex64" if single else complex, n=64)
         self._state = self._storage[..., :columns]
 
@@ -167,6 +166,7 @@ class Stepper:
 
     @property
     def time(self) -> float:
+        """That of the present fields, in ħ/(μ+ν)."""
         return self._start + self._steps * self.dt
 
     @property

@@ -27,7 +27,7 @@ def imprint(domain: ConfinedDomain, amplitudes: Real, vortices: Sequence[Vortex]
     """Both `amplitudes`, times z/|z| for each of their vortices, or z/√(|z|² + 1) with `cores`."""
     fields = amplitudes.astype(complex)
     for component, charge, x, y in vortices:
-        flow, distance = domain.flow_round(complex(x, y)), domain.distance_to(complex(x, y))
+        flow, distance = domain._flow_round(complex(x, y)), domain._distance_to(complex(x, y))
         fields[component - 1] *= (flow if charge > 0 else flow.conj()) * (
             distance / np.hypot(distance, 1) if cores else 1
         )
@@ -45,7 +45,7 @@ def with_walls_between(
     for first, second in ends:
         start, span = complex(*first[2:]), complex(*second[2:]) - complex(*first[2:])
         winding = first.charge * (1 if first.component == 1 else -1)
-        relative = winding * np.angle(domain.flow_round(start) * domain.flow_round(start + span).conj())
+        relative = winding * np.angle(domain._flow_round(start) * domain._flow_round(start + span).conj())
         from_wall = np.abs(domain.z - start - span * np.clip(((domain.z - start) / (span or 1)).real, 0, 1))
         turn += relative * -np.expm1(-from_wall / thickness)
     return fields * np.exp(0.5j * np.multiply.outer([-1, 1], turn))

@@ -119,5 +119,13 @@ def populations(domain: Domain, fields: Complex) -> tuple[float, float]:
 
 
 def particle_number(domain: Domain, fields: Complex) -> float:
-    """∫ n₁ + n₂, in n₀ξ²."""
+    """The atoms in both components.
+
+    Args:
+        domain: a `Channel`, `Trap` or `TwistedBox`.
+        fields: on (component, y, x), in √n₀. One component stands for a centred molecule.
+
+    Returns:
+        ∫ n₁ + n₂, in n₀ξ².
+    """
     return sum(populations(domain, fields))

@@ -14,7 +14,7 @@ from vmsim.gpe.statics.minimise import Minimum, minimise
 
 @lru_cache(maxsize=4)
 def _ground_state(condensate: Condensate, trap: Domain) -> Minimum:
-    if not isinstance(trap, ConfinedDomain) or trap.seam_sign < 0:
+    if not isinstance(trap, ConfinedDomain) or trap._seam_sign < 0:
         raise ValueError("only a Trap or an untwisted Channel has a ground state without vortices")
     trap.geometry.check_holds(condensate.fill_level)
     guess = np.multiply.outer(np.sqrt(condensate.densities) + 0j, trap.amplitude)
@@ -22,7 +22,18 @@ def _ground_state(condensate: Condensate, trap: Domain) -> Minimum:
 
 
 def ground_state(condensate: Condensate, trap: Domain) -> Complex:
-    """(ψ₁, ψ₂) of least energy in a trap, at the fixed chemical potential μ."""
+    """The state of least energy without vortices, at the fixed chemical potential μ.
+
+    Args:
+        condensate: the mixture.
+        trap: a `Trap`, or a `Channel` that is not twisted.
+
+    Returns:
+        (ψ₁, ψ₂) on (component, y, x), in √n₀.
+
+    Raises:
+        ValueError: for any other domain, or a cloud that would leak out.
+    """
     return _ground_state(condensate, trap).fields.copy()
 
 
@@ -32,14 +43,28 @@ def ground_energy(condensate: Condensate, domain: Domain) -> float:
 
 
 def energy(condensate: Condensate, domain: Domain, fields: Complex) -> float:
-    """W of both components, in W₀. It is measured from the uniform state, or in a trap from its ground state."""
+    """The free energy, which for equal components without a trap is
+
+    W = ∫ ½|∇ψ₁|² + ½|∇ψ₂|² + (g/2)[(n₁−1)² + (n₂−1)²] + g₁₂(n₁−1)(n₂−1) + ν|ψ₁−ψ₂|².
+
+    Args:
+        condensate: the mixture.
+        domain: a `Channel`, `Trap` or `TwistedBox`.
+        fields: on (component, y, x), in √n₀. One component stands for a centred molecule.
+
+    Returns:
+        W in W₀, measured from the uniform state, or in a trap from its ground state.
+
+    Raises:
+        ValueError: if the fields are not on the grid.
+    """
     return energy_and_gradient(condensate, domain, fields)[0] - ground_energy(condensate, domain)
 
 
 @lru_cache(maxsize=4)
 def bare_amplitudes(condensate: Condensate, domain: ConfinedDomain) -> Real:
     """|ψ₁| and |ψ₂| without vortices, in a twisted channel too."""
-    if isinstance(domain, Channel) and domain.seam_sign < 0:
+    if isinstance(domain, Channel) and domain._seam_sign < 0:
         plain = Channel(domain.width, shape=domain.shape, length=domain.length, twisted=False)
         domain = lit(plain, 0 if domain.potential is None else domain.potential)
     return np.abs(_ground_state(condensate, domain).fields)

@@ -40,7 +40,7 @@ def _gaussian(domain: Domain, x: float, y: float, width: float) -> tuple[np.ndar
     along, across = (domain.x - x - turns * domain.length) / width, (domain.y - y) / width
     columns, rows = np.abs(along) < 8, np.abs(across) < 8
     along, across = along[columns], across[rows, None]
-    weight = float(domain.seam_sign) ** turns[columns] * np.exp(-0.5 * (along**2 + across**2))
+    weight = float(domain._seam_sign) ** turns[columns] * np.exp(-0.5 * (along**2 + across**2))
     weight /= np.linalg.norm(weight)
     return np.flatnonzero(np.outer(rows, columns)), np.reshape(
         [weight, weight * along / width, weight * across / width], (3, -1)

@@ -140,14 +140,31 @@ def classify(
     escaped: bool = False,
     mirrored: bool = True,
 ) -> Verdict:
-    """Judge a track of (Δx, Δy) in a channel of the given `width`, or in a `geometry`. It ends at its first NaN.
+    """The regime and the period of a molecule's track.
 
-    The samples must be close: the separation may turn by at most about a radian from one to the next, which takes
-    ten or more to a period. A sparser track looks just like that of another, slower orbit, and no classifier can
-    tell. `Run` follows its vortices closely enough, whatever its sample interval.
+    The separation may turn by at most about a radian from one sample to the next, which takes ten or more to a period.
+    A sparser track looks just like that of a slower orbit. `Run` always follows its vortices closely enough.
 
-    `half_period` takes the period from half an orbit. `escaped` says that the track ends with a vortex leaving.
-    Turn `mirrored` off for a molecule that is off centre in a trap, or has unequal components.
+    Args:
+        time: of the samples, in ħ/(μ+ν).
+        separation: rows of (Δx, Δy), in ξ. The track ends at its first NaN.
+        width: of the channel, in ξ.
+        geometry: a trap or a channel, in place of the `width`.
+        half_period: whether to take the period from half an orbit.
+        escaped: whether the track ends with a vortex leaving the cloud.
+        mirrored: False for a molecule that is off centre in a trap, or has unequal components.
+
+    Returns:
+        A `Verdict`.
+
+    Raises:
+        TypeError: with neither a width nor a geometry.
+
+    Example:
+        >>> time = np.arange(0, 300, 5.0)
+        >>> verdict = classify(time, 8 * np.transpose([np.sin(time / 40), np.cos(time / 40)]), width=40)
+        >>> verdict.regime, round(verdict.period)
+        ('clockwise', 251)
     """
     if geometry is None:
         if width is None:

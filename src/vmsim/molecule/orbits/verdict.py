@@ -12,11 +12,20 @@ CLOSED = ("clockwise", "anticlockwise", "pendulum")
 
 @dataclass(frozen=True)
 class Verdict:
-    """`window` spans the crossings that gave the period. `mirror_axis` is the separation's coordinate (0 or 1)
-    that is zero at the start and at the window's end, where the first half period gives the second.
+    """What an orbit is. Times are in ħ/(μ+ν), and NaN where there is none.
 
-    Where no mirror helps, the period is the mean over so many `turns`, and `period_spread` their standard deviation.
-    `centre_period` is the time in which an off-centre molecule goes round a trap. Until it has, it is under way.
+    Args:
+        regime: clockwise, anticlockwise, pendulum, stationary, unbound, irregular or undecided.
+        period: of a whole turn or swing.
+        period_uncertainty: how far the track's jitter could have moved it.
+        window: the times of the two crossings that gave it.
+        mirror_axis: the separation's coordinate, 0 or 1, that is zero at the start and at the window's end, where the
+            first half period gives the second.
+        note: why there is no period, or how it was found.
+        period_spread: the standard deviation of the turns, where the period is their mean.
+        turns: how many that mean is over; 0 where a mirror gives the period.
+        centre_period: in which an off-centre molecule goes round a trap.
+        centre_is_under_way: whether it has set off round the trap, but not yet come round.
     """
 
     regime: Regime

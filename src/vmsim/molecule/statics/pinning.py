@@ -62,10 +62,33 @@ def pin_molecule(
     tolerance: float = TOLERANCE,
     max_evaluations: int = MAX_EVALUATIONS,
 ) -> PinnedMolecule:
-    """Minimise with pins `separation` apart, from `start` or an imprint. Check `converged` on the result.
+    """The state of least energy with each of a molecule's vortices held by a pin.
 
-    A pin holds the mean of its component at zero, weighted by a Gaussian of σ = `pin_width`. So the zero itself lies
-    a little off it.
+    A pin holds the Gaussian-weighted mean of its component at zero, so the zero itself lies a little off it.
+
+    Args:
+        condensate: the mixture.
+        domain: a `Channel`, `Trap` or `TwistedBox`.
+        separation: (X₁ − X₂, Y₁ − Y₂) of the pins, in ξ.
+        centre_y: of their midpoint, in ξ.
+        centre_x: of their midpoint, in ξ.
+        pin_width: the Gaussian's σ, in ξ.
+        start: fields to start from, in place of a first guess.
+        tolerance: it stops with about this much left to gain, in W₀.
+        max_evaluations: of the energy, after which it gives up.
+
+    Returns:
+        An object with the `fields`, their `energy` in W₀, and the `positions` and `distance` of their zeros in ξ.
+        Check that it has `converged`, and that the pins have `held`.
+
+    Raises:
+        ValueError: for pins outside the domain.
+
+    Example:
+        >>> from vmsim.gpe import TwistedBox
+        >>> molecule = pin_molecule(Condensate(nu=0.01), TwistedBox(40), separation=(8, 0))
+        >>> molecule.held, round(molecule.distance)
+        (True, 8)
     """
     places = molecule_positions(separation, centre_y, centre_x)
     if not (np.abs(places) < np.array([domain.length, domain.width]) / 2).all():

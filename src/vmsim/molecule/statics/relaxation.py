@@ -23,10 +23,19 @@ _LEAPS = 6
 
 
 class Relaxation:
-    """Call `advance` until `finished`. `points` holds rows of (distance, energy, converged).
+    """W(d) by the paper's method: pin a molecule, release it, and follow it in imaginary time.
 
-    The flow ends at d_eq, so for d_eq > 0 a second one starts from inside. The state is all in `record`.
-    Without a `pin_width`, each start takes the narrowest pin that holds it.
+    Call `advance` until `finished`. The flow ends at d_eq, so for d_eq > 0 a second one starts from inside.
+
+    Args:
+        condensate: the mixture.
+        box: a `TwistedBox`.
+        release: the distance at which the molecule starts, in ξ.
+        record: what `record` returned, to go on from there.
+        pin_width: σ of the pins, in ξ. By default each start takes the narrowest that holds it.
+
+    Attributes:
+        points: rows of the distance in ξ, the energy in W₀, and whether that point converged.
     """
 
     def __init__(
@@ -50,11 +59,13 @@ class Relaxation:
         self._goal, self.distance, self._stride, self._elapsed = np.asarray(record["flow"]).tolist()
 
     def record(self) -> dict[str, Any]:
+        """Its whole state, as arrays and lists."""
         state = [self._goal, self.distance, self._stride, self._elapsed]
         return {"points": self.points, "starts": self._starts, "fields": self._fields, "flow": state}
 
     @property
     def finished(self) -> bool:
+        """Whether every flow has reached its end."""
         return not self._starts
 
     @property

@@ -37,7 +37,7 @@ def placement(positions: Real, domain: ConfinedDomain, near: Real) -> Real:
 def _adjustable(condensate: Condensate, domain: ConfinedDomain, wanted: Real) -> np.ndarray:
     """Which coordinates need aiming. What the target leaves at zero may be zero by symmetry."""
     geometry, given = domain.geometry, _coordinates(wanted) != 0
-    if len(geometry.mirror_axes(equal=condensate.is_equal, centred=not given[2:].any())) == 2 and not domain.is_lit:
+    if len(geometry.mirror_axes(equal=condensate.is_equal, centred=not given[2:].any())) == 2 and not domain._is_lit:
         return given
     return np.array([True, True, *[field_count(condensate, domain, wanted) == 2] * 2])
 

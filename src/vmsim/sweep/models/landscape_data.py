@@ -29,9 +29,16 @@ def stored_landscape(points: xr.Dataset, geometry: Geometry) -> Landscape:
 
 
 def open_landscape(path: File) -> Landscape:
-    """The `landscape` model in a case's landscape.nc, for `orbit`, `fixed_points` and `separatrices`.
+    """The `landscape` model that a sweep has computed, for `orbit`, `fixed_points` and `separatrices`.
 
-    Its `energy` is the one that the motion conserves, and `pinned_energy` the same without the corrections.
+    Args:
+        path: a case's landscape.nc.
+
+    Returns:
+        A `Hamiltonian`. Its `energy` is the one that the motion conserves, and `pinned_energy` lacks the corrections.
+
+    Raises:
+        ValueError: for any other file.
     """
     points = read_dataset(path)
     if "corrected" not in points.attrs:

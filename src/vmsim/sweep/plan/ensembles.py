@@ -14,6 +14,8 @@ _SIZES = (1, 5, 10, 25, 50, 100, 250, 500, 1000, 2500)
 # A batch should take from the first to the second of these seconds. Up to the third size it may be quick, so that two
 # cores share even a small ensemble.
 _QUICKEST, _LONGEST, _LEAST = 4.0, 3600.0, 25
+# In seconds: only so slow a shot gets a job to itself.
+_SLOW = 60.0
 # Products of waves above this share of the grid's greatest wavenumber fold back onto long ones.
 _UNALIASED = 2 / 3
 _OTHER_CUTOFF = 1.5
@@ -44,7 +46,7 @@ class Ensemble:
 def _batches(job: ShotsJob, shots: int) -> list[ShotsJob]:
     """Their bounds do not depend on the number of `shots`, so more shots only add batches. They grow as they go."""
     seconds, found, first = shot_seconds(job), [], 0
-    least = next((size for size in _SIZES if size * seconds >= _QUICKEST or size == _LEAST), 1)
+    least = next((size for size in _SIZES[seconds < _SLOW :] if size * seconds >= _QUICKEST or size == _LEAST), 1)
     while first < shots:
         wanted = max(1, min(max(least, first / 4), _LONGEST / seconds))
         size = max(size for size in _SIZES if size <= wanted and first % size == 0)

@@ -61,7 +61,7 @@ def test_the_published_rotation_in_a_disc(rate, passed):
     values |= {"separation_x": 0, "separation_y": 22.36, "centre_x": 0, "centre_y": 0}
     table = validate(
         Setup("a", Condensate(2.51e-4), Disc(43.6)),
-        energies=reference("pinned_energies", nu=2e-4, g12=0).assign(method="pinned", converged=True),
+        energies=reference("pinned_energies", nu=2e-4, g12=0).assign(method="pinned", converged=True, outcome="held"),
         fit=pd.Series({"d_eq": 0}),
         points=pd.DataFrame(),
         runs=xr.Dataset({name: ("seed", [value]) for name, value in values.items()}, {"seed": ["s"]}),

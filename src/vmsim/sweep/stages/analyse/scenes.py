@@ -97,11 +97,14 @@ def scene_file(
         "duration": job.duration,
     }
     row |= {name: run.attrs[name] for name in ("spacing", "dt", "pin_width", "note") if name in run.attrs}
+    swept: dict[str, Any] = {"swept": json.dumps(dict(scene.values))}
     if status != "finished":
         components, charges = np.reshape(job.vortices, (-1, 4))[:, :2].T.astype(int)
         nothing = np.full((len(components), 1), np.nan)
         empty = as_dataset(Tracks(np.zeros(1), components, charges, nothing, nothing, nothing, nothing, []))
-        return empty.assign_attrs(outcome=status, row=json.dumps(row | {"outcome": status, "outcome_kind": status}))
+        return empty.assign_attrs(
+            swept, outcome=status, row=json.dumps(row | {"outcome": status, "outcome_kind": status})
+        )
     tracks, every = from_dataset(run), int(run.attrs["samples_per_interval"])
     trust, doubt = _trust(setup, tracks, finer)
     row |= _what_happened(setup, tracks) | trust | _drifts(run)
@@ -125,4 +128,4 @@ def scene_file(
     except NotApplicableError as error:
         row["model_note"] = f"the model does not apply: {error}" if model_files is not None else str(error)
     told = {"outcome": row["outcome"], "trusted_until": row.get("trusted_until", math.nan)}
-    return dataset.assign_attrs(told, row=json.dumps(row, ensure_ascii=False))
+    return dataset.assign_attrs(swept | told, row=json.dumps(row, ensure_ascii=False))

@@ -41,7 +41,6 @@ from vmsim.sweep.models.scan_data import fitted_potential
 from vmsim.sweep.plan.swept import groups_along
 from vmsim.sweep.stages.analyse import tables
 from vmsim.sweep.stages.analyse.ensembles import without_noise
-from vmsim.sweep.stages.analyse.scene_tables import row_in
 from vmsim.sweep.stages.analyse.trajectories import trajectories
 from vmsim.sweep.storage.files import File, read_dataset, read_table
 
@@ -188,8 +187,8 @@ def save_figure(make: Callable[[], Figure], files: Sequence[File], dpi: int) -> 
 def _animation(case: Setup, run: xr.Dataset, files: Sequence[File]) -> FuncAnimation:
     if len(files) == 1:
         return fields.animation(case, run, trajectories([run], case)["regime"].item())
-    row = row_in(files[1], "row")
-    return fields.animation(case, _frames(files[0]), style.plain(row["scene"]), row.get("trusted_until", np.nan))
+    scene = read_dataset(files[1], fields=False)
+    return fields.animation(case, _frames(files[0]), scenes.name_of(scene), scene.attrs["trusted_until"])
 
 
 def save_animation(case: Setup, files: Sequence[File], path: File, dpi: int) -> None:

@@ -1,0 +1,46 @@
+"""Scenes and protocols, from their configs, against an independent solver."""
+
+import json
+
+import numpy as np
+import pytest
+
+from support import ROOT, reference, scene_of
+
+SCENES = json.loads((ROOT / "tests" / "reference" / "scenes.json").read_text())
+OUTCOMES = {
+    "long_wall": "1 molecule → 3 molecules; the wall broke at t = 32.5",
+    "exchange": "1 molecule and 1 pair → 1 molecule and 1 pair; partners swapped at t = 67.5",
+    "close_pass": "2 molecules → 2 molecules",
+    "lone_vortex": "1 lone vortex → 1 lone vortex",
+    "two_pairs": "2 pairs → 2 pairs",
+}
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_every_vortex_is_where_the_reference_has_it(name, tmp_path):
+    found, row = scene_of(SCENES[name]["case"], tmp_path, grid={"spacing": 0.625, "refine": False})
+    frames = reference(f"scenes/{name}").groupby("time")
+    counts, compared = frames.size(), 0
+    for time, frame in frames:
+        if counts.loc[time - 5 : time + 5].nunique() > 1:
+            continue
+        ours, compared = found.sel(time=time), compared + 1
+        assert ours["x"].count() == len(frame)
+        for vortex in frame.itertuples():
+            alike = (ours["component"] == vortex.component) & (ours["charge"] == vortex.charge)
+            assert np.hypot(ours["x"] - vortex.x, ours["y"] - vortex.y)[alike].min() < SCENES[name]["tolerance"]
+    assert compared > 10 and row["outcome"] == OUTCOMES.get(name, row["outcome"])
+    assert row["partners_swapped"] == (name == "exchange") and row["energy_drift"] < 0.02
+    given = SCENES[name]["case"]["scenes"]["a"]["vortices"]
+    assert found["x"].values[: len(given), 0] == pytest.approx([vortex["x"] for vortex in given], abs=0.5)
+
+
+def test_the_screened_model_follows_two_molecules(tmp_path):
+    row = scene_of(SCENES["two_molecules"]["case"], tmp_path, models="screened", grid={"refine": False})[1]
+    assert (row["model_until"], row["model_note"]) == (400, "") and row["model_miss"] < 1
+
+
+def test_it_says_that_it_cannot_swap_partners(tmp_path):
+    row = scene_of(SCENES["exchange"]["case"], tmp_path, models="screened", grid={"refine": False})[1]
+    assert 20 < row["model_until"] < 67.5 and "it stops at" in row["model_note"] and row["model_miss"] < 3
