@@ -1,4 +1,4 @@
-"""`make bench-release`: whole sweeps beside the first release, from empty results on two cores. About 18 minutes."""
+"""`make bench-release`: whole sweeps beside the last release, from empty results on two cores. About 15 minutes."""
 
 import io
 import os
@@ -11,8 +11,12 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-RELEASE = "5d4506c"
+RELEASE = "830d12a"
 ROOT = Path(__file__).parents[1]
+_MANY_SEEDS = """
+cases: {a: {nu: 2e-4}}
+seeds: {separation_x: {start: 0, stop: 49, count: 50}, separation_y: {start: 0.5, stop: 50, count: 100}}
+"""
 _RUN = """
 import time
 from vmsim import Condensate
@@ -34,17 +38,13 @@ def _simulated_time_a_second(source: Path) -> float:
     return float(subprocess.check_output([sys.executable, "-c", _RUN], env=one_core))
 
 
-def _sweep(source: Path, config: Path) -> tuple[float, float]:
-    """Its seconds, and the MB of its largest process."""
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(source / "Snakefile"), "--cores", "2"]
+def _sweep(source: Path, config: Path, *flags: str) -> float:
+    """Its seconds."""
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(source / "Snakefile"), "--cores", "2", *flags]
     with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
-        quiet = ["--configfile", str(config), "--quiet", "all"]
-        with subprocess.Popen([*command, *quiet], cwd=folder, env=_environment(source)) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit(f"{config} failed with {source}")
-        return time.perf_counter() - start, usage.ru_maxrss / 1024
+        start, options = time.perf_counter(), ["--configfile", str(config), "--quiet", "all"]
+        subprocess.run([*command, *options], cwd=folder, env=_environment(source), check=True, capture_output=True)
+        return time.perf_counter() - start
 
 
 def main() -> None:
@@ -52,20 +52,23 @@ def main() -> None:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(released := Path(folder), filter="data")
+        (released / "config" / "many.yaml").write_text(_MANY_SEEDS)
         then, now = zip(
-            *([_simulated_time_a_second(source) for source in (released, ROOT)] for _ in range(3)), strict=True
+            *([1e4 / _simulated_time_a_second(tree) for tree in (released, ROOT)] for _ in range(3)), strict=True
         )
-        rows = [["simulated time a second, at 256 × 128", max(then), max(now), max(now) / max(then), "≥ 1.45"]]
+        rows = [["10,000 units of time at 256 × 128", min(then), min(now), min(now) / min(then), "≤ 1"]]
         for source in released, ROOT:
             # Unmeasured, to compile the other kernels and plan the FFTs, which a machine does only once.
             _sweep(source, released / "config" / "sweep.yaml")
-        for name in "sweep.yaml", "paper.yaml":
+        for label, name, flags, target in (
+            ("a dry run of 5,000 seeds", "many.yaml", ["--dry-run"], "≤ 1"),
+            ("sweep.yaml", "sweep.yaml", [], "≤ 1.1"),
+            ("paper.yaml", "paper.yaml", [], "≤ 1.1"),
+        ):
             # Ours runs before and after the release's, since a shared machine's speed drifts.
-            first, (before, held), last = (_sweep(tree, released / "config" / name) for tree in (ROOT, released, ROOT))
-            after, holds = (first[0] + last[0]) / 2, max(first[1], last[1])
-            rows.append([f"the released {name}, s", before, after, before / after, "≥ 2.5"])
-            rows.append(["its largest process, MB", held, holds, held / holds, "≥ 1"])
-    print(tabulate(rows, ["", RELEASE, "now", "gain", "target"], "github", floatfmt=("", ".0f", ".0f", ".2f")))
+            first, before, last = (_sweep(tree, released / "config" / name, *flags) for tree in (ROOT, released, ROOT))
+            rows.append([label, before, (first + last) / 2, (first + last) / 2 / before, target])
+    print(tabulate(rows, ["seconds", RELEASE, "now", "ratio", "target"], "github", floatfmt=("", ".1f", ".1f", ".2f")))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from vmsim.geometry import Stadium
 from vmsim.geometry.placement import molecule_positions
 from vmsim.gpe import Channel, Stepper, Trap, pin_molecule
 from vmsim.gpe.domains import ConfinedDomain
-from vmsim.gpe.preparation.imprint import imprint
+from vmsim.gpe.preparation.imprint import imprint_molecule
 from vmsim.gpe.statics.imaginary_time import flow
 
 Steps = Callable[[int], None]
@@ -22,7 +22,7 @@ DT = 0.1
 
 
 def _molecule(channel: ConfinedDomain, components: int) -> np.ndarray:
-    return imprint(CONDENSATE, channel, molecule_positions((0, 0.3 * channel.width)), components)
+    return imprint_molecule(CONDENSATE, channel, molecule_positions((0, 0.3 * channel.width)), components)
 
 
 def ours(channel: ConfinedDomain, components: int, threads: int = 1) -> Steps:

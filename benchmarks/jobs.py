@@ -14,7 +14,6 @@ from typing import Any
 from unittest.mock import patch
 
 from vmsim import Condensate
-from vmsim._support.project_files import project_folder
 from vmsim.geometry import Rectangle, Stadium, StraightChannel
 from vmsim.gpe import Stepper
 from vmsim.pointvortex import Screened, orbit
@@ -41,13 +40,9 @@ _CONFIG = {
     },
     "grid": {"spacing": 0.78125},
 }
-_MANY_SEEDS = """
-cases: {a: {nu: 2e-4}}
-seeds: {separation_x: {start: 0, stop: 49, count: 50}, separation_y: {start: 0.5, stop: 50, count: 100}}
-"""
 _START = """
 import numpy as np
-import vmsim.sweep.engine.job_script, vmsim.sweep.stages.simulate.run
+import vmsim.sweep.engine.worker, vmsim.sweep.stages.simulate.run
 from vmsim import Condensate
 from vmsim.gpe import Channel, Run
 Run(Condensate(2e-4), Channel(100, shape=(128, 256)), np.ones((1, 128, 256), complex))
@@ -110,14 +105,6 @@ def _start_seconds() -> float:
         return time.perf_counter() - start
 
 
-def _dry_run_seconds(folder: Path) -> float:
-    (folder / "many.yaml").write_text(_MANY_SEEDS)
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(project_folder() / "Snakefile")]
-    start = time.perf_counter()
-    subprocess.run([*command, "--dry-run", "--configfile", "many.yaml"], cwd=folder, capture_output=True, check=True)
-    return time.perf_counter() - start
-
-
 def table() -> Iterator[list[str]]:
     wide, *narrow = resolve_sweep(_CONFIG).cases.values()
     with tempfile.TemporaryDirectory() as folder:
@@ -128,7 +115,6 @@ def table() -> Iterator[list[str]]:
         ):
             counts = [count for job in jobs for count in stage(job, checkpoint)["evaluations"].values]
             yield [f"energy evaluations a pinned minimum, over a {name}", f"{statistics.mean(counts):.0f}", "≤ 100"]
-        yield ["a dry run of 5,000 seeds", f"{_dry_run_seconds(Path(folder)):.1f} s", "≤ 30 s"]
         ratios = _cost_of_seed_errors([job for case in narrow for job in case.runs], checkpoint)
         measured = f"{statistics.mean(ratios):.2f}, at most {max(ratios):.2f}"
         yield ["a run with its seed's error, over one without, at D = 40", measured, "< 2"]

@@ -1,4 +1,4 @@
-"""`make bench`: about three minutes on an otherwise idle machine. docs/speed.md holds the current table."""
+"""`make bench`: about seven minutes on an otherwise idle machine. docs/speed.md holds the current table."""
 
 import os
 
@@ -8,6 +8,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 from llvmlite.binding import get_host_cpu_name
 from tabulate import tabulate
 
+import experiments
 import jobs
 import steps
 
@@ -20,7 +21,12 @@ def main() -> None:
         tabulate(steps.table(times), ["a step", *sizes, "target at 256 × 128"], "github", disable_numparse=True),
         end="\n\n",
     )
-    print(tabulate(jobs.table(), ["a job", "measured", "target"], "github", disable_numparse=True))
+    print(tabulate(jobs.table(), ["a job", "measured", "target"], "github", disable_numparse=True), end="\n\n")
+    print(
+        tabulate(
+            experiments.table(), ["scenes, protocols and noise", "measured", "target"], "github", disable_numparse=True
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ def _seconds(steps: Steps, count: int) -> float:
     return (time.perf_counter() - start) / count
 
 
-def _interleaved(field: dict[str, Steps], rounds: int, turn: float) -> dict[str, float]:
+def interleaved(field: dict[str, Steps], rounds: int, turn: float) -> dict[str, float]:
     """Median seconds a step. Taking turns spreads a shared machine's drift over all alike."""
     counts = {name: max(2, round(turn / min(_seconds(s, 1), _seconds(s, 1)))) for name, s in field.items()}
     # Ours are used in batches of 25 or more, and each batch costs about one more.
@@ -35,7 +35,7 @@ def _channel(rows: int) -> Channel:
 
 def _thread_gain(rows: int) -> float:
     """In long turns, since a second thread takes a while to get a core of its own."""
-    times = _interleaved({f"{n}": contenders.ours(_channel(rows), 1, threads=n) for n in (1, 2)}, rounds=5, turn=1.0)
+    times = interleaved({f"{n}": contenders.ours(_channel(rows), 1, threads=n) for n in (1, 2)}, rounds=5, turn=1.0)
     return times["1"] / times["2"]
 
 
@@ -56,7 +56,7 @@ def step_times(rows: int) -> dict[str, float]:
     }
     if peer := contenders.peer(channel):
         field["PyGPE"] = peer
-    times = _interleaved(field | layouts, rounds=21 if rows < 512 else 9, turn=0.04)
+    times = interleaved(field | layouts, rounds=21 if rows < 512 else 9, turn=0.04)
     return {"FFT pair": min(times[name] for name in layouts)} | {name: times[name] for name in field}
 
 

@@ -5,7 +5,7 @@ results: results/string_breaking
 cases:
   # A wall of 40 ξ, near the coupling at which it breaks by itself.
   disc:
-    nu: [0.056, 0.06, 0.064, 0.068]
+    nu: [0.06, 0.062, 0.064, 0.066, 0.068]
     trap: {shape: disc, radius: 36}
     scenes:
       wall: {molecules: {distance: 40}, duration: 120}
@@ -17,8 +17,8 @@ cases:
     g12: 0.9
     width: 100
     scenes:
-      unbound: {molecules: {distance: 70, angle: 90}, duration: 5000}
-    noise: {shots: 20, atoms_per_xi2: 10}
+      unbound: {molecules: {distance: 70, angle: 90}, duration: 3000}
+    noise: {shots: 30, atoms_per_xi2: 10}
     grid: {refine: false}
 
 run: {frames: 24}

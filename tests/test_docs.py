@@ -11,8 +11,8 @@ from vmsim.sweep.plan.sweeps import load_sweep
 def test_the_library_example_prints_what_the_page_says(capsys):
     page = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
     example, shown = re.search(r"```python\n(.*?)```.*?```text\n(.*?)```", page, re.DOTALL).groups()
-    exec(example + re.findall(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
-    assert capsys.readouterr().out == shown + "pendulum\n"
+    exec(example + "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[1:]), {})
+    assert capsys.readouterr().out == shown + "pendulum\n1 molecule → 3 molecules\n"
 
 
 def first_block(page, language):
@@ -25,7 +25,16 @@ def test_the_tutorial_shows_the_shipped_config():
 
 
 @pytest.mark.parametrize(
-    ("page", "cases"), [("tutorial.md", 6), ("traps.md", 2), ("laboratory.md", 2), ("config.md", 3)]
+    ("page", "cases"),
+    [
+        ("tutorial.md", 6),
+        ("traps.md", 2),
+        ("laboratory.md", 2),
+        ("config.md", 3),
+        ("scenes.md", 1),
+        ("protocols.md", 2),
+        ("noise.md", 2),
+    ],
 )
 def test_each_pages_config_is_valid(page, cases, tmp_path):
     (tmp_path / "page.yaml").write_text(first_block(page, "yaml"), encoding="utf-8")

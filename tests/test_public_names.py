@@ -8,8 +8,8 @@ import operator
 from inspect import Parameter
 
 import pytest
-from released.public_names import public_names, signature
 
+from released.public_names import public_names, signature
 from support import ROOT
 
 RELEASES = sorted((ROOT / "tests" / "released").glob("*/public_names.json"))

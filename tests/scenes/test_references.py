@@ -36,11 +36,24 @@ def test_every_vortex_is_where_the_reference_has_it(name, tmp_path):
     assert found["x"].values[: len(given), 0] == pytest.approx([vortex["x"] for vortex in given], abs=0.5)
 
 
-def test_the_screened_model_follows_two_molecules(tmp_path):
-    row = scene_of(SCENES["two_molecules"]["case"], tmp_path, models="screened", grid={"refine": False})[1]
+def modelled(name, folder, preparation="pinned"):
+    options = {"models": "screened", "scan": {"box": 60}, "grid": {"refine": False}}
+    case = SCENES[name]["case"]
+    return scene_of(case | {"scenes": {"a": case["scenes"]["a"] | {"preparation": preparation}}}, folder, **options)[1]
+
+
+STRAINED = pytest.mark.xfail(
+    strict=True, reason="1.4 ξ: let go, a pinned molecule shrinks by 0.2 ξ, which no model has"
+)
+
+
+@pytest.mark.parametrize("preparation", ["quiet", pytest.param("pinned", marks=STRAINED)])
+def test_the_screened_model_follows_two_molecules(preparation, tmp_path_factory):
+    row = modelled("two_molecules", tmp_path_factory.getbasetemp(), preparation)
     assert (row["model_until"], row["model_note"]) == (400, "") and row["model_miss"] < 1
 
 
+@pytest.mark.long
 def test_it_says_that_it_cannot_swap_partners(tmp_path):
-    row = scene_of(SCENES["exchange"]["case"], tmp_path, models="screened", grid={"refine": False})[1]
-    assert 20 < row["model_until"] < 67.5 and "it stops at" in row["model_note"] and row["model_miss"] < 3
+    row = modelled("exchange", tmp_path)
+    assert row["model_until"] == 65 and "partners_swapped" in row["model_note"] and row["model_miss"] < 1

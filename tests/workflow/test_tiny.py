@@ -30,7 +30,7 @@ from vmsim.results import open_landscape
 NAME = "it's $HOME; `id` & (ν), _x_"
 CONFIG = (ROOT / "config" / "tiny.yaml").read_text(encoding="utf-8")
 CONFIG = CONFIG.replace("  repulsive:", f'  "{NAME}":').replace("results/tiny", "my results")
-SIMULATIONS = {"scan", "cores", "survey", "anatomy", "gpe_run"}
+SIMULATIONS = {"scan", "cores", "survey", "anatomy", "gpe_run", "scene_run", "shots"}
 
 
 @pytest.fixture(scope="module")
@@ -80,6 +80,21 @@ def test_the_trap_in_laboratory_units(results):
     assert pd.read_csv(results / "comparison.csv").query("case == 'disc'")["motion"].dropna().tolist() == ["regular"]
 
 
+def test_the_scenes_and_their_shots(results):
+    scenes, shots, ensembles = (pd.read_csv(results / f"{name}.csv") for name in ("scenes", "shots", "ensembles"))
+    assert scenes[["molecule_x", "outcome", "trusted_until"]].values.tolist() == [
+        [x, "1 molecule → 1 molecule", 20] for x in (0, 3)
+    ]
+    assert list(pd.read_csv(results / "events.csv")) == ["case", "scene", "time", "x", "y", "kind", "tracks"] + [
+        f"{name}_{unit}" for name, unit in (("time", "ms"), ("x", "um"), ("y", "um"))
+    ]
+    assert list(shots["shot"]) == [0, 1, 2] * 2 and shots["final_distance"].nunique() == 6
+    assert list(ensembles["shots"]) == [3, 3] and (ensembles["share_broken_error"] > 0).all()
+    tracks = xr.load_dataset(results / "scenes" / "scene_few_molecule_x3.nc")
+    assert tracks["x"].dims == ("shot", "track", "time") and (tracks["partner"][:, 0] == 1).all()
+    assert tracks["noiseless_nu"].values[[0, -1]].tolist() == [0.02, 0.03] and tracks["noiseless_work"][-1] < 0
+
+
 def test_the_comparison(results):
     table = pd.read_csv(results / "comparison.csv").set_index(["model", "separation_y", "centre_y"])
     assert abs(table.loc["landscape", 6, 0]["period_error"]) < 0.1 < abs(table.loc["published", 6, 0]["period_error"])
@@ -118,6 +133,8 @@ def test_the_figures(results):
     )
     assert set(pictures) == {
         *expected.split(),
+        *("fan", "unbroken", "histogram", "mean_density"),
+        *(f"{kind}_few" for kind in ("scene_paths", "scene_strip", "scene_counts", "outcomes", "broken")),
         *(f"portrait_{m}" for m in ("published", "fitted", "spline", "screened", "landscape")),
     }
     for path in pictures.values():
@@ -144,7 +161,8 @@ def test_a_second_call_does_nothing(folder):
         ("dpi: 60", "dpi: 70", {}),
         ("\nrun: {", "\ncheckpoint_interval: 7\nfit: {min_distance: 2}\nrun: {threads: 2, ", {}),
         ("  neutral:", "  renamed:", {}),
-        ("\nrun: {", "\nrun: {dt: 0.1, ", {"gpe_run": 7}),
+        ("\nrun: {", "\nrun: {dt: 0.1, ", {"gpe_run": 7, "scene_run": 2, "shots": 4}),
+        ("shots: 3,", "shots: 4,", {"shots": 2}),
     ],
 )
 def test_only_what_a_setting_changes_reruns(folder, old, new, simulations):
@@ -159,7 +177,7 @@ def test_only_what_a_setting_changes_reruns(folder, old, new, simulations):
     [
         ("plots/style", set()),
         ("pointvortex/fitting", set()),
-        ("gpe/dynamics/lanes", {"gpe_run"}),
+        ("gpe/dynamics/lanes", {"gpe_run", "scene_run", "shots"}),
         ("gpe/statics/minimise", SIMULATIONS),
     ],
 )

@@ -13,7 +13,7 @@ from vmsim._support.numerals import normalised
 from vmsim._support.text import decoded
 
 _NUMERAL = re.compile(r"[-+]?(?:[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?|inf|infinity|nan)", re.IGNORECASE)
-_LABEL = re.compile(r"\s*(?P<name>.*?)\s*(?:[(\[](?P<bracketed>.*)[)\]]|(?:/|_| in )(?P<suffix>[^_]*))?\s*")
+_LABEL = re.compile(r"\s*(?P<name>.*?)\s*(?:[(\[](?P<bracketed>.*)[)\]]|(?:/|_| in )(?P<suffix>[^_(\[]*))?\s*")
 
 
 class Sheet(NamedTuple):

@@ -94,7 +94,7 @@ def histogram_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
 def mean_density_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
     shown = [shots for shots in ensembles if "mean_density" in shots][:3]
     width, height = fields.row_of_panels(setup, 2, 2.6)
-    figure = style.new_figure(max(width, 4.2), 0.8 + (height + 0.3) * max(1, len(shown)), setup)
+    figure = style.new_figure(max(width, 4.2), 1.15 + (height + 0.3) * max(1, len(shown)), setup)
     grid = figure.subplots(max(1, len(shown)), 2, sharex=True, sharey=True, squeeze=False)
     if not shown:
         style.say(grid[0, 0], "no shot finished")

@@ -214,7 +214,7 @@ def animation(case: Setup, run: xr.Dataset, regime: str, trusted_until: float = 
             artist.remove()
         frame = run.isel(snapshot_time=index)
         artists[:] = draw_frame(case, density, phase, frame, colours)
-        doubtful = frame["snapshot_time"].item() > trusted_until
+        doubtful = bool(frame["snapshot_time"] > trusted_until)
         text = frame_time(case, frame) + "; a finer grid disagrees" * doubtful
         title = phase.set_title(text, loc="left", color=style.GREY if doubtful else "black")
         # The pictures would cover the frames of their panels.

@@ -59,7 +59,7 @@ def _groups(rows: pd.DataFrame, keys: Sequence[str]) -> dict[str, pd.DataFrame]:
 
 
 def _own(table: pd.DataFrame, setups: Sequence[Setup], family: str) -> pd.DataFrame:
-    return table[table["case"].isin([setup.name for setup in setups]) & (table["family"] == family)]
+    return table[table["case"].isin([setup.name for setup in setups]) & (table["family"] == family)].copy()
 
 
 def outcomes_figure(scenes: pd.DataFrame, setups: Sequence[Setup], family: str, swept: Sequence[str]) -> Figure:

@@ -27,7 +27,9 @@ def trap_panels(setup: Setup, count: int, most: int = _MOST_PANELS) -> tuple[Fig
     figure = style.new_figure(style.PAGE, 1.0 + rows * height, setup)
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for panel in panels[: len(shown)]:
-        style.draw_outline(panel, setup.geometry)
+        for line in style.draw_outline(panel, setup.geometry) * setup.geometry.lets_drift:
+            # A track runs on past the ribbon's seam, and so do the walls.
+            panel.axhline(np.asarray(line.get_ydata())[0], color=line.get_color(), lw=line.get_linewidth())
         panel.set_aspect("equal")
     for panel in panels[len(shown) :]:
         panel.set_axis_off()

@@ -175,7 +175,7 @@ def strip_figure(setup: Setup, scenes: Sequence[xr.Dataset], runs: Sequence[xr.D
                         x[own], tracks.y[own, sample], 10, faces, marker=marker, edgecolors="white", lw=0.3, zorder=5
                     )
             doubtful = now > _trusted(scene)
-            heading = "\n" * (time == 0)
+            heading = "" if time else "\n"
             density.set_title(
                 heading + fields.frame_time(setup, frame), size=8, loc="left", color=style.GREY if doubtful else "black"
             )

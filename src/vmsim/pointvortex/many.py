@@ -141,7 +141,7 @@ class ScreenedScene:
         margin.terminal = True  # type: ignore[attr-defined]
         path = solve_ivp(
             lambda _, state: self.velocities(state.reshape(-1, 2)).ravel(),
-            (0, time[-1]),
+            (0, max(time[-1], 1e-9)),
             start.ravel(),
             t_eval=time,
             events=margin,

@@ -106,9 +106,10 @@ def first_break(tracks: Tracks, geometry: Geometry) -> Happening | None:
 
 
 def _cut_a_wall(tracks: Tracks, birth: Happening) -> bool:
-    """A pair that is born on a wall is bound to that wall's ends, and not to itself."""
+    """A pair that is born on a wall is bound to that wall's ends, of which one at least is an older vortex."""
+    older = tracks.partner[:, np.searchsorted(tracks.time, birth.time - 1e-9) - 1]
     partners = tracks.partner[list(birth.tracks)][:, tracks.time <= birth.time + LASTING]
-    return bool((np.isfinite(partners) & ~np.isin(partners, birth.tracks)).any())
+    return bool(np.isin(partners, np.flatnonzero(np.isfinite(older))).any())
 
 
 class Outcome(NamedTuple):

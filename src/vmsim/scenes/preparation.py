@@ -124,7 +124,7 @@ def prepare_scene(
     Raises:
         ValueError: for a vortex outside the cloud or on top of another, or charges that the domain cannot hold.
     """
-    given = tuple(Vortex(*vortex) for vortex in vortices)
+    given = tuple(Vortex(component, charge, float(x), float(y)) for component, charge, x, y in vortices)
     if problem := rules.objection(condensate, domain.geometry, given):
         raise ValueError(problem)
     if preparation not in rules.PREPARATIONS:

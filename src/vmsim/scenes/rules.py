@@ -42,7 +42,7 @@ def objection(condensate: Condensate, geometry: Geometry, vortices: Sequence[Vor
         if not geometry.clearance(x, y) > 0 or not abs(x) <= geometry.repeat / 2:
             size = "{:.3g} × {:.3g}".format(*geometry.span)
             return geometry.advice or f"{where} lies outside the cloud or in its thin edge; the cloud is {size} ξ"
-    table = np.reshape(vortices, (-1, 4))
+    table = np.reshape(vortices, (-1, 4)).astype(float)
     along, across = (table[:, None, axis] - table[:, axis] for axis in (2, 3))
     along -= geometry.repeat * np.round(along / geometry.repeat) if math.isfinite(geometry.repeat) else 0
     least, distances = 2 * condensate.sharpest_core, np.hypot(along, across)

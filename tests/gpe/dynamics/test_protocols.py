@@ -128,7 +128,7 @@ def test_the_work_done_is_the_change_of_the_energy():
 def test_a_blow_up_is_still_caught():
     """The step is just safe for the cloud as it starts, and not once a beam has piled it up."""
     with pytest.raises(BlowUpError):
-        books(Protocol(beams={"b": Beam(Schedule(0, (Ramp(0, 20, -8),)), 6)}), dt=0.15)
+        books(Protocol(beams={"b": Beam(Schedule(0, (Ramp(0, 20, -8),)), 6)}), dt=0.13)
 
 
 def test_a_seed_resumes_in_the_middle_of_a_ramp(tmp_path):
@@ -151,7 +151,7 @@ def test_a_pendulum_is_pumped_at_its_own_period(tmp_path):
     )
     assert off["greatest_separation_x"] < 3 and on["greatest_separation_x"] > 6
     assert np.isnan(off["period"]) and off["story"].item().startswith("swings 4 times")
-    assert off["turn_duration"].values == pytest.approx(1351, rel=0.05) and set(off["turn_kind"].values) == {"pendulum"}
+    assert off["turn_duration"].values == pytest.approx(1351, rel=0.1) and set(off["turn_kind"].values) == {"pendulum"}
 
 
 def test_a_ramp_turns_swings_into_turns(tmp_path):

@@ -51,7 +51,7 @@ def noise(text):
             scene("vortices: {x: {start: 0, stop: 1, count: 999}, y: {start: 0, stop: 1, count: 999}}"),
             "limit of 100,000",
         ),
-        ("nu: 0.01, width: 20", scene("vortices: {y: 3}"), "both odd or both even"),
+        ("nu: 0.01, width: 20", scene("vortices: {y: 3}"), "odd or both even"),
         (DISC, protocol("ramps: {of: mu, to: 1, duration: 1}"), "did you mean nu"),
         (DISC, protocol("ramps: {of: spoon.x, to: 1, duration: 1}"), "not known"),
         (DISC, protocol("ramps: {of: rabi_frequency, to: 1 Hz, duration: 1}"), "laboratory"),

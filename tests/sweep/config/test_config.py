@@ -216,8 +216,7 @@ def test_shipped_configs_are_clean_and_survive_being_resolved(load, path, monkey
     for name, case in sweep.cases.items():
         for part in "setup", "runs", "scans", "cores", "surveys", "anatomy", "films", "models", "fit_window":
             assert getattr(again.cases[name], part) == getattr(case, part)
-        assert [scene.job.vortices for scene in again.cases[name].scenes] == [each.job.vortices for each in case.scenes]
-        assert again.cases[name].ensembles == case.ensembles
+        assert (again.cases[name].scenes, again.cases[name].ensembles) == (case.scenes, case.ensembles)
 
 
 def test_resources_grow_with_the_grid_the_duration_and_the_attempt(load):
@@ -232,6 +231,11 @@ def test_resources_grow_with_the_grid_the_duration_and_the_attempt(load):
 
 
 def test_every_key_is_documented():
-    page = "".join((ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in ("config", "laboratory"))
+    pages = "config", "laboratory", "scenes", "protocols", "noise"
+    page = "".join((ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in pages)
     keys = {key for section in [*Section.__subclasses__(), CaseEntry, Document] for key in section.model_fields}
-    assert [key for key in keys if f"`{key}`" not in page and f".{key}`" not in page and f"`{key}." not in page] == []
+    assert [
+        key
+        for key in keys
+        if f"`{key}`" not in page and f".{key}`" not in page and f"`{key}." not in page and f"{key}: " not in page
+    ] == []

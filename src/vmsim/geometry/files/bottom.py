@@ -67,7 +67,7 @@ def _narrowest(values: Real, share: float) -> Real:
 def _is_rough(table: Table, inner: np.ndarray) -> bool:
     """Roughness is short, and it is everywhere. The flanks of a dimple or a wall are neither."""
     steps, short = np.array(steps_of(table)), table.values
-    for _ in range(2):
+    for _ in range(3):
         short = short - ndimage.gaussian_filter(short, _SHORT / steps)
     calmest, usual = np.sqrt(np.quantile(_blurred(short**2, inner, 1 / steps)[inner], [0.15, 0.6]))
     return bool(calmest > max(_LEAST_ROUGHNESS, usual / 3))

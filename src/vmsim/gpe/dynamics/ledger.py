@@ -24,8 +24,9 @@ _BLOW_UP_DRIFT = 0.01
 _BOOKED = 0.05
 # The energy of a wall's layer, for each length of it. A trap's energies leave that out.
 _WALL_ENERGY = 4 / 3
-# Damping is quickest at first, so it is measured after each step, and then after this share of the steps so far.
-_DAMPING_STRIDE = 0.25
+# Damping is quickest at first, so it is measured after each step, and then after this share of the steps so far,
+# up to so many.
+_DAMPING_STRIDE, _LONGEST_STRIDE = 0.2, 16
 
 
 class BlowUpError(RuntimeError):
@@ -85,7 +86,7 @@ class Ledger(Observer):
     def advance(self, steps: int) -> None:
         while self._protocol and self._protocol.damping and steps:
             before = self._damping_rate() if math.isnan(self._rate) else self._rate
-            stride = min(steps, 1 + int(_DAMPING_STRIDE * round(self.stepper.time / self.stepper.dt)))
+            stride = min(steps, _LONGEST_STRIDE, 1 + int(_DAMPING_STRIDE * round(self.stepper.time / self.stepper.dt)))
             self.stepper.advance(stride)
             self._rate, steps = self._damping_rate(), steps - stride
             # The mean of a rate that changes exponentially.

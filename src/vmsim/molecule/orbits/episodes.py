@@ -67,9 +67,9 @@ def turning_points(angle: Real, least: float) -> list[int]:
 def _strokes(time: Real, angle: Real, distance: float) -> list[tuple[int, int]]:
     """The stretches between turning points, with a rotation's setbacks left in."""
     points = turning_points(angle, least := 3 * JITTER / distance)
-    if len(points) > 2:
-        sizes = np.minimum(np.abs(np.diff(angle[points])), np.pi)
-        usual = np.quantile(sizes, 0.5, weights=np.diff(time[points]), method="inverted_cdf")
+    sizes, durations = np.abs(np.diff(angle[points])), np.diff(time[points])
+    if len(points) > 2 and (swings := sizes < 2 * np.pi).any():
+        usual = np.quantile(np.minimum(sizes[swings], np.pi), 0.5, weights=durations[swings], method="inverted_cdf")
         points = turning_points(angle, max(least, _WIGGLE * usual))
     i = 1
     while i < len(points) - 2:

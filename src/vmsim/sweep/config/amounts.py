@@ -58,7 +58,12 @@ class Amount(NamedTuple):
 
     def tag(self, name: str) -> str:
         """For the name of a folder."""
-        return name + short(rounded(self.value)) + {"%": "percent", "/um^2": "", "deg": ""}.get(self.unit, self.unit)
+        return (
+            name
+            + "_" * name[-1].isdigit()
+            + short(rounded(self.value))
+            + {"%": "percent", "/um^2": "", "deg": ""}.get(self.unit, self.unit)
+        )
 
     def bare(self, role: Role, setup: Setup) -> float:
         """In vmsim's own units. Raises a ValueError if its unit does not suit its `role`."""
@@ -137,12 +142,14 @@ def settled(tree: Any, choice: Mapping[Place, Amount], place: Place = ()) -> Any
 
 
 def spelt(tree: Any) -> Any:
-    """A settled tree as a config would give it."""
+    """A tree as a config would give it."""
+    if isinstance(tree, Amounts) and len(tree) == 1:
+        return spelt(tree[0])
     if isinstance(tree, Amount):
         return str(tree) if tree.unit else tree.value
     if isinstance(tree, dict):
         return {key: spelt(branch) for key, branch in tree.items() if branch is not None}
-    return [spelt(branch) for branch in tree] if isinstance(tree, list) else tree
+    return [spelt(branch) for branch in tree] if isinstance(tree, list | tuple) else tree
 
 
 class Entry:

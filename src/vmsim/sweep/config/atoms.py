@@ -65,9 +65,15 @@ def with_atoms(
     wanted, from_file = atoms / laboratory.atoms_per_unit, isinstance(extent, Scaled)
     n0, power = _guess_from_file(laboratory, atoms, extent) if isinstance(extent, Scaled) else (atoms / extent**2, 1)
     for size, rounds in (rough_cloud_size, 0 if from_file else 12), (cloud_size, 8):
+        last = None
         for _ in range(rounds):
             condensate, scales = laboratory.at(n0)
-            n0 *= (factor := wanted / size(condensate, geometry_at(scales))) ** (1 / power)
+            factor = wanted / size(condensate, geometry_at(scales))
+            if from_file and last:
+                power = float(np.clip(math.log(last[1] / factor) / math.log(n0 / last[0]), 0.8, 4))
+            last, n0 = (n0, factor), n0 * factor ** (1 / power)
             if abs(factor - 1) < 1e-3:
                 break
+    if abs(factor - 1) > 0.01:
+        raise ValueError(f"no density was found at which its trap holds {atoms:g} atoms; give a density instead")
     return laboratory.at(rounded(n0, 4))

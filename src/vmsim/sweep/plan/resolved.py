@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from vmsim.condensate.setup import Setup
+from vmsim.sweep.config.amounts import spelt, tree_of
 from vmsim.sweep.config.schema import Sections
 from vmsim.sweep.plan.cases import Case
 from vmsim.sweep.plan.runs import seed_grids
@@ -49,5 +50,5 @@ def resolved_case(case: Case) -> dict[str, Any]:
     sections |= {"scan": scans, "seeds": seed_grids(case.sections, case.setup.geometry), "models": case.models}
     unused = {"scenes", *case.conditions, *["seeds"] * (not case.has_molecule)}
     sections = {key: value for key, value in sections.items() if key not in unused and (value or key != "scan")}
-    own = case.conditions | {"scenes": {scene.label: scene.spelt for scene in case.scenes}}
+    own = case.conditions | {"scenes": spelt(tree_of(case.sections.scenes))}
     return _plain(_physics(case.setup) | sections) | {key: value for key, value in own.items() if value}

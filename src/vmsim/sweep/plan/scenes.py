@@ -3,11 +3,10 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 from vmsim.scenes.rules import objection
-from vmsim.sweep.config.amounts import Entry, settled, spelt, swept_in, tree_of
+from vmsim.sweep.config.amounts import Entry, settled, swept_in, tree_of
 from vmsim.sweep.config.names import check_distinct, check_name
 from vmsim.sweep.config.scenes import SceneSection, dial_name, vortices_of
 from vmsim.sweep.jobs.kinds import SceneJob
@@ -26,7 +25,6 @@ class PlannedScene:
     values: tuple[tuple[str, float], ...]
     job: SceneJob
     finer: SceneJob | None
-    spelt: dict[str, Any] = field(compare=False, repr=False)
 
 
 def scene_count(section: SceneSection) -> int:
@@ -78,9 +76,7 @@ def _family(plan: Planner, family: str, section: SceneSection) -> Iterator[Plann
         check_name("scenes", label := "_".join([family, *tags]))
         job = _job(plan, Entry(f"scenes.{family}", given, plan.setup), label, filmed=index == 0)
         values = tuple(value.column(name) for name, value in named.items())
-        yield PlannedScene(
-            label, family, values, job, _finer(plan, job) if plan.sections.grid.refine else None, spelt(given)
-        )
+        yield PlannedScene(label, family, values, job, _finer(plan, job) if plan.sections.grid.refine else None)
 
 
 def plan_scenes(plan: Planner) -> list[PlannedScene]:

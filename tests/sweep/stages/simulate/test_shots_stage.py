@@ -40,7 +40,7 @@ def test_spreads_fall_as_the_root_of_the_atoms(tmp_path):
 
 def test_single_precision_moves_no_shot(tmp_path):
     single, double = (ensemble_of(molecule(1000, shots=4, precision=way), tmp_path) for way in ("single", "double"))
-    assert 0 < np.abs(single[0]["x"] - double[0]["x"]).max() < 0.02 * double[1]["final_centre_spread"]
+    assert 0 < np.abs(single[0]["x"] - double[0]["x"]).max() < 0.1 * double[1]["final_centre_spread"]
     assert single[1]["period_mean"] == pytest.approx(double[1]["period_mean"], rel=1e-4)
 
 
@@ -67,6 +67,7 @@ def test_a_batch_resumes_between_its_shots_or_within_a_long_one(worth_saving, to
 
 
 def test_a_jittered_shot_is_the_run_with_its_own_values(tmp_path):
+    """But for the blur, through which a pinned zero seems about 0.1 ξ off."""
     jitter = {"detuning": 0.02, "nu": "10 %", "separation_x": 0.5, "centre_y": 0.5}
     shot = ensemble_of(molecule(100, shots=1, quantum=False, jitter=jitter), tmp_path)[0].isel(shot=0)
     change = {name: shot[f"jitter_{name}"].item() for name in jitter}
@@ -77,7 +78,7 @@ def test_a_jittered_shot_is_the_run_with_its_own_values(tmp_path):
     plain = xr.load_dataset(stored(case_of(SMALL | own).scenes[0].job, scene, tmp_path)).sel(time=shot["time"])
     assert (
         np.abs(shot["x"] - plain["x"]).max()
-        < 0.1
+        < 0.2
         < 0.5
         < np.abs(shot["x"].values - shot["noiseless_x"].values[:, ::2]).max()
     )

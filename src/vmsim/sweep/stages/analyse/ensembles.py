@@ -66,7 +66,11 @@ def _row(setup: Setup, shot: Shot, usual_period: float | None) -> dict[str, Any]
         return row
     outcome = outcome_of(shot.tracks, setup.geometry, setup.time)
     row |= {"outcome": outcome.words, "outcome_kind": outcome.kind, "break_time": outcome.break_time}
-    return row | (_orbit(setup, shot.tracks, usual_period) if usual_period is not None else {})
+    if usual_period is None:
+        return row
+    # Once its wall has broken, its two vortices are no molecule.
+    broken = {"regime": "broken", "period": math.nan, "turns": 0} if outcome.kind == "wall broke" else {}
+    return row | _orbit(setup, shot.tracks, usual_period) | broken
 
 
 def _joined(files: Iterable[xr.Dataset]) -> tuple[Batch, xr.Dataset]:
@@ -117,6 +121,7 @@ def ensemble_file(
     period = None
     if is_one_molecule(job.vortices):
         period = plain.get("period") or _orbit(setup, from_dataset(noiseless), math.nan)["period"]
+        period = math.nan if plain.get("outcome_kind") == "wall broke" else period
     batch, last = _joined(batches)
     shots, others = (
         pd.DataFrame([_row(setup, shot, period) for shot in each.shots]) for each in (batch, _joined(checks)[0])

@@ -50,6 +50,8 @@ def with_laboratory_columns(table: pd.DataFrame, setups: Sequence[Setup]) -> pd.
         added["jitter_detuning_hz"] = list(
             table["jitter_detuning"] * table["case"].map(mu) * 1e3 / (2 * math.pi * time)
         )
-    table = table.assign(**{name: values for name, values in added.items() if name not in table})
-    # A scene's column of that name has only the values that were swept with a unit.
-    return table.assign(duration_ms=added["duration_ms"]) if "duration_ms" in added else table
+    # A scene's own column of that name has only the durations that were swept with a unit.
+    table = table.drop(columns=list(added.keys() & {"duration_ms"}), errors="ignore").reset_index(drop=True)
+    return pd.concat(
+        [table, pd.DataFrame({name: values for name, values in added.items() if name not in table})], axis=1
+    )

@@ -62,9 +62,11 @@ def _modelled(setup: Setup, tracks: Tracks, count: int, files: Sequence[str]) ->
     rising = tracks.charge[:count] * (3 - 2 * tracks.component[:count]) > 0
     couples = [(i, int(partner)) for i, partner in enumerate(tracks.partner[:count, 0]) if rising[i] and partner >= 0]
     model = ScreenedScene(molecule, setup.condensate, tracks.component[:count], tracks.charge[:count], couples)
-    paths, why = model.paths(tracks.places[:count, 0], tracks.time)
-    if tracks.events and np.isfinite(paths[0, tracks.time >= (first := tracks.events[0]).time]).any():
-        paths[:, tracks.time >= first.time], why = np.nan, f"the GPE has an event that it cannot describe, {first.kind}"
+    before = tracks.time < (tracks.events[0].time if tracks.events else math.inf)
+    paths = np.full((count, len(tracks.time), 2), np.nan)
+    paths[:, before], why = model.paths(tracks.places[:count, 0], tracks.time[before])
+    if tracks.events and not why:
+        why = f"the GPE has an event that it cannot describe, {tracks.events[0].kind}"
     until = float(tracks.time[np.isfinite(paths[0, :, 0])][-1])
     notes = [f"it stops at t = {setup.time(until)}, where {why}" * bool(why), molecule.caveat]
     if abs(setup.condensate.g12) >= 0.1 and count > 2 * sum(

@@ -49,6 +49,10 @@ def ensemble_row(setup: Setup, path: str) -> EnsembleRow:
     regimes = ", ".join(
         f"{_share(row, f'share_{regime}')} {regime}" for regime in NOISY_REGIMES if row.get(f"share_{regime}")
     )
+    # A scene need not last for a turn.
+    regimes = (
+        "" if "separation_x" not in row and row.get("share_undecided", 0) + row["share_broken"] > 0.999 else regimes
+    )
     mean, spread = (
         with_error(*(factor * row.get(name + end, math.nan) for end in ("", "_error")))
         for name in ("period_mean", "period_spread")
