@@ -3,9 +3,15 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from support import ROOT, reference, scene_of
+from vmsim import Condensate
+from vmsim.geometry import Disc
+from vmsim.gpe import TwistedBox, pin_molecule
+from vmsim.pointvortex import Screened, SplinePotential
+from vmsim.pointvortex.many import ScreenedScene
 
 SCENES = json.loads((ROOT / "tests" / "reference" / "scenes.json").read_text())
 OUTCOMES = {
@@ -48,6 +54,7 @@ STRAINED = pytest.mark.xfail(
 
 
 @pytest.mark.parametrize("preparation", ["quiet", pytest.param("pinned", marks=STRAINED)])
+@pytest.mark.long
 def test_the_screened_model_follows_two_molecules(preparation, tmp_path_factory):
     row = modelled("two_molecules", tmp_path_factory.getbasetemp(), preparation)
     assert (row["model_until"], row["model_note"]) == (400, "") and row["model_miss"] < 1
@@ -57,3 +64,21 @@ def test_the_screened_model_follows_two_molecules(preparation, tmp_path_factory)
 def test_it_says_that_it_cannot_swap_partners(tmp_path):
     row = modelled("exchange", tmp_path)
     assert row["model_until"] == 65 and "partners_swapped" in row["model_note"] and row["model_miss"] < 1
+
+
+@pytest.mark.parametrize("name", ["pair", "opposite_molecules"])
+def test_the_model_sets_off_as_the_gpe_does(name):
+    """With a V(d) of its own, and none of the corrections for the cores."""
+    condensate, vortices = Condensate(0.01), pd.DataFrame(SCENES[name]["case"]["scenes"]["a"]["vortices"])
+    pinned = [pin_molecule(condensate, TwistedBox(50), (distance, 0)) for distance in (0, 2, 4, 6, 9, 12, 15)]
+    molecule = Screened(
+        SplinePotential(*zip(*((each.distance, each.energy) for each in pinned), strict=True)), condensate, Disc(36)
+    )
+    couples = [(0, 1), (3, 2)][: len(vortices) // 2]
+    model = ScreenedScene(molecule, condensate, vortices["component"].values, vortices["charge"].values, couples)
+    start, end = (
+        vortices[["component", "charge"]].merge(reference(f"scenes/{name}", time=time))[["x", "y"]].values
+        for time in (0, 50)
+    )
+    paths, why = model.paths(start, np.array([0.0, 50.0]))
+    assert why == "" and np.abs(paths[:, 1] - end).max() < 0.1 * np.abs(end - start).max()

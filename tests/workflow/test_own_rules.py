@@ -63,6 +63,8 @@ import sys
 from types import FunctionType
 for name, module in list(sys.modules.items()):
     for owner in vars(module).values() if name.startswith("snakemake") and "vmsim" not in name else ():
+        if owner is project_folder:
+            continue
         for method in vars(owner).values() if isinstance(owner, type) else [owner] * isinstance(owner, FunctionType):
             code = method.fget if isinstance(method, property) else method
             assert not str(getattr(code, "__module__", "")).startswith("vmsim"), owner

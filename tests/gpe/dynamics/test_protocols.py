@@ -20,6 +20,7 @@ from vmsim.gpe import (
     energy,
     pin_molecule,
 )
+from vmsim.scenes import prepare_scene, run_scene
 from vmsim.sweep.stages.simulate.run import simulate
 from vmsim.sweep.storage.checkpoints import Checkpoint
 
@@ -116,6 +117,14 @@ def test_under_damping_the_energy_only_falls_and_is_accounted_for():
     level = record["conserved"][:, 1]
     assert (np.diff(level) < 0).all() and level[-1] == pytest.approx(energy(MIXTURE, run.domain, run.fields))
     assert record["damped"][-1] == pytest.approx(level[0] - level[-1], rel=0.01)
+
+
+@pytest.mark.parametrize("damping", [0.01, 0.5])
+def test_the_books_hold_from_a_loud_start_until_all_is_at_rest(damping):
+    trap, protocol = Trap(Disc(10)), Protocol(damping=damping)
+    start = prepare_scene(MIXTURE, trap, [(1, 1, 0, 2), (1, -1, 0, -2)], preparation="imprinted")
+    found = run_scene(MIXTURE, trap, start, 1500, protocol=protocol)
+    assert found["energy"][-1] < 0.01 and found["damped"].values[-1] == pytest.approx(found["energy"].values[0], rel=0.03)
 
 
 def test_the_work_done_is_the_change_of_the_energy():

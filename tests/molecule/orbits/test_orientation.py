@@ -38,6 +38,7 @@ def test_the_gpe(point, turning):
 
 @settings(max_examples=8)
 @given(st.sampled_from([Ellipse, Rectangle]), st.floats(0.5, 4), st.floats(5, 14), turnings.filter(any))
+@pytest.mark.long
 def test_a_model(shape, x, y, turning):
     def numbers(*how):
         geometry, start = turned(shape, 60, 40, (x, y), *how)

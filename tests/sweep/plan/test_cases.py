@@ -89,7 +89,7 @@ def test_a_trap_takes_the_models_that_apply_and_shares_the_channels_scan():
 def test_swept_sizes_and_laboratory_numbers_name_the_cases_and_get_figures():
     sweep = sweep_of({"nu": 2e-3, "detuning": [0, 0.01], "trap": DISC | {"radius": [20, 25]}})
     assert list(sweep.cases) == ["a_det0_R20", "a_det0_R25", "a_det0.01_R20", "a_det0.01_R25"]
-    assert {"sweep_radius", "orbits_detuning", "map_detuning_radius"} <= set(Layout(sweep).sweep_figures())
+    assert {"sweep_radius", "orbits_detuning", "map_detuning_radius"} <= set(Layout(sweep).sweep_figures)
     detunings = {"start": "0 Hz", "stop": "10 Hz", "step": "5 Hz"}
     sweep = sweep_of(
         in_laboratory(STADIUM | {"length": ["48 um", "0.06 mm"]}, detuning=detunings),

@@ -8,7 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex
 from vmsim.condensate import Condensate
-from vmsim.condensate.protocol import Protocol
+from vmsim.condensate.protocol import Protocol, values_at
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.dynamics.conservation import conserved_energy
 from vmsim.gpe.dynamics.evolution import Moment, Observer
@@ -24,9 +24,8 @@ _BLOW_UP_DRIFT = 0.01
 _BOOKED = 0.05
 # The energy of a wall's layer, for each length of it. A trap's energies leave that out.
 _WALL_ENERGY = 4 / 3
-# Damping is quickest at first, so it is measured after each step, and then after this share of the steps so far,
-# up to so many.
-_DAMPING_STRIDE, _LONGEST_STRIDE = 0.2, 16
+# Damping is quickest at first, so it is measured after each step, and then after this share of the steps so far.
+_DAMPING_STRIDE = 0.2
 
 
 class BlowUpError(RuntimeError):
@@ -53,14 +52,14 @@ class Ledger(Observer):
         self._every, self._leeway, self._checked = every, leeway, -1
         self._layer_energy = 0 if domain.has_walls else _WALL_ENERGY * domain.geometry.perimeter
         self._rows: list[list[float]] = []
-        self._damped, self._rate, self._shift = 0.0, math.nan, math.nan
+        self._damped, self._rate, self._shift = 0.0, 0.0, math.nan
 
     @property
     def fields(self) -> Complex:
         return self.stepper.fields
 
-    def _driven(self, fields: Complex, time: float) -> tuple[float, Complex]:
-        """W, up to a constant, and δW/δψ*, with the protocol's values at this time."""
+    def _driven_energy(self, fields: Complex, time: float) -> float:
+        """W, up to a constant, with the protocol's values at this time."""
         assert self._protocol
         mixture, values = self._condensate, self._protocol.at(time, self._condensate)
         shift = (
@@ -71,36 +70,33 @@ class Ledger(Observer):
         )
         extra = (beam_potential(self._protocol, self._domain, time) + shift) * fields
         extra -= (1 - mixture.rabi) * (values["nu"] - mixture.nu) * partner(fields)
-        own, gradient = energy_and_gradient(mixture, self._domain, fields)
-        return own + self._domain.overlap(fields, extra).real, gradient + extra
+        return energy_and_gradient(mixture, self._domain, fields)[0] + self._domain.overlap(fields, extra).real
 
-    def _damping_rate(self) -> float:
-        """−dW/dt = 2γ ∫ |δW/δψ*|²."""
-        assert self._protocol
-        gradient, gamma = (
-            self._driven(self.fields, self.stepper.time)[1],
-            self._protocol.at(self.stepper.time, self._condensate)["damping"],
-        )
-        return 2 * float(gamma) * self._domain.overlap(gradient, gradient).real
+    def _damping_in_a_step(self, protocol: Protocol) -> float:
+        """Take one step, and return −dW/dt = 2γ/(1 + γ²) ∫ |∂ψ/∂t|² in it.
+
+        Unlike δW/δψ*, the step's own change vanishes once the split steps have come to rest.
+        """
+        before, dt, kinetic = self.fields, self.stepper.dt, self._domain.kinetic
+        gamma = float(values_at(protocol.damping, self.stepper.time + dt / 2))
+        self.stepper.advance(1)
+        # A short wave turns far in a step, and its chord is shorter than its arc.
+        chord = np.sinc(np.minimum(np.sqrt(kinetic * (kinetic + 2)) * dt / (2 * np.pi), 0.5))
+        change = self._domain.to_modes(self.fields - before) / (dt * chord)
+        return 2 * gamma / (1 + gamma**2) * self._domain.overlap(change, change).real
 
     def advance(self, steps: int) -> None:
         while self._protocol and self._protocol.damping and steps:
-            before = self._damping_rate() if math.isnan(self._rate) else self._rate
-            stride = min(steps, _LONGEST_STRIDE, 1 + int(_DAMPING_STRIDE * round(self.stepper.time / self.stepper.dt)))
-            self.stepper.advance(stride)
-            self._rate, steps = self._damping_rate(), steps - stride
-            # The mean of a rate that changes exponentially.
-            steady = min(before, self._rate) <= 0 or math.isclose(before, self._rate, rel_tol=1e-3)
-            self._damped += (
-                stride
-                * self.stepper.dt
-                * ((before + self._rate) / 2 if steady else (before - self._rate) / math.log(before / self._rate))
-            )
+            unmeasured = min(steps - 1, int(_DAMPING_STRIDE * round(self.stepper.time / self.stepper.dt)))
+            self.stepper.advance(unmeasured)
+            before, self._rate = self._rate, self._damping_in_a_step(self._protocol)
+            self._damped += self.stepper.dt * (unmeasured * math.sqrt(before * self._rate) + self._rate)
+            steps -= unmeasured + 1
         self.stepper.advance(steps)
 
     def _scheme_energy(self, fields: Complex, time: float) -> float:
         if self._protocol:
-            return self._driven(fields, time)[0]
+            return self._driven_energy(fields, time)
         if math.isfinite(self.stepper.cap):
             return conserved_energy(self._condensate, self._domain, fields, self.stepper.dt, self.stepper.cap)
         return energy(self._condensate, self._domain, fields)
@@ -141,6 +137,7 @@ class Ledger(Observer):
             "conserved": np.transpose([time, level, first + second]),
             "populations": np.transpose([first, second]),
             "energy_shift": np.array(self._shift),
+            "damping_rate": np.array(self._rate),
         }
 
     def resume(self, record: Mapping[str, Any]) -> None:
@@ -150,4 +147,4 @@ class Ledger(Observer):
             [record["conserved"][:, :2], record["populations"], work[:-1], damped[:-1]]
         ).tolist()
         self.stepper.work, self._damped, self._shift = float(work[-1]), float(damped[-1]), float(record["energy_shift"])
-        self._checked, self._rate = -1, math.nan
+        self._checked, self._rate = -1, float(record.get("damping_rate", 0))

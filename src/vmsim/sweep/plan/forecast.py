@@ -23,6 +23,12 @@ def _grid(job: Job) -> str:
     return "{1}x{0}".format(*grid_shape(job))
 
 
+def _small_job_count(sweep: Sweep, layout: Layout) -> int:
+    """Any other model's portrait is made only if it is asked for by name."""
+    others = sum(task.job is None and task.rule != "portrait" for task in tasks_of(sweep, layout).values())
+    return others + len(layout.portraits())
+
+
 def _size(case: Case) -> str:
     geometry = case.setup.geometry
     return (
@@ -98,7 +104,7 @@ def forecast(sweep: Sweep) -> str:
         [tabulate(rows, headers, disable_numparse=True), _mixtures(sweep), _laboratories(sweep), *_potentials(sweep)],
     )
     costs = [cost(job) for jobs in layout.jobs.values() for job in jobs.values()]
-    small = sum(task.job is None for task in tasks_of(sweep, layout).values())
+    small = _small_job_count(sweep, layout)
     frames = sum(1.5 * film.snapshots for case in sweep.cases.values() for film in case.films.values())
     hours = (sum(job.seconds for job in costs) + small * _SMALL_JOB_SECONDS) / 3600
     disk = sum(job.disk_mb for job in costs) + small * _SMALL_JOB_MB + frames * _FRAME_MB

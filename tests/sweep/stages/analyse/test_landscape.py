@@ -112,6 +112,7 @@ def test_a_tall_trap_is_a_wide_one_turned():
 
 
 @pytest.mark.parametrize(("nu", "g12", "preparation"), [(0.05, 0, "quiet"), (0.012, 0.9, "settled")])
+@pytest.mark.long
 def test_at_strong_coupling(nu, g12, preparation):
     case, _, model = computed(nu, g12, 40, preparation)
     condensate, channel = case.setup.condensate, Channel(40)

@@ -114,6 +114,7 @@ def test_a_twin_that_fails_leaves_an_estimate_that_says_so(tmp_path, monkeypatch
     assert run["seed_error_source"] == "twin failed" and "very roughly" in run["note"].item()
 
 
+@pytest.mark.long
 def test_sodium_swings_ten_times_and_goes_over_the_top(tmp_path):
     case = load_sweep([ROOT / "config" / "sodium.yaml"], {"run": {"duration": "5 s"}}).cases["sodium_det15Hz"]
     run = run_through_stages(case.runs[1], tmp_path, case.setup)

@@ -68,8 +68,8 @@ def test_a_batch_resumes_between_its_shots_or_within_a_long_one(worth_saving, to
 
 def test_a_jittered_shot_is_the_run_with_its_own_values(tmp_path):
     """But for the blur, through which a pinned zero seems about 0.1 ξ off."""
-    jitter = {"detuning": 0.02, "nu": "10 %", "separation_x": 0.5, "centre_y": 0.5}
-    shot = ensemble_of(molecule(100, shots=1, quantum=False, jitter=jitter), tmp_path)[0].isel(shot=0)
+    jitter = {"detuning": 0.05, "nu": "20 %", "separation_x": 2, "centre_y": 1}
+    shot = ensemble_of(molecule(100, shots=1, random_seed=4, quantum=False, jitter=jitter), tmp_path)[0].isel(shot=0)
     change = {name: shot[f"jitter_{name}"].item() for name in jitter}
     own = {"nu": 0.02 * (1 + change["nu"]), "detuning": change["detuning"]}
     own["scenes"] = {
