@@ -8,7 +8,9 @@ INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
 
+# The tests start hundreds of processes, which would each compile the source where Python may not store its bytecode.
 test: .venv/installed
+	$(BIN)/python -m compileall -q src
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
 
 references: .venv/installed

@@ -3,7 +3,6 @@
 import fcntl
 import hashlib
 import inspect
-import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial, wraps
@@ -16,15 +15,10 @@ import pyfftw
 from llvmlite.binding import get_host_cpu_name
 
 from vmsim._support.atomic import replacing
+from vmsim._support.cache_folder import cache_folder
 from vmsim._support.sources import edited_since_import
 
 _MANY_TILES = 16
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get("VMSIM_CACHE"):
-        return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()) / "vmsim"
 
 
 @contextmanager

@@ -124,7 +124,9 @@ def test_the_books_hold_from_a_loud_start_until_all_is_at_rest(damping):
     trap, protocol = Trap(Disc(10)), Protocol(damping=damping)
     start = prepare_scene(MIXTURE, trap, [(1, 1, 0, 2), (1, -1, 0, -2)], preparation="imprinted")
     found = run_scene(MIXTURE, trap, start, 1500, protocol=protocol)
-    assert found["energy"][-1] < 0.01 and found["damped"].values[-1] == pytest.approx(found["energy"].values[0], rel=0.03)
+    assert found["energy"][-1] < 0.01 and found["damped"].values[-1] == pytest.approx(
+        found["energy"].values[0], rel=0.03
+    )
 
 
 def test_the_work_done_is_the_change_of_the_energy():

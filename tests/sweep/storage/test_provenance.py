@@ -28,3 +28,17 @@ def test_a_fingerprint_sees_only_what_code_does(tmp_path, old, new, same):
     (tmp_path / "old.py").write_text(SOURCE, encoding="utf-8")
     (tmp_path / "new.py").write_text(SOURCE.replace(old, new), encoding="utf-8")
     assert (fingerprint(tmp_path / "old.py") == fingerprint(tmp_path / "new.py")) == same
+
+
+def test_a_kept_fingerprint_follows_the_bytes_and_survives_damage(tmp_path, monkeypatch):
+    monkeypatch.setenv("VMSIM_CACHE", str(tmp_path / "cache"))
+
+    def of(name, source):
+        (tmp_path / name).write_text(source, encoding="utf-8")
+        return fingerprint(tmp_path / name)
+
+    first = of("first.py", SOURCE)
+    (kept,) = (tmp_path / "cache").rglob("*.json")
+    assert of("copy.py", SOURCE) == first != of("edited.py", SOURCE.replace("*", "+"))
+    kept.write_text("[1")
+    assert of("after_damage.py", SOURCE) == first

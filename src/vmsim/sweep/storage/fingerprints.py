@@ -2,12 +2,18 @@
 
 import ast
 import hashlib
+import json
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from vmsim._support.atomic import write_text
+from vmsim._support.cache_folder import cache_folder
+
 SOURCE = Path(__file__).parents[3]
+_METHOD = Path(__file__).read_bytes()
 
 
 def digest(value: object) -> str:
@@ -35,17 +41,32 @@ def _meaning(node: Any, imports: list[ast.Import | ast.ImportFrom]) -> Any:
     return type(node).__name__, [field for field in fields if field[1] not in (None, [])]
 
 
-@cache
-def _parsed(file: Path) -> tuple[str, list[tuple[str, str]]]:
-    """The file's fingerprint, and each (module, name) that it imports from vmsim."""
+def _parse(source: bytes, file: Path) -> tuple[str, list[tuple[str, str]]]:
     statements: list[ast.Import | ast.ImportFrom] = []
-    meaning = _meaning(ast.parse(file.read_bytes(), file), statements)
+    meaning = _meaning(ast.parse(source, file), statements)
     imported = [
         (str(statement.module), alias.name) if isinstance(statement, ast.ImportFrom) else (alias.name, "")
         for statement in statements
         for alias in statement.names
     ]
     return digest(meaning), [(module, name) for module, name in imported if module.split(".")[0] == "vmsim"]
+
+
+@cache
+def _parsed(file: Path) -> tuple[str, list[tuple[str, str]]]:
+    """The file's fingerprint, and each (module, name) that it imports from vmsim.
+
+    Both are kept on disk under a hash of the file's bytes, since parsing all of vmsim takes a second at each start.
+    """
+    source = file.read_bytes()
+    name = f"sources/{hashlib.sha256(_METHOD + source).hexdigest()[:32]}.json"
+    with suppress(OSError, RuntimeError, ValueError, TypeError):
+        known, imported = json.loads((cache_folder() / name).read_bytes())
+        return known, [(module, member) for module, member in imported]
+    parsed = _parse(source, file)
+    with suppress(OSError, RuntimeError):
+        write_text(json.dumps(parsed), cache_folder() / name)
+    return parsed
 
 
 def fingerprint(file: Path) -> str:

@@ -67,21 +67,21 @@ def test_a_batch_resumes_between_its_shots_or_within_a_long_one(worth_saving, to
 
 
 def test_a_jittered_shot_is_the_run_with_its_own_values(tmp_path):
-    """But for the blur, through which a pinned zero seems about 0.1 ξ off."""
     jitter = {"detuning": 0.05, "nu": "20 %", "separation_x": 2, "centre_y": 1}
     shot = ensemble_of(molecule(100, shots=1, random_seed=4, quantum=False, jitter=jitter), tmp_path)[0].isel(shot=0)
     change = {name: shot[f"jitter_{name}"].item() for name in jitter}
-    own = {"nu": 0.02 * (1 + change["nu"]), "detuning": change["detuning"]}
+    # The density stays, and with it the unit of energy μ + ν, so μ falls as ν rises.
+    coupling = 0.02 * (1 + change["nu"])
+    mu = 1.02 - coupling
+    own = {"nu": coupling / mu, "detuning": change["detuning"] / mu}
     own["scenes"] = {
         "a": {"molecules": {"distance": 6 + change["separation_x"], "y": change["centre_y"]}, "duration": 100}
     }
-    plain = xr.load_dataset(stored(case_of(SMALL | own).scenes[0].job, scene, tmp_path)).sel(time=shot["time"])
-    assert (
-        np.abs(shot["x"] - plain["x"]).max()
-        < 0.2
-        < 0.5
-        < np.abs(shot["x"].values - shot["noiseless_x"].values[:, ::2]).max()
-    )
+    # Also a shot, so that its vortices are found through the same blur.
+    own["noise"] = {"shots": 1, "quantum": False, "jitter": {"detuning": 1e-12}}
+    steady = ensemble_of(SMALL | own, tmp_path)[0].isel(shot=0)
+    assert np.abs(shot["x"] - steady["x"]).max() < 0.02
+    assert np.abs(shot["x"].values - shot["noiseless_x"].values[:, ::2]).max() > 0.5
 
 
 @pytest.mark.parametrize("trap", [SMALL["trap"], {"shape": "harmonic", "radius": 16}])
