@@ -17,7 +17,7 @@ cases:
     g12: 0.9
     width: 100
     scenes:
-      unbound: {molecules: {distance: 70, angle: 90}, duration: 3000}
+      unbound: {molecules: {distance: 70, angle: 90}, duration: 2500}
     noise: {shots: 30, atoms_per_xi2: 10}
     grid: {refine: false}
 

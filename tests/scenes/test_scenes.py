@@ -171,3 +171,12 @@ def test_a_seed_from_pins_or_a_phase_mask_turns_as_a_quiet_one_does(preparation)
         for way in (preparation, "quiet")
     )
     assert (ours.regime, ours.period) == (quiet.regime, pytest.approx(quiet.period, rel=0.08))
+
+
+@pytest.mark.parametrize(("distance", "noted"), [(6, False), (20, True)])
+def test_a_row_says_when_vortices_part_by_half_the_channel(distance, noted, tmp_path):
+    scenes = {"a": {"molecules": {"distance": distance, "angle": 90}, "duration": 150}}
+    found, row = scene_of({"nu": 1e-3, "width": 28, "scenes": scenes}, tmp_path, grid={"refine": False})
+    assert (
+        ("joined ends" in row["note"]) == noted == bool((found["x"].max("track") - found["x"].min("track") > 28).any())
+    )

@@ -52,6 +52,17 @@ def _trust(setup: Setup, tracks: Tracks, finer: xr.Dataset | None) -> tuple[dict
     )
 
 
+def _round_the_ends(setup: Setup, tracks: Tracks) -> str:
+    """A channel is a closed ribbon, which is no long straight one for vortices that are far apart."""
+    spread = np.fmax.reduce(tracks.x, initial=-np.inf) - np.fmin.reduce(tracks.x, initial=np.inf)
+    if not (far := spread > setup.geometry.repeat / 2).any():
+        return ""
+    return (
+        f"from t = {setup.time(tracks.time[far.argmax()])}, vortices are over half the channel's length apart,"
+        " and feel each other through its joined ends"
+    )
+
+
 def _modelled(setup: Setup, tracks: Tracks, count: int, files: Sequence[str]) -> tuple[np.ndarray, dict[str, Any]]:
     """The model's paths of the first `count` tracks, up to the first event, which it cannot describe."""
     from vmsim.pointvortex.many import ScreenedScene
@@ -113,7 +124,9 @@ def scene_file(
     unexplained = "some vortices came or went for no known cause, so their tracks may be mixed up" * bool(
         row["lost"] + row["found"]
     )
-    row["note"] = "; ".join(filter(None, [row["note"], doubt, unexplained, setup.geometry.caveat]))
+    row["note"] = "; ".join(
+        filter(None, [row["note"], doubt, unexplained, _round_the_ends(setup, tracks), setup.geometry.caveat])
+    )
     dataset = as_dataset(tracks.thinned(every)).merge(
         run[[name for name in _BOOKS if name in run]].drop_attrs(deep=False)
     )
