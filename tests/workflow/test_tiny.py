@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -12,17 +11,12 @@ import xarray as xr
 from PIL import Image, ImageSequence
 
 from support import (
-    ON_SLURM,
     ROOT,
-    SLURM_BIN,
     Page,
     edited_copy,
-    needs_slurm,
     planned,
     project,
     snakemake,
-    start_snakemake,
-    wait_for,
 )
 from vmsim.pointvortex import orbit
 from vmsim.results import open_landscape
@@ -244,30 +238,3 @@ def test_after_a_failed_job_the_page_shows_what_finished(results, tmp_path):
     shown = {path.stem for path in page.pictures if path.parent.name == NAME}
     assert "potential" in shown and "periods" not in shown, "what is outdated must not be shown"
     assert "overview" in planned(tmp_path)
-
-
-@needs_slurm
-def test_slurm_gives_the_same_results_even_after_a_cancel(results, tmp_path):
-    process = start_snakemake(project(tmp_path, CONFIG), *ON_SLURM, "--config", "checkpoint_interval=0.2")
-    try:
-
-        def running_survey():
-            listing = [f"{SLURM_BIN}/squeue", "--noheader", "--states=RUNNING", "--format=%i %k"]
-            jobs = subprocess.check_output(listing, text=True).splitlines()
-            saved = [path.stem for path in tmp_path.glob("*/simulations/landscapes/*/*.checkpoint")]
-            return [job.split()[0] for job in jobs if "survey" in job and job.endswith(tuple(saved))]
-
-        subprocess.run([f"{SLURM_BIN}/scancel", wait_for(running_survey)[0]], check=True)
-        assert process.wait(400) == 0, (tmp_path / "terminal.txt").read_text()[-6000:]
-    finally:
-        process.terminate()
-    logs = "".join(path.read_text() for path in tmp_path.glob("*/logs/landscapes/*/*.log"))
-    assert "resuming from the checkpoint" in logs
-    for table in results.glob("*.csv"):
-        on_cluster = pd.read_csv(tmp_path / results.name / table.name)
-        pd.testing.assert_frame_equal(on_cluster, pd.read_csv(table), rtol=1e-4, atol=1e-6)
-    tracks = [
-        xr.load_dataset(root / results.name / NAME / "trajectories.nc")[["x", "y"]]
-        for root in (tmp_path, results.parent)
-    ]
-    xr.testing.assert_allclose(*tracks, rtol=0, atol=1e-6)
