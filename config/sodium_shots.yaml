@@ -9,7 +9,7 @@ cases:
     trap: {shape: stadium, length: 48 um, width: 28 um}
 
 noise:
-  shots: 60
+  shots: 40
   temperature: 20 nK
   jitter: {detuning: [0 Hz, 3 Hz]} # standard deviations
 

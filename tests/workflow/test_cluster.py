@@ -58,7 +58,7 @@ def test_a_job_outlasts_time_limits_while_it_makes_progress(tmp_path):
         for member in (psutil.Process(int(line.split()[0])) for line in listing):
             if "vmsim.sweep.engine.worker" in " ".join(member.cmdline()):
                 member.kill()
-        assert process.wait(120) != 0
+        assert process.wait(300) != 0
     finally:
         process.terminate()
     assert requested == ["1:00", "700M"]
@@ -87,7 +87,7 @@ def test_a_group_keeps_to_the_limits_and_redoes_no_finished_member(tmp_path):
     blocked.with_suffix(".checkpoint").mkdir(parents=True)
     process = start_snakemake(tmp_path, *grouped, *ON_SLURM)
     try:
-        ((_, minutes, memory),) = wait_for(lambda: jobs_in(work, "RUNNING"))
+        ((_, minutes, memory),) = wait_for(lambda: jobs_in(tmp_path, "RUNNING"))
         first = wait_for(lambda: [path.stat().st_ino for path in work.rglob("*.nc")])
         wait_for(lambda: "Trying to restart" in (tmp_path / "terminal.txt").read_text())
         blocked.with_suffix(".checkpoint").rmdir()

@@ -37,6 +37,27 @@ rule survey:
 
 
 # Not a local rule, since where settling breaks down it surveys quiet molecules instead.
+rule merge_survey:
+    input:
+        _vmsim.inputs("merge_survey"),
+    output:
+        _vmsim.path("simulations/landscapes/{job}.merged"),
+    log:
+        _vmsim.path("logs/landscapes/{job}.log"),
+    wildcard_constraints:
+        job=".+",
+    conda:
+        _vmsim.conda
+    resources:
+        mem_mb=_vmsim.memory("merge_survey"),
+        runtime=_vmsim.runtime("merge_survey"),
+    params:
+        vmsim_job=_vmsim.command,
+        settings=_vmsim.settings("merge_survey"),
+    shell:
+        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("merge_survey")
+
+
 rule landscape:
     input:
         _vmsim.inputs("landscape"),
@@ -46,11 +67,9 @@ rule landscape:
         _vmsim.path("logs/cases/{case}/landscape.log"),
     wildcard_constraints:
         case=_vmsim.one_of("landscape", "case"),
+    localrule: True
     conda:
         _vmsim.conda
-    resources:
-        mem_mb=_vmsim.memory("landscape"),
-        runtime=_vmsim.runtime("landscape"),
     params:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("landscape"),

@@ -1,17 +1,6 @@
-from pathlib import Path
-
-from vmsim.sweep.stages.analyse.landscape import landscape
-from vmsim.sweep.stages.simulate.survey import survey
+from vmsim.sweep.stages.analyse.landscape import warn_of_gaps
 from vmsim.sweep.storage.files import read_dataset, settings_of, write_for_case
-from vmsim.sweep.storage.simulations import keep
 
-
-def quiet_survey():
-    path = Path(task.outputs[0]).parents[1] / task.params["quiet_file"]
-    keep(task.params["quiet"], path, survey, task.checkpoint_interval)
-    return read_dataset(path)
-
-
-setup, parts = task.params["setup"], [read_dataset(path) for path in task.inputs]
-points = landscape(setup, task.params["survey"], parts, quiet_survey)
-write_for_case(points, task.outputs[0], setup, settings_of(parts[0], without=["part"]))
+setup, points = task.params["setup"], read_dataset(task.inputs[0])
+warn_of_gaps(setup, task.params["survey"], points)
+write_for_case(points, task.outputs[0], setup, settings_of(points))

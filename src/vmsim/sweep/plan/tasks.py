@@ -73,6 +73,17 @@ def _case_task(
     )
 
 
+def _merged_survey(layout: Layout, case: Case) -> Task:
+    """Named after the survey, since a case's name is not safe on a cluster's command line."""
+    survey, quiet = case.surveys[0], case.surveys[0].quiet_instead
+    name = survey.name.rpartition("/")[0]
+    params: dict[str, Any] = {"geometry": case.setup.geometry, "survey": survey, "quiet": quiet}
+    params["quiet_file"] = quiet and Path("simulations", quiet.folder, f"{quiet.name}.nc")
+    output = layout.file("simulations", survey.folder, f"{name}.merged")
+    log = layout.file("logs", survey.folder, f"{name}.log")
+    return Task("merge_survey", "merge_survey", [output], log, layout.simulations(case.surveys), params, {"job": name})
+
+
 def _of_molecule(layout: Layout, case: Case) -> Iterator[Task]:
     task, tracks = partial(_case_task, layout, case), {"trajectories": layout.file(case.name, "trajectories.nc")}
     scans = {"fitted": layout.simulation(case.fit_scan), "best": layout.simulation(case.spline_scan)}
@@ -80,16 +91,8 @@ def _of_molecule(layout: Layout, case: Case) -> Iterator[Task]:
     runs = {"runs": layout.simulations(case.runs), "smoothed": layout.simulations(case.smoothed_runs)}
     yield task("trajectory", "trajectories", "trajectories.nc", runs)
     if case.surveys:
-        quiet = case.surveys[0].quiet_instead
-        fallback = {"quiet": quiet, "quiet_file": quiet and Path("simulations", quiet.folder, f"{quiet.name}.nc")}
-        yield task(
-            "landscape",
-            "landscape",
-            "landscape.nc",
-            layout.simulations(case.surveys),
-            survey=case.surveys[0],
-            **fallback,
-        )
+        yield (merged := _merged_survey(layout, case))
+        yield task("landscape", "landscape", "landscape.nc", merged.outputs, survey=case.surveys[0])
     seeds = [run.seed for run in case.runs if run.seed.is_centred]
     # A portrait may be asked for by its file's name, if the case has what its model rests on.
     for model in (name for name in MODELS if name in case.models or name in ("published", "fitted", "spline")):

@@ -27,7 +27,7 @@ def computed(nu, g12, size, preparation="settled"):
 def landscape_of(entry):
     case = resolve_sweep({"cases": {"a": entry}}).cases["a"]
     points = landscape(
-        case.setup,
+        case.setup.geometry,
         case.surveys[0],
         [survey(job) for job in case.surveys],
         lambda: survey(case.surveys[0].quiet_instead),

@@ -45,18 +45,21 @@ def _merged(parts: list[xr.Dataset], geometry: Geometry, *, quiet: bool) -> xr.D
 
 
 def landscape(
-    setup: Setup, job: SurveyJob, parts: list[xr.Dataset], quiet_survey: Callable[[], xr.Dataset]
+    geometry: Geometry, job: SurveyJob, parts: list[xr.Dataset], quiet_survey: Callable[[], xr.Dataset]
 ) -> xr.Dataset:
     """The points that held, with energies measured from the origin. `job` is any of those that made the `parts`.
 
     `quiet_survey` is called only where settling breaks down, and gives the result of `job.quiet_instead`.
     """
-    points = _merged(parts, setup.geometry, quiet=job.quiet)
+    points = _merged(parts, geometry, quiet=job.quiet)
     if job.quiet_instead and not points.attrs["corrected"]:
         log.info("settling breaks down at this coupling, so the corrections are taken from quiet molecules")
-        points = _merged([quiet_survey()], setup.geometry, quiet=True)
+        points = _merged([quiet_survey()], geometry, quiet=True)
+    return points
+
+
+def warn_of_gaps(setup: Setup, job: SurveyJob, points: xr.Dataset) -> None:
     if "interpolation_error" not in points:
         log.warning("case %s has no landscape: too few of its molecules stayed on their pins", setup.name)
     elif (job.quiet or job.settle_time is not None) and not points.attrs["corrected"]:
         log.warning("case %s: the landscape's corrections do not hold here; it uses pinned energies alone", setup.name)
-    return points

@@ -1,0 +1,17 @@
+from pathlib import Path
+
+from vmsim.sweep.stages.analyse.landscape import landscape
+from vmsim.sweep.stages.simulate.survey import survey
+from vmsim.sweep.storage.files import read_dataset, settings_of, write_dataset
+from vmsim.sweep.storage.simulations import keep
+
+
+def quiet_survey():
+    path = Path(task.outputs[0]).parents[2] / task.params["quiet_file"]
+    keep(task.params["quiet"], path, survey, task.checkpoint_interval)
+    return read_dataset(path)
+
+
+parts = [read_dataset(path) for path in task.inputs]
+points = landscape(task.params["geometry"], task.params["survey"], parts, quiet_survey)
+write_dataset(points, task.outputs[0], settings_of(parts[0], without=["part"]))
