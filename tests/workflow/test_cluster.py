@@ -86,10 +86,19 @@ def test_a_group_keeps_to_the_limits_and_redoes_no_finished_member(tmp_path):
     finished, blocked = (work / receipt for receipt in sorted(receipts))
     blocked.with_suffix(".checkpoint").mkdir(parents=True)
     process = start_snakemake(tmp_path, *grouped, *ON_SLURM)
+
+    def restarts():
+        return (tmp_path / "terminal.txt").read_text().count("Trying to restart")
+
     try:
         ((_, minutes, memory),) = wait_for(lambda: jobs_in(tmp_path, "RUNNING"))
-        first = wait_for(lambda: [path.stat().st_ino for path in work.rglob("*.nc")])
-        wait_for(lambda: "Trying to restart" in (tmp_path / "terminal.txt").read_text())
+        wait_for(restarts)
+        # Snakemake orders a group's members as it likes, and the first to fail keeps the rest from starting.
+        if not finished.with_suffix(".nc").exists():
+            blocked.with_suffix(".checkpoint").rename(finished.with_suffix(".checkpoint"))
+            finished, blocked = blocked, finished
+            wait_for(lambda: restarts() > 1)
+        first = [path.stat().st_ino for path in work.rglob("*.nc")]
         blocked.with_suffix(".checkpoint").rmdir()
         assert process.wait(200) == 0, (tmp_path / "terminal.txt").read_text()[-6000:]
     finally:

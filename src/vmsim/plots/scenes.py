@@ -153,7 +153,7 @@ def counts_figure(setup: Setup, scenes: Sequence[xr.Dataset]) -> Figure:
 def strip_figure(setup: Setup, scenes: Sequence[xr.Dataset], runs: Sequence[xr.Dataset]) -> Figure:
     """For each of the `scenes`, whose `runs` hold the frames: a row of densities over one of relative phases."""
     aspect = setup.geometry.box[1] / setup.geometry.box[0]
-    columns = _FRAMES if aspect > 0.4 else 3
+    columns = min([_FRAMES if aspect > 0.4 else 3, *(max(2, run.sizes["snapshot_time"]) for run in runs)])
     figure = style.new_figure(style.PAGE, 1.0 + max(1, len(runs)) * (2 * min(2.2, 5.6 / columns * aspect) + 0.5), setup)
     grid = figure.subplots(2 * max(1, len(runs)), columns, sharex=True, sharey=True)
     if not runs:

@@ -53,6 +53,7 @@ def ensemble_row(setup: Setup, path: str) -> EnsembleRow:
     regimes = (
         "" if "separation_x" not in row and row.get("share_undecided", 0) + row["share_broken"] > 0.999 else regimes
     )
+    regimes = ", ".join(filter(None, [regimes, f"{_share(row, 'share_failed')} failed" * bool(row["share_failed"])]))
     mean, spread = (
         with_error(*(factor * row.get(name + end, math.nan) for end in ("", "_error")))
         for name in ("period_mean", "period_spread")
