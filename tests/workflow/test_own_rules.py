@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import subprocess
+from contextlib import suppress
 
 import pandas as pd
 import psutil
@@ -17,14 +18,17 @@ INCLUDING, MODULES = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "own-ru
 OWN = ["--snakefile", "Snakefile", "--logger", "vmsim"]
 
 
-def workers_of(process):
+def simulating_worker(process):
+    """The one that has a run's log open."""
+
     def found():
-        session = [
-            each
-            for each in psutil.process_iter(["cmdline"])
-            if "vmsim.sweep.engine.worker" in (each.info["cmdline"] or [])
-        ]
-        return [each for each in session if os.getsid(each.pid) == process.pid]
+        for each in psutil.process_iter(["cmdline", "open_files"]):
+            running = any("/logs/runs/" in file.path for file in each.info["open_files"] or [])
+            if running and "vmsim.sweep.engine.worker" in (each.info["cmdline"] or []):
+                with suppress(ProcessLookupError):
+                    if os.getsid(each.pid) == process.pid:
+                        return each
+        return None
 
     return wait_for(found)
 
@@ -113,7 +117,7 @@ def test_a_killed_snakemake_leaves_no_orphan(tmp_path):
 def test_a_killed_job_gets_a_hint(tmp_path):
     process = start_snakemake(project(tmp_path, ENDLESS), "runs")
     try:
-        workers_of(process)[0].send_signal(signal.SIGKILL)
+        simulating_worker(process).send_signal(signal.SIGKILL)
         assert process.wait(60)
     finally:
         process.kill()
