@@ -139,7 +139,7 @@ def of_noise(folder: Path) -> Iterator[list[str]]:
 
     short, long = batch_of(120), batch_of(1000)
     short(1)
-    yield ["50 shots, over 5", f"{short(50) / short(5):.1f}", "≤ 11"]
+    yield ["50 shots, over 5", f"{np.median([short(50) / short(5) for _ in range(3)]):.1f}", "≤ 11"]
     yield ["their peak of memory, over that of 5", f"{peak(50) / peak(5):.2f}", "about 1"]
     if shutil.which("xmds2"):
         condensate, trap = Condensate(0.06), Trap(Disc(36))

@@ -81,6 +81,12 @@ class SceneOptions:
     single: bool = False
 
 
+def _is_calm(vortices: Vortices) -> bool:
+    frame = vortices.latest
+    # The components lie far apart in a third dimension.
+    return len(frame) < 2 or bool(pdist(frame[:, 1:4] * [2 * _CLOSE, 1, 1]).min() > _CLOSE)
+
+
 class SceneRun:
     """Call `evolution.look` until it has finished. With a `record`, it goes on from there, at the given `fields`."""
 
@@ -124,13 +130,10 @@ class SceneRun:
         )
         self._bonds = Bonds(domain, self._vortices)
         observers = ledger, self._vortices, self._bonds, Snapshots(options.snapshots, clock.looks)
-        self.evolution = Evolution(ledger, clock, observers, lambda moment: moment.sample == self._last, self._is_calm)
+        # Neither refers to this run: in a cycle, each shot's arrays would outlive it.
+        last, calm = self._last, partial(_is_calm, self._vortices)
+        self.evolution = Evolution(ledger, clock, observers, lambda moment: moment.sample == last, calm)
         self.evolution.resume(record) if record else self.evolution.begin()
-
-    def _is_calm(self) -> bool:
-        frame = self._vortices.latest
-        # The components lie far apart in a third dimension.
-        return len(frame) < 2 or bool(pdist(frame[:, 1:4] * [2 * _CLOSE, 1, 1]).min() > _CLOSE)
 
     def finish(self) -> None:
         while not self.evolution.finished:

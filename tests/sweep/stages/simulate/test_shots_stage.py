@@ -1,3 +1,4 @@
+import gc
 import json
 import logging
 from functools import partial
@@ -7,6 +8,7 @@ import pytest
 import xarray as xr
 
 from support import ROOT, case_of, ensemble_of, resumed, stored
+from vmsim.gpe import Stepper
 from vmsim.sweep.stages.simulate import shots as stage
 from vmsim.sweep.stages.simulate.scene import scene
 from vmsim.sweep.storage.checkpoints import Checkpoint
@@ -109,3 +111,17 @@ def test_shots_that_finish_no_turn_or_cannot_be_prepared_are_counted(tmp_path):
         "share_unbound"
     ] == pytest.approx(1)
     assert found.sizes["shot"] == row["shots"] == 10 and np.isnan(row["period_mean"]) and "unreachable" in row["note"]
+
+
+def test_no_shots_arrays_wait_for_the_garbage_collector(tmp_path):
+    def steppers():
+        return sum(type(each) is Stepper for each in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = steppers()
+        ensemble_of(molecule(5, shots=4), tmp_path)
+        assert steppers() == before
+    finally:
+        gc.enable()
