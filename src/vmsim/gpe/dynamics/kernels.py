@@ -114,7 +114,7 @@ def _interact_damped(a: Parts, b: Parts, potential: Any, angles: Angles, damping
 
 
 @_inline
-def _driven(a: Parts, b: Parts, twist: Parts, potential: Any, change: Any, terms: Real) -> tuple[Parts, Parts, Any]:
+def _driven(a: Parts, b: Parts, twist: Parts, potential: Any, change: Any, terms: Any) -> tuple[Parts, Parts, Any]:
     """Eight cells after the Rabi mixing and the interactions, and the work that is done on them."""
     keep, mix = (terms[0], terms[1]), (terms[2], terms[3])
     a_kept, b_kept, from_b, from_a = (
@@ -175,6 +175,28 @@ def driven_centred(
     return total(work)
 
 
+@_inline
+def _ramped_pair(one: Complex, other: Complex, potential: Real, terms: Real) -> float:
+    """With no beam and no damping, the mixing is a plain rotation, and only ν and δ do work."""
+    cos, sin, angles = terms[0], terms[3], (terms[4], terms[5], terms[6], terms[7], terms[8], terms[9])
+    imbalance = coherence = 0 * load(one[0], 0)[0]
+    for row in range(len(one)):
+        first, second, own = one[row], other[row], potential[row]
+        for i in range(0, one.shape[1], WIDTH):
+            a, b = load(first, i), load(second, i)
+            a, b = (
+                (cos * a[0] - sin * b[1], cos * a[1] + sin * b[0]),
+                (cos * b[0] - sin * a[1], cos * b[1] + sin * a[0]),
+            )
+            imbalance = imbalance + ((a[0] * a[0] + a[1] * a[1]) - (b[0] * b[0] + b[1] * b[1]))
+            before = a[0] * b[0] + a[1] * b[1]
+            a, b = _interact(a, b, load_reals(own, i), angles)
+            coherence = coherence + (before + a[0] * b[0] + a[1] * b[1])
+            store(first, i, a)
+            store(second, i, b)
+    return terms[12] * total(imbalance) - terms[11] * total(coherence)
+
+
 @_driven_kernel
 def driven_pair(
     one: Complex,
@@ -188,13 +210,20 @@ def driven_pair(
     felt: int,
 ) -> float:
     """The same for two fields."""
+    if not len(across) and not terms[10]:
+        return _ramped_pair(one, other, potential, terms)
     work = zero = 0 * load(one[0], 0)[0]
+    # As a tuple they stay in registers, since no store can change them.
+    own_terms = (
+        terms[0], terms[1], terms[2], terms[3], terms[4], terms[5], terms[6], terms[7], terms[8], terms[9], terms[10],
+        terms[11], terms[12],
+    )  # fmt: skip
     for row in range(len(one)):
         first, second, own = one[row], other[row], potential[row]
         for i in range(0, one.shape[1], WIDTH):
             here = _beams(across, along, 0, felt, first_row + row, i, load_reals(own, i))
             change = _beams(across, along, felt, len(across), first_row + row, i, zero)
-            a, b, done = _driven(load(first, i), load(second, i), (1.0, 0.0), here, change, terms)
+            a, b, done = _driven(load(first, i), load(second, i), (1.0, 0.0), here, change, own_terms)
             store(first, i, a)
             store(second, i, b)
             work = work + done
