@@ -11,6 +11,7 @@ from support import SNAKEMAKE, planned, snakemake
 ONE = "cases: {a: {nu: 5e-3, width: 28}}\n"
 
 
+@pytest.mark.long
 def test_planning_grows_in_proportion_to_the_seeds(tmp_path):
     """By a count of function calls, which unlike a time does not depend on the machine's load."""
 
