@@ -34,6 +34,8 @@ def test_what_the_snakefile_imports_stays_light():
     heavy = {"numba", "scipy", "matplotlib", "xarray", "netCDF4"}
     program = f"import sys, vmsim.cli, vmsim.sweep.engine.rules; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
+    program = "import sys, vmsim.sweep.stages.report.figures; print('scipy.stats' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
     program = "import sys, vmsim.sweep.project; print('pandas' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
     program = "import sys, vmsim.cli, vmsim.sweep.engine.client; print('numpy' in sys.modules)"

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import scipy
 import xarray as xr
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from scipy.stats import binomtest
 
 from vmsim.condensate.setup import Setup
 from vmsim.plots import fields, style
@@ -53,7 +53,8 @@ def unbroken_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
         breaks, total = shots["break_time"].values, shots.sizes["shot"]
         time = np.unique(np.r_[0, breaks[np.isfinite(breaks)], shots["time"].max()])
         counts = total - (breaks <= time[:, None]).sum(axis=1)
-        low, high = np.transpose([binomtest(int(count), total).proportion_ci(0.6827, "wilson") for count in counts])
+        tests = (scipy.stats.binomtest(int(count), total) for count in counts)
+        low, high = np.transpose([test.proportion_ci(0.6827, "wilson") for test in tests])
         panel.step(time, counts / total, where="post", color=colour, label=f"{_label(shots)}, {total:,} shots")
         panel.fill_between(time, low, high, step="post", color=colour, alpha=0.2, lw=0)
         if math.isfinite(noiseless := _row(shots)["noiseless_break_time"]):

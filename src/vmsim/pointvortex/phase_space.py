@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -125,22 +126,23 @@ def separatrices(model: Hamiltonian, points: list[FixedPoint]) -> list[tuple[Fix
         from_saddles = np.hypot(*(places - point).T).min() - 0.9 * nudge
         return float(min(from_saddles, model.margin(*point), model.extent - abs(point[0])))
 
+    @cache
+    def followed(x: float, y: float, sense: float) -> Real:
+        span = 0, 4 * max(model.width, model.extent)
+        path = solve_ivp(heading, span, (x, y), args=(sense,), events=room, dense_output=True, rtol=1e-8, atol=1e-8)
+        return path.sol(np.linspace(0, path.t[-1], 300)).T
+
     room.terminal = True  # type: ignore[attr-defined]
+    # Between mirrors, a branch is the image of one that starts in the first quadrant, with time reversed by each.
+    images = {(i * x, j * y) for x, y in places for i in (1, -1) for j in (1, -1)}
+    mirrored = model.keeps_centred and model.geometry.symmetry.mirrors and images == set(map(tuple, places))
     branches = []
     for saddle, place in zip(saddles, places, strict=True):
         rates, directions = np.linalg.eig(np.array([[0, 1], [-1, 0]]) @ _hessian(model, *place))
         for (rate, direction), side in itertools.product(zip(rates.real, directions.real.T, strict=True), (1, -1)):
-            path = solve_ivp(
-                heading,
-                (0, 4 * max(model.width, model.extent)),
-                place + side * nudge * direction,
-                args=(np.sign(rate),),
-                events=room,
-                dense_output=True,
-                rtol=1e-8,
-                atol=1e-8,
-            )
-            line = path.sol(np.linspace(0, path.t[-1], 300)).T
+            start = place + side * nudge * direction
+            signs = np.copysign(1, start) if mirrored else np.ones(2)
+            line = signs * followed(*np.round(signs * start, 8), np.sign(rate) * signs.prod())
             # A branch that arrives from a saddle has been drawn as the one that leaves it.
             if rate > 0 or np.hypot(*(places - line[-1]).T).min() > nudge:
                 branches.append((saddle, np.vstack([place, line])))

@@ -94,7 +94,8 @@ class Screened(Hamiltonian):
         return extra + walls[:, 0], walls[:, 1:] + np.hstack([pull, -pull]), factor
 
     def _centred(self, x: ArrayLike, y: ArrayLike) -> tuple[Real, tuple[int, ...]]:
-        separations = np.stack(np.broadcast_arrays(x, y), axis=-1)
+        separations = np.empty((*np.broadcast(x, y).shape, 2))
+        separations[..., 0], separations[..., 1] = x, y
         return separations.reshape(-1, 2) @ _CENTRED, separations.shape[:-1]
 
     def total_energy(self, positions: ArrayLike) -> Real:

@@ -59,7 +59,7 @@ class Pins:
         for field in np.unique(owners).tolist():
             pins = np.flatnonzero(owners == field)
             each = [_gaussian(domain, x, y, width) for x, y in positions[pins]]
-            cells = np.unique(np.concatenate([own for own, _ in each]))
+            cells = np.flatnonzero(np.bincount(np.concatenate([own for own, _ in each])))
             table = np.zeros((len(pins), 3, len(cells)))
             for row, (own, values) in zip(table, each, strict=True):
                 row[:, np.searchsorted(cells, own)] = values
@@ -74,7 +74,7 @@ class Pins:
         flat = fields.reshape(len(fields), -1)
         for index, (_, cells, weights, duals, _) in self._supports.items():
             near = flat[index][cells]
-            flat[index][cells] = near - (duals @ near) @ weights
+            flat[index][cells] = near - duals.dot(near).dot(weights)
         return fields
 
     def energy_slopes(self, fields: Complex, gradient: Complex) -> Real:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy.stats import linregress
+import scipy
 
 from vmsim._support.arrays import Real
 from vmsim.molecule.orbits.episodes import JITTER, episodes, turning_points, unwrapped_angle
@@ -43,6 +43,7 @@ def decay_time(time: Real, separation: Real) -> tuple[float, float]:
         # It may have begun, and may end, in mid-swing.
         points = turning_points(angle, JITTER / distance.mean())[1:-1]
         moments, sizes = (time[late][points][1:] + time[late][points][:-1]) / 2, np.abs(np.diff(angle[points]))
-    if len(sizes) < 2 or (fit := linregress(moments, np.log(sizes))).slope * np.ptp(moments) > -_LEAST_CHANGE:
+    fit = scipy.stats.linregress(moments, np.log(sizes)) if len(sizes) > 1 else None
+    if fit is None or fit.slope * np.ptp(moments) > -_LEAST_CHANGE:
         return math.nan, math.nan
     return -1 / fit.slope, fit.stderr / fit.slope**2 if len(sizes) > 2 else math.nan

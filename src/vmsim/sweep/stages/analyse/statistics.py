@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from vmsim._support.arrays import Real
 from vmsim.molecule.orbits.noisy import NOISY_REGIMES
@@ -19,7 +19,7 @@ Statistic = Callable[..., Any]
 
 def share_interval(count: int, total: int) -> tuple[float, float]:
     """Wilson's, which holds at 0 and at 1 too."""
-    low, high = stats.binomtest(count, total).proportion_ci(_ONE_SIGMA, "wilson")
+    low, high = scipy.stats.binomtest(count, total).proportion_ci(_ONE_SIGMA, "wilson")
     return float(low), float(high)
 
 
@@ -40,7 +40,7 @@ def _bootstrapped(statistic: Statistic, *samples: Real) -> tuple[float, float]:
     with warnings.catch_warnings(action="ignore"):
         if not math.isfinite(value := float(statistic(*samples))) or np.isfinite(samples[0]).sum() < 2:
             return value, math.nan
-        draws = stats.bootstrap(
+        draws = scipy.stats.bootstrap(
             samples,
             statistic,
             n_resamples=_RESAMPLES,
