@@ -37,7 +37,9 @@ class LogHandler(LogHandlerBase):
             self._show(details["done"], details["total"])
         elif not (self._compact and (ours or chatter) and record.levelno < logging.WARNING):
             self._stream.write(f"{self._erase}{text}\n" if (text := self.format(record)) not in ("", "None") else "")
-        self._stream.flush()
+        # A dry run may list thousands of jobs, and nobody waits for each.
+        if not (self.common_settings.dryrun and event == "job_info"):
+            self._stream.flush()
 
     def _show(self, done: int, total: int) -> None:
         now, step = time.monotonic(), _STEPS * done // total

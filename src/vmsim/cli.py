@@ -16,7 +16,7 @@ def _job(plan: str, output: str, code: str, threads: int) -> int:
         return run_job(plan, output, code, threads)
     from vmsim.sweep.engine.worker import perform
 
-    perform(plan, output, code, threads, lambda warning: print(f"Warning: {warning}", file=sys.stderr))
+    perform(plan, output, code, threads)
     return 0
 
 

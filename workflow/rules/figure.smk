@@ -5,12 +5,12 @@ rule anatomy:
         _vmsim.path("logs/anatomy/{job}.attempt"),
     wildcard_constraints:
         job=".+",
-    priority: _vmsim.longest_first("anatomy")
+    priority: _vmsim.longest_first
     conda:
         _vmsim.conda
     resources:
-        mem_mb=_vmsim.memory("anatomy"),
-        runtime=_vmsim.runtime("anatomy"),
+        mem_mb=_vmsim.memory,
+        runtime=_vmsim.runtime,
     params:
         vmsim_job=_vmsim.command,
     shell:

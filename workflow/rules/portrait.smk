@@ -5,12 +5,12 @@ rule cores:
         _vmsim.path("logs/cores/{job}.attempt"),
     wildcard_constraints:
         job=".+",
-    priority: _vmsim.longest_first("cores")
+    priority: _vmsim.longest_first
     conda:
         _vmsim.conda
     resources:
-        mem_mb=_vmsim.memory("cores"),
-        runtime=_vmsim.runtime("cores"),
+        mem_mb=_vmsim.memory,
+        runtime=_vmsim.runtime,
     params:
         vmsim_job=_vmsim.command,
     shell:
@@ -24,12 +24,12 @@ rule survey:
         _vmsim.path("logs/landscapes/{job}.attempt"),
     wildcard_constraints:
         job=".+",
-    priority: _vmsim.longest_first("survey")
+    priority: _vmsim.longest_first
     conda:
         _vmsim.conda
     resources:
-        mem_mb=_vmsim.memory("survey"),
-        runtime=_vmsim.runtime("survey"),
+        mem_mb=_vmsim.memory,
+        runtime=_vmsim.runtime,
     params:
         vmsim_job=_vmsim.command,
     shell:
@@ -49,8 +49,8 @@ rule merge_survey:
     conda:
         _vmsim.conda
     resources:
-        mem_mb=_vmsim.memory("merge_survey"),
-        runtime=_vmsim.runtime("merge_survey"),
+        mem_mb=_vmsim.memory,
+        runtime=_vmsim.runtime,
     params:
         vmsim_job=_vmsim.command,
         settings=_vmsim.settings("merge_survey"),

@@ -5,13 +5,13 @@ rule gpe_run:
         _vmsim.path("logs/runs/{job}.attempt"),
     wildcard_constraints:
         job=".+",
-    priority: _vmsim.longest_first("gpe_run")
+    priority: _vmsim.longest_first
     conda:
         _vmsim.conda
     threads: _vmsim.threads
     resources:
-        mem_mb=_vmsim.memory("gpe_run"),
-        runtime=_vmsim.runtime("gpe_run"),
+        mem_mb=_vmsim.memory,
+        runtime=_vmsim.runtime,
     params:
         vmsim_job=_vmsim.command,
     shell:

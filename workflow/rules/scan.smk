@@ -5,12 +5,12 @@ rule scan:
         _vmsim.path("logs/scans/{job}.attempt"),
     wildcard_constraints:
         job=".+",
-    priority: _vmsim.longest_first("scan")
+    priority: _vmsim.longest_first
     conda:
         _vmsim.conda
     resources:
-        mem_mb=_vmsim.memory("scan"),
-        runtime=_vmsim.runtime("scan"),
+        mem_mb=_vmsim.memory,
+        runtime=_vmsim.runtime,
     params:
         vmsim_job=_vmsim.command,
     shell:

@@ -5,13 +5,13 @@ rule scene_run:
         _vmsim.path("logs/scenes/{job}.attempt"),
     wildcard_constraints:
         job=".+",
-    priority: _vmsim.longest_first("scene_run")
+    priority: _vmsim.longest_first
     conda:
         _vmsim.conda
     threads: _vmsim.threads
     resources:
-        mem_mb=_vmsim.memory("scene_run"),
-        runtime=_vmsim.runtime("scene_run"),
+        mem_mb=_vmsim.memory,
+        runtime=_vmsim.runtime,
     params:
         vmsim_job=_vmsim.command,
     shell:

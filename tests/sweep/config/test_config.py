@@ -221,13 +221,15 @@ def test_shipped_configs_are_clean_and_survive_being_resolved(load, path, monkey
 
 def test_resources_grow_with_the_grid_the_duration_and_the_attempt(load):
     small, long, wide = (
-        load(f"cases: {{a: {{nu: 1e-3, width: {width}}}}}\nrun: {{duration: {duration}}}").cases["a"].runs[0]
+        costs.cost(
+            load(f"cases: {{a: {{nu: 1e-3, width: {width}}}}}\nrun: {{duration: {duration}}}").cases["a"].runs[0]
+        )
         for width, duration in ((100, 1e4), (100, 1e6), (800, 1e4))
     )
-    assert costs.runtime_minutes(long, 1) > 10 * costs.runtime_minutes(small, 1) < costs.runtime_minutes(wide, 1)
-    assert costs.memory_mb(wide, 1) > 3 * costs.memory_mb(small, 1)
-    assert costs.runtime_minutes(small, 2) > 1.8 * costs.runtime_minutes(small, 1)
-    assert costs.memory_mb(small, 2) > 1.4 * costs.memory_mb(small, 1)
+    assert long.minutes_to_ask(0) > 10 * small.minutes_to_ask(0) < wide.minutes_to_ask(0)
+    assert wide.mb_to_ask(0) > 3 * small.mb_to_ask(0)
+    assert small.minutes_to_ask(1) > 1.8 * small.minutes_to_ask(0)
+    assert small.mb_to_ask(1) > 1.4 * small.mb_to_ask(0)
 
 
 def test_every_key_is_documented():

@@ -55,8 +55,8 @@ def _new_worker(kind: str, threads: int) -> tuple[socket.socket, int]:
         return ours, os.posix_spawn(sys.executable, command, os.environ | limits)
 
 
-def _answer(worker: tuple[socket.socket, int], request: list) -> str | None:
-    """Why the job failed; empty if it did not, and None if the worker went without a word."""
+def _answer(worker: tuple[socket.socket, int], request: list) -> str:
+    """Why the job failed; empty if it did not. The worker prints where this process would."""
     connection, pid = worker
 
     def pass_on(number: int, _: object) -> None:
@@ -66,31 +66,23 @@ def _answer(worker: tuple[socket.socket, int], request: list) -> str | None:
     for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP:
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, pass_on)
-    with suppress(ConnectionError), connection, connection.makefile(encoding="utf-8") as answers:
-        connection.sendall(json.dumps(request).encode() + b"\n")
-        for kind, text in map(json.loads, answers):
-            if kind == "done":
-                return text
-            print("\r\x1b[K" * sys.stderr.isatty() + f"Warning: {text}", file=sys.stderr, flush=True)
-    return None
+    with suppress(ConnectionError, ValueError), connection:
+        socket.send_fds(connection, [json.dumps(request).encode()], [1, 2])
+        return json.loads(connection.makefile().readline())
+    return (
+        "its process was killed, most likely for lack of memory. Run fewer jobs at once, or raise limits.memory or the "
+        "rule's mem_mb; `vmsim check` estimates the need"
+    )
 
 
 def run_job(plan: str, output: str, code: str, threads: int) -> int:
     """Returns the exit code."""
     # Figures have workers of their own, so that no process holds both numba and matplotlib.
     kind = f"{'draws' if output.endswith(('.png', '.gif')) else 'solves'}-{threads}-"
-    request, idle = (
-        [os.getcwd(), plan, output, code, threads],
-        os.environ.get(WARM) and _idle_worker(os.environ[POOL], kind),
-    )
-    failure = _answer(idle, request) if idle else "stale"
-    if failure == "stale":
+    request = [os.getcwd(), plan, output, code, threads]
+    idle = os.environ.get(WARM) and _idle_worker(os.environ[POOL], kind)
+    if not idle or (failure := _answer(idle, request)) == "stale":
         failure = _answer(_new_worker(kind, threads), request)
-    if failure is None:
-        failure = (
-            "its process was killed, most likely for lack of memory. Run fewer jobs at once, or raise limits.memory "
-            "or the rule's mem_mb; `vmsim check` estimates the need"
-        )
     if failure:
-        print(f"{output.replace('.done', '.nc')} was not made: {failure}", file=sys.stderr)
+        print(f"{output[:-5] + '.nc' if output.endswith('.done') else output} was not made: {failure}", file=sys.stderr)
     return int(bool(failure))

@@ -21,9 +21,9 @@ from vmsim._support.atomic import set_aside
 from vmsim._support.netcdf import DamagedFileError, switch_off_locks
 from vmsim._support.sources import edited_since_import
 from vmsim.sweep.engine.client import POOL, WARM
-from vmsim.sweep.engine.frozen import thaw
 from vmsim.sweep.engine.slots import refusal_of
 from vmsim.sweep.engine.stock import write_receipt
+from vmsim.sweep.plan.frozen import thaw
 from vmsim.sweep.storage.fingerprints import script_fingerprint
 from vmsim.sweep.storage.logs import log, logging_to
 from vmsim.sweep.storage.recipes import Record
@@ -32,21 +32,20 @@ from vmsim.sweep.storage.usage import recording_usage
 _PRELOADED = {"solves": "vmsim.sweep.stages.simulate.run", "draws": "vmsim.sweep.stages.report.figures"}
 
 
-def perform(plan_file: str, output: str, code: str, threads: int, warn: Callable[[str], None]) -> None:
+def perform(plan_file: str, output: str, code: str, threads: int) -> None:
     switch_off_locks()
     plan = thaw(plan_file)
     if (name := output.removeprefix(plan.prefix)) not in plan.tasks:
         raise ValueError("this sweep has no such file; move its files with the key `results`, or a module's `prefix`")
-    task = replace(plan.tasks[name], threads=threads)
+    task = replace(plan.tasks[name], threads=threads, checkpoint_interval=plan.sweep.checkpoint_interval)
     # Snakemake deletes the log that it knows of before each attempt, so a simulation keeps another of them all.
     logs = [task.log, *[task.log.removesuffix("log") + "attempt"] * bool(task.job)]
     record, usage = Record(plan.layout.root, task.outputs), recording_usage(Path(task.log).with_suffix(".tsv"))
     with chdir(plan.prefix or "."):
-        stored = Path(plan.layout.root, task.params.get("quiet_file") or "-") if not task.job else Path(task.outputs[0])
-        if os.environ.get(POOL) == "" and refusal_of(stored).exists():
-            raise RuntimeError(refusal_of(stored).read_text(encoding="utf-8"))
+        if os.environ.get(POOL) == "" and refusal_of(task).exists():
+            raise RuntimeError(refusal_of(task).read_text(encoding="utf-8"))
         record.path.unlink(missing_ok=True)
-        with logging_to(logs, warn), usage if task.job else nullcontext():
+        with logging_to(logs), usage if task.job else nullcontext():
             try:
                 runpy.run_path(str(task.script_file), {"task": task})
             except Exception as error:
@@ -75,16 +74,18 @@ def _stop_at_the_end_of(descriptor: int, still: Callable[[], bool]) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _outcome(connection: socket.socket, send: Callable[[str, str], None], *, first: bool) -> str:
-    with connection.makefile(encoding="utf-8") as requests:
-        folder, *request = json.loads(requests.readline())
+def _outcome(connection: socket.socket, *, first: bool) -> str:
+    request, streams, *_ = socket.recv_fds(connection, 2**16, 2)
+    for number, stream in enumerate(streams, 1):
+        os.dup2(stream, number)
+        os.close(stream)
     if edited_since_import() and not first:
         return "stale"
-    finished = threading.Event()
+    (folder, *job), finished = json.loads(request), threading.Event()
     _stop_at_the_end_of(os.dup(connection.fileno()), lambda: not finished.is_set())
     try:
         with chdir(folder):
-            perform(*request, lambda warning: send("warning", warning))  # type: ignore[call-arg]
+            perform(*job)
     except SystemExit:
         return "it was told to stop"
     except Exception as error:
@@ -96,16 +97,14 @@ def _outcome(connection: socket.socket, send: Callable[[str, str], None], *, fir
 
 def serve(kind: str, connection: socket.socket) -> None:
     """Answer on `connection`, and then for as long as the pool is warm, on a socket there."""
-    pool, first = Path(os.environ[POOL]), True
+    pool, name, loaded, door = Path(os.environ[POOL]), f"{kind}{os.getpid()}", 0, None
 
-    def send(topic: str, text: str) -> None:
-        # A job still saves its work when its client has gone.
-        with suppress(OSError):
-            connection.sendall(json.dumps([topic, text]).encode() + b"\n")
-
-    def stop(*_: object) -> None:
-        send("done", "it was told to stop")
-        os._exit(1)
+    def answer(failure: str, *, last: bool = True) -> None:
+        with suppress(OSError), connection:
+            connection.sendall(json.dumps(failure).encode() + b"\n")
+        # Everything is written, and tearing down the imports would take half a second.
+        if last:
+            os._exit(0)
 
     def clear_pool() -> bool:
         shutil.rmtree(pool, ignore_errors=True)
@@ -113,11 +112,12 @@ def serve(kind: str, connection: socket.socket) -> None:
 
     for number in signal.SIGTERM, signal.SIGINT:
         if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, stop)
-    with suppress(OSError):
+            signal.signal(number, lambda *_: answer("it was told to stop"))
+    # A cluster's job has no pool, and a container may not see it.
+    if pool.is_absolute() and (pool / "owner").is_fifo():
         os.set_blocking(owner := os.open(pool / "owner", os.O_RDONLY | os.O_NONBLOCK), True)
         _stop_at_the_end_of(owner, clear_pool)
-    # What is loaded now lives as long as the worker, and the collector would spend a third of the time on it.
+    # The collector would spend a third of the time on what imports leave, which lives as long as the worker.
     gc.disable()
     # A fault in it shows again when a task imports it, with that task's log to hold it.
     with suppress(Exception):
@@ -125,25 +125,22 @@ def serve(kind: str, connection: socket.socket) -> None:
         importlib.import_module(_PRELOADED[kind.split("-")[0]])
     gc.freeze()
     gc.enable()
-    while not (failure := _outcome(connection, send, first=first)) and os.environ[WARM]:
-        with socket.socket(socket.AF_UNIX) as door:
-            try:
-                door.bind(str(pool / f"new-{os.getpid()}"))
-                door.listen()
-                (pool / f"new-{os.getpid()}").rename(pool / f"{kind}{os.getpid()}")
-            except OSError:
-                break
-            send("done", "")
-            connection.close()
-            # So that one job's leavings do not add to the next one's peak. Only the GNU C library can do the second.
-            gc.collect()
-            with suppress(OSError, AttributeError):
-                ctypes.CDLL(None).malloc_trim(0)
-            connection, first = door.accept()[0], False
-    send("done", failure)
+    while not (failure := _outcome(connection, first=not door)) and os.environ[WARM]:
+        try:
+            door = door or socket.create_server(str(pool / f"busy-{name}"), family=socket.AF_UNIX)
+            (pool / f"busy-{name}").rename(pool / name)
+        except OSError:
+            break
+        answer("", last=False)
+        # So that one job's leavings do not add to the next one's peak. Only the GNU C library can trim its heap.
+        gc.collect()
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL(None).malloc_trim(0)
+        if loaded < (loaded := len(sys.modules)):
+            gc.freeze()
+        connection = door.accept()[0]
+    answer(failure)
 
 
 if __name__ == "__main__":
     serve(sys.argv[1], socket.socket(fileno=int(sys.argv[2])))
-    # Everything is written, and tearing down the imports would take half a second.
-    os._exit(0)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from vmsim.condensate.protocol import Protocol, extremes_of
@@ -28,12 +29,22 @@ _FIELDS_HELD, _FIELDS_HELD_QUIET = 30, 100
 # For each vortex and unit of time.
 _TRACK_MB = 1.5e-5
 _SEEDING_ATTEMPTS, _SETTLE_STEPS_PER_TIME = 4, 3.3
+# Thousands of seeds may have the same.
+_shared_clock = lru_cache(maxsize=32)(clock_for)
 
 
 class Cost(NamedTuple):
     seconds: float
     memory_mb: float
     disk_mb: float
+
+    def minutes_to_ask(self, retries: int) -> int:
+        """With room for a slower node or orbit. A retry gets twice as long, and resumes from its checkpoint."""
+        return math.ceil((5 + 4 * self.seconds / 60) * 2 ** min(retries, 30))
+
+    def mb_to_ask(self, retries: int) -> int:
+        """With room for a run to refine its grid. A retry gets half as much again."""
+        return math.ceil((_START_MB + 2.5 * (self.memory_mb - _START_MB) + 300) * 1.5**retries)
 
 
 def grid_shape(job: Job) -> tuple[int, int]:
@@ -49,7 +60,7 @@ def time_step(job: RunJob | SceneJob) -> float:
         limit = longest_step(job.condensate, job.geometry, job.grid_shape, extremes)
         return scene_clock(limit, job.duration, job.sample_interval, job.dt, SCENE_INTERVAL).dt
     options: dict[str, Any] = {"interval": job.sample_interval, "dt": job.dt, "extremes": extremes}
-    return clock_for(job.condensate, job.geometry, job.grid_shape, **options).dt
+    return (clock_for if extremes else _shared_clock)(job.condensate, job.geometry, job.grid_shape, **options).dt
 
 
 def typical_duration(job: RunJob) -> float:
@@ -123,13 +134,3 @@ def cost(job: Job) -> Cost:
         rate, disk = 2 * _MINIMUM_SECONDS, 3 * cells * 8e-6
     seconds = _START_SECONDS + rate * cells * max(1.0, math.log2(cells) / 15) ** 2
     return Cost(seconds, _START_MB + held * cells * 16e-6 + 4 * disk, disk)
-
-
-def runtime_minutes(job: Job, attempt: int) -> int:
-    """With room for a slower node or orbit. A retry gets twice as long, and resumes from its checkpoint."""
-    return math.ceil((5 + 4 * cost(job).seconds / 60) * 2 ** min(attempt - 1, 30))
-
-
-def memory_mb(job: Job, attempt: int) -> int:
-    """With room for a run to refine its grid. A retry gets half as much again."""
-    return math.ceil((_START_MB + 2.5 * (cost(job).memory_mb - _START_MB) + 300) * 1.5 ** (attempt - 1))

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from vmsim._support.project_files import project_folder
+from vmsim.sweep.jobs import costs
 from vmsim.sweep.jobs.kinds import Job, ShotsJob
 from vmsim.sweep.models import MODELS
 from vmsim.sweep.plan.cases import Case
@@ -44,6 +45,15 @@ class Task:
         return [path for group in groups for path in ([group] if isinstance(group, str) else group)]
 
     @property
+    def simulated(self) -> Job:
+        """Its `job`; or for the merging of a survey, the most that it may have to simulate."""
+        return self.job or self.params["quiet"] or self.params["survey"]
+
+    @cached_property
+    def cost(self) -> costs.Cost:
+        return costs.cost(self.simulated)
+
+    @property
     def script_file(self) -> Path:
         return project_folder() / "workflow" / "scripts" / f"{self.script}.py"
 
@@ -54,11 +64,12 @@ class Task:
 
 
 def _simulations(layout: Layout) -> Iterator[Task]:
+    threads = {job.name: case.sections.run.threads for case in layout.cases.values() for job in case.jobs}
     for folder, jobs in layout.jobs.items():
         for name, job in jobs.items():
             log = layout.file("logs", folder, f"{name}.log")
             files = [layout.simulation(job.noiseless)] if isinstance(job, ShotsJob) else []
-            yield Task(job.rule, job.stage, [layout.simulation(job)], log, files, wildcards={"job": name}, job=job)
+            yield Task(job.rule, job.stage, [layout.simulation(job)], log, files, {}, {"job": name}, job, threads[name])
 
 
 def _case_task(

@@ -6,6 +6,7 @@ import io
 import signal
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from types import FrameType
 from typing import Any, Self
@@ -22,6 +23,16 @@ _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
 def checkpoint_of(output: str | Path) -> Path:
     return Path(output).with_suffix(".checkpoint")
+
+
+def last_saved(output: Path) -> int:
+    """When the job last wrote its checkpoint or its `output`, in ns; 0 if never. It saves only after advancing."""
+    latest = 0
+    for path in output, checkpoint_of(output):
+        # Opening, unlike asking for the date, gets past an NFS client's cache.
+        with suppress(OSError), path.open("rb"):
+            latest = max(latest, path.stat().st_mtime_ns)
+    return latest
 
 
 def _read(path: Path) -> dict[str, Any] | None:

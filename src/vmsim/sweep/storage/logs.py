@@ -1,9 +1,10 @@
 """A job's log file, and its progress."""
 
 import logging
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from pathlib import Path
 
@@ -11,23 +12,21 @@ log = logging.getLogger("vmsim")
 
 
 class _Warnings(logging.Handler):
-    def __init__(self, warn: Callable[[str], None]) -> None:
-        super().__init__(logging.WARNING)
-        self._warn = warn
-
     def emit(self, record: logging.LogRecord) -> None:
-        self._warn(record.getMessage())
+        # It takes the place of the line of progress. A job still saves its work when its terminal has gone.
+        with suppress(OSError):
+            print("\r\x1b[K" * sys.stderr.isatty() + f"Warning: {record.getMessage()}", file=sys.stderr, flush=True)
 
 
 @contextmanager
-def logging_to(paths: Iterable[str], warn: Callable[[str], None]) -> Iterator[None]:
-    """Everything is added to the files, after what earlier attempts wrote. Warnings also go to `warn`."""
+def logging_to(paths: Iterable[str]) -> Iterator[None]:
+    """Everything is added to the files, after what earlier attempts wrote. Warnings also go to the terminal."""
     files = []
     for path in paths:
         Path(path).parent.mkdir(parents=True, exist_ok=True)
         files.append(logging.FileHandler(path, encoding="utf-8"))
         files[-1].setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-    log.handlers, log.propagate = [*files, _Warnings(warn)], False
+    log.handlers, log.propagate = [*files, _Warnings(logging.WARNING)], False
     log.setLevel(logging.INFO)
     try:
         yield
