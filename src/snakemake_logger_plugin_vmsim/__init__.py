@@ -11,7 +11,7 @@ _BAR = 24
 # Where the line cannot be redrawn, it is printed this many times, and otherwise after so many seconds.
 _STEPS, _LONGEST_SILENCE = 20, 600
 _HIDDEN_EVENTS = ("job_started", "job_finished", "run_info", "resources_info", "group_info")
-_HIDDEN_MESSAGES = ("Select jobs to execute", "Using shell", "Provided ", "Conda environments: ignored")
+_HIDDEN_MESSAGES = ("Select jobs to execute", "Using shell", "Provided ", "Conda environments: ignored", "Activating ")
 
 
 class LogHandler(LogHandlerBase):

@@ -2,8 +2,10 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
+import sys
 from contextlib import suppress
 
 import pandas as pd
@@ -15,6 +17,7 @@ from support import ROOT, project, snakemake, start_snakemake, wait_for
 CONFIG = "cases: {a: {nu: 0.01, width: 16}}\nscan: {box: 20}\nseeds: {separation_y: 5}\n"
 ENDLESS = CONFIG + "run: {duration: 3e7}\n"
 INCLUDING, MODULES = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "own-rules.md").read_text("utf-8"), re.DOTALL)
+CHANGED = "use rule orbits from weak as weak_orbits with:\n    "
 OWN = ["--snakefile", "Snakefile", "--logger", "vmsim"]
 
 
@@ -57,6 +60,21 @@ def test_as_a_module(tmp_path):
     assert "Nothing to be done" in snakemake(tmp_path, *OWN).stdout
 
 
+@pytest.mark.parametrize(
+    ("snakefile", "target", "words"),
+    [
+        (MODULES.replace('prefix: "weak"', 'replace_prefix: {"results": "weak/new"}'), "weak_runs", "with `prefix`"),
+        (MODULES + CHANGED + 'input: "Snakefile"', "weak_orbits", "`input:` cannot be replaced"),
+        (MODULES + CHANGED + 'output: "mine.csv"', "weak_orbits", "makes no mine.csv"),
+    ],
+    ids=["prefix", "input", "output"],
+)
+def test_a_modules_files_cannot_be_changed_behind_its_back(tmp_path, snakefile, target, words):
+    (tmp_path / "Snakefile").write_text(snakefile)
+    done = snakemake(tmp_path, target, "--dry-run", *OWN, check=False)
+    assert done.returncode and words in done.stdout, done.stdout
+
+
 def test_it_passes_snakemakes_linter():
     assert "Congratulations" in snakemake(ROOT, "--lint").stdout
 
@@ -88,6 +106,10 @@ def test_a_failed_jobs_command_can_be_pasted_into_a_terminal(tmp_path):
     obstacle.rmdir()
     subprocess.run(["bash", "-c", command], cwd=tmp_path, check=True)
     assert (tmp_path / receipt).with_suffix(".nc").exists()
+    # As on a cluster, which has no pool of workers. The project's folder must not be taken for one.
+    (tmp_path / "owner").touch()
+    subprocess.run(["bash", "-c", command], cwd=tmp_path, check=True, env=os.environ | {"VMSIM_POOL": ""})
+    assert (tmp_path / "owner").exists()
 
 
 def test_a_container_gets_the_job(tmp_path):
@@ -101,6 +123,25 @@ def test_a_container_gets_the_job(tmp_path):
     (project(tmp_path, CONFIG) / "Snakefile").write_text('container: "image.sif"\n' + INCLUDING)
     snakemake(tmp_path, "runs", *OWN, "--sdm", "apptainer", env={"PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}"})
     assert re.search(r"image\.sif .* vmsim job .*x0_y5_c0\.done", (tmp_path / "seen.txt").read_text())
+
+
+@pytest.mark.long
+@pytest.mark.skipif(not shutil.which("apptainer"), reason="it needs Apptainer")
+def test_a_real_container(tmp_path):
+    """The image is an empty folder, into which this machine's programs are bound. Only it has a cache of its own."""
+    image, shared = tmp_path / "image", {"/usr", sys.prefix, sys.base_prefix, str(ROOT)}
+    (image / ".singularity.d" / "env").mkdir(parents=True)
+    (image / ".singularity.d" / "env" / "90-environment.sh").write_text(
+        f"export PATH={sys.prefix}/bin:/usr/bin VMSIM_CACHE={tmp_path}/inside\n"
+    )
+    for name in "bin", "lib", "lib64":
+        (image / name).symlink_to(f"usr/{name}")
+    (project(tmp_path, CONFIG) / "Snakefile").write_text(f'container: "{image}"\n' + INCLUDING)
+    flags = [*OWN, "--sdm", "apptainer", f"--apptainer-args=--no-privs --bind {','.join(sorted(shared))}"]
+    snakemake(tmp_path, "trajectories", *flags)
+    assert list(pd.read_csv(tmp_path / "results" / "orbits.csv")["regime"]) == ["clockwise"]
+    assert list(tmp_path.glob("inside/*.wisdom"))
+    assert "Nothing to be done" in snakemake(tmp_path, "trajectories", *flags).stdout
 
 
 def test_a_killed_snakemake_leaves_no_orphan(tmp_path):

@@ -63,11 +63,8 @@ class Call:
         if not self.plan.sweep.limits.runtime or not self._workflow.is_main_process or self._workflow.local_exec:
             return attempt - 1
         if task.rule not in self._slots:
-            self._slots[task.rule] = Slots(self._rule(task.rule), self.plan, logger.warning)
+            self._slots[task.rule] = Slots(getattr(self._rules, task.rule).rule, self.plan, logger.warning)
         return self._slots[task.rule].failures(task, attempt)
-
-    def _rule(self, name: str) -> Any:
-        return getattr(self._rules, name).rule
 
     def _take_stock(self) -> str:
         workflow, plan = self._workflow, self.plan
@@ -93,13 +90,14 @@ class Call:
     def _heed_flags(self) -> None:
         """Those that force jobs, and those that group them."""
         workflow, plan, wishes = self._workflow, self.plan, self._workflow.dag_settings
+        rules = {name: getattr(self._rules, name).rule for name in plan.codes}
         forced = {*map(str, wishes.forcerun), *(wishes.targets if wishes.forcetargets else ())}
         for name, task in plan.tasks.items():
-            names = self._rule(task.rule).name, *(plan.prefix + path for path in (name, *task.outputs))
+            names = rules[task.rule].name, *(plan.prefix + path for path in (name, *task.outputs))
             if wishes.forceall or forced.intersection(names):
                 plan.tasks[name] = replace(task, not_before=time.time())
         for rule in plan.codes if not workflow.local_exec else ():
-            size = workflow.group_settings.group_components.get(self._rule(rule).group, 1)
+            size = workflow.group_settings.group_components.get(rules[rule].group, 1)
             at_once = min(size, workflow.resource_settings.cores or size)
             plan.shares[rule] = size if "mem_mb" in workflow.global_resources else math.ceil(size / at_once), at_once
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from vmsim.sweep.engine.call import Call
 from vmsim.sweep.engine.client import PROGRAM
+from vmsim.sweep.engine.stock import ticket_of
 from vmsim.sweep.plan.captions import caption
 from vmsim.sweep.plan.tasks import Task
 
@@ -66,10 +67,13 @@ class Rules:
         return lambda wildcards: self._plan.recipes[self._task(wildcards, rule).declared].settings
 
     @_for_each_job
-    def command(self, wildcards: Any, threads: int) -> str:
+    def command(self, wildcards: Any, input: list[str], output: list[str], threads: int) -> str:
         """Its plan differs from call to call, but Snakemake reruns no job for a parameter that takes `threads`."""
+        plan_file, task = self._call.begin(), self._plan.task_for(output[0])
+        if not task.job and self._plan.prefix + str(ticket_of(task)) not in input:
+            raise ValueError(f"{output[0]} is made from the files that vmsim plans, so its `input:` cannot be replaced")
         program = ["vmsim"] if self._call.is_isolated else PROGRAM
-        return shlex.join([*program, "job", "--plan", self._call.begin(), *["--threads", str(threads)] * (threads > 1)])
+        return shlex.join([*program, "job", "--plan", plan_file, *["--threads", str(threads)] * (threads > 1)])
 
     def code(self, rule: str) -> str:
         return self._plan.codes.get(rule, "released")

@@ -53,8 +53,7 @@ class Slots:
             elif course.failures > self._retries:
                 reason = (
                     f"it made no progress in its last slot, of at most {self._plan.sweep.limits.runtime} min, and is "
-                    f"given up. Raise limits.runtime or limits.memory, unless {task.log} shows another cause. Its "
-                    "checkpoint is kept"
+                    f"given up, with its checkpoint kept. Raise `limits`, unless {task.log} shows another cause"
                 )
                 write_text(reason, refusal)
                 self._tell(f"{name}: {reason}")

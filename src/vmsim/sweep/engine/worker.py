@@ -35,9 +35,7 @@ _PRELOADED = {"solves": "vmsim.sweep.stages.simulate.run", "draws": "vmsim.sweep
 def perform(plan_file: str, output: str, code: str, threads: int) -> None:
     switch_off_locks()
     plan = thaw(plan_file)
-    if (name := output.removeprefix(plan.prefix)) not in plan.tasks:
-        raise ValueError("this sweep has no such file; move its files with the key `results`, or a module's `prefix`")
-    task = replace(plan.tasks[name], threads=threads, checkpoint_interval=plan.sweep.checkpoint_interval)
+    task = replace(plan.task_for(output), threads=threads, checkpoint_interval=plan.sweep.checkpoint_interval)
     # Snakemake deletes the log that it knows of before each attempt, so a simulation keeps another of them all.
     logs = [task.log, *[task.log.removesuffix("log") + "attempt"] * bool(task.job)]
     record, usage = Record(plan.layout.root, task.outputs), recording_usage(Path(task.log).with_suffix(".tsv"))
@@ -58,7 +56,7 @@ def perform(plan_file: str, output: str, code: str, threads: int) -> None:
             write_receipt(task)
             Path(logs[1]).unlink()
         elif code == script_fingerprint(task.script_file) and not edited_since_import():
-            record.write(plan.recipes[name])
+            record.write(plan.recipes[task.declared])
 
 
 def _stop_at_the_end_of(descriptor: int, still: Callable[[], bool]) -> None:
@@ -125,7 +123,7 @@ def serve(kind: str, connection: socket.socket) -> None:
         importlib.import_module(_PRELOADED[kind.split("-")[0]])
     gc.freeze()
     gc.enable()
-    while not (failure := _outcome(connection, first=not door)) and os.environ[WARM]:
+    while not (failure := _outcome(connection, first=not door)) and os.environ.get(WARM):
         try:
             door = door or socket.create_server(str(pool / f"busy-{name}"), family=socket.AF_UNIX)
             (pool / f"busy-{name}").rename(pool / name)

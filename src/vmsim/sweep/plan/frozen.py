@@ -37,6 +37,11 @@ class Frozen:
     # A module's prefix, under which all the paths lie.
     prefix: str = ""
 
+    def task_for(self, output: str) -> Task:
+        if (task := self.tasks.get(output.removeprefix(self.prefix))) is None:
+            raise ValueError(f"this sweep makes no {output}; move files with the key `results` or a module's `prefix`")
+        return task
+
     def minutes(self, task: Task, attempt: int) -> int:
         """What the task asks of a cluster. The members of a group share the sweep's limits."""
         in_turn, _ = self.shares.get(task.rule, (1, 1))
