@@ -116,10 +116,13 @@ def project(folder, config):
     return folder
 
 
-def edited_copy(folder, additions):
-    """The environment in which vmsim is a newly installed copy, with text added to some of its modules."""
+def edited_copy(folder, additions, copy=shutil.copy2):
+    """The environment in which vmsim is a copy, with text added to some of its modules.
+
+    The others keep their dates, and so their bytecode and kernels, unless `copy` gives them new ones as pip does.
+    """
     for part in "src", "workflow":
-        shutil.copytree(ROOT / part, folder / "copy" / part, copy_function=shutil.copy)
+        shutil.copytree(ROOT / part, folder / "copy" / part, copy_function=copy)
     for module, text in additions.items():
         with (folder / "copy" / "src" / "vmsim" / f"{module}.py").open("r+", encoding="utf-8") as source:
             source.write("\n" if source.read() else "")

@@ -119,6 +119,7 @@ SHORT = {
         if "period" in known and not name.startswith("harmonic")
     ],
 )
+@pytest.mark.long
 def test_reference_periods(name):
     known, verdict = TRACKS[name], orbit_of(name).verdict
     tolerance = 0.15 if known["case"]["g12"] > 0.5 else 0.045
@@ -147,6 +148,7 @@ def test_they_mend_it_to_six_per_cent():
     assert abs(pendulum_errors()[1]) < 0.06
 
 
+@pytest.mark.long
 def test_a_disc_is_regular_and_a_stadium_can_be_chaotic(monkeypatch):
     monkeypatch.setattr("vmsim.pointvortex.billiards._COMPANIONS", 0)
     start = molecule_positions((0, 13.4), centre_x=4)

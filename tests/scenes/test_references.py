@@ -23,7 +23,12 @@ OUTCOMES = {
 }
 
 
-@pytest.mark.parametrize("name", SCENES)
+QUICK = "exchange", "long_wall", "imprinted", "stirred", "coupling_ramp"
+
+
+@pytest.mark.parametrize(
+    "name", [name if name in QUICK else pytest.param(name, marks=pytest.mark.long) for name in SCENES]
+)
 def test_every_vortex_is_where_the_reference_has_it(name, tmp_path):
     found, row = scene_of(SCENES[name]["case"], tmp_path, grid={"spacing": 0.625, "refine": False})
     frames = reference(f"scenes/{name}").groupby("time")

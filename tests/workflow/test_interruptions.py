@@ -8,7 +8,7 @@ from support import snakemake, start_snakemake, wait_for
 CONFIG = """
 cases: {a: {nu: 5e-3, width: 28}}
 seeds: {separation_y: 9}
-run: {duration: 24000}
+run: {duration: 12000}
 grid: {spacing: 0.7}
 """
 RUN = ["runs", "--configfile", "run.yaml"]
@@ -57,7 +57,7 @@ def test_the_same_command_carries_on_after_kill_and_ctrl_c(tmp_path):
 
 
 def test_a_run_takes_no_more_threads_than_it_is_given(tmp_path):
-    (tmp_path / "run.yaml").write_text(CONFIG.replace("duration: 24000", "duration: 10, threads: 8"))
+    (tmp_path / "run.yaml").write_text(CONFIG.replace("duration: 12000", "duration: 10, threads: 8"))
     snakemake(tmp_path, *RUN)
     (log,) = tmp_path.glob("results/logs/runs/*/*.log")
     assert "threads = 2" in log.read_text()

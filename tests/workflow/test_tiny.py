@@ -192,7 +192,7 @@ def test_a_reinstall_or_a_comment_reruns_nothing(folder, tmp_path):
     remarks = dict.fromkeys(
         ["condensate/mixture", "gpe/statics/minimise", "plots/style"], '# A comment.\n\n"""And prose."""\n'
     )
-    assert planned(folder, env=edited_copy(tmp_path, remarks)) == {}
+    assert planned(folder, env=edited_copy(tmp_path, remarks, shutil.copy)) == {}
 
 
 def test_a_copy_without_snakemakes_records_follows_the_config(results, tmp_path):

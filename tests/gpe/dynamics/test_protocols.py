@@ -155,6 +155,7 @@ def driven(protocol, duration, folder):
     return run_through_stages(case.runs[0], folder, case.setup)
 
 
+@pytest.mark.long
 def test_a_pendulum_is_pumped_at_its_own_period(tmp_path):
     off, on = (
         driven({"modulations": {"of": "nu", "amplitude": "10 %", "period": period}}, 6000, tmp_path)
@@ -171,6 +172,7 @@ def test_a_ramp_turns_swings_into_turns(tmp_path):
     assert "then turns clockwise" in row["story"].item()
 
 
+@pytest.mark.long
 def test_the_decay_time_goes_as_one_over_the_damping(tmp_path):
     weak, strong = (driven({"damping": damping}, 5000, tmp_path)["decay_time"].item() for damping in (0.002, 0.004))
     assert weak == pytest.approx(2 * strong, rel=0.1)

@@ -25,6 +25,7 @@ def turned(shape, length, width, point, quarters, mirrored):
 
 @settings(max_examples=6)
 @given(st.sampled_from([(1.5, 8), (0, 8), (3, 4.5)]), turnings.filter(any))
+@pytest.mark.long
 def test_the_gpe(point, turning):
     def verdict(*how):
         geometry, start = turned(Ellipse, 56, 30, point, *how)

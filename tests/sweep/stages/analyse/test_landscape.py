@@ -84,6 +84,7 @@ def test_it_says_where_it_does_not_apply(separation, centre_y):
 @pytest.mark.parametrize(
     ("nu", "g12", "width", "start"), [(6e-3, -0.3, 24, 9), (2e-3, 0.8, 40, 8)], ids=["attractive", "small swing"]
 )
+@pytest.mark.long
 def test_it_predicts_the_gpe_for_other_parameters(nu, g12, width, start):
     case, _, model = computed(nu, g12, width)
     condensate, channel = case.anatomy.condensate, Channel(width, spacing=case.anatomy.spacing)
@@ -95,6 +96,7 @@ def test_it_predicts_the_gpe_for_other_parameters(nu, g12, width, start):
 @pytest.mark.parametrize(
     ("name", "tolerance"), [("disc_filled", 0.02), ("ellipse_outer", 0.05), ("harmonic_round", 0.02)]
 )
+@pytest.mark.long
 def test_in_traps(name, tolerance):
     known = TRACKS[name]
     model = computed(known["case"]["nu"], known["case"]["g12"], name)[2]
@@ -102,6 +104,7 @@ def test_in_traps(name, tolerance):
     assert (verdict.regime, verdict.period) == (known["regime"], pytest.approx(known["period"], rel=tolerance))
 
 
+@pytest.mark.long
 def test_a_tall_trap_is_a_wide_one_turned():
     sparse = {"nu": 5e-3, "landscape": {"density": 0.6}}
     wide, tall = (

@@ -14,6 +14,7 @@ FAST = {"nu": 0.02, "width": 24, "seeds": {"separation_y": 3}}
 
 
 @pytest.mark.parametrize("name", [name for name, known in TRACKS.items() if "period" in known])
+@pytest.mark.long
 def test_reference_orbits(name, tmp_path):
     known = TRACKS[name]
     run = run_through_stages(case_of(known["case"]).runs[0], tmp_path)
@@ -79,6 +80,7 @@ def test_nor_do_they_in_the_library():
         (0.05, 0, 40, 8, 3),
     ],
 )
+@pytest.mark.long
 def test_the_seed_error_is_right_within_a_factor_of_three(nu, g12, width, start, settle_time, tmp_path):
     entry = {"nu": nu, "g12": g12, "width": width, "seeds": {"separation_y": start}}
     settled, quiet = (
