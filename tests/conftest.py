@@ -10,5 +10,5 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """The tiny sweep takes longest, so it starts first."""
-    items.sort(key=lambda item: item.path.name != "test_tiny.py")
+    """The longest files start first, so that no core is left idle at the end."""
+    items.sort(key=lambda item: (item.path.name != "test_tiny.py", item.path.parent.name != "workflow"))
