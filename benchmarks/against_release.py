@@ -1,4 +1,4 @@
-"""`make bench-release`: whole sweeps beside the last release, from empty results on two cores. About 15 minutes."""
+"""`make bench-release`: whole sweeps beside the last release, from empty results on two cores. About 20 minutes."""
 
 import io
 import os
@@ -30,7 +30,8 @@ print(run.time / (time.perf_counter() - start))
 
 
 def _environment(source: Path) -> dict[str, str]:
-    return os.environ | {"PYTHONPATH": str(source / "src")}
+    """Both trees may store their bytecode, as an installed package has it."""
+    return os.environ | {"PYTHONPATH": str(source / "src"), "PYTHONDONTWRITEBYTECODE": ""}
 
 
 def _simulated_time_a_second(source: Path) -> float:
