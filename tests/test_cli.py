@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -27,6 +28,11 @@ def test_check_counts_the_jobs_that_snakemake_plans(tmp_path, capsys):
 def test_check_refuses_a_bad_config(tmp_path, capsys):
     assert main(["check", str(tmp_path / "absent.yaml")]) == 1
     assert "absent.yaml" in capsys.readouterr().err
+
+
+def test_check_prints_in_a_locale_without_greek():
+    command = [sys.executable, "-m", "vmsim", "check", str(ROOT / "config" / "sodium.yaml")]
+    assert b"core-hours" in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "latin-1"})
 
 
 def test_what_the_snakefile_imports_stays_light():

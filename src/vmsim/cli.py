@@ -1,6 +1,7 @@
 """The `vmsim` command: start a project folder, check a config, or run one job."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -39,6 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _job(options.plan, options.outputs[0], options.code, options.threads)
     from vmsim.sweep import project
 
+    # An old cluster's locale may have no ξ.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         project.init(options.folder) if options.command == "init" else project.check(options.config)
     except (project.ConfigError, OSError) as error:
