@@ -16,6 +16,8 @@ from vmsim.sweep.stages.simulate.anatomy import anatomy
 from vmsim.sweep.stages.simulate.cores import cores
 from vmsim.sweep.stages.simulate.run import simulate
 from vmsim.sweep.stages.simulate.scan import scan
+from vmsim.sweep.stages.simulate.scene import scene
+from vmsim.sweep.stages.simulate.shots import shots
 from vmsim.sweep.stages.simulate.survey import survey
 from vmsim.sweep.storage.checkpoints import Checkpoint
 from vmsim.sweep.storage.corrections import corrections_since
@@ -38,6 +40,10 @@ FILES = {
     "0.2.0/survey": ("trap", "surveys", 0),
     "0.2.0/survey_quiet": ("quiet", "surveys", 0),
     "0.2.0/anatomy": ("trap", "anatomy", None),
+    **{f"0.3.0/scene_{way}": ("plain", "scenes", i) for i, way in enumerate(("pinned", "imprinted", "quiet"))},
+    **{f"0.3.0/scene_{case}": (case, "scenes", 0) for case in ("stirred", "ramped", "jittered")},
+    **{f"0.3.0/run_{case}": (case, "runs", 0) for case in ("damped", "noisy")},
+    **{f"0.3.0/shots_{case}": (case, "ensembles", 0) for case in ("jittered", "noisy")},
 }
 CHECKPOINTS = sorted(f"{path.parent.name}/{path.stem}" for path in RELEASED.glob("*/*.checkpoint"))
 
@@ -51,10 +57,16 @@ def cases_of(release):
 def job_of(label):
     case, kind, index = FILES[label]
     jobs = getattr(cases_of(label.split("/")[0])[case], kind)
+    if kind == "scenes":
+        return jobs[index].job
+    if kind == "ensembles":
+        return jobs[index].batches[0]
     return jobs if index is None else jobs[index]
 
 
 def orbit_numbers(run):
+    if "work" in run:
+        return columns(vortex_x=1e-3, vortex_y=1e-3, energy=1e-3, work=1e-4, damped=1e-4, population=1e-2)(run)
     orbit = trajectories([run]).isel(seed=0)
     # The documented accuracy: 0.3 % in the period.
     numbers = {"period": (np.log(orbit["period"].values), 0.003), "track": (orbit["y"].values[:, :30], 0.02)}
@@ -75,7 +87,30 @@ def anatomy_numbers(state):
     return {name: (np.hypot(state[f"{name}_real"], state[f"{name}_imag"]).values, 1e-3) for name in ("psi", "box_psi")}
 
 
+def last_densities(dataset):
+    return (dataset["psi_real"][-1] ** 2 + dataset["psi_imag"][-1] ** 2).values
+
+
+def scene_numbers(run):
+    books = {name: 1e-4 for name in ("work", "damped") if name in run}
+    numbers = columns(x=1e-3, y=1e-3, partner=0, wall_length=1e-2, energy=1e-3, population_1=1e-2, **books)(run)
+    return numbers | {"densities": (last_densities(run), 1e-3)}
+
+
+def shots_numbers(batch):
+    jitters = {name: 1e-12 for name in batch if name.startswith("jitter_")}
+    numbers = columns(x=2e-3, y=2e-3, partner=0, density_sum=3e-3, **jitters)(batch)
+    return numbers | {"densities": (last_densities(batch), 2e-3)}
+
+
+def shots_from_the_released_start(job, checkpoint):
+    start = "scene_jittered.nc" if job.noise.jitter else "run_noisy.nc"
+    return shots(job, checkpoint, RELEASED / "0.3.0" / start)
+
+
 STAGES = {
+    "scene": (scene, scene_numbers),
+    "shots": (shots_from_the_released_start, shots_numbers),
     "run": (simulate, orbit_numbers),
     "scan": (scan, columns(distance=1e-3, energy=1e-5)),
     "relax": (scan, lambda found: {"energy": (scan_potential(found)(np.arange(9.0)), 0.01)}),
