@@ -12,6 +12,7 @@ class Noise:
     """The first five are as for `add_noise`. Without `atoms_per_xi2` there is only the `jitter`.
 
     That has a standard deviation for some of JITTERS: δ/μ, shares of the next three, and lengths in ξ.
+    Give a new field a default, at which it enters no job's name.
     """
 
     atoms_per_xi2: float | None

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from vmsim._support.arrays import Real
 from vmsim.condensate.mixture import Condensate
-from vmsim.condensate.schedules import Modulation, Ramp, Schedule
+from vmsim.condensate.schedules import Schedule
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.trap import THINNEST
 
@@ -175,40 +175,3 @@ def keeps_inversion(protocol: Protocol | None) -> bool:
         return True
     still = (protocol.detuning or 0, *(place for beam in protocol.beams.values() for place in beam[2:]))
     return not any(callable(value) or value for value in still)
-
-
-def plain(protocol: Protocol) -> dict[str, Any]:
-    """A config's protocol as lists and numbers, for a job's name and its file."""
-
-    def listed(value: Any) -> Any:
-        if not isinstance(value, Schedule):
-            return value
-        return {
-            "first": value.first,
-            "ramps": list(map(list, value.ramps)),
-            "modulations": list(map(list, value.modulations)),
-        }
-
-    beams = {name: list(map(listed, beam)) for name, beam in protocol.beams.items()}
-    return {
-        "nu": listed(protocol.nu),
-        "detuning": listed(protocol.detuning),
-        "beams": beams,
-        "damping": protocol.damping,
-    }
-
-
-def from_plain(settings: Mapping[str, Any]) -> Protocol:
-    def value(given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        return Schedule(
-            given["first"],
-            tuple(Ramp(*each) for each in given["ramps"]),
-            tuple(Modulation(*each) for each in given["modulations"]),
-        )
-
-    beams = {name: Beam(*map(value, beam)) for name, beam in settings["beams"].items()}
-    return Protocol(
-        nu=value(settings["nu"]), detuning=value(settings["detuning"]), beams=beams, damping=settings["damping"]
-    )

@@ -6,13 +6,15 @@ here enters the name only when it differs from it, so a new one renames no store
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
+from vmsim._support.defaults import changed_fields
 from vmsim.condensate import Condensate
 from vmsim.condensate.noise import Noise
-from vmsim.condensate.protocol import Protocol, from_plain, plain
+from vmsim.condensate.protocol import Protocol
+from vmsim.condensate.protocol_settings import from_plain, plain
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.cells import short
 from vmsim.geometry.placement import Placement, Vortex, molecule_at
@@ -271,7 +273,7 @@ class ShotsJob(ConfinedJob):
     def settings(self) -> dict[str, Any]:
         shared = {key: value for key, value in self.noiseless.settings.items() if key != "snapshots"}
         own = {"shot_turns": self.turns, "first": self.first, "count": self.count}
-        return shared | {"noise": asdict(self.noise), "precision": self.precision} | own
+        return shared | {"noise": changed_fields(self.noise), "precision": self.precision} | own
 
     @cached_property
     def name(self) -> str:
