@@ -179,6 +179,11 @@ class Condensate:
         return np.stack([psi, psi.conj()])
 
 
+def is_uncoupled(condensate: Condensate) -> bool:
+    """Whether the coupling is too weak for a minimiser to feel the relative phase."""
+    return condensate.rabi < 1e-7
+
+
 def simple_vortex_energy(box: float) -> float:
     """The energy of one vortex through both of two equal components, at the centre of a twisted RP² box.
 

@@ -72,7 +72,9 @@ class StraightChannel(Geometry):
 
     def drawn_inside(self, positions: Real, gap: float) -> Real:
         room = np.array(self.span) / 2 - gap - [0, WALL_LAYER]
-        return np.clip(positions, -room, room)
+        # The seam is no edge, so along x they need only keep within one turn of each other.
+        middle = np.array([positions[:, 0].mean(), 0])
+        return np.clip(positions, middle - room, middle + room)
 
     def misplaced(self, positions: Real) -> str:
         if (height := np.abs(positions[:, 1]).max()) >= self.width / 2:

@@ -41,6 +41,11 @@ class Vortex(NamedTuple):
     y: float
 
 
+def winding_of(vortex: Vortex) -> int:
+    """Of the relative phase θ₁ − θ₂ round it. A domain wall joins opposite windings."""
+    return vortex.charge if vortex.component == 1 else -vortex.charge
+
+
 def molecule_at(positions: Real) -> list[Vortex]:
     return [Vortex(component, 1, x, y) for component, (x, y) in enumerate(positions.tolist(), 1)]
 

@@ -1,16 +1,18 @@
 """Which sets of vortices can be prepared. Light to import."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from vmsim.condensate import Condensate
 from vmsim.geometry.base import Geometry
-from vmsim.geometry.placement import Vortex
+from vmsim.geometry.placement import Vortex, winding_of
 
 MAX_VORTICES = 200
 PREPARATIONS = ("pinned", "imprinted", "quiet")
+# In a channel, a wall must be sent at least this many degrees off the axis, to reach a side.
+_LEAST_SLANT = 30
 # Two vortices that a domain wall joins, by their places in the list.
 Couple = tuple[int, int]
 
@@ -39,7 +41,7 @@ def objection(condensate: Condensate, geometry: Geometry, vortices: Sequence[Vor
             return f"{where} has component {component}; it must be 1 or 2"
         if charge not in (1, -1):
             return f"{where} has charge {charge}; it must be 1 or -1, since any other splits up at once"
-        if not geometry.clearance(x, y) > 0 or not abs(x) <= geometry.repeat / 2:
+        if not geometry.clearance(x, y) > 0 or not math.isfinite(x):
             size = "{:.3g} × {:.3g}".format(*geometry.span)
             return geometry.advice or f"{where} lies outside the cloud or in its thin edge; the cloud is {size} ξ"
     table = np.reshape(vortices, (-1, 4)).astype(float)
@@ -56,5 +58,57 @@ def objection(condensate: Condensate, geometry: Geometry, vortices: Sequence[Vor
         return (
             f"its components have total charges of {first} and {second}, but the channel holds them only if both are "
             "odd or both even; add a vortex, or use a trap"
+        )
+    return ""
+
+
+def walls_to_each_side(vortices: Sequence[Vortex], wall_angles: Mapping[int, float]) -> tuple[int, int]:
+    """In a channel: how many of the walls that have no angle must run up to its side, and how many down.
+
+    Each side takes half of the total winding, or a current would be left round the ribbon. A count below 0 means that
+    the `wall_angles` rule this out.
+    """
+    upwards = downwards = sum(map(winding_of, vortices)) // 2
+    for index, angle in wall_angles.items():
+        if math.sin(math.radians(angle)) > 0:
+            upwards -= winding_of(vortices[index])
+        else:
+            downwards -= winding_of(vortices[index])
+    if upwards + downwards < 0:
+        return -upwards, -downwards
+    return upwards, downwards
+
+
+def objection_to_walls(
+    geometry: Geometry,
+    vortices: Sequence[Vortex],
+    couples: Sequence[Couple],
+    wall_angles: Mapping[int, float],
+    preparation: str,
+) -> str:
+    """Why their walls cannot be laid as they are told; empty if they can."""
+    named = [*(index for couple in couples for index in couple), *wall_angles]
+    for index in named:
+        if index not in range(len(vortices)):
+            return f"a wall is told to start at vortex {index}, but the places in its list are 0 to {len(vortices) - 1}"
+        if named.count(index) > 1:
+            return f"vortex {index} has one wall, which is told twice where to run"
+    for first, second in couples:
+        if winding_of(vortices[first]) == winding_of(vortices[second]):
+            return f"no wall can join vortices {first} and {second}, since they are neither a molecule nor a pair"
+    if not all(map(math.isfinite, wall_angles.values())):
+        return "a wall_angle must be a finite number of degrees"
+    if preparation == "imprinted":
+        if len(wall_angles) > 1:
+            return "a phase mask has one free phase, so only one `imprinted` vortex can have a wall_angle"
+        return ""
+    if not math.isfinite(geometry.repeat):
+        return ""
+    for angle in wall_angles.values():
+        if abs(math.remainder(angle, 180)) < _LEAST_SLANT:
+            return f"a wall_angle of {angle:g}° runs along the channel; turn it {_LEAST_SLANT}° or more towards a side"
+    if min(walls_to_each_side(vortices, wall_angles)) < 0:
+        return (
+            "its wall_angles would leave a current round the channel; send as much winding to one side as to the other"
         )
     return ""

@@ -24,7 +24,7 @@ from vmsim.numerics.clock import NOISY_INTERVAL, SCENE_INTERVAL, longest_step, s
 from vmsim.numerics.components import both_components
 from vmsim.scenes.flicker import without_flicker
 from vmsim.scenes.outcomes import outcome_of, with_swaps
-from vmsim.scenes.preparation import Scene
+from vmsim.scenes.prepared import Scene
 from vmsim.scenes.tracks import Tracks, as_dataset, founders_first, tracks_of
 from vmsim.scenes.walls import follow_walls
 from vmsim.vortices.blur import blurred

@@ -52,6 +52,13 @@ class Domain(ABC):
         """x + iy of every cell."""
         return self.x + 1j * self.y[:, None]
 
+    def _offsets_from(self, point: complex) -> Complex:
+        """From x + iy to each cell, in ξ. In a channel it is the shorter way round."""
+        return self.z - point
+
+    def _distance_to(self, point: complex) -> Real:
+        return np.abs(self._offsets_from(point))
+
     @property
     def has_inversion(self) -> bool:
         """Whether r → −r leaves it as it is."""
@@ -169,12 +176,12 @@ class ConfinedDomain(Domain):
         """About |ψ| of the cloud without vortices."""
 
     @abstractmethod
-    def _flow_round(self, vortex: complex) -> Complex:
-        """exp(i phase) round a vortex of charge +1 at x + iy."""
+    def _flow_at(self, offsets: Complex, vortex: complex) -> Complex:
+        """exp(i phase) round a vortex of charge +1 at x + iy, at these offsets from it. Close by, it is arg(offset)."""
 
-    def _distance_to(self, point: complex) -> Real:
-        """From each cell to x + iy, in ξ."""
-        return np.abs(self.z - point)
+    def _flow_round(self, vortex: complex) -> Complex:
+        """The same on every cell."""
+        return self._flow_at(self.z - vortex, vortex)
 
 
 def lit(domain: ConfinedDomain, extra: Real | float, holes: Real | None = None) -> ConfinedDomain:

@@ -77,21 +77,26 @@ class Channel(ConfinedDomain):
     def _envelope_waves(self, cutoff: float, odd: bool) -> tuple[waves.Waves, waves.Waves]:
         return waves.cosines(self.y, self.width, cutoff), waves.periodic(self.x, self.length, cutoff)
 
-    def _flow_round(self, vortex: complex) -> Complex:
-        """arg[sinh a(z−z₀) / cosh a(z−z̄₀)] + 2πy₀x/DL, with the nearest copies along the ribbon."""
+    def _flow_at(self, offsets: Complex, vortex: complex) -> Complex:
+        """arg[sinh a(z−z₀) / cosh a(z−z̄₀)] + 2πy₀(x−x₀)/DL, with the nearest copies along the ribbon.
+
+        It changes sign with each turn round the ribbon, so the vortex may lie on any turn.
+        """
+        turns = np.round(offsets.real / self.length)
+        offsets = offsets - turns * self.length
         rate = np.pi / self.width
-        growing = np.outer(np.exp(1j * rate * self.y), np.exp(rate * self.x))
-        own, image = growing * np.exp(-rate * vortex), growing * np.exp(-rate * vortex.conjugate())
+        own = np.exp(rate * offsets)
+        image = own * np.exp(2j * rate * vortex.imag)
         far = np.exp(-rate * self.length)
         flow = (1 - 1 / own) * (1 - far * own) * (1 - far / own)
         flow *= ((1 + 1 / image) * (1 + far * image) * (1 + far / image)).conj()
-        flow *= np.exp(1j * rate * vortex.imag * (2 * self.x / self.length - 1))
+        flow *= np.exp(1j * (rate * vortex.imag * (2 * offsets.real / self.length - 1) + np.pi * turns))
         return flow / (np.abs(flow) + 1e-300)
 
-    def _distance_to(self, point: complex) -> Real:
-        return np.hypot(
-            (self.x - point.real + self.length / 2) % self.length - self.length / 2, self.y[:, None] - point.imag
-        )
+    def _offsets_from(self, point: complex) -> Complex:
+        along = self.x - point.real
+        along -= self.length * np.round(along / self.length)
+        return along + 1j * (self.y[:, None] - point.imag)
 
     @cached_property
     def amplitude(self) -> Real:

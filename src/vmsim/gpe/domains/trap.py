@@ -76,8 +76,8 @@ class Trap(ConfinedDomain):
         """About |ψ| of the cloud without vortices: Thomas and Fermi's, with its edge smoothed."""
         return np.abs(self.apply(np.exp(-self.kinetic), self._left_by_potential().astype(complex)))
 
-    def _flow_round(self, vortex: complex) -> Complex:
-        return np.exp(1j * np.angle(self.z - vortex))
+    def _flow_at(self, offsets: Complex, vortex: complex) -> Complex:
+        return np.exp(1j * np.angle(offsets))
 
     def _to_modes(self, field: Complex, modes: Complex, work: Workspace) -> None:
         self._through(work.forward.execute, work.rows, field, modes)

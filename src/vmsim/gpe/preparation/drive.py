@@ -5,6 +5,7 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim._support.caches import kernel
 from vmsim.condensate import Condensate
+from vmsim.condensate.mixture import is_uncoupled
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.statics.minimise import Minimum, minimise
 from vmsim.gpe.statics.pins import Pins
@@ -53,12 +54,17 @@ class Drive:
 def driven_minimum(
     condensate: Condensate, domain: Domain, start: Complex, pins: Pins, drive: Drive | None, tolerance: float
 ) -> Minimum:
-    """The global phase is held too, since nothing else restores it."""
+    """The global phase is held too, since nothing else restores it. With no coupling, each component's is."""
     start = pins.project(start.copy())
-    phase = (1j * start).view(float).ravel() / np.linalg.norm(start)
+    turning = [1j * start]
+    if is_uncoupled(condensate) and len(start) == 2:
+        turning = [1j * start * np.reshape(own, (2, 1, 1)) for own in ([1, 0], [0, 1])]
+    held = [direction.view(float).ravel() / np.linalg.norm(direction) for direction in turning]
 
     def project(change: Complex) -> Complex:
-        _remove(phase, pins.project(change).view(float).ravel())
+        reals = pins.project(change).view(float).ravel()
+        for direction in held:
+            _remove(direction, reals)
         return change
 
     return minimise(

@@ -1,13 +1,15 @@
 """Fields with given vortices, and so the right topology: first guesses, and what a phase mask makes."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.geometry.placement import Vortex
+from vmsim.geometry.placement import Vortex, winding_of
 from vmsim.gpe.domains import ConfinedDomain, Domain
+from vmsim.gpe.preparation.relative_phase import in_phase, turned_by
 
 
 def field_count(condensate: Condensate, domain: Domain, positions: Real) -> int:
@@ -23,29 +25,32 @@ def imprint_molecule(condensate: Condensate, domain: Domain, positions: Real, co
     )
 
 
-def imprint(domain: ConfinedDomain, amplitudes: Real, vortices: Sequence[Vortex], *, cores: bool) -> Complex:
+def bare_imprint(domain: ConfinedDomain, amplitudes: Real, vortices: Sequence[Vortex], *, cores: bool) -> Complex:
     """Both `amplitudes`, times z/|z| for each of their vortices, or z/√(|z|² + 1) with `cores`."""
     fields = amplitudes.astype(complex)
     for component, charge, x, y in vortices:
-        flow, distance = domain._flow_round(complex(x, y)), domain._distance_to(complex(x, y))
-        fields[component - 1] *= (flow if charge > 0 else flow.conj()) * (
-            distance / np.hypot(distance, 1) if cores else 1
-        )
-    if domain.has_walls:
-        # A channel's flows have phases of their own, which must not part the components along the walls.
-        fields[1] *= np.exp(1j * np.angle(np.vdot(fields[1], fields[0])))
+        flow = domain._flow_round(complex(x, y))
+        fields[component - 1] *= flow if charge > 0 else flow.conj()
+        if cores:
+            distance = domain._distance_to(complex(x, y))
+            fields[component - 1] *= distance / np.hypot(distance, 1)
     return fields
 
 
-def with_walls_between(
-    fields: Complex, domain: ConfinedDomain, ends: Sequence[tuple[Vortex, Vortex]], thickness: float
+def imprint(domain: ConfinedDomain, amplitudes: Real, vortices: Sequence[Vortex], *, cores: bool) -> Complex:
+    """The same, but a channel's flows have phases of their own, which must not part the components along its walls."""
+    fields = bare_imprint(domain, amplitudes, vortices, cores=cores)
+    return in_phase(fields) if domain.has_walls else fields
+
+
+def aimed_imprint(
+    domain: ConfinedDomain, amplitudes: Real, vortices: Sequence[Vortex], index: int, degrees: float
 ) -> Complex:
-    """The same vortices, with the relative phase drawn in onto the straight line between each two `ends`."""
-    turn = np.zeros(domain.shape)
-    for first, second in ends:
-        start, span = complex(*first[2:]), complex(*second[2:]) - complex(*first[2:])
-        winding = first.charge * (1 if first.component == 1 else -1)
-        relative = winding * np.angle(domain._flow_round(start) * domain._flow_round(start + span).conj())
-        from_wall = np.abs(domain.z - start - span * np.clip(((domain.z - start) / (span or 1)).real, 0, 1))
-        turn += relative * -np.expm1(-from_wall / thickness)
-    return fields * np.exp(0.5j * np.multiply.outer([-1, 1], turn))
+    """A phase mask's fields, in which the wall leaves the vortex at this `index` in the direction `degrees`."""
+    aimed = vortices[index]
+    # The relative phase beside that vortex in that direction, which is to be π.
+    phase = winding_of(aimed) * math.radians(degrees)
+    for other in (*vortices[:index], *vortices[index + 1 :]):
+        offset = np.array([complex(aimed.x - other.x, aimed.y - other.y)])
+        phase += winding_of(other) * np.angle(domain._flow_at(offset, complex(other.x, other.y))).item()
+    return turned_by(bare_imprint(domain, amplitudes, vortices, cores=False), math.pi - phase)

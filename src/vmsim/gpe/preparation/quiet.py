@@ -15,11 +15,13 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
+from vmsim.condensate.mixture import is_uncoupled
 from vmsim.geometry.placement import Vortex, molecule_at
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.preparation.drive import Drive, driven_minimum
 from vmsim.gpe.preparation.imprint import field_count, imprint_molecule
 from vmsim.gpe.preparation.pinned import locate
+from vmsim.gpe.preparation.relative_phase import balanced
 from vmsim.gpe.statics.free_energy import energy_and_gradient
 from vmsim.gpe.statics.pins import Pins, wide_pin
 
@@ -72,15 +74,26 @@ def _near_zone(domain: Domain, vortices: Real, speeds: Real, zone: float) -> Rea
 
     Driven out there, a wave that is in tune with their turning would build up, and then feed them.
     """
-    positions, windings = vortices[:, 2:], vortices[:, 1] * (3 - 2 * vortices[:, 0])
-    speeds, near = speeds if len(speeds) == len(vortices) else np.vstack([speeds, -speeds]), np.zeros(domain.shape)
+    places = vortices[:, 2] + 1j * vortices[:, 3]
+    windings = vortices[:, 1] * (3 - 2 * vortices[:, 0])
+    if len(speeds) < len(vortices):
+        # With one field, the second vortex is the first one's image.
+        speeds = np.vstack([speeds, -speeds])
+    near = np.zeros(domain.shape)
     for i, winding in enumerate(windings):
-        if not (others := np.flatnonzero(windings != winding)).size:
+        others = np.flatnonzero(windings != winding)
+        if not others.size:
             return near + 1
-        j = others[np.hypot(*(positions[others] - positions[i]).T).argmin()]
-        size, (x, y) = math.dist(positions[i], positions[j]), (positions[i] + positions[j]) / 2
-        reach = size / 2 + zone / max(math.dist(speeds[i], speeds[j]) / max(size, 1.0), 1e-9)
-        near = np.maximum(near, np.exp(-((np.hypot(domain.x - x, domain.y[:, None] - y) / reach) ** 4)))
+        offsets = places[others] - places[i]
+        # One molecule's wall runs as its places are given, however long it is.
+        if domain.has_walls and len(vortices) > 2:
+            offsets -= domain.length * np.round(offsets.real / domain.length)
+        nearest = np.abs(offsets).argmin()
+        size = abs(offsets[nearest])
+        turning_rate = math.dist(speeds[i], speeds[others[nearest]]) / max(size, 1.0)
+        reach = size / 2 + zone / max(turning_rate, 1e-9)
+        from_middle = domain._distance_to(places[i] + offsets[nearest] / 2)
+        near = np.maximum(near, np.exp(-((from_middle / reach) ** 4)))
     return near
 
 
@@ -103,6 +116,10 @@ class _Arc:
         wanted, self._fields = self._wanted, table[:count, 0].astype(int) - 1
         densities = np.take(condensate.densities, self._fields) * domain.local_density(wanted)[:count]
         self._inertia, self._tolerance = 2 * np.pi * (table[:count, 1] * densities)[:, None], 1e-6
+        # The fields share one free phase, unless nothing couples them.
+        self._free_parts = [slice(None)]
+        if is_uncoupled(condensate):
+            self._free_parts = [slice(index, index + 1) for index in range(len(start))]
         first, speeds = self._hold(start, wanted[:count], None)
         # Where cores overlap, the pins overstate the speed, and too strong a first drive would break them up.
         speeds /= max(1, np.abs(speeds).max() * condensate.core_size / _FIRST_MACH)
@@ -132,14 +149,18 @@ class _Arc:
 
     def _hold_all(self, places: Real, drives: Complex) -> Real:
         held = [self._hold(*each) for each in zip(self._states, places, drives, strict=True)]
-        self._states = np.array([fields * np.exp(-1j * np.angle(np.vdot(held[1][0], fields))) for fields, _ in held])
+        self._states = np.array([fields for fields, _ in held])
+        for state in self._states:
+            for part in self._free_parts:
+                state[part] *= np.exp(-1j * np.angle(np.vdot(held[1][0][part], state[part])))
         return np.array([speeds for _, speeds in held])
 
     def _drives(self) -> Complex:
         """Less their part along ψ itself: a run keeps its norm, and does not feel its global phase."""
         rates = np.tensordot(_SLOPES / self._step, self._states, 1)
         for rate, fields in zip(rates, self._states, strict=True):
-            rate -= fields * (np.vdot(fields, rate) / np.vdot(fields, fields))
+            for part in self._free_parts:
+                rate[part] -= fields[part] * (np.vdot(fields[part], rate[part]) / np.vdot(fields[part], fields[part]))
         return 1j * self._zone * rates
 
     def improve(self, guess: Real) -> tuple[Real, _Round]:
@@ -209,6 +230,9 @@ def quiet_state(
         improved = [*improved, better][-_MEMORY:]
         guesses = [*guesses, _anderson(guesses[-_MEMORY:], improved)][-_MEMORY:]
     assert best
-    if best.miss < _ACCEPT and best.state.speed_error < _SPEED_ACCEPT:
-        return best.state
-    return replace(best.state, problem="no molecule moves quietly there: it is inside a core, at a wall, or too fast")
+    state = best.state
+    if is_uncoupled(condensate):
+        state = replace(state, fields=balanced(state.fields))
+    if best.miss < _ACCEPT and state.speed_error < _SPEED_ACCEPT:
+        return state
+    return replace(state, problem="no molecule moves quietly there: it is inside a core, at a wall, or too fast")

@@ -9,6 +9,7 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim._support.caches import kernel
 from vmsim.condensate import Condensate
+from vmsim.condensate.mixture import is_uncoupled
 from vmsim.gpe.domains import Domain
 
 _PHASE, _DENSITY = 0, 1
@@ -48,9 +49,11 @@ class _LongWaves(NamedTuple):
 def _long_waves(condensate: Condensate, domain: Domain, components: int) -> list[_LongWaves]:
     found: list[_LongWaves] = []
     shift = condensate.stiffness
+    # With no coupling the relative phase is as free as the global one, and a gap near 0 would blow up its round-off.
+    rabi_gap = 0.0 if is_uncoupled(condensate) else 0.5 / condensate.josephson_length**2
     for part, sign, gap in (
         (_PHASE, 1, 0.0),
-        (_PHASE, -1, 0.5 / condensate.josephson_length**2),
+        (_PHASE, -1, rabi_gap),
         (_DENSITY, 1, 2 / condensate.core_size**2 if condensate.g12 < 0 else 2.0),
         (_DENSITY, -1, 2 * condensate.spin_stiffness),
     ):

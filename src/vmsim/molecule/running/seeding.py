@@ -7,10 +7,12 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim._support.exports import formerly
 from vmsim.condensate import Condensate
+from vmsim.condensate.mixture import is_uncoupled
 from vmsim.condensate.protocol import Protocol
 from vmsim.geometry.placement import molecule_at, molecule_positions
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.quiet import quiet_molecule
+from vmsim.gpe.preparation.relative_phase import balanced
 from vmsim.gpe.preparation.start import at_the_start
 from vmsim.molecule.statics.settling import placement, settled_molecule
 from vmsim.numerics.resolution import SETTLE_TIME
@@ -37,6 +39,8 @@ class Seed:
 
 def _settled(condensate: Condensate, domain: ConfinedDomain, wanted: Real, settle_time: float) -> Seed:
     fields, positions, miss = settled_molecule(condensate, domain, wanted, settle_time)
+    if is_uncoupled(condensate):
+        fields = balanced(fields)
     if not np.isfinite(miss):
         return Seed(fields, positions, "no pins gave a molecule that survived settling")
     if miss > _ACCEPT:
@@ -44,6 +48,27 @@ def _settled(condensate: Condensate, domain: ConfinedDomain, wanted: Real, settl
         centre = f"y = {centre_y:g}" if domain.geometry.lets_drift else f"({centre_x:g}, {centre_y:g})"
         return Seed(fields, positions, f"it settles no closer than separation ({along:g}, {across:g}) about {centre}")
     return Seed(fields, positions)
+
+
+def seed_at(
+    condensate: Condensate,
+    domain: ConfinedDomain,
+    wanted: Real,
+    preparation: str,
+    settle_time: float,
+    protocol: Protocol | None,
+) -> Seed:
+    """With its vortices at `wanted`, on (component, xy). They may lie past a channel's seam."""
+    if preparation in ("pinned", "imprinted"):
+        scene = prepare_scene(condensate, domain, molecule_at(wanted), preparation=preparation, protocol=protocol)
+        return Seed(scene.fields, scene.positions, scene.problem)
+    condensate, domain = at_the_start(protocol, condensate, domain)
+    if preparation == "settled":
+        return _settled(condensate, domain, wanted, settle_time)
+    if preparation != "quiet":
+        raise ValueError(f"preparation = {preparation!r}: it must be settled, quiet, pinned or imprinted")
+    found = quiet_molecule(condensate, domain, wanted)
+    return Seed(found.fields, found.positions, found.problem, found.speed_error)
 
 
 @formerly(channel="domain")
@@ -88,13 +113,4 @@ def prepare_seed(
     wanted = molecule_positions(separation, centre_y, centre_x)
     if problem := domain.geometry.misplaced(wanted):
         raise ValueError(f"separation {separation} about ({centre_x}, {centre_y}) {problem}")
-    if preparation in ("pinned", "imprinted"):
-        scene = prepare_scene(condensate, domain, molecule_at(wanted), preparation=preparation, protocol=protocol)
-        return Seed(scene.fields, scene.positions, scene.problem)
-    condensate, domain = at_the_start(protocol, condensate, domain)
-    if preparation == "settled":
-        return _settled(condensate, domain, wanted, settle_time)
-    if preparation != "quiet":
-        raise ValueError(f"preparation = {preparation!r}: it must be settled, quiet, pinned or imprinted")
-    found = quiet_molecule(condensate, domain, wanted)
-    return Seed(found.fields, found.positions, found.problem, found.speed_error)
+    return seed_at(condensate, domain, wanted, preparation, settle_time, protocol)

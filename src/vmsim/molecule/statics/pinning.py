@@ -91,7 +91,9 @@ def pin_molecule(
         (True, 8)
     """
     places = molecule_positions(separation, centre_y, centre_x)
-    if not (np.abs(places) < np.array([domain.length, domain.width]) / 2).all():
+    # A channel is the same at every x.
+    centred = places - [centre_x, 0] if domain.has_walls else places
+    if not (np.abs(centred) < np.array([domain.length, domain.width]) / 2).all():
         raise ValueError(f"pins at {places.tolist()} lie outside the {domain.length:g} × {domain.width:g} domain")
     if not pin_width > 0:
         raise ValueError(f"pin_width = {pin_width}: it must be positive")
@@ -107,6 +109,8 @@ def pin_molecule(
         max_evaluations=max_evaluations,
     )
     positions = locate_molecule(domain, best.fields)
+    if domain.has_walls:
+        positions[:, 0] -= domain.length * np.round((positions - places)[:, 0] / domain.length)
     if not np.abs(positions - places).max() < max(_SLIP, pin_width):
         positions[:] = np.nan
     energy = best.energy - ground_energy(condensate, domain)

@@ -18,6 +18,7 @@ class OneVortex(Section):
     charge: Sweepable = None
     x: Sweepable = None
     y: Sweepable = None
+    wall_angle: Sweepable = None
 
 
 class _Two(Section):
@@ -85,3 +86,12 @@ def vortices_of(scene: Entry) -> tuple[tuple[Vortex, ...], tuple[Couple, ...]]:
         component = _one_of(pair, "component", (1, 2))
         found += [Vortex(component, charge, *end) for charge, end in zip((1, -1), _ends(pair), strict=True)]
     return tuple(found), tuple((i, i + 1) for i in range(single, len(found), 2))
+
+
+def wall_angles_of(scene: Entry) -> dict[int, float]:
+    """By the place of each single vortex that has one."""
+    return {
+        index: vortex.number("wall_angle", "angle")
+        for index, vortex in enumerate(scene.listed("vortices"))
+        if "wall_angle" in vortex.given
+    }

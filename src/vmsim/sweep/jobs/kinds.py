@@ -239,6 +239,8 @@ class SceneJob(ConfinedJob):
     sample_interval: float | None
     snapshots: int
     protocol: Protocol | None = None
+    # A vortex's place in the list, and the direction of its wall in degrees.
+    wall_angles: tuple[tuple[int, float], ...] = ()
 
     @property
     def settings(self) -> dict[str, Any]:

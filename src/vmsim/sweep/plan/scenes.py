@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from vmsim.scenes.rules import objection
+from vmsim.scenes.rules import objection, objection_to_walls
 from vmsim.sweep.config.amounts import Entry, settled, swept_in, tree_of
 from vmsim.sweep.config.names import check_distinct, check_name
-from vmsim.sweep.config.scenes import SceneSection, dial_name, vortices_of
+from vmsim.sweep.config.scenes import SceneSection, dial_name, vortices_of, wall_angles_of
 from vmsim.sweep.jobs.kinds import SceneJob
 from vmsim.sweep.plan.planner import Planner
 from vmsim.sweep.plan.stepping import check_snapshots, spacing_and_limit
@@ -34,11 +34,15 @@ def scene_count(section: SceneSection) -> int:
 def _job(plan: Planner, entry: Entry, label: str, *, filmed: bool) -> SceneJob:
     run = plan.sections.run
     try:
-        (vortices, couples), duration = vortices_of(entry), entry.positive("duration", "time", run.duration)
+        vortices, couples = vortices_of(entry)
+        wall_angles = wall_angles_of(entry)
+        duration = entry.positive("duration", "time", run.duration)
     except ValueError as error:
         raise plan.refuse(*str(error).split(": ", 1)) from None
     if problem := objection(plan.condensate, plan.geometry, vortices):
         raise plan.refuse(f"scenes.{label}", problem + " (in ξ)" * bool(plan.setup.scales))
+    if problem := objection_to_walls(plan.geometry, vortices, couples, wall_angles, entry.given["preparation"]):
+        raise plan.refuse(f"scenes.{label}", problem)
     spacing = spacing_and_limit(plan, duration, f"{entry.key}.duration")[0]
     check_snapshots(
         plan, spacing, "run.frames" if filmed else "run.snapshots", snapshots := run.frames if filmed else run.snapshots
@@ -55,6 +59,7 @@ def _job(plan: Planner, entry: Entry, label: str, *, filmed: bool) -> SceneJob:
         sample_interval=run.sample_interval,
         snapshots=snapshots,
         protocol=plan.setup.protocol,
+        wall_angles=tuple(wall_angles.items()),
     )
 
 

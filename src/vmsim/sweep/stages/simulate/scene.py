@@ -47,6 +47,7 @@ def scene(job: SceneJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Dataset
             preparation=job.preparation,
             couples=job.couples,
             protocol=job.protocol,
+            wall_angles=dict(job.wall_angles),
         )
         if not found.reached:
             return _failed(job, domain, "unreachable", found.problem)

@@ -14,16 +14,16 @@ import xarray as xr
 from vmsim._support.arrays import Complex
 from vmsim._support.netcdf import DamagedFileError
 from vmsim.condensate.protocol import Protocol
-from vmsim.geometry.placement import separation_of
 from vmsim.gpe.domains import ConfinedDomain, domain_of
 from vmsim.gpe.dynamics.ledger import BlowUpError
 from vmsim.gpe.preparation.noise import add_noise
 from vmsim.gpe.preparation.start import at_the_start
 from vmsim.molecule.orbits.regimes import classify_tracks
-from vmsim.molecule.running.seeding import prepare_seed
+from vmsim.molecule.running.seeding import Seed, seed_at
 from vmsim.numerics.clock import NOISY_INTERVAL, longest_step
 from vmsim.scenes import jitter
 from vmsim.scenes.preparation import prepare_scene
+from vmsim.scenes.prepared import Scene
 from vmsim.scenes.rules import is_twisted, objection
 from vmsim.scenes.run import SceneOptions, SceneRun
 from vmsim.sweep.jobs.kinds import RunJob, SceneJob, ShotsJob
@@ -68,18 +68,19 @@ class _Shooter:
         base, mixture = self._base, self._job.condensate
         if objection(mixture, domain.geometry, vortices):
             return None
-        found: Any
+        found: Seed | Scene
         if isinstance(base, RunJob):
-            (centre_x, centre_y), apart = (places := np.array(vortices)[:, 2:]).mean(axis=0), separation_of(places)
-            ways: dict[str, Any] = {
-                "settle_time": base.settle_time or 0,
-                "preparation": base.preparation,
-                "protocol": protocol,
-            }
-            found = prepare_seed(mixture, domain, (apart[0], apart[1]), centre_x=centre_x, centre_y=centre_y, **ways)
+            places = np.array([(vortex.x, vortex.y) for vortex in vortices])
+            found = seed_at(mixture, domain, places, base.preparation, base.settle_time or 0, protocol)
         else:
             found = prepare_scene(
-                mixture, domain, vortices, preparation=base.preparation, couples=base.couples, protocol=protocol
+                mixture,
+                domain,
+                vortices,
+                preparation=base.preparation,
+                couples=base.couples,
+                protocol=protocol,
+                wall_angles=dict(base.wall_angles),
             )
         return found.fields if found.reached else None
 

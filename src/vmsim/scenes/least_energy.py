@@ -1,0 +1,162 @@
+"""The pinned state of a scene. A minimiser only goes downhill, so it starts from each likely course of the walls."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from vmsim._support.arrays import Complex
+from vmsim.condensate import Condensate
+from vmsim.condensate.mixture import is_uncoupled
+from vmsim.geometry.placement import Vortex, winding_of
+from vmsim.gpe.domains import ConfinedDomain
+from vmsim.gpe.preparation.imprint import imprint
+from vmsim.gpe.preparation.laying import Route, nudged, with_walls_laid
+from vmsim.gpe.preparation.pinned import locate, pinned_minimum
+from vmsim.gpe.preparation.relative_phase import balanced, in_phase, turned_by
+from vmsim.gpe.statics.ground_state import bare_amplitudes
+from vmsim.gpe.statics.pins import PIN_WIDTH, pin_widths
+from vmsim.scenes.prepared import Scene, joins, wall_angle_in, with_note
+from vmsim.scenes.routes import Cloud, likely_routes
+from vmsim.scenes.rules import Couple
+
+# Tried in turn when the narrow pin loses a vortex.
+_WIDER_PINS = (1.1, 1.6)
+# A zero further than this from its pin, or than the pin's width, has slipped off it.
+_SLIP = 1.5
+# In ξ: a wall is laid no thicker than this, so that it keeps clear of its neighbours.
+_THICKEST = 2.0
+# Walls feel each other and the edge across their thickness, so a course that is this many thicknesses longer than the
+# shortest may still have less energy.
+_SLACK = 2.0
+# In W₀: two minima whose energies are this close are equally good.
+_TIE = 0.005
+
+_NO_PINS = "no pins hold these vortices: one slips off, or a wall breaks at once; `imprinted` needs no pins"
+TIED = (
+    "its walls could lie in another way with the same energy, so their course is arbitrary; "
+    "name its molecules and pairs, or give a lone vortex a wall_angle"
+)
+
+
+class _Minimum(NamedTuple):
+    scene: Scene
+    energy: float
+
+
+def _differ(first: Scene, second: Scene) -> bool:
+    """Whether one has a wall where the other has none."""
+    one, other = (scene.fields[0] * scene.fields[1].conj() for scene in (first, second))
+    return bool(np.abs(one - other).max() > np.abs(one).max())
+
+
+class _Search:
+    def __init__(
+        self,
+        condensate: Condensate,
+        domain: ConfinedDomain,
+        vortices: tuple[Vortex, ...],
+        couples: Sequence[Couple],
+        wall_angles: Mapping[int, float],
+    ) -> None:
+        self._condensate = condensate
+        self._domain = domain
+        self._vortices = vortices
+        self._couples = couples
+        self._wall_angles = wall_angles
+        self._amplitudes = bare_amplitudes(condensate, domain)
+        self._cloud = Cloud(domain, self._amplitudes[0] * self._amplitudes[1])
+        slack = _SLACK * min(condensate.josephson_length, max(domain.geometry.span))
+        self._plans = likely_routes(self._cloud, vortices, couples, wall_angles, slack)
+
+    def _laid(self, routes: tuple[Route, ...]) -> Complex:
+        thickness = min(self._condensate.josephson_length, _THICKEST)
+        return with_walls_laid(self._domain, self._amplitudes, self._vortices, routes, thickness)
+
+    def _guesses(self) -> Iterator[Complex]:
+        if self._wall_angles:
+            # Not nudged, since a wall that is sent along a line of symmetry should stay on it.
+            yield from map(self._laid, self._plans)
+            return
+        imprinted = imprint(self._domain, self._amplitudes, self._vortices, cores=True)
+        if sum(map(winding_of, self._vortices)):
+            imprinted = nudged(self._domain, in_phase(imprinted))
+        yield imprinted
+        for routes in self._plans:
+            yield nudged(self._domain, self._laid(routes))
+
+    def _held(self, guess: Complex, width: float) -> _Minimum | None:
+        found = pinned_minimum(self._condensate, self._domain, guess, self._vortices, width)
+        positions = locate(self._domain, found.fields, self._vortices)
+        slips = np.abs(positions - np.reshape([(vortex.x, vortex.y) for vortex in self._vortices], (-1, 2)))
+        if not (found.converged and slips.max(initial=0) < max(_SLIP, width)):
+            return None
+        fields = found.fields
+        if not self._wall_angles:
+            # Under a weak coupling the minimiser stops before the relative phase has come to rest.
+            fields = balanced(fields)
+        return _Minimum(Scene(self._vortices, fields, positions, pin_width=width), found.energy)
+
+    def _is_plainly_least(self, scene: Scene) -> bool:
+        """Whether its walls have only one likely course, and follow it straight through a level cloud."""
+        if len(self._plans) > 1:
+            return False
+        joined = []
+        for start, partner, offset in self._plans[0]:
+            place = complex(self._vortices[start].x, self._vortices[start].y)
+            if partner is None or not self._cloud.is_level_along(place, offset):
+                return False
+            joined.append((start, partner))
+        return joins(self._domain, scene, joined)
+
+    def _with_its_phase_set(self, scene: Scene) -> Scene:
+        """With no coupling, the energy is the same for any constant in the relative phase."""
+        if self._wall_angles:
+            index, wanted = next(iter(self._wall_angles.items()))
+            miss = wall_angle_in(self._domain, scene, index) - wanted
+            return replace(scene, fields=turned_by(scene.fields, winding_of(self._vortices[index]) * np.radians(miss)))
+        joined = [(route.start, route.partner) for route in self._plans[0] if route.partner is not None]
+        aligned = replace(scene, fields=in_phase(scene.fields))
+        if joins(self._domain, scene, joined) and not joins(self._domain, aligned, joined):
+            return scene
+        return aligned
+
+    def least(self, width: float) -> Scene | None:
+        """With pins of this width; None if they do not hold. Walls that join the couples come before less energy."""
+        minima = []
+        for guess in self._guesses():
+            if (found := self._held(guess, width)) is None:
+                continue
+            if is_uncoupled(self._condensate):
+                return self._with_its_phase_set(found.scene)
+            if not minima and self._is_plainly_least(found.scene):
+                return found.scene
+            minima.append(found)
+        if not minima:
+            return None
+        minima = [found for found in minima if joins(self._domain, found.scene, self._couples)] or minima
+        lowest = min(found.energy for found in minima)
+        best, *equals = (found.scene for found in minima if found.energy < lowest + _TIE)
+        if any(_differ(best, other) for other in equals):
+            return with_note(best, TIED)
+        return best
+
+
+def least_energy(
+    condensate: Condensate,
+    domain: ConfinedDomain,
+    vortices: tuple[Vortex, ...],
+    couples: Sequence[Couple],
+    wall_angles: Mapping[int, float],
+) -> Scene:
+    """With the narrowest pins that hold."""
+    search = _Search(condensate, domain, vortices, couples, wall_angles)
+    for width in sorted({*pin_widths(condensate, None), *_WIDER_PINS}):
+        if (scene := search.least(width)) is None:
+            continue
+        if width > PIN_WIDTH:
+            return with_note(scene, f"narrow pins lost a vortex, so its pins are {width:g} ξ wide")
+        return scene
+    guess = imprint(domain, bare_amplitudes(condensate, domain), vortices, cores=True)
+    return Scene(vortices, guess, np.full((len(vortices), 2), np.nan), problem=_NO_PINS)

@@ -1,0 +1,64 @@
+"""A scene's first fields, and what can be read from them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+
+from vmsim._support.arrays import Complex, Real
+from vmsim.geometry.placement import Vortex
+from vmsim.gpe.domains import ConfinedDomain
+from vmsim.scenes.rules import Couple
+from vmsim.scenes.walls import follow_walls
+
+# In ξ: a wall's direction is read on a circle of this radius round its vortex.
+_CIRCLE = 2.0
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Prepared `fields`, and the `positions` of their zeros in the order of the `vortices`.
+
+    With a `problem` it is out of reach. `note` says what had to be done otherwise than asked.
+    """
+
+    vortices: tuple[Vortex, ...]
+    fields: Complex
+    positions: Real
+    problem: str = ""
+    note: str = ""
+    pin_width: float = math.nan
+
+    @property
+    def reached(self) -> bool:
+        return not self.problem
+
+
+def with_note(scene: Scene, note: str) -> Scene:
+    return replace(scene, note="; ".join(filter(None, [scene.note, note])))
+
+
+def partners_in(domain: ConfinedDomain, scene: Scene) -> np.ndarray:
+    """For each vortex, the place in the list of the one at its wall's other end, or EDGE."""
+    zeros = [
+        (vortex.component, *place, vortex.charge) for vortex, place in zip(scene.vortices, scene.positions, strict=True)
+    ]
+    return follow_walls(domain, scene.fields, np.reshape(zeros, (-1, 4)))[0]
+
+
+def joins(domain: ConfinedDomain, scene: Scene, couples: Iterable[Couple]) -> bool:
+    partners = partners_in(domain, scene)
+    return all(partners[first] == second for first, second in couples)
+
+
+def wall_angle_in(domain: ConfinedDomain, scene: Scene, index: int) -> float:
+    """The direction, in degrees, in which the wall leaves the vortex at this place in the list."""
+    degrees = np.arange(360)
+    x, y = scene.positions[index]
+    rows = (y + _CIRCLE * np.sin(np.radians(degrees)) - domain.y[0]) / domain.dy
+    columns = (x + _CIRCLE * np.cos(np.radians(degrees)) - domain.x[0]) / domain.dx
+    coherence = scene.fields[0] * scene.fields[1].conj()
+    on_circle = map_coordinates(coherence, [rows, columns], order=1, mode="grid-wrap")
+    return float(degrees[np.abs(np.angle(on_circle)).argmax()])
