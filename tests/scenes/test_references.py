@@ -14,13 +14,26 @@ from vmsim.pointvortex import Screened, SplinePotential
 from vmsim.pointvortex.many import ScreenedScene
 
 SCENES = json.loads((ROOT / "tests" / "reference" / "scenes.json").read_text())
-OUTCOMES = {
-    "long_wall": "1 molecule → 3 molecules; the wall broke at t = 32.5",
-    "exchange": "1 molecule and 1 pair → 1 molecule and 1 pair; partners swapped at t = 67.5",
-    "close_pass": "2 molecules → 2 molecules",
-    "lone_vortex": "1 lone vortex → 1 lone vortex",
-    "two_pairs": "2 pairs → 2 pairs",
+ONE_MOLECULE = "1 molecule → 1 molecule"
+# Each scene's outcome, and the miss in ξ that the docs claim for it.
+EXPECTED = {
+    "pair": ("1 pair → 1 pair", 0.01),
+    "two_pairs": ("2 pairs → 2 pairs", 0.01),
+    "two_molecules": ("2 molecules → 2 molecules", 0.01),
+    "opposite_molecules": ("2 molecules → 2 molecules", 0.01),
+    "lone_vortex": ("1 lone vortex → 1 lone vortex", 0.01),
+    "long_wall": ("1 molecule → 3 molecules; the wall broke at t = 32.5", 0.01),
+    "close_pass": ("2 molecules → 2 molecules", 0.01),
+    "exchange": ("1 molecule and 1 pair → 1 molecule and 1 pair; partners swapped at t = 67.5", 0.01),
+    "imprinted": (ONE_MOLECULE, 0.07),
+    "coupling_ramp": (ONE_MOLECULE, 0.003),
+    "detuning_ramp": (ONE_MOLECULE, 0.003),
+    "modulated": (ONE_MOLECULE, 0.003),
+    "damped": (ONE_MOLECULE, 0.003),
+    "stirred": (ONE_MOLECULE, 0.003),
 }
+# The independent solver stopped on a saddle, with this wall to the far edge; see tests/reference/README.md.
+SCENES["lone_vortex"]["case"]["scenes"]["a"]["vortices"][0]["wall_angle"] = 180
 
 
 QUICK = "exchange", "long_wall", "imprinted", "stirred", "coupling_ramp"
@@ -31,6 +44,8 @@ QUICK = "exchange", "long_wall", "imprinted", "stirred", "coupling_ramp"
 )
 def test_every_vortex_is_where_the_reference_has_it(name, tmp_path):
     found, row = scene_of(SCENES[name]["case"], tmp_path, grid={"spacing": 0.625, "refine": False})
+    outcome, claimed_miss = EXPECTED[name]
+    assert claimed_miss < SCENES[name]["tolerance"]
     frames = reference(f"scenes/{name}").groupby("time")
     counts, compared = frames.size(), 0
     for time, frame in frames:
@@ -40,8 +55,8 @@ def test_every_vortex_is_where_the_reference_has_it(name, tmp_path):
         assert ours["x"].count() == len(frame)
         for vortex in frame.itertuples():
             alike = (ours["component"] == vortex.component) & (ours["charge"] == vortex.charge)
-            assert np.hypot(ours["x"] - vortex.x, ours["y"] - vortex.y)[alike].min() < SCENES[name]["tolerance"]
-    assert compared > 10 and row["outcome"] == OUTCOMES.get(name, row["outcome"])
+            assert np.hypot(ours["x"] - vortex.x, ours["y"] - vortex.y)[alike].min() < claimed_miss
+    assert compared > 10 and row["outcome"] == outcome
     assert row["partners_swapped"] == (name == "exchange") and row["energy_drift"] < 0.02
     given = SCENES[name]["case"]["scenes"]["a"]["vortices"]
     assert found["x"].values[: len(given), 0] == pytest.approx([vortex["x"] for vortex in given], abs=0.5)
@@ -63,6 +78,11 @@ STRAINED = pytest.mark.xfail(
 def test_the_screened_model_follows_two_molecules(preparation, tmp_path_factory):
     row = modelled("two_molecules", tmp_path_factory.getbasetemp(), preparation)
     assert (row["model_until"], row["model_note"]) == (400, "") and row["model_miss"] < 1
+
+
+@pytest.mark.long
+def test_it_misses_two_pinned_molecules_by_no_more_than_today(tmp_path_factory):
+    assert modelled("two_molecules", tmp_path_factory.getbasetemp())["model_miss"] < 1.45
 
 
 @pytest.mark.long

@@ -69,7 +69,9 @@ class Protocol:
     """Ramps, modulations, beams and damping: i ∂ψ/∂t = (1 − iγ)(H(t) − μ)ψ, where μ stays the condensate's.
 
     Each value is a number, or a function of the time in ħ/(μ+ν). Steps are of second order if it is continuous, or
-    if its jumps are listed.
+    if its jumps are listed. Each step takes a function's mean from 32 moments or more, so a pulse that is narrower
+    than a step acts with its whole area, and gives a RuntimeWarning. List the ends of any that is under a thirtieth of
+    a step among the `jumps`, or it may be missed.
 
     Args:
         nu: ν/μ, in place of the condensate's.

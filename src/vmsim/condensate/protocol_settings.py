@@ -1,6 +1,7 @@
 """A config's protocol as lists and numbers, for a job's name and its file. Light to import."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from vmsim._support.defaults import as_row, changed_fields, from_row
@@ -29,14 +30,14 @@ def _value_from(given: Any) -> Any:
         return given
     ramps = tuple(from_row(Ramp, row, _RAMP_VALUES) for row in given["ramps"])
     modulations = tuple(from_row(Modulation, row, _MODULATION_VALUES) for row in given["modulations"])
-    return Schedule(**given | {"ramps": ramps, "modulations": modulations})
+    return replace(Schedule(**given), ramps=ramps, modulations=modulations)
 
 
 def plain(protocol: Protocol) -> dict[str, Any]:
     given = changed_fields(protocol, always=_PROTOCOL_FIELDS)
     settings = {name: _plain_value(value) for name, value in given.items()}
     settings["beams"] = {
-        name: as_row(beam._make(map(_plain_value, beam)), _BEAM_VALUES) for name, beam in protocol.beams.items()
+        name: as_row(type(beam)(*map(_plain_value, beam)), _BEAM_VALUES) for name, beam in protocol.beams.items()
     }
     return settings
 

@@ -1,5 +1,7 @@
 """The pinned state of a scene. A minimiser only goes downhill, so it starts from each likely course of the walls."""
 
+import cmath
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,14 +14,14 @@ from vmsim.condensate.mixture import is_uncoupled
 from vmsim.geometry.placement import Vortex, winding_of
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.imprint import imprint
-from vmsim.gpe.preparation.laying import Route, nudged, with_walls_laid
+from vmsim.gpe.preparation.laying import Route, direction_of, nudged, with_walls_laid
 from vmsim.gpe.preparation.pinned import locate, pinned_minimum
 from vmsim.gpe.preparation.relative_phase import balanced, in_phase, turned_by
 from vmsim.gpe.statics.ground_state import bare_amplitudes
 from vmsim.gpe.statics.pins import PIN_WIDTH, pin_widths
-from vmsim.scenes.prepared import Scene, joins, wall_angle_in, with_note
+from vmsim.scenes.prepared import Scene, joins, partners_in, wall_angle_in, walls_in, with_note
 from vmsim.scenes.routes import Cloud, likely_routes
-from vmsim.scenes.rules import Couple
+from vmsim.scenes.rules import Couple, is_straight
 
 # Tried in turn when the narrow pin loses a vortex.
 _WIDER_PINS = (1.1, 1.6)
@@ -102,13 +104,29 @@ class _Search:
         """Whether its walls have only one likely course, and follow it straight through a level cloud."""
         if len(self._plans) > 1:
             return False
-        joined = []
+        partners, lengths = walls_in(self._domain, scene)
         for start, partner, offset in self._plans[0]:
             place = complex(self._vortices[start].x, self._vortices[start].y)
-            if partner is None or not self._cloud.is_level_along(place, offset):
+            if partners[start] != partner or not is_straight(lengths[start], abs(offset)):
                 return False
-            joined.append((start, partner))
-        return joins(self._domain, scene, joined)
+            if not self._cloud.is_level_along(place, offset):
+                return False
+        return True
+
+    def _rank(self, scene: Scene) -> tuple[list[int], list[int]]:
+        """It decides between equal minima, and is the same for a scene that is turned, mirrored or swapped.
+
+        It has the partners, and then the side to which each wall sets off: seen from the next vortex in the list, and
+        from the origin.
+        """
+        places = [complex(vortex.x, vortex.y) for vortex in self._vortices]
+        directions = [direction_of(wall_angle_in(self._domain, scene, index)) for index in range(len(places))]
+        sides = []
+        for viewpoints in [*places[1:], places[0]], [0j] * len(places):
+            for vortex, place, viewpoint, direction in zip(self._vortices, places, viewpoints, directions, strict=True):
+                sine = math.sin(cmath.phase(direction / (place - viewpoint))) if place != viewpoint else 0
+                sides.append(round(2 * sine * vortex.charge))
+        return partners_in(self._domain, scene).tolist(), sides
 
     def _with_its_phase_set(self, scene: Scene) -> Scene:
         """With no coupling, the energy is the same for any constant in the relative phase."""
@@ -124,7 +142,7 @@ class _Search:
 
     def least(self, width: float) -> Scene | None:
         """With pins of this width; None if they do not hold. Walls that join the couples come before less energy."""
-        minima = []
+        minima: list[_Minimum] = []
         for guess in self._guesses():
             if (found := self._held(guess, width)) is None:
                 continue
@@ -137,10 +155,10 @@ class _Search:
             return None
         minima = [found for found in minima if joins(self._domain, found.scene, self._couples)] or minima
         lowest = min(found.energy for found in minima)
-        best, *equals = (found.scene for found in minima if found.energy < lowest + _TIE)
-        if any(_differ(best, other) for other in equals):
-            return with_note(best, TIED)
-        return best
+        equals = [found.scene for found in minima if found.energy < lowest + _TIE]
+        if any(_differ(equals[0], other) for other in equals[1:]):
+            return with_note(min(equals, key=self._rank), TIED)
+        return equals[0]
 
 
 def least_energy(

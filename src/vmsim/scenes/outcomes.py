@@ -1,75 +1,69 @@
-"""What became of a scene: its swaps of partners, whether a wall broke, and all of it in words."""
+"""What became of a scene, in one kind and in words: first its own vortices, then newcomers, and visitors last."""
 
 import itertools
 import math
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from vmsim._support.arrays import Real
 from vmsim.geometry.base import Geometry
 from vmsim.scenes.flicker import LASTING
-from vmsim.scenes.tracks import Happening, Tracks
+from vmsim.scenes.history import History
+from vmsim.scenes.tracks import BIRTHS, DEATHS, EDGE, Happening, Tracks
+from vmsim.scenes.visitors import INTERIOR
 
-# In ħ/(μ+ν). Walls that touch may part again as they were, so a new partner counts once it has been kept this long.
-_KEPT = 5.0
-# In ξ: a pair that is born closer than this to the cloud's edge has come from there.
-_INTERIOR = 2.0
-# In ξ: how far a finer grid may move a vortex.
-TRUSTED_MISS = 0.5
-# From the most telling to the least.
+# From the most telling to the least. Those before "new vortices" are the fate of the scene's own vortices.
 KINDS = (
     "unreachable",
     "blow-up",
     "wall broke",
-    "new vortices",
     "partners swapped",
     "annihilation",
     "left the cloud",
-    "came in",
+    "lost from view",
     "walls reached the edge",
+    "walls joined",
+    "new vortices",
+    "came in",
     "unchanged",
 )
+# More states than this between the first and the last are not all told.
+_MOST_STATES = 3
+
+Moment = Callable[[float], str]
 
 
-def _stretches(time: Real, partners: Real) -> list[tuple[int, int]]:
-    """The first sample and the partner of each stretch with one partner, leaving out brief ones but the first."""
-    alive = np.flatnonzero(np.isfinite(partners))
-    starts = alive[np.flatnonzero(np.diff(partners[alive], prepend=-2))]
-    ends = np.r_[starts[1:], alive[-1:]]
-    kept = [
-        (start, int(partners[start]))
-        for start, end in zip(starts, ends, strict=True)
-        if time[end] - time[start] >= _KEPT or start == 0
-    ]
-    return [each for i, each in enumerate(kept) if i == 0 or each[1] != kept[i - 1][1]]
+class _Wording(NamedTuple):
+    """The kind of outcome that an event makes, and the words for one and for many."""
+
+    kind: str
+    one: str
+    many: str
 
 
-def with_swaps(tracks: Tracks) -> Tracks:
-    """A swap is a change from one partner to another, of which neither has just been born or is about to die."""
-    time, exists, swaps = tracks.time, tracks.exists, list[tuple[int, set[int]]]()
-    changes = []
-    for track, partners in enumerate(tracks.partner):
-        stretches = _stretches(time, partners) if np.fmax.reduce(partners) > np.fmin.reduce(partners) else []
-        for (_, old), (sample, new) in itertools.pairwise(stretches):
-            around = np.abs(time - time[sample]) <= 1.5 * _KEPT
-            if min(old, new) >= 0 and exists[[track, old, new]][:, around].all():
-                changes.append((sample, {track, old, new}))
-    for sample, involved in sorted(changes, key=lambda change: change[0]):
-        same = (others for first, others in swaps if time[sample] - time[first] <= _KEPT and len(others & involved) > 1)
-        if (others := next(same, None)) is None:
-            swaps.append((sample, involved))
-        else:
-            others |= involved
-    events = []
-    for sample, involved in swaps:
-        x, y = np.nanmean(tracks.places[sorted(involved), sample], axis=0).tolist()
-        events.append(Happening(float(time[sample]), "partners_swapped", x, y, tuple(sorted(involved))))
-    return replace(tracks, events=sorted(tracks.events + events, key=lambda event: event.time))
+_OF_ITS_OWN = {
+    "partners_swapped": _Wording("partners swapped", "partners swapped", "partners swapped {} times"),
+    "pair_annihilated": _Wording("annihilation", "a pair annihilated", "{} pairs annihilated"),
+    "wall_exit": _Wording("left the cloud", "a vortex left the cloud", "{} vortices left the cloud"),
+    "lost": _Wording("lost from view", "a vortex was lost from view", "{} vortices were lost from view"),
+    "wall_reached_edge": _Wording("walls reached the edge", "a wall reached the edge", "{} walls reached the edge"),
+    "wall_left_edge": _Wording("walls joined", "two walls left the edge and joined", "walls joined {} times"),
+}
+_OF_NEWCOMERS = {
+    "pair_created": _Wording("new vortices", "a new pair was born", "{} new pairs were born"),
+    "wall_entry": _Wording("came in", "a vortex came in", "{} vortices came in"),
+    "found": _Wording("new vortices", "a vortex came into view", "{} vortices came into view"),
+    "pair_annihilated": _Wording("unchanged", "a new pair annihilated", "{} new pairs annihilated"),
+    "wall_exit": _Wording("unchanged", "a new vortex left the cloud", "{} new vortices left the cloud"),
+    "lost": _Wording("unchanged", "a new vortex was lost from view", "{} new vortices were lost from view"),
+}
+
+
+class _Told(NamedTuple):
+    time: float
+    kind: str
+    words: str
 
 
 class Census(NamedTuple):
@@ -77,25 +71,62 @@ class Census(NamedTuple):
     pairs: int
     lone_vortices: int
 
+    @property
+    def vortices(self) -> int:
+        return 2 * self.molecules + 2 * self.pairs + self.lone_vortices
+
     def __str__(self) -> str:
-        words = ("molecule", "molecules"), ("pair", "pairs"), ("lone vortex", "lone vortices")
-        return (
-            " and ".join(f"{count} {word[count > 1]}" for count, word in zip(self, words, strict=True) if count)
-            or "no vortices"
-        )
+        names = ("molecule", "molecules"), ("pair", "pairs"), ("lone vortex", "lone vortices")
+        counted = zip(self, names, strict=True)
+        parts = [f"{count} {one if count == 1 else many}" for count, (one, many) in counted if count]
+        return " and ".join(parts) or "no vortices"
 
 
-def census(tracks: Tracks, sample: int) -> Census:
-    alive = np.flatnonzero(tracks.exists[:, sample])
-    partners = np.nan_to_num(tracks.partner[alive, sample], nan=-1).astype(int)
-    bound = (partners >= 0) & (tracks.partner[partners, sample] == alive)
-    alike = tracks.component[alive] == tracks.component[partners]
-    return Census(int((bound & ~alike).sum()) // 2, int((bound & alike).sum()) // 2, int((~bound).sum()))
+class Outcome(NamedTuple):
+    """`kind` is one of KINDS. `end` is the last state that can be trusted."""
+
+    kind: str
+    words: str
+    break_time: float
+    start: Census
+    end: Census
+
+
+def censuses(tracks: Tracks) -> list[Census]:
+    """At each sample."""
+    partners = np.nan_to_num(tracks.partner, nan=EDGE).astype(int)
+    answers = np.take_along_axis(partners, partners, axis=0)
+    bound = (partners != EDGE) & (answers == np.arange(len(partners))[:, None])
+    alike = tracks.component[partners] == tracks.component[:, None]
+    molecules = (bound & ~alike).sum(axis=0) // 2
+    pairs = (bound & alike).sum(axis=0) // 2
+    lone = (tracks.exists & ~bound).sum(axis=0)
+    return list(map(Census, molecules.tolist(), pairs.tolist(), lone.tolist()))
+
+
+def _states(tracks: Tracks) -> list[Census]:
+    """The first, each that lasted, and the last."""
+    counted = censuses(tracks)
+    changes = [sample for sample in range(1, len(counted)) if counted[sample] != counted[sample - 1]]
+    lasted = [
+        counted[start]
+        for start, end in itertools.pairwise(changes)
+        if tracks.time[end] - tracks.time[start] >= LASTING - 1e-9
+    ]
+    states = [state for state, _ in itertools.groupby([counted[0], *lasted, counted[-1]])]
+    return states if len(states) > 1 else [counted[0], counted[-1]]
+
+
+def _chain(states: list[Census]) -> str:
+    words = list(map(str, states))
+    if len(states) > _MOST_STATES + 2:
+        words[2:-2] = ["…"]
+    return " → ".join(words)
 
 
 def first_break(tracks: Tracks, geometry: Geometry) -> Happening | None:
     """The birth, away from the cloud's edge, from which on new vortices last."""
-    births = [e for e in tracks.events if e.kind == "pair_created" and geometry.clearance(e.x, e.y) > _INTERIOR]
+    births = [e for e in tracks.events if e.kind == "pair_created" and geometry.clearance(e.x, e.y) > INTERIOR]
     newborn = tracks.exists[[i for event in births for i in event.tracks]].sum(axis=0)
     for event in births:
         start = np.searchsorted(tracks.time, event.time - 1e-9)
@@ -107,74 +138,68 @@ def first_break(tracks: Tracks, geometry: Geometry) -> Happening | None:
 
 def _cut_a_wall(tracks: Tracks, birth: Happening) -> bool:
     """A pair that is born on a wall is bound to that wall's ends, of which one at least is an older vortex."""
-    older = tracks.partner[:, np.searchsorted(tracks.time, birth.time - 1e-9) - 1]
+    older = tracks.exists[:, np.searchsorted(tracks.time, birth.time - 1e-9) - 1]
     partners = tracks.partner[list(birth.tracks)][:, tracks.time <= birth.time + LASTING]
-    return bool(np.isin(partners, np.flatnonzero(np.isfinite(older))).any())
+    return bool(np.isin(partners, np.flatnonzero(older)).any())
 
 
-class Outcome(NamedTuple):
-    """`kind` is one of KINDS."""
+def _told(events: Sequence[Happening], wordings: dict[str, _Wording], moment: Moment) -> list[_Told]:
+    told = []
+    for kind, wording in wordings.items():
+        times = [event.time for event in events if event.kind == kind]
+        if len(times) == 1:
+            told.append(_Told(times[0], wording.kind, f"{wording.one} at t = {moment(times[0])}"))
+        elif times:
+            told.append(_Told(times[0], wording.kind, f"{wording.many.format(len(times))} from t = {moment(times[0])}"))
+    return told
 
-    kind: str
-    words: str
-    break_time: float
-    start: Census
-    end: Census
+
+def _is_its_own(event: Happening, own: int) -> bool:
+    """Whether one of the scene's `own` vortices dies in it, or it changes a wall between two of them."""
+    involved = sum(track < own for track in event.tracks)
+    return involved >= (1 if event.kind in DEATHS else 2)
 
 
-def outcome_of(tracks: Tracks, geometry: Geometry, moment: Callable[[float], str] = "{:.4g}".format) -> Outcome:
+def _asides(history: History, moment: Moment) -> list[str]:
+    """What decides no kind of outcome."""
+    asides = []
+    if history.late:
+        late = sorted(_told(history.late, _OF_NEWCOMERS | _OF_ITS_OWN, moment))
+        asides.append(f"too near the end to tell if it lasts: {', '.join(told.words for told in late)}")
+    unborn = {track for event in history.late if event.kind in BIRTHS for track in event.tracks}
+    count = int(history.visitors.sum()) - len(unborn)
+    if count:
+        asides.append(f"{count} passing {'zero is' if count == 1 else 'zeros are'} not counted")
+    return asides
+
+
+def outcome_of(history: History, geometry: Geometry, moment: Moment = "{:.4g}".format) -> Outcome:
     """Such as "1 molecule → 3 molecules; the wall broke at t = 32". `moment` writes a time."""
-    start, end, birth = census(tracks, 0), census(tracks, -1), first_break(tracks, geometry)
-    counts, told = Counter(event.kind for event in tracks.events), list[tuple[float, str, str]]()
+    tracks = history.lasting
+    own_events = [event for event in tracks.events if _is_its_own(event, history.own)]
+    new_events = [event for event in tracks.events if not _is_its_own(event, history.own)]
+    birth = first_break(tracks, geometry)
     if birth:
-        kind, words = (
-            ("wall broke", "the wall broke")
-            if _cut_a_wall(tracks, birth)
-            else ("new vortices", "new vortices were made")
-        )
-        told.append((birth.time, kind, f"{words} at t = {moment(birth.time)}"))
-    for event, kind, one, many in (
-        ("partners_swapped", "partners swapped", "partners swapped", "partners swapped {} times"),
-        ("pair_annihilated", "annihilation", "a pair annihilated", "{} pairs annihilated"),
-        ("wall_exit", "left the cloud", "a vortex left the cloud", "{} vortices left the cloud"),
-        ("wall_entry", "came in", "a vortex came in", "{} vortices came in"),
-    ):
-        if counts[event]:
-            time = next(each.time for each in tracks.events if each.kind == event)
-            words = f"{one} at" if counts[event] == 1 else f"{many.format(counts[event])} from"
-            told.append((time, kind, f"{words} t = {moment(time)}"))
-    quiet = "walls reached the edge" if end.lone_vortices > start.lone_vortices else "unchanged"
-    kind = min((kind for _, kind, _ in told), key=KINDS.index, default=quiet)
-    words = "; ".join([f"{start} → {end}", *(words for *_, words in sorted(told))])
-    return Outcome(kind, words, birth.time if birth else math.nan, start, end)
+        # The first birth tells of them all.
+        new_events = [event for event in new_events if event.kind != "pair_created"]
+    of_its_own = _told(own_events, _OF_ITS_OWN, moment)
+    of_newcomers = _told(new_events, _OF_NEWCOMERS, moment)
+    if birth and _cut_a_wall(tracks, birth):
+        of_its_own.append(_Told(birth.time, "wall broke", f"the wall broke at t = {moment(birth.time)}"))
+    elif birth:
+        of_newcomers.append(_Told(birth.time, "new vortices", f"new vortices were made at t = {moment(birth.time)}"))
+    if unseen := int((~tracks.exists[: history.own].any(axis=1)).sum()):
+        of_its_own.append(_Told(0.0, "lost from view", f"{unseen} of its vortices could never be seen"))
+    if history.own and len(tracks.x) > history.own and not (of_its_own or history.late):
+        words = "its own vortex stays" if history.own == 1 else "its own vortices stay"
+        of_its_own.append(_Told(0.0, "unchanged", words))
 
-
-def grid_misses(tracks: Tracks, finer: Tracks, repeat: float) -> Real:
-    """At each time, the furthest that a vortex lies from its like on the finer grid; inf if it has none.
-
-    One that is within a sample of its birth or death is left out, since it then outruns sound.
-    """
-    misses, both = np.zeros(len(tracks.time)), (tracks, finer)
-    places = [each.x + 1j * each.y for each in both]
-    steady = [np.pad(each.exists, [(0, 0), (1, 1)], "edge") for each in both]
-    steady = [alive[:, :-2] & alive[:, 1:-1] & alive[:, 2:] for alive in steady]
-    for kind in {*zip(tracks.component, tracks.charge, strict=True), *zip(finer.component, finer.charge, strict=True)}:
-        alike = [(each.component == kind[0]) & (each.charge == kind[1]) for each in both]
-        for sample in range(len(misses)):
-            ours, theirs = (
-                np.flatnonzero(own & np.isfinite(at[:, sample])) for own, at in zip(alike, places, strict=True)
-            )
-            offsets = places[0][ours, sample, None] - places[1][theirs, sample]
-            distances = np.abs(offsets - (repeat * np.round(offsets.real / repeat) if repeat < math.inf else 0))
-            rows, columns = linear_sum_assignment(distances**0.5)
-            judged = steady[0][ours[rows], sample] & steady[1][theirs[columns], sample]
-            alone = (
-                steady[0][np.delete(ours, rows), sample].any() or steady[1][np.delete(theirs, columns), sample].any()
-            )
-            misses[sample] = math.inf if alone else distances[rows, columns][judged].max(initial=misses[sample])
-    return misses
-
-
-def trusted_until(time: Real, misses: Real) -> float:
-    """The last time up to which no miss has passed TRUSTED_MISS."""
-    return float(time[max(0, np.logical_and.accumulate(misses <= TRUSTED_MISS).sum() - 1)])
+    told = sorted(of_its_own) + sorted(of_newcomers)
+    states = _states(tracks)
+    return Outcome(
+        kind=min((each.kind for each in told), key=KINDS.index, default="unchanged"),
+        words="; ".join([_chain(states), *(each.words for each in told), *_asides(history, moment)]),
+        break_time=birth.time if birth else math.nan,
+        start=states[0],
+        end=states[-1],
+    )

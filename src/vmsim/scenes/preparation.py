@@ -18,7 +18,7 @@ from vmsim.scenes import rules
 from vmsim.scenes.least_energy import TIED, least_energy
 from vmsim.scenes.prepared import Scene, joins, partners_in, wall_angle_in, with_note
 from vmsim.scenes.rules import Couple
-from vmsim.scenes.walls import EDGE
+from vmsim.scenes.tracks import EDGE
 
 # In degrees: a wall that lies further than this from its `wall_angle` gets a note.
 _AIM = 15

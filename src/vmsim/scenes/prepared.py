@@ -40,12 +40,15 @@ def with_note(scene: Scene, note: str) -> Scene:
     return replace(scene, note="; ".join(filter(None, [scene.note, note])))
 
 
+def walls_in(domain: ConfinedDomain, scene: Scene) -> tuple[np.ndarray, Real]:
+    """For each vortex: the place in the list of the one at its wall's other end, or EDGE, and that wall's length."""
+    placed = zip(scene.vortices, scene.positions, strict=True)
+    zeros = [(vortex.component, x, y, vortex.charge) for vortex, (x, y) in placed]
+    return follow_walls(domain, scene.fields, np.reshape(zeros, (-1, 4)))
+
+
 def partners_in(domain: ConfinedDomain, scene: Scene) -> np.ndarray:
-    """For each vortex, the place in the list of the one at its wall's other end, or EDGE."""
-    zeros = [
-        (vortex.component, *place, vortex.charge) for vortex, place in zip(scene.vortices, scene.positions, strict=True)
-    ]
-    return follow_walls(domain, scene.fields, np.reshape(zeros, (-1, 4)))[0]
+    return walls_in(domain, scene)[0]
 
 
 def joins(domain: ConfinedDomain, scene: Scene, couples: Iterable[Couple]) -> bool:

@@ -31,6 +31,11 @@ def is_one_molecule(vortices: Sequence[Vortex]) -> bool:
     return len(vortices) == 2 and vortices[0].component != vortices[1].component and vortices[0][1] == vortices[1][1]
 
 
+def is_straight(wall_length: float, distance: float) -> bool:
+    """Whether a wall of this length runs straight between two vortices at this distance, both in ξ."""
+    return wall_length < 1.15 * distance + 1
+
+
 def objection(condensate: Condensate, geometry: Geometry, vortices: Sequence[Vortex]) -> str:
     """Why they cannot be prepared; empty if they can. Lengths in it are in ξ."""
     if len(vortices) > MAX_VORTICES:

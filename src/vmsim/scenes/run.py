@@ -23,9 +23,10 @@ from vmsim.numerics.books import book_variables
 from vmsim.numerics.clock import NOISY_INTERVAL, SCENE_INTERVAL, longest_step, scene_clock
 from vmsim.numerics.components import both_components
 from vmsim.scenes.flicker import without_flicker
-from vmsim.scenes.outcomes import outcome_of, with_swaps
+from vmsim.scenes.history import history_of
+from vmsim.scenes.outcomes import outcome_of
 from vmsim.scenes.prepared import Scene
-from vmsim.scenes.tracks import Tracks, as_dataset, founders_first, tracks_of
+from vmsim.scenes.tracks import Tracks, founders_first, tracks_of
 from vmsim.scenes.walls import follow_walls
 from vmsim.vortices.blur import blurred
 from vmsim.vortices.link import linker_under
@@ -110,7 +111,7 @@ class SceneRun:
         self.every = max(1, round(min(options.sample_interval or 0, options.duration) / clock.interval))
         self._last = self.every * math.ceil(options.duration / clock.interval / self.every - 1e-6)
         start = float(record["time"][-1]) if record else 0.0
-        stepper = Stepper(
+        self.stepper = stepper = Stepper(
             condensate,
             domain,
             both_components(fields),
@@ -144,7 +145,7 @@ class SceneRun:
         bonds = self._bonds.record()
         found = tracks_of(self._vortices.linker, bonds["sample_frames"], bonds["bonds"])
         found = founders_first(found, vortices, self._domain.geometry.repeat)
-        return with_swaps(without_flicker(found, len(vortices)) if self._options.noisy else found)
+        return without_flicker(found, len(vortices)) if self._options.noisy else found
 
     def books(self) -> xr.Dataset:
         """The energy, the atoms and the protocol's values, against `check_time`."""
@@ -181,7 +182,9 @@ def run_scene(
     Returns:
         `x`, `y`, `partner` and `wall_length` on (track, time), in ξ and NaN where a vortex does not exist. A partner
         of −1 is the cloud's edge. Each track has a `component` and a `charge`, and the scene's own come first.
-        `event_*` has the births, deaths and swaps, and the attribute `outcome` sums them up in words.
+        A `visitor` is a zero that does not last. `event_*` has the births, the deaths and the changes of the walls,
+        and `event_fleeting` marks those that do not count. The attributes `outcome` and `outcome_kind` sum them up,
+        and `note` has any doubt.
 
     Raises:
         ValueError: if the scene was not reached, or a time is not positive.
@@ -204,9 +207,10 @@ def run_scene(
     options = SceneOptions(duration, sample_interval, dt, noisy=fields is not None)
     run = SceneRun(condensate, domain, scene.fields if fields is None else fields, options, protocol)
     run.finish()
-    outcome = outcome_of(tracks := run.tracks(scene.vortices), domain.geometry)
-    return (
-        as_dataset(tracks.thinned(run.every))
-        .merge(run.books())
-        .assign_attrs(outcome=outcome.words, break_time=outcome.break_time)
+    history = history_of(run.tracks(scene.vortices), len(scene.vortices), domain.geometry)
+    outcome = outcome_of(history, domain.geometry)
+    dataset = history.as_dataset(run.every).merge(run.books())
+    note = "; ".join(filter(None, [scene.note, run.stepper._note]))
+    return dataset.assign_attrs(
+        outcome=outcome.words, outcome_kind=outcome.kind, break_time=outcome.break_time, note=note
     )

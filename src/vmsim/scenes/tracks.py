@@ -13,7 +13,9 @@ from vmsim.geometry.placement import Vortex
 from vmsim.vortices.link import Linker
 
 BIRTHS, DEATHS = ("pair_created", "wall_entry", "found"), ("pair_annihilated", "wall_exit", "lost")
-EVENT_KINDS = (*BIRTHS, *DEATHS, "partners_swapped")
+EVENT_KINDS = (*BIRTHS, *DEATHS, "partners_swapped", "wall_reached_edge", "wall_left_edge")
+# The partner of a vortex whose wall runs to the cloud's edge.
+EDGE = -1
 
 
 class Happening(NamedTuple):

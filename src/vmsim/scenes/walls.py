@@ -13,9 +13,8 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim._support.caches import kernel
 from vmsim.gpe.domains import ConfinedDomain
+from vmsim.scenes.tracks import EDGE
 
-# The partner of a vortex whose wall runs to the cloud's edge.
-EDGE = -1
 # A cell's corners, anticlockwise, and the neighbour beyond the side that starts at each: as (row, column).
 _CORNERS = np.array([[0, 0], [0, 1], [1, 1], [1, 0], [0, 0]])
 _BEYOND = np.array([[-1, 0], [0, 1], [1, 0], [0, -1]])

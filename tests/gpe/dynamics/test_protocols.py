@@ -50,6 +50,35 @@ def test_a_rabi_pulse(area):
     assert share_moved(pulse, 80) == pytest.approx(math.sin(area / 2) ** 2, abs=1e-6)
 
 
+NARROW_PULSES = {
+    "bell": (lambda time: 4 * np.exp(-(((time - 1.013) / 0.01) ** 2)), 0.04 * math.sqrt(math.pi)),
+    "box": (lambda time: 8 if 1.031 < time < 1.039 else 0, 0.064),
+}
+
+
+@pytest.mark.parametrize("shape", NARROW_PULSES)
+def test_a_pulse_that_is_narrower_than_a_step_acts_whole_and_is_reported(shape):
+    pulse, area = NARROW_PULSES[shape]
+    with pytest.warns(RuntimeWarning, match="near t = 1[. ].*narrower than the step"):
+        moved = share_moved(Protocol(nu=pulse), 2)
+    assert moved == pytest.approx(math.sin(area * (1 - NEARLY_ONE.rabi)) ** 2, rel=0.01)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_scene_and_a_run_keep_word_of_a_narrow_pulse_and_of_nothing_else():
+    trap = Trap(Disc(10))
+    scene = prepare_scene(MIXTURE, trap, [(1, 1, 0, 3), (2, 1, 0, -3)])
+    resolved = Protocol(nu=lambda time: min(0.02 + 0.01 * time, 0.04), detuning=lambda time: 0.1 * np.sin(time))
+    assert run_scene(MIXTURE, trap, scene, 10, protocol=resolved).attrs["note"] == ""
+    kick = Protocol(detuning=NARROW_PULSES["bell"][0])
+    with pytest.warns(RuntimeWarning):
+        notes = [
+            run_scene(MIXTURE, trap, scene, 10, protocol=kick).attrs["note"],
+            Run(MIXTURE, trap, scene.fields, RunOptions(duration=10), protocol=kick).finish().note,
+        ]
+    assert all("narrower than the step" in note for note in notes)
+
+
 @pytest.mark.parametrize("rate", [0.001, 0.003])
 def test_a_landau_zener_passage(rate):
     half, mu = 1.5 / rate, 1 - NEARLY_ONE.rabi

@@ -1,5 +1,6 @@
 """What a protocol asks of each step. Every value is its mean over the part of the step that takes it."""
 
+import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -7,9 +8,10 @@ import numpy as np
 
 from vmsim._support.arrays import Real
 from vmsim.condensate import Condensate
-from vmsim.condensate.protocol import Protocol, Value, breaks_of, jumps_of, values_at
+from vmsim.condensate.protocol import Protocol, Value, breaks_of, jumps_of
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.dynamics.lanes import WIDTH
+from vmsim.gpe.dynamics.means import sampled
 from vmsim.gpe.preparation.start import beam_factors
 
 # So many passes are worked out at once.
@@ -36,21 +38,31 @@ class Driver:
         self._detuning = condensate.detuning if protocol.detuning is None else protocol.detuning
         self._damping, self._beams = protocol.damping, [value for beam in protocol.beams.values() for value in beam]
         self._no_beams = np.empty((0, WIDTH))
+        # What the steps so far could not resolve.
+        self.note = ""
 
     def _sampled(self, values: list[Value], edges: Real) -> tuple[Real, Real]:
-        """Each value at the `edges`, and its mean between each two, by the midpoint rule on each side of any break."""
-        inner = self._breaks[
-            np.searchsorted(self._breaks, edges[0], "right") : np.searchsorted(self._breaks, edges[-1])
-        ]
+        """Each value at the `edges`, and its mean between each two, taken apart on each side of any break."""
+        first = np.searchsorted(self._breaks, edges[0], "right")
+        inner = self._breaks[first : np.searchsorted(self._breaks, edges[-1])]
         points = np.union1d(edges, inner) if len(inner) else edges
-        times = np.concatenate([edges, (points[1:] + points[:-1]) / 2])
-        table = np.array([values_at(value, times) for value in values]).reshape(len(values), len(times))
-        at_edges, means = table[:, : len(edges)], table[:, len(edges) :]
+        at_edges = np.empty((len(values), len(edges)))
+        means = np.empty((len(values), len(points) - 1))
+        for row, value in enumerate(values):
+            at_edges[row], means[row], pulses = sampled(value, edges, points)
+            if len(pulses) and not self.note:
+                self._report_pulse(pulses[0])
         if len(inner):
-            means = np.add.reduceat(means * np.diff(points), np.searchsorted(points, edges[:-1]), axis=1) / np.diff(
-                edges
-            )
+            areas = np.add.reduceat(means * np.diff(points), np.searchsorted(points, edges[:-1]), axis=1)
+            means = areas / np.diff(edges)
         return at_edges, means
+
+    def _report_pulse(self, time: float) -> None:
+        self.note = (
+            f"near t = {time:.4g} the protocol has a pulse that is narrower than the step, {self._dt:.3g}; "
+            "it acts with its whole area, but only a smaller dt resolves its shape"
+        )
+        warnings.warn(self.note, RuntimeWarning, stacklevel=1)
 
     def _factors(self, beams: Real) -> tuple[Real, Real]:
         across, along = beam_factors(self._domain, beams)

@@ -170,6 +170,11 @@ class Stepper:
         return self._start + self._steps * self.dt
 
     @property
+    def _note(self) -> str:
+        """What of the protocol the steps so far could not resolve."""
+        return self._driver.note if self._driver else ""
+
+    @property
     def fields(self) -> Complex:
         """A copy of the present fields."""
         fields = np.empty(self._state.shape, complex)

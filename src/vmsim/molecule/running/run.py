@@ -1,6 +1,6 @@
 """One molecule's run: the general loop, with a stop for when its orbit is known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -104,7 +104,7 @@ class Run:
 
     def _set_up(self, clock: Clock, fields: Complex, time: float) -> None:
         self.clock, self.dt, self.interval = clock, clock.dt, clock.interval
-        stepper = Stepper(
+        self._stepper = stepper = Stepper(
             self.condensate,
             self.domain,
             fields,
@@ -170,7 +170,10 @@ class Run:
     @property
     def verdict(self) -> Verdict:
         """The regime and the period, from the track so far."""
-        return classify_tracks(self.fine_linker, self.circumstances)
+        verdict = classify_tracks(self.fine_linker, self.circumstances)
+        if doubt := self._stepper._note:
+            return replace(verdict, note="; ".join(filter(None, [verdict.note, doubt])))
+        return verdict
 
     def look(self) -> None:
         """Step to the next look at the vortices, and record it."""

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from vmsim.condensate.cooling import cooling_note
 from vmsim.condensate.noise import Noise
 from vmsim.sweep.jobs.costs import shot_seconds
 from vmsim.sweep.jobs.kinds import RunJob, SceneJob, ShotsJob
@@ -125,5 +126,7 @@ def plan_ensembles(plan: Planner, runs: list[RunJob], scenes: list[PlannedScene]
     if (noise := plan.setup.noise) is None:
         return []
     _check_validity(plan, noise)
+    if note := cooling_note(plan.setup):
+        plan.warn(f"case {plan.setup.name}: {note}")
     seeds = [_ensemble(plan, plan.setup.seed_label(run.seed), run, noise) for run in runs]
     return seeds + [_ensemble(plan, scene.label, scene.job, noise) for scene in scenes]

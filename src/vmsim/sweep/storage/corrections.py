@@ -3,13 +3,19 @@
 A stored file's `revision` is how many of these its release had. It is redone if a later one affects it.
 """
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from vmsim._support.netcdf import reading
+from vmsim.condensate.protocol import keeps_inversion
+from vmsim.geometry.placement import winding_of
 from vmsim.numerics import resolution
-from vmsim.sweep.jobs.kinds import Job, RunJob, ScanJob
+from vmsim.scenes.rules import is_one_molecule, is_straight
+from vmsim.sweep.jobs.kinds import Job, RunJob, ScanJob, SceneJob, ShotsJob
 
 
 class Correction(NamedTuple):
@@ -18,7 +24,7 @@ class Correction(NamedTuple):
     Where only the stored file can tell, `shows_in` does, and the job's checkpoints stay good.
     """
 
-    kind: type[Job]
+    kind: type[Job] | tuple[type[Job], ...]
     reason: str
     affects: Callable[[Any], bool]
     shows_in: Callable[[str | Path], bool] | None = None
@@ -46,6 +52,50 @@ def _stopped_unclosed(path: str | Path) -> bool:
     return bool(ratio.real > abs(ratio.imag) and abs(ratio.real - 1) > 0.25 and abs(abs(ratio) - 1) > 0.25)
 
 
+def _noiseless(job: RunJob | SceneJob | ShotsJob) -> RunJob | SceneJob:
+    return job.noiseless if isinstance(job, ShotsJob) else job
+
+
+def _pins_a_lone_vortex(job: SceneJob | ShotsJob) -> bool:
+    start = _noiseless(job)
+    return start.preparation != "imprinted" and sum(map(winding_of, start.vortices)) != 0
+
+
+def _starts_uncoupled(job: RunJob | SceneJob | ShotsJob) -> bool:
+    """Or so nearly that the minimiser moved the relative phase by over 0.01. One field has no such phase."""
+    start = _noiseless(job)
+    nu = start.protocol.at(0.0, start.condensate)["nu"] if start.protocol else start.nu
+    if start.preparation == "imprinted" or not start.vortices:
+        return False
+    if start.preparation == "pinned" or not is_one_molecule(start.vortices):
+        return bool(nu < 5e-5)
+    centred = not np.sum([(vortex.x, vortex.y) for vortex in start.vortices], axis=0).any()
+    symmetric = start.condensate.is_equal and start.geometry.symmetry.inversion and keeps_inversion(start.protocol)
+    jittered = isinstance(job, ShotsJob) and bool(job.noise.jitter)
+    return bool(nu < 1e-7) and (jittered or not (centred and symmetric))
+
+
+def _began_with_crossed_walls(path: str | Path) -> bool:
+    """Walls that meet on a saddle are far longer than the distances between their ends."""
+    with reading(path) as scene:
+        if "partner" not in scene.variables:
+            return False
+        x, y, partners, lengths = (np.asarray(scene[name][:, 0]) for name in ("x", "y", "partner", "wall_length"))
+    for track in np.flatnonzero(partners >= 0):
+        partner = int(partners[track])
+        if not is_straight(lengths[track], np.hypot(x[track] - x[partner], y[track] - y[partner])):
+            return True
+    return False
+
+
+def _jitters_past_the_seam(job: ShotsJob) -> bool:
+    spreads = dict(job.noise.jitter)
+    spread = math.hypot(spreads.get("centre_x", 0), spreads.get("separation_x", 0) / 2, spreads.get("position", 0))
+    # A settled seed's pins kept 1 ξ from the seam.
+    reach = max((abs(vortex.x) for vortex in job.noiseless.vortices), default=0) + 5 * spread + 1
+    return spread > 0 and reach > job.geometry.repeat / 2
+
+
 CORRECTIONS = [
     Correction(RunJob, "vortices were followed only at a long run.sample_interval", _sampled_sparsely),
     Correction(ScanJob, "the narrow pin lost filled cores", lambda job: job.condensate.core_size > 1.5, _lost_points),
@@ -55,6 +105,15 @@ CORRECTIONS = [
         lambda job: job.stops_at_half and len(job.mirror_axes) == 2 and not job.duration,
         _stopped_unclosed,
     ),
+    Correction((SceneJob, ShotsJob), "a lone vortex's wall may not have had the least energy", _pins_a_lone_vortex),
+    Correction((RunJob, SceneJob, ShotsJob), "with no coupling the relative phase was arbitrary", _starts_uncoupled),
+    Correction(
+        SceneJob,
+        "crossing walls may not have had the least energy",
+        lambda job: job.preparation != "imprinted" and len(job.vortices) > 2,
+        _began_with_crossed_walls,
+    ),
+    Correction(ShotsJob, "shots that were drawn past the channel's seam were lost", _jitters_past_the_seam),
 ]
 
 

@@ -12,9 +12,11 @@ import pandas as pd
 import xarray as xr
 
 from vmsim._support.arrays import Real
+from vmsim.condensate.cooling import cooling_note, cooling_time
 from vmsim.condensate.setup import Setup
 from vmsim.molecule.orbits.noisy import noisy_orbit
 from vmsim.molecule.orbits.regimes import classify_tracks, completed_by_mirror
+from vmsim.scenes.history import History, history_of
 from vmsim.scenes.outcomes import outcome_of
 from vmsim.scenes.rules import is_one_molecule
 from vmsim.scenes.tracks import Tracks, as_dataset, event_variables, from_dataset
@@ -53,24 +55,35 @@ def _orbit(setup: Setup, tracks: Tracks, usual_period: float) -> dict[str, Any]:
     return {"regime": regime, "period": period, "turns": turns} | dict(zip(_FINAL, final, strict=True))
 
 
-def _row(setup: Setup, shot: Shot, usual_period: float | None) -> dict[str, Any]:
+def _row(setup: Setup, shot: Shot, history: History | None, usual_period: float | None) -> dict[str, Any]:
     """Only one molecule has a `usual_period`, though that may be NaN."""
     row: dict[str, Any] = {"status": shot.status} | {f"jitter_{name}": value for name, value in shot.jitter.items()}
-    counts = Counter(event.kind for event in shot.tracks.events) if shot.tracks else Counter()
-    row |= {"outcome": shot.status, "outcome_kind": shot.status, "break_time": math.nan} | {
-        kind: counts[kind] for kind in _COUNTED
-    }
+    row |= {"outcome": shot.status, "outcome_kind": shot.status, "break_time": math.nan}
+    counts = Counter(event.kind for event in history.lasting.events) if history else Counter()
+    row |= {kind: counts[kind] for kind in _COUNTED}
     if usual_period is not None:
         row |= {"regime": shot.status, "period": math.nan, "turns": 0} | dict.fromkeys(_FINAL, math.nan)
-    if shot.tracks is None:
+    if history is None:
         return row
-    outcome = outcome_of(shot.tracks, setup.geometry, setup.time)
+    outcome = outcome_of(history, setup.geometry, setup.time)
     row |= {"outcome": outcome.words, "outcome_kind": outcome.kind, "break_time": outcome.break_time}
     if usual_period is None:
         return row
-    # Once its wall has broken, its two vortices are no molecule.
-    broken = {"regime": "broken", "period": math.nan, "turns": 0} if outcome.kind == "wall broke" else {}
-    return row | _orbit(setup, shot.tracks, usual_period) | broken
+    row |= _orbit(setup, history.lasting, usual_period)
+    if outcome.kind == "wall broke":
+        # Its two vortices are then no molecule.
+        row |= {"regime": "broken", "period": math.nan, "turns": 0}
+    return row
+
+
+def _histories(setup: Setup, batch: Batch, own: int) -> list[History | None]:
+    """None for a shot that did not finish."""
+    return [history_of(shot.tracks, own, setup.geometry) if shot.tracks else None for shot in batch.shots]
+
+
+def _table(setup: Setup, batch: Batch, histories: list[History | None], usual_period: float | None) -> pd.DataFrame:
+    pairs = zip(batch.shots, histories, strict=True)
+    return pd.DataFrame([_row(setup, shot, history, usual_period) for shot, history in pairs])
 
 
 def _joined(files: Iterable[xr.Dataset]) -> tuple[Batch, xr.Dataset]:
@@ -81,9 +94,9 @@ def _joined(files: Iterable[xr.Dataset]) -> tuple[Batch, xr.Dataset]:
     return batch, file
 
 
-def _tracks(shots: list[Shot], interval: float | None) -> dict[str, tuple]:
+def _tracks(shots: list[Shot], histories: list[History | None], interval: float | None) -> dict[str, tuple]:
     """On (shot, track, time). A track that a shot lacks has the component 0."""
-    finished = {i: shot.tracks for i, shot in enumerate(shots) if shot.tracks}
+    finished = {i: history.tracks for i, history in enumerate(histories) if history}
     time = next((tracks.time for tracks in finished.values()), np.zeros(1))
     every = max(1, round(min(interval or 0, time[-1]) / time[1])) if len(time) > 1 else 1
     shape = len(shots), max((len(tracks.x) for tracks in finished.values()), default=0), len(time[::every])
@@ -93,22 +106,26 @@ def _tracks(shots: list[Shot], interval: float | None) -> dict[str, tuple]:
         for name, values in found.items():
             values[i, : len(tracks.x)] = getattr(tracks.thinned(every), name)
     owners = np.array([shots[i].number for i, tracks in finished.items() for _ in tracks.events], int)
+    fleeting = np.array([flag for history in histories if history for flag in history.fleeting], bool)
     return (
         {name: (("shot", "track", "time")[: values.ndim], values) for name, values in found.items()}
         | event_variables([event for tracks in finished.values() for event in tracks.events])
-        | {"event_shot": ("event", owners), "time": ("time", time[::every]), "track": ("track", np.arange(shape[1]))}
+        | {"event_shot": ("event", owners), "event_fleeting": ("event", fleeting)}
+        | {"time": ("time", time[::every]), "track": ("track", np.arange(shape[1]))}
     )
 
 
 def _note(setup: Setup, row: dict[str, Any]) -> str:
-    notes = [f"{row['share_failed']:.0%} of its shots were unreachable or blew up" * bool(row["share_failed"])]
+    notes = [cooling_note(setup)]
+    if failed := round(row["share_failed"] * row["shots"]):
+        notes.append(f"{failed:,} of its {row['shots']:,} shots were unreachable or blew up")
     if row.get("share_undecided", 0) > 0.1 and row["period_mean"] > 0:
         notes.append(
             f"{row['share_undecided']:.0%} of its shots finished no turn, so its period leaves out the slowest"
         )
     for name in (name for name in _HEADLINES if abs(row.get(f"{name}_cutoff_shift", 0)) > 0):
         if abs(shift := row[f"{name}_cutoff_shift"]) > max(2 * row[f"{name}_cutoff_shift_error"], row[f"{name}_error"]):
-            size = f"{shift:+.2f}" if name.startswith("share") else "+" * (shift > 0) + setup.time(shift)
+            size = f"{shift:+.2g}" if name.startswith("share") else "+" * (shift > 0) + setup.time(shift)
             notes.append(f"at a cutoff of {row['check_cutoff']:g}, its {name} moves by {size}")
     return "; ".join(filter(None, notes))
 
@@ -123,9 +140,10 @@ def ensemble_file(
         period = plain.get("period") or _orbit(setup, from_dataset(noiseless), math.nan)["period"]
         period = math.nan if plain.get("outcome_kind") == "wall broke" else period
     batch, last = _joined(batches)
-    shots, others = (
-        pd.DataFrame([_row(setup, shot, period) for shot in each.shots]) for each in (batch, _joined(checks)[0])
-    )
+    histories = _histories(setup, batch, len(job.vortices))
+    shots = _table(setup, batch, histories, period)
+    repeated = _joined(checks)[0]
+    others = _table(setup, repeated, _histories(setup, repeated, len(job.vortices)), period)
     row: dict[str, Any] = {"case": setup.name, "scene": ensemble.label, "shots": len(shots)} | statistics_of(shots)
     row |= {"period_regime": commonest_regime(shots), "noiseless_period": period} if period is not None else {}
     row |= {"noiseless_outcome": plain["outcome"], "noiseless_break_time": plain.get("break_time", math.nan)}
@@ -133,13 +151,14 @@ def ensemble_file(
         key: getattr(noise, key)
         for key in ("atoms_per_xi2", "temperature", "cutoff", "quantum", "compensate", "random_seed")
     }
+    row["cooling_time"] = cooling_time(setup)
     row |= {key: last.attrs[key] for key in ("spacing", "precision") if key in last.attrs}
     if len(others):
         row |= {"check_cutoff": ensemble.checks[0].noise.cutoff, "check_shots": len(others)} | cutoff_shifts(
             shots, others
         )
     row |= (job.seed._asdict() if isinstance(job, RunJob) else {}) | {"note": _note(setup, row)}
-    variables = _tracks(batch.shots, job.sample_interval if not isinstance(job, RunJob) else None)
+    variables = _tracks(batch.shots, histories, job.sample_interval if not isinstance(job, RunJob) else None)
     variables |= {str(name): ("shot", np.array(values.tolist())) for name, values in shots.items()}
     variables |= {
         name: each for name, each in packed(replace(batch, shots=[])).items() if name.startswith(("psi", "kept"))

@@ -13,7 +13,7 @@ from vmsim.sweep.stages.analyse.scenes import COLUMNS
 from vmsim.sweep.stages.analyse.tables import on_dimension
 from vmsim.sweep.storage.files import File, read_dataset, settings_of
 
-_EVENT_COLUMNS = ["case", "scene", "time", "x", "y", "kind", "tracks"]
+_EVENT_COLUMNS = ["case", "scene", "time", "x", "y", "kind", "tracks", "fleeting"]
 
 
 def row_in(path: File, name: str) -> dict[str, Any]:

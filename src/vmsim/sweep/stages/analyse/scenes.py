@@ -10,46 +10,63 @@ import numpy as np
 import xarray as xr
 
 from vmsim.condensate.setup import Setup
+from vmsim.geometry.placement import winding_of
 from vmsim.numerics.books import protocol_variables
 from vmsim.pointvortex.hamiltonians import NotApplicableError
-from vmsim.scenes.outcomes import TRUSTED_MISS, grid_misses, outcome_of, trusted_until
-from vmsim.scenes.tracks import EVENT_KINDS, Tracks, as_dataset, from_dataset
+from vmsim.scenes.history import History, history_of
+from vmsim.scenes.outcomes import outcome_of
+from vmsim.scenes.tracks import EVENT_KINDS, Tracks, from_dataset
+from vmsim.scenes.trust import TRUSTED_MISS, grid_misses, trusted_until
+from vmsim.sweep.jobs.kinds import SceneJob
 from vmsim.sweep.models import load_model
 from vmsim.sweep.plan.scenes import PlannedScene
 
 _BOOKS = ("energy", "particle_number", "population_1", "population_2", "work", "damped")
-_COUNTS = [
-    f"{when}_{kind}" for when in ("start", "end") for kind in ("vortices", "molecules", "pairs", "lone_vortices")
-]
+_COUNTED = ("vortices", "molecules", "pairs", "lone_vortices")
+_COUNTS = [f"{when}_{kind}" for when in ("start", "end") for kind in _COUNTED]
 COLUMNS = [
-    *("outcome", "outcome_kind", "break_time", "trusted_until", *_COUNTS, *EVENT_KINDS),
+    *("outcome", "outcome_kind", "break_time", "trusted_until", *_COUNTS, *EVENT_KINDS, "visitors"),
     *("preparation", "duration", "grid_miss", "energy_drift", "number_drift", "spacing", "dt", "pin_width"),
     *("model_miss", "model_until", "model_note", "note"),
 ]
 
 
-def _what_happened(setup: Setup, tracks: Tracks) -> dict[str, Any]:
-    outcome, counts = outcome_of(tracks, setup.geometry, setup.time), Counter(event.kind for event in tracks.events)
-    numbers = [count for census in (outcome.start, outcome.end) for count in (2 * sum(census[:2]) + census[2], *census)]
+def _what_happened(setup: Setup, history: History) -> dict[str, Any]:
+    outcome = outcome_of(history, setup.geometry, setup.time)
     row = {"outcome": outcome.words, "outcome_kind": outcome.kind, "break_time": outcome.break_time}
-    return row | dict(zip(_COUNTS, numbers, strict=True)) | {kind: counts[kind] for kind in EVENT_KINDS}
+    for when, census in ("start", outcome.start), ("end", outcome.end):
+        row |= {f"{when}_{kind}": getattr(census, kind) for kind in _COUNTED}
+    counts = Counter(event.kind for event in history.lasting.events)
+    return row | {kind: counts[kind] for kind in EVENT_KINDS} | {"visitors": int(history.visitors.sum())}
 
 
-def _trust(setup: Setup, tracks: Tracks, finer: xr.Dataset | None) -> tuple[dict[str, Any], str]:
+def _trust(setup: Setup, history: History, finer: xr.Dataset | None) -> tuple[dict[str, Any], str]:
+    """The row's columns on the finer grid, and a note."""
     if finer is None:
         return {}, ""
     if finer.attrs["status"] != "finished":
         return {"trusted_until": 0.0}, f"on a finer grid it is {finer.attrs['status']}, so do not trust it"
-    misses = grid_misses(tracks, other := from_dataset(finer), setup.geometry.repeat)
-    until, kinds = (
-        trusted_until(tracks.time, misses),
-        [outcome_of(each, setup.geometry).kind for each in (tracks, other)],
-    )
-    note = f"a finer grid moves a vortex by over {setup.length(TRUSTED_MISS, '.2g')} after t = {setup.time(until)}"
-    note += f", and its outcome there is: {kinds[1]}" * (kinds[0] != kinds[1])
-    return {"trusted_until": until, "grid_miss": float(misses[tracks.time <= until].max())}, note * bool(
-        until < tracks.time[-1]
-    )
+    geometry, time = setup.geometry, history.tracks.time
+    other = history_of(from_dataset(finer), history.own, geometry)
+    misses = grid_misses(history, other, geometry)
+    until = trusted_until(time, misses)
+    notes = []
+    if misses.max() > TRUSTED_MISS:
+        limit = setup.length(TRUSTED_MISS, ".2g")
+        notes.append(f"a finer grid moves a vortex by over {limit} after t = {setup.time(until)}")
+    if (kind := outcome_of(other, geometry).kind) != outcome_of(history, geometry).kind:
+        notes.append(f"on a finer grid its outcome is: {kind}")
+    return {"trusted_until": until, "grid_miss": float(misses.max())}, "; ".join(notes)
+
+
+def _left_to_the_mask(job: SceneJob) -> str:
+    """A phase mask in a trap sends the walls that no partner takes in fixed directions, which a user may not expect."""
+    count = abs(sum(map(winding_of, job.vortices)))
+    if job.preparation != "imprinted" or job.wall_angles or not (count and job.geometry.is_enclosed):
+        return ""
+    if count == 1:
+        return "the phase mask points its lone vortex's wall to −x; a `wall_angle` turns it"
+    return f"the phase mask sends {count} walls to the edge, one at {180 / count:.3g}°; a `wall_angle` turns them"
 
 
 def _round_the_ends(setup: Setup, tracks: Tracks) -> str:
@@ -114,22 +131,23 @@ def scene_file(
     if status != "finished":
         components, charges = np.reshape(job.vortices, (-1, 4))[:, :2].T.astype(int)
         nothing = np.full((len(components), 1), np.nan)
-        empty = as_dataset(Tracks(np.zeros(1), components, charges, nothing, nothing, nothing, nothing, []))
+        unseen = Tracks(np.zeros(1), components, charges, nothing, nothing, nothing, nothing, [])
+        empty = History(unseen, unseen, len(components), np.zeros(len(components), bool), []).as_dataset(1)
         return empty.assign_attrs(
             swept, outcome=status, row=json.dumps(row | {"outcome": status, "outcome_kind": status})
         )
-    tracks, every = from_dataset(run), int(run.attrs["samples_per_interval"])
-    trust, doubt = _trust(setup, tracks, finer)
-    row |= _what_happened(setup, tracks) | trust | _drifts(run)
-    unexplained = "some vortices came or went for no known cause, so their tracks may be mixed up" * bool(
-        row["lost"] + row["found"]
-    )
-    row["note"] = "; ".join(
-        filter(None, [row["note"], doubt, unexplained, _round_the_ends(setup, tracks), setup.geometry.caveat])
-    )
-    dataset = as_dataset(tracks.thinned(every)).merge(
-        run[[name for name in _BOOKS if name in run]].drop_attrs(deep=False)
-    )
+    history = history_of(from_dataset(run), len(job.vortices), setup.geometry)
+    tracks = history.lasting
+    every = int(run.attrs["samples_per_interval"])
+    trust, doubt = _trust(setup, history, finer)
+    row |= _what_happened(setup, history) | trust | _drifts(run)
+    notes = [row["note"], _left_to_the_mask(job), doubt]
+    if row["lost"] or row["found"]:
+        notes.append("some vortices came or went for no known cause, so their tracks may be mixed up")
+    notes += [_round_the_ends(setup, tracks), setup.geometry.caveat]
+    row["note"] = "; ".join(filter(None, notes))
+    books = run[[name for name in _BOOKS if name in run]].drop_attrs(deep=False)
+    dataset = history.as_dataset(every).merge(books)
     dataset = dataset.assign(protocol_variables(setup.protocol, setup.condensate, "time", dataset["time"].values))
     try:
         if model_files is None:

@@ -41,7 +41,7 @@ def scene_row(setup: Setup, path: str) -> SceneRow:
 
 
 def _share(row: Mapping[str, Any], name: str) -> str:
-    return f"{100 * row[name]:.0f} ± {max(1, 100 * row[f'{name}_error']):.0f} %"
+    return f"{with_error(100 * row[name], 100 * row[f'{name}_error'])} %"
 
 
 def ensemble_row(setup: Setup, path: str) -> EnsembleRow:
