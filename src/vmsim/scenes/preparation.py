@@ -22,6 +22,8 @@ from vmsim.scenes.tracks import EDGE
 
 # In degrees: a wall that lies further than this from its `wall_angle` gets a note.
 _AIM = 15
+# Quiet vortices whose speeds are uncertain by more than this share get a note.
+_NEARLY_QUIET = 0.02
 
 
 def _imprinted(
@@ -50,12 +52,16 @@ def _quiet_molecule(condensate: Condensate, domain: ConfinedDomain, vortices: tu
 
 def _set_moving(condensate: Condensate, domain: ConfinedDomain, pinned: Scene) -> Scene:
     found = quiet_state(condensate, domain, pinned.vortices, pinned.fields)
-    problem = ""
     if found.problem:
         problem = "these vortices do not move quietly: they are too close or too fast; use `pinned`"
+        return Scene(pinned.vortices, found.fields, found.positions, problem)
+    scene = Scene(pinned.vortices, found.fields, found.positions)
     # A quiet state has forgotten the width of its pins, but not the course of its walls.
-    note = TIED if TIED in pinned.note else ""
-    return Scene(pinned.vortices, found.fields, found.positions, problem, note)
+    if TIED in pinned.note:
+        scene = with_note(scene, TIED)
+    if found.speed_error > _NEARLY_QUIET:
+        scene = with_note(scene, f"it is only nearly quiet: its first speeds may be off by {found.speed_error:.0%}")
+    return scene
 
 
 def _with_stray_walls_noted(

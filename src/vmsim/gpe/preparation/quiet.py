@@ -16,7 +16,7 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.condensate.mixture import is_uncoupled
-from vmsim.geometry.placement import Vortex, molecule_at
+from vmsim.geometry.placement import Vortex, molecule_at, winding_of
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.preparation.drive import Drive, driven_minimum
 from vmsim.gpe.preparation.imprint import field_count, imprint_molecule
@@ -39,6 +39,11 @@ _MAX_ROUNDS, _MEMORY = 16, 5
 _AIM, _ACCEPT = 1e-3, 0.02
 # The same for the error of the speed, relative to it.
 _SPEED_AIM, _SPEED_ACCEPT = 2e-3, 0.1
+# In W₀, of each minimum. A wall's free end, on the cloud's edge, is held so weakly that it needs the finest. Even so
+# the rounds then lead away after a few, and stop once their error is this many times their least.
+_FINEST_TOLERANCE = 1e-11
+_LOOSEST_TOLERANCE = 1e-6
+_ASTRAY = 10
 
 
 @dataclass(frozen=True)
@@ -115,7 +120,10 @@ class _Arc:
         self._count = count = len(vortices) if len(start) == 2 else 1
         wanted, self._fields = self._wanted, table[:count, 0].astype(int) - 1
         densities = np.take(condensate.densities, self._fields) * domain.local_density(wanted)[:count]
-        self._inertia, self._tolerance = 2 * np.pi * (table[:count, 1] * densities)[:, None], 1e-6
+        self._inertia = 2 * np.pi * (table[:count, 1] * densities)[:, None]
+        self.has_free_wall = sum(map(winding_of, vortices)) != 0
+        self._loosest = _FINEST_TOLERANCE if self.has_free_wall else _LOOSEST_TOLERANCE
+        self._tolerance = self._loosest
         # The fields share one free phase, unless nothing couples them.
         self._free_parts = [slice(None)]
         if is_uncoupled(condensate):
@@ -181,7 +189,8 @@ class _Arc:
             QuietState(self._states[1].copy(), positions, velocities, float(speed_error)), np.abs(miss).max()
         )
         # The next round needs its forces only a little better than this one has them.
-        self._tolerance = float(np.clip((0.2 * max(speed_error, _SPEED_AIM) * self._speed) ** 2, 1e-11, 1e-6))
+        needed = (0.2 * max(speed_error, _SPEED_AIM) * self._speed) ** 2
+        self._tolerance = float(np.clip(needed, _FINEST_TOLERANCE, self._loosest))
         return self._packed(places + shifts + miss, drives), found
 
 
@@ -226,6 +235,8 @@ def quiet_state(
             best = found
         # The first round has only switched the drive on.
         if (care * found.error < 1 and count) or math.isinf(found.error):
+            break
+        if arc.has_free_wall and found.error > _ASTRAY * best.error:
             break
         improved = [*improved, better][-_MEMORY:]
         guesses = [*guesses, _anderson(guesses[-_MEMORY:], improved)][-_MEMORY:]

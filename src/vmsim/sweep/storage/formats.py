@@ -155,7 +155,7 @@ QUANTITIES = {
     "event_shot": ("1", "shot in which the event happened"),
     "density_sum": ("n0", "sum of the finished shots' last densities"),
     "mean_density": ("n0", "mean of the finished shots' last densities"),
-    "outcome_kind": ("1", "the most telling thing that happened"),
+    "outcome_kind": ("1", "what happened: to its own vortices if anything did, and else to new ones"),
     "break_time": (TIME, "birth of the first new pair that lasts, away from the edge"),
     **{
         kind: ("1", "number of such events")
