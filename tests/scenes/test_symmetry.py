@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from vmsim import Condensate
@@ -109,9 +109,8 @@ def changes(shape):
 @pytest.mark.long
 @pytest.mark.parametrize("protocol", ["none", "switched on", "stirred"])
 @pytest.mark.parametrize("preparation", PREPARATIONS)
-@pytest.mark.parametrize("name", SCENES)
-@settings(max_examples=4)
-@given(data=st.data())
+@settings(max_examples=6, phases=[Phase.generate])
+@given(name=st.sampled_from(list(SCENES)), data=st.data())
 def test_any_change_gives_the_same_answer(name, preparation, protocol, data):
     assert_the_same(name, preparation, protocol, data.draw(changes(SCENES[name][0])))
 

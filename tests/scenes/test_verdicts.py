@@ -144,10 +144,10 @@ def test_an_imprinted_vortex_in_sodium_survives_and_its_grid_miss_is_of_the_whol
 
 
 @pytest.mark.parametrize(
-    ("duration", "states", "walls"),
-    [(150, "2 molecules → 1 pair", 0), (170, "2 molecules → 1 pair → 2 lone vortices", 1)],
+    ("duration", "states", "pairs"),
+    [(150, "2 molecules → 1 pair", 1), (170, "2 molecules → 1 pair → 2 lone vortices", 0)],
 )
-def test_the_states_that_lasted_are_told(duration, states, walls, tmp_path):
+def test_the_states_that_lasted_are_told(duration, states, pairs, tmp_path):
     molecules = [{"y": 5, "distance": 5}, {"y": -5, "distance": 5, "charge": -1}]
     scenes = {"a": {"molecules": molecules, "duration": duration}}
     found, row = scene_of(
@@ -155,6 +155,6 @@ def test_the_states_that_lasted_are_told(duration, states, walls, tmp_path):
     )
     assert row["outcome"].startswith(f"{states}; a pair annihilated at t = 56.8; ")
     assert row["outcome"].endswith("a wall reached the edge at t = 145")
-    assert (row["outcome_kind"], row["wall_reached_edge"], row["end_pairs"]) == ("annihilation", walls, 1 - walls)
+    assert (row["outcome_kind"], row["wall_reached_edge"], row["end_pairs"]) == ("annihilation", 1, pairs)
     assert found["event_kind"].values.tolist() == ["pair_annihilated", "wall_reached_edge"]
-    assert found["event_fleeting"].values.tolist() == [False, not walls]
+    assert not found["event_fleeting"].any()

@@ -26,10 +26,15 @@ class History:
     late: list[Happening]
 
     @property
+    def listed(self) -> list[Happening]:
+        """The events that count, and the late ones."""
+        return _by_time(self.lasting.events + self.late)
+
+    @property
     def fleeting(self) -> np.ndarray:
-        """For each of all the events, whether it does not count."""
-        counted = set(self.lasting.events)
-        return np.array([event not in counted for event in self.tracks.events], bool)
+        """For each of all the events, whether it is only a visitor's."""
+        listed = set(self.listed)
+        return np.array([event not in listed for event in self.tracks.events], bool)
 
     def as_dataset(self, every: int) -> xr.Dataset:
         """At every so many samples."""

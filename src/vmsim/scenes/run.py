@@ -183,7 +183,7 @@ def run_scene(
         `x`, `y`, `partner` and `wall_length` on (track, time), in ξ and NaN where a vortex does not exist. A partner
         of −1 is the cloud's edge. Each track has a `component` and a `charge`, and the scene's own come first.
         A `visitor` is a zero that does not last. `event_*` has the births, the deaths and the changes of the walls,
-        and `event_fleeting` marks those that do not count. The attributes `outcome` and `outcome_kind` sum them up,
+        and `event_fleeting` marks those of visitors. The attributes `outcome` and `outcome_kind` sum them up,
         and `note` has any doubt.
 
     Raises:

@@ -141,7 +141,7 @@ QUANTITIES = {
     "wall_length": ("xi", "length of its domain wall"),
     "event_tracks": ("1", "numbers of the tracks in the event"),
     "visitor": ("1", "1 for a zero that does not last, and so is not counted"),
-    "event_fleeting": ("1", "1 if the event is a visitor's, or came too near the end to count"),
+    "event_fleeting": ("1", "1 if the event is only a visitor's"),
     "grid_x": ("xi", "x of the grid's cells"),
     "grid_y": ("xi", "y of the grid's cells"),
     "model_x": ("xi", "x in the screened model"),

@@ -13,7 +13,7 @@ from vmsim.sweep.stages.analyse.scenes import COLUMNS
 from vmsim.sweep.stages.analyse.tables import on_dimension
 from vmsim.sweep.storage.files import File, read_dataset, settings_of
 
-_EVENT_COLUMNS = ["case", "scene", "time", "x", "y", "kind", "tracks", "fleeting"]
+_EVENT_COLUMNS = ["case", "scene", "time", "x", "y", "kind", "tracks"]
 
 
 def row_in(path: File, name: str) -> dict[str, Any]:
@@ -36,6 +36,7 @@ def events(paths: Sequence[File]) -> pd.DataFrame:
     rows = []
     for dataset in (without_noise(read_dataset(path, fields=False)) for path in paths):
         row = json.loads(dataset.attrs["row"])
+        dataset = dataset.isel(event=~dataset["event_fleeting"].values)
         columns = (dataset[f"event_{name}"].values.tolist() for name in _EVENT_COLUMNS[2:])
         rows += [(row["case"], row["scene"], *values) for values in zip(*columns, strict=True)]
     return pd.DataFrame(rows, columns=_EVENT_COLUMNS)

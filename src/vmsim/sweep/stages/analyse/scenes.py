@@ -36,7 +36,7 @@ def _what_happened(setup: Setup, history: History) -> dict[str, Any]:
     row = {"outcome": outcome.words, "outcome_kind": outcome.kind, "break_time": outcome.break_time}
     for when, census in ("start", outcome.start), ("end", outcome.end):
         row |= {f"{when}_{kind}": getattr(census, kind) for kind in _COUNTED}
-    counts = Counter(event.kind for event in history.lasting.events)
+    counts = Counter(event.kind for event in history.listed)
     return row | {kind: counts[kind] for kind in EVENT_KINDS} | {"visitors": int(history.visitors.sum())}
 
 
