@@ -48,6 +48,15 @@ def test_on_a_traps_long_axis_a_wall_takes_the_short_way_and_the_choice_of_side_
     assert turn_between(wall_angle_in(domain, right, 0), wall_angle_in(domain, left, 0)) == pytest.approx(180, abs=2)
 
 
+def test_a_quiet_lone_vortex_keeps_to_its_circle():
+    def wobble(preparation):
+        trap = Trap(Disc(15))
+        found = run_scene(WEAK, trap, prepare_scene(WEAK, trap, [(1, 1, 6, 3)], preparation=preparation), 150)
+        return np.ptp(np.hypot(found["x"][0], found["y"][0]).values)
+
+    assert wobble("quiet") < wobble("pinned") / 5
+
+
 def test_walls_that_would_cross_in_the_middle_of_a_square_part():
     condensate, trap = Condensate(0.03), Trap(Disc(20))
     square = [(1, 1, 6, 6), (2, 1, 6, -6), (1, 1, -6, -6), (2, 1, -6, 6)]

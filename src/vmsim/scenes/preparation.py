@@ -51,7 +51,8 @@ def _quiet_molecule(condensate: Condensate, domain: ConfinedDomain, vortices: tu
 
 
 def _set_moving(condensate: Condensate, domain: ConfinedDomain, pinned: Scene) -> Scene:
-    found = quiet_state(condensate, domain, pinned.vortices, pinned.fields)
+    has_free_wall = EDGE in partners_in(domain, pinned)
+    found = quiet_state(condensate, domain, pinned.vortices, pinned.fields, has_free_wall=has_free_wall)
     if found.problem:
         problem = "these vortices do not move quietly: they are too close or too fast; use `pinned`"
         return Scene(pinned.vortices, found.fields, found.positions, problem)

@@ -16,7 +16,7 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.condensate.mixture import is_uncoupled
-from vmsim.geometry.placement import Vortex, molecule_at, winding_of
+from vmsim.geometry.placement import Vortex, molecule_at
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.preparation.drive import Drive, driven_minimum
 from vmsim.gpe.preparation.imprint import field_count, imprint_molecule
@@ -39,11 +39,9 @@ _MAX_ROUNDS, _MEMORY = 16, 5
 _AIM, _ACCEPT = 1e-3, 0.02
 # The same for the error of the speed, relative to it.
 _SPEED_AIM, _SPEED_ACCEPT = 2e-3, 0.1
-# In W₀, of each minimum. A wall's free end, on the cloud's edge, is held so weakly that it needs the finest. Even so
-# the rounds then lead away after a few, and stop once their error is this many times their least.
+# In W₀, of each minimum.
 _FINEST_TOLERANCE = 1e-11
 _LOOSEST_TOLERANCE = 1e-6
-_ASTRAY = 10
 
 
 @dataclass(frozen=True)
@@ -113,6 +111,7 @@ class _Arc:
         start: Complex,
         stride: float,
         zone: float,
+        has_free_wall: bool,
     ) -> None:
         table = np.array(vortices, float)
         self._condensate, self._domain, self._vortices, self._wanted = condensate, domain, vortices, table[:, 2:]
@@ -121,9 +120,8 @@ class _Arc:
         wanted, self._fields = self._wanted, table[:count, 0].astype(int) - 1
         densities = np.take(condensate.densities, self._fields) * domain.local_density(wanted)[:count]
         self._inertia = 2 * np.pi * (table[:count, 1] * densities)[:, None]
-        self.has_free_wall = sum(map(winding_of, vortices)) != 0
-        self._loosest = _FINEST_TOLERANCE if self.has_free_wall else _LOOSEST_TOLERANCE
-        self._tolerance = self._loosest
+        self._has_free_wall = has_free_wall
+        self._tolerance = _LOOSEST_TOLERANCE
         # The fields share one free phase, unless nothing couples them.
         self._free_parts = [slice(None)]
         if is_uncoupled(condensate):
@@ -190,7 +188,10 @@ class _Arc:
         )
         # The next round needs its forces only a little better than this one has them.
         needed = (0.2 * max(speed_error, _SPEED_AIM) * self._speed) ** 2
-        self._tolerance = float(np.clip(needed, _FINEST_TOLERANCE, self._loosest))
+        self._tolerance = float(np.clip(needed, _FINEST_TOLERANCE, _LOOSEST_TOLERANCE))
+        if self._has_free_wall:
+            # Each round starts from undriven states, since fed back, the drives would swing that wall ever further.
+            drives = np.zeros_like(drives)
         return self._packed(places + shifts + miss, drives), found
 
 
@@ -222,12 +223,14 @@ def quiet_state(
     stride: float | None = None,
     zone: float = NEAR_ZONE,
     care: float = 1.0,
+    has_free_wall: bool = False,
 ) -> QuietState:
     """From the fields `start`, which hold those vortices. Check its `problem`.
 
-    With less `care` than 1, the search aims that much less closely, and gives up sooner.
+    With less `care` than 1, the search aims that much less closely, and gives up sooner. A free wall is one that
+    ends on the cloud's edge.
     """
-    arc = _Arc(condensate, domain, vortices, start, stride or usual_stride(condensate), zone)
+    arc = _Arc(condensate, domain, vortices, start, stride or usual_stride(condensate), zone, has_free_wall)
     guesses, improved, best = [arc.first_guess], list[Real](), None
     for count in range(round(_MAX_ROUNDS * math.sqrt(care))):
         better, found = arc.improve(guesses[-1])
@@ -235,8 +238,6 @@ def quiet_state(
             best = found
         # The first round has only switched the drive on.
         if (care * found.error < 1 and count) or math.isinf(found.error):
-            break
-        if arc.has_free_wall and found.error > _ASTRAY * best.error:
             break
         improved = [*improved, better][-_MEMORY:]
         guesses = [*guesses, _anderson(guesses[-_MEMORY:], improved)][-_MEMORY:]
