@@ -1,6 +1,6 @@
 import pytest
 
-from vmsim._support.units import read_quantity
+from vmsim._support.units import is_of_kind, one_of, read_quantity
 
 
 @pytest.mark.parametrize(
@@ -37,3 +37,33 @@ def test_units_as_people_type_them(kind, value, texts):
 def test_what_is_no_frequency_is_refused_with_the_mend(text, words):
     with pytest.raises(ValueError, match=words):
         read_quantity(text, "frequency")
+
+
+@pytest.mark.parametrize(
+    ("unit", "kind", "size"),
+    [
+        ("100 Hz", "frequency", 100),
+        ("1 000 Hz", "frequency", 1000),
+        ("(×10³ Hz)", "frequency", 1000),
+        ("2π×Hz", "frequency", 1),
+        ("2 pi 100 Hz", "frequency", 100),
+        ("kHz×2π", "frequency", 1000),
+        ("2π×rad/s", "frequency", 1),
+        ("h×MHz", "energy", 1e6),
+        ("h×mHz", "energy", 1e-3),
+        ("0.5 ms", "time", 0.5),
+        ("500 MS", "time", 500),
+        ("Milliseconds", "time", 1),
+        ("250 nm", "length", 0.25),
+        ("1/um^2", "density", 1),
+    ],
+)
+def test_a_unit_may_have_a_size(unit, kind, size):
+    assert is_of_kind(unit, kind)
+    assert read_quantity(one_of(unit), kind) == pytest.approx(size)
+
+
+def test_no_number_in_groups_begins_with_zero():
+    assert read_quantity("1 100 Hz", "frequency") == 1100
+    with pytest.raises(ValueError, match="0 100 Hz"):
+        read_quantity("0 100 Hz", "frequency")

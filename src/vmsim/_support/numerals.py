@@ -3,16 +3,21 @@
 import re
 import unicodedata
 
-_PLAIN = r"(?:\d{1,3}(?:[ ']\d{3})+(?!\d)(?:\.\d*)?|\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+# No number in groups begins with 0, so `0 100` is two numbers.
+_PLAIN = r"(?:[1-9]\d{0,2}(?:[ ']\d{3})+(?!\d)(?:\.\d*)?|\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _POWER = r"10\s*\^\s*[({]?[-+]?\d+[)}]?"
 NUMBER = rf"[-+]?(?:{_POWER}|{_PLAIN}(?:\s*[*×x·⋅]\s*{_POWER})?)"
 _WITH_COMMA = re.compile(r"(?P<number>[-+]?\d[\d.]*(?:,\d[\d.]*)+)(?P<rest>.*)")
+# A word processor turns a minus sign into a dash.
+_DASH_AS_MINUS = re.compile("[\N{HYPHEN}\N{FIGURE DASH}\N{EN DASH}](?=[\\d.,])")
 
 
 def normalised(value: object) -> str:
     """With superscripts after a ^, and one form each of the minus sign, the space and µ."""
     text = re.sub("([⁻⁺⁰¹²³⁴-⁹]+)", r"^\1", str(value).strip())
-    return unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").replace("**", "^").replace("’", "'")
+    text = unicodedata.normalize("NFKC", text)
+    text = _DASH_AS_MINUS.sub("-", text)
+    return text.replace("\N{MINUS SIGN}", "-").replace("**", "^").replace("’", "'")
 
 
 def value_of(number: str) -> float:

@@ -21,8 +21,15 @@ _LENGTHS = {"m": 1e6, "cm": 1e4, "mm": 1e3, "um": 1.0, "nm": 1e-3, "pm": 1e-6, "
 _LENGTHS |= dict.fromkeys(("micron", "microns", "micrometre", "micrometres", "micrometer", "micrometers"), 1.0)
 _LENGTHS |= dict.fromkeys(("metre", "metres", "meter", "meters"), 1e6)
 _LENGTHS |= dict.fromkeys(("a0", "a_0", "ab", "a_b", "bohr"), BOHR_UM)
+_TIMES = {"s": 1e3, "ms": 1.0, "us": 1e-3, "ns": 1e-6}
+_TIMES |= {
+    prefix + second: size
+    for prefix, size in {"": 1e3, "m": 1.0, "milli": 1.0, "u": 1e-3, "micro": 1e-3, "n": 1e-6, "nano": 1e-6}.items()
+    for second in ("sec", "secs", "second", "seconds")
+}
+_TIMES |= dict.fromkeys(("min", "minute", "minutes"), 6e4)
 _CYCLES = {"hz": 1.0, "hertz": 1.0, "kilohertz": 1e3, "khz": 1e3, "Mhz": 1e6, "mhz": 1e-3}
-_RADIANS = {"rad/s": 1.0, "rads^-1": 1.0, "krad/s": 1e3, "rad/ms": 1e3}
+_RADIANS = {"rad/s": 1.0, "rad/sec": 1.0, "rads^-1": 1.0, "rads-1": 1.0, "krad/s": 1e3, "rad/ms": 1e3}
 _FREQUENCIES = _CYCLES | {unit: size / (2 * math.pi) for unit, size in _RADIANS.items()}
 _KELVINS = {
     "pk": 1e-12,
@@ -39,7 +46,7 @@ _ENERGIES |= {"j": 1 / (2 * math.pi * HBAR), "ev": HZ_PER_EV, "nev": 1e-9 * HZ_P
 # Each kind's units, in µm, ms, Hz, 1/µm² and atomic mass units. An energy is in Hz too, times Planck's constant.
 _UNITS: dict[Kind, dict[str, float]] = {
     "length": _LENGTHS,
-    "time": {"s": 1e3, "sec": 1e3, "ms": 1.0, "us": 1e-3, "ns": 1e-6, "min": 6e4},
+    "time": _TIMES,
     "frequency": _FREQUENCIES,
     "density": {
         form.format(unit): size**-2
@@ -51,8 +58,13 @@ _UNITS: dict[Kind, dict[str, float]] = {
 }
 _EXAMPLES = {"length": "48 um or 54.5 a0", "time": "250 ms", "frequency": "4 Hz or 25.1 rad/s"}
 _EXAMPLES |= {"density": "100 /um^2 or 1e10 cm^-2", "mass": "22.99 u", "energy": "200 nK or 4 kHz"}
-_AMOUNT = re.compile(
-    rf"(?P<sign>[-+]?)\s*(?P<turn>2\s*[*×x·]?\s*(?:π|pi)\s*[*×x·]?\s*)?(?P<number>{NUMBER})\s*(?P<unit>.*)"
+_TIMES_SIGN = r"\s*[*×x·⋅]?\s*"
+TWO_PI = rf"2{_TIMES_SIGN}(?:π|(?i:pi)){_TIMES_SIGN}"
+_AMOUNT = re.compile(rf"(?P<sign>[-+]?)\s*(?P<turn>{TWO_PI})?(?P<number>{NUMBER})\s*(?P<unit>.*)")
+# A unit may have a size, and a 2π on either side. The 1 of `1/um^2` is no size.
+_SIZED_UNIT = re.compile(
+    rf"[*×x·⋅]?\s*(?P<turn>{TWO_PI})?(?!1/)(?P<size>{NUMBER}(?!\d))?{_TIMES_SIGN}(?P<unit>.*?)"
+    rf"(?P<late_turn>{_TIMES_SIGN}{TWO_PI})?|(?P<reciprocal>1/.*)"
 )
 # What turns a frequency or a temperature into an energy, as in `h×Hz` and `nK k_B`.
 _CONSTANT = re.compile(r"^(?:h|k_?b)[*×·](?=.)|(?<=.)[*×·](?:h|k_?b)$|^k_?b(?=.k$)|(?<=.k)k_?b$|^h(?=k?hz$)|(?<=hz)h$")
@@ -63,13 +75,37 @@ def _parts(value: object) -> re.Match[str] | None:
 
 
 def _unit(parts: re.Match[str]) -> str:
-    unit = re.sub(r"[\s{}()\[\]$]", "", parts["unit"]).replace("μ", "u").replace("\\mu", "u")
-    # Only the case of an M tells mega from milli.
-    return _CONSTANT.sub("", unit[0] + unit[1:].lower() if unit[:1] == "M" else unit.lower())
+    written = re.sub(r"[\s{}()\[\]$]", "", parts["unit"]).replace("μ", "u").replace("\\mu", "u")
+    unit = _CONSTANT.sub("", written.lower())
+    # Only the case of an M tells mega from milli. Nobody means megaseconds or megametres.
+    if unit in ("mhz", "mk") and "M" in written:
+        return unit.capitalize()
+    return unit
+
+
+def one_of(unit: str) -> str:
+    """The quantity that the number 1 stands for: `1 Hz` for `Hz`, `100 Hz` for `100 Hz`, and `2π×1 Hz` for `2π×Hz`.
+
+    Putting "1 " before the unit would not do, since `1 100 Hz` is 1100 Hz.
+    """
+    text = normalised(unit)
+    if text[:1] + text[-1:] in ("()", "[]"):
+        text = text[1:-1].strip()
+    parts = _SIZED_UNIT.fullmatch(text)
+    if not parts or parts["reciprocal"]:
+        return f"1 {text}"
+    turn = "2π×" if parts["turn"] or parts["late_turn"] else ""
+    size = parts["size"] or "1"
+    if parts["unit"].startswith(","):
+        # A decimal comma stays in its number, which is then refused with the mend.
+        return f"{turn}{size}{parts['unit']}"
+    return f"{turn}{size} {parts['unit']}".strip()
 
 
 def is_of_kind(unit: str, kind: Kind) -> bool:
-    return bool(parts := _parts(f"1 {unit}")) and _unit(parts) in _UNITS[kind]  # type: ignore[arg-type]
+    """The unit may have a size, as `100 Hz` has."""
+    parts = _parts(one_of(unit))
+    return parts is not None and _unit(parts) in _UNITS[kind]
 
 
 def has_unit(value: object) -> bool:

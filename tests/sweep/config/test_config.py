@@ -140,6 +140,7 @@ def test_faults_are_named_briefly_and_without_allocating(load, content, words):
         (ONE + "grid: {spacing: 1}", "too coarse"),
         (SODIUM.replace("4 Hz", "4 Hz, detuning: [0,5 Hz]"), "read as two values, 0 and 5 Hz. If that is meant"),
         (SODIUM + "seeds: {separation_y: [4, 6, 8 um]}", "4 and 6 are read in ξ"),
+        (ONE + "protocol: {modulations: {of: nu, amplitude: 1e-4, period: [50 100]}}", "one number 50100"),
         (SODIUM.replace("4 Hz", "4000 mhz"), "read as millihertz"),
         ("cases: {a: {nu: 0.2}}", "unstable"),
         ("cases: {a: {nu: 0.03, g12: 0.9}}", "unstable"),

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from vmsim.condensate import Condensate
 from vmsim.condensate.laboratory import rounded
@@ -15,6 +15,7 @@ from vmsim.sweep.config.amounts import Amount, Entry, Place, settled, spelt, swe
 from vmsim.sweep.config.laboratories import COLUMNS, realised
 from vmsim.sweep.config.measures import Measure
 from vmsim.sweep.config.names import check_name
+from vmsim.sweep.config.ramps import RampAccount
 from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.config.schema import CaseEntry
 from vmsim.sweep.config.traps import geometry_choices
@@ -22,6 +23,14 @@ from vmsim.sweep.config.traps import geometry_choices
 _MIXTURE = {"nu": "nu{}", "g12": "g{}", "asymmetry": "a{}", "detuning": "det{}"}
 _DIAL_NAMES = {"protocol": protocols.dial_name, "noise": noise.dial_name}
 _SIZES = {"radius": "R{}", "length": "L{}", "width": "D{}", "wall_height": "height{}", "wall_softness": "soft{}"}
+
+
+class Member(NamedTuple):
+    """One case. `conditions` are its protocol and its noise, as a config would give them."""
+
+    setup: Setup
+    conditions: dict[str, Any]
+    ramps: list[RampAccount]
 
 
 class Family:
@@ -73,10 +82,10 @@ class Family:
         except ValueError as error:
             raise ConfigError(f"{self._key}{'.laboratory' * bool(self.entry.laboratory)}: {error}") from None
 
-    def _with_conditions(self, setup: Setup, choice: dict[Place, Amount]) -> tuple[Setup, dict[str, Any]]:
+    def _with_conditions(self, setup: Setup, choice: dict[Place, Amount]) -> Member:
         trees = settled(self._trees, choice)
         try:
-            protocol = protocols.protocol_of(Entry("protocol", trees["protocol"], setup))
+            protocol, ramps = protocols.protocol_of(Entry("protocol", trees["protocol"], setup))
             shots = noise.noise_of(Entry("noise", trees["noise"], setup))
         except ValueError as error:
             raise ConfigError(str(error).replace(":", f" (case {self.name}):", 1)) from None
@@ -85,10 +94,10 @@ class Family:
         check_name("cases", name)
         dials = tuple(value.column(dial) for dial, value in named.items())
         family = self.name * any(trees.values())
-        return replace(setup, name=name, protocol=protocol, noise=shots, dials=dials, family=family), spelt(trees)
+        setup = replace(setup, name=name, protocol=protocol, noise=shots, dials=dials, family=family)
+        return Member(setup, spelt(trees), ramps)
 
-    def __iter__(self) -> Iterator[tuple[Setup, dict[str, Any]]]:
-        """Each with its protocol and its noise, as a config would give them."""
+    def __iter__(self) -> Iterator[Member]:
         for values in itertools.product(*self._values.values()):
             chosen = dict(zip(self._values, values, strict=True))
             tags = [self._tag(key, value) for key, value in chosen.items() if len(self._values[key]) > 1]

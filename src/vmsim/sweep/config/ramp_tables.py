@@ -1,72 +1,206 @@
-"""A ramp from a CSV file, as a laboratory's control system exports it."""
+"""A ramp from a CSV file, as a laboratory's control system or an oscilloscope exports it."""
 
 import re
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from vmsim._support.arrays import Real
-from vmsim._support.sheets import Sheet, name_and_unit, read_sheet
-from vmsim._support.units import has_unit, is_of_kind
-from vmsim.sweep.config.amounts import Entry, Role, amount
+from vmsim._support.tables.cells import numeral_in
+from vmsim._support.tables.columns import Column, Dialect, Table, read_table
+from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
+from vmsim._support.units import is_of_kind
+from vmsim.sweep.config.amounts import Amount, Entry, Role
+from vmsim.sweep.config.ramp_columns import Chosen, choose_columns
+from vmsim.sweep.config.table_keys import line_spans
+from vmsim.sweep.config.table_units import Converted, Scale, converted, is_same, scale_of, size_of
 
 MAX_ROWS = 100_000
-# For a column in vmsim's own units.
-_BARE = ("none", "1", "xi", "ξ")
+# What instruments call the interval between their samples, and the time of the first.
+_INTERVALS = ("increment", "xincrement", "sampleinterval", "samplinginterval", "deltax", "deltat", "dt", "tinc")
+_ORIGINS = ("start", "xorigin", "x0", "t0")
 
 
-def _unit_in(label: str) -> str:
-    """What follows an underscore may be only the rest of a name."""
-    unit = name_and_unit(label)[1]
-    return unit if has_unit(f"1 {unit}") or re.search(r"[(\[]", label) else ""
+class RampTable(NamedTuple):
+    """The `times` and the `values` are in vmsim's own units. `findings` say what was read, by topic."""
+
+    times: Real
+    values: Real
+    scale: Scale
+    findings: dict[str, str]
+    doubts: list[str]
 
 
-def _columns(ramp: Entry, sheet: Sheet) -> tuple[int, int]:
-    """Those of the time and of the value."""
-    labels, count = sheet.header or [""] * sheet.numbers.shape[1], sheet.numbers.shape[1]
-    timed = (
-        i for i, label in enumerate(labels) if is_of_kind(_unit_in(label), "time") or re.match(r"(?i)t(ime)?\b", label)
-    )
-    time, wanted = next(timed, 0), ramp.given.get("column")
-    others = [i for i in range(count) if i != time]
-    named = [i for i in others if wanted in (labels[i], name_and_unit(labels[i])[0], str(i + 1))] if wanted else others
-    if len(named) != 1:
-        choices = ", ".join(labels[i] or str(i + 1) for i in others)
-        raise ramp.fault("column", f"name the column of {ramp.given['table']} that has the values: one of {choices}")
-    return time, named[0]
+def _stated_time(table: Table, labels: tuple[str, ...]) -> Amount | None:
+    """A time in the instrument's header. Instruments count in seconds."""
+    for label in labels:
+        numeral = numeral_in(table.settings.get(label, [""])[0])
+        if numeral is None or not is_of_kind(numeral.unit or "s", "time"):
+            continue
+        readings = {numeral.with_point, numeral.with_comma}
+        values = [value for value in readings if value is not None]
+        if len(values) > 1 and "," in table.settings[label][0]:
+            continue
+        value = numeral.with_point if numeral.with_point is not None else values[0]
+        return Amount(value * size_of(numeral.unit or "s").value, "ms")
+    return None
 
 
-def _bare(ramp: Entry, sheet: Sheet, column: int, key: str, role: Role) -> Real:
-    label = sheet.header[column] if sheet.header else ""
-    marked, given = _unit_in(label), ramp.given.get(key)
-    if not (unit := given or marked) and ramp.setup.scales and role != "nu":
-        raise ramp.fault(
-            key, f"column {column + 1} of its table names no unit; give one here, or `none` for vmsim's own"
+def _sample_numbers(table: Table, column: Column | None) -> Real:
+    if column:
+        return table.numbers(column).values
+    gaps = np.diff(table.lines)
+    for row in np.flatnonzero(gaps > gaps.min()):
+        raise TableError(
+            f"has no sample on line {table.lines[row] + gaps.min()}, so the times of the later ones are in doubt; "
+            "fill that line, or take it out"
         )
-    try:
-        one = amount("1" if not unit or unit in _BARE else f"1 {unit}")
-        if given and has_unit(f"1 {marked}") and amount(f"1 {marked}") != one:
-            raise ValueError(f"its table says {marked}; leave this key out, or mend the table")
-        return sheet.numbers[:, column] * one.bare(role, ramp.setup)
-    except ValueError as error:
-        raise ramp.fault(key, f"column {label or column + 1} of its table is in {unit or 'no unit'}: {error}") from None
+    return np.arange(len(table.lines), dtype=float)
 
 
-def table_points(ramp: Entry, role: Role) -> tuple[Real, Real]:
-    """The times and the values, in vmsim's own units."""
-    path = ramp.given["table"]
+def _no_interval(table: Table, column: Column | None) -> TableError:
+    mend = "give the time from one row to the next, such as `sample_interval: 50 ms`"
+    if column:
+        problem = f"has {column}, which only numbers its rows; {mend}. If those are times, give `time_column: "
+        return TableError(f"{problem}{column.number}`", "sample_interval")
+    for each in table.columns:
+        if each.is_text and (each.heading.names_time or re.search(r"\d:\d", each.cells[0])):
+            return TableError(
+                f"has {quoted(each.cells[0])} on line {table.lines[0]} in {each}, where a number belongs; write the "
+                f"times as numbers from the ramp's beginning, or {mend}"
+            )
+    return TableError(f"has no column of times; add one, or {mend}", "sample_interval")
+
+
+def _interval(ramp: Entry, table: Table, column: Column | None) -> tuple[Amount, str]:
+    """The time from one sample to the next, and who says so."""
+    stated = _stated_time(table, _INTERVALS)
+    given = ramp.given.get("sample_interval")
+    if given is not None:
+        ramp.positive("sample_interval", "time")
+        if stated and not is_same(stated, given):
+            raise TableError(f"gives an interval of {stated}, and not {given}; leave this key out", "sample_interval")
+        if "time_units" in ramp.given:
+            raise TableError("has no times but those that `sample_interval` gives; leave this key out", "time_units")
+        return given, "`sample_interval`"
+    if stated is None or stated.value <= 0:
+        raise _no_interval(table, column)
+    if ramp.setup.scales is None:
+        raise TableError(f"has a sample every {stated}, which only a case with a `laboratory` section can take")
+    unit = ramp.given.get("time_units", "s")
+    if not (is_of_kind(unit, "time") and any(is_same(size_of(unit), each) for each in (size_of("s"), stated))):
+        raise TableError(
+            f"has a sample every {stated} by its header, and no times in {unit}; leave this key out", "time_units"
+        )
+    return stated, "the table's header"
+
+
+def _sample_times(ramp: Entry, table: Table, column: Column | None) -> Converted:
+    interval, source = _interval(ramp, table, column)
+    numbers = _sample_numbers(table, column)
+    times = (numbers - numbers[0]) * interval.bare("time", ramp.setup)
+    origin = _stated_time(table, _ORIGINS) if _stated_time(table, _INTERVALS) else None
+    if origin:
+        # The header's first time is that of sample 0, or of sample 1 where they count from 1.
+        skipped = numbers[0] if numbers[0] > 1 else 0
+        times += Amount(origin.value + skipped * interval.value, "ms").bare("time", ramp.setup)
+    return Converted(times, scale_of(interval.unit, "time", ramp.setup), f"a sample every {interval} by {source}")
+
+
+def _times(ramp: Entry, table: Table, chosen: Chosen) -> Converted:
+    column = chosen.time
+    if chosen.are_samples or column is None:
+        return _sample_times(ramp, table, column)
+    if "sample_interval" in ramp.given:
+        if not all(cell.isdecimal() for cell in column.cells) or "time_column" not in ramp.given:
+            raise TableError(f"has its own times in {column}; leave this key out", "sample_interval")
+        return _sample_times(ramp, table, column)
+    return converted(table, column, "time", ramp.setup, "time_units", ramp.given.get("time_units"))
+
+
+def _check_order(table: Table, times: Converted) -> None:
+    for row in np.flatnonzero(np.diff(times.values) < 0):
+        before, after = (times.scale.text(time) for time in times.values[row : row + 2])
+        line = table.lines[row + 1]
+        raise TableError(
+            f"goes back in time on line {line}, from {before} to {after}; sort its rows, {mend_or_skip(line)}"
+        )
+
+
+def _jumps(table: Table, times: Real, values: Real) -> tuple[str, list[str]]:
+    """Where two rows have one time and two values, and the doubts of that."""
+    rows = np.flatnonzero((np.diff(times) == 0) & (np.diff(values) != 0)) + 1
+    if not rows.size:
+        return "", []
+    found = f"on line {table.lines[rows[0]]}, which repeats the time before it"
+    if rows.size > 1:
+        found += f", and on {rows.size - 1:,} more"
+    crowded = rows[1:][times[rows[1:]] == times[rows[:-1]]]
+    if not crowded.size:
+        return found, []
+    return found, [
+        f"gives three or more values for the time on line {table.lines[crowded[0]]}, of which only the first and the "
+        "last count; save its times with more digits"
+    ]
+
+
+def _doubts(ramp: Entry, table: Table, chosen: Chosen) -> list[str]:
+    doubts = []
+    for key, column in ("time_column", chosen.time), ("column", chosen.value):
+        for other in table.columns:
+            if other is not column and other.heading.name == ramp.given.get(key):
+                doubts.append(
+                    f"is read in {column}, since `{key}` counts the columns. For {other}, give {other.number}"
+                )
+    if chosen.value.heading.unit in ("mhz", "MHZ"):
+        read_as = "millihertz" if chosen.value.heading.unit == "mhz" else "megahertz"
+        doubts.append(f"has {chosen.value}, which is read in {read_as}; write mHz or MHz")
+    first_row = [column.cells[0] for column in table.columns]
+    second_time = chosen.time.cells[1] if chosen.time else ""
+    if not table.has_headings and first_row == list(map(str, range(len(first_row)))) and second_time in ("0", "0.0"):
+        line = table.lines[0]
+        doubts.append(f"has a first row that may only number the columns; if so, give `skip_lines: {line}`")
+    return doubts
+
+
+def _read(ramp: Entry, role: Role) -> RampTable:
+    given = ramp.given
+    dialect = Dialect(given.get("separator"), given.get("decimal"), line_spans(given.get("skip_lines", [])))
+    table = read_table(given["table"], dialect)
+    if not 2 <= len(table.lines) <= MAX_ROWS:
+        count = "only 1 row" if len(table.lines) == 1 else f"{len(table.lines):,} rows"
+        raise TableError(f"has {count}; it needs from 2 to {MAX_ROWS:,}")
+    has_interval = "sample_interval" in given or _stated_time(table, _INTERVALS) is not None
+    chosen = choose_columns(table, given.get("time_column"), given.get("column"), has_interval=has_interval)
+    used = [column for column in (chosen.time, chosen.value) if column]
+    # A damaged row is named before any unit is asked for.
+    for column in used:
+        table.numbers(column)
+    times = _times(ramp, table, chosen)
+    values = converted(table, chosen.value, role, ramp.setup, "units", given.get("units"))
+    if not np.isfinite([times.values, values.values]).all():
+        raise TableError("has numbers that are too large")
+    _check_order(table, times)
+
+    jumps, doubts = _jumps(table, times.values, values.values)
+    time, value = times.scale, values.scale
+    findings = {
+        "rows": table.rows_read(used),
+        "times": f"from {time.number(times.values[0])} to {time.text(times.values[-1])}, "
+        f"in {chosen.time or 'no column'}; {times.basis}",
+        "values": f"from {value.number(values.values[0])} to {value.text(values.values[-1])}, in {chosen.value}; "
+        f"{values.basis}",
+        "range": f"{value.number(values.values.min())} to {value.text(values.values.max())}",
+        "jumps": jumps,
+        "left out": table.left_out(used),
+    }
+    findings = {topic: text for topic, text in findings.items() if text}
+    return RampTable(times.values, values.values, values.scale, findings, doubts + _doubts(ramp, table, chosen))
+
+
+def ramp_table(ramp: Entry, role: Role) -> RampTable:
+    """Raises a ValueError that starts with the key that decides."""
     try:
-        sheet = read_sheet(Path(path).expanduser())
-    except OSError as error:
-        raise ramp.fault("table", f"{path} cannot be read: {error.strerror}") from None
-    except ValueError as error:
-        raise ramp.fault("table", f"{path} {error}") from None
-    if not 2 <= len(sheet.numbers) <= MAX_ROWS:
-        raise ramp.fault("table", f"{path} has {len(sheet.numbers):,} rows; it needs from 2 to {MAX_ROWS:,}")
-    time, value = _columns(ramp, sheet)
-    times, values = _bare(ramp, sheet, time, "time_units", "time"), _bare(ramp, sheet, value, "units", role)
-    for row in np.flatnonzero(~np.isfinite(times + values)):
-        raise ramp.fault("table", f"{path} lacks a number in row {row + 1} of its numbers")
-    for row in np.flatnonzero(np.diff(times) < 0):
-        raise ramp.fault("table", f"{path} goes back in time in row {row + 2} of its numbers")
-    return times, values
+        return _read(ramp, role)
+    except TableError as error:
+        raise ramp.fault(error.key or "table", f"{ramp.given['table']} {error}") from None

@@ -20,12 +20,25 @@ def _mixed_units(key: str, items: list[Any]) -> Iterator[str]:
         )
 
 
+def _missing_commas(key: str, items: list[Any]) -> Iterator[str]:
+    """[50 100] is one number with a space between its thousands."""
+    if len(items) != 1:
+        return
+    grouped = re.match(r"[-+]?\d{1,3}(?: \d{3})+(?!\d)", normalised(items[0]))
+    if grouped:
+        yield (
+            f"{key}: [{items[0]}] is read as the one number {grouped[0].replace(' ', '')}. If that is meant, leave "
+            "out the space. If it is a list, put commas between its numbers"
+        )
+
+
 def doubtful_spellings(value: Any, key: str = "") -> Iterator[str]:
     if isinstance(value, dict):
         for name, item in value.items():
             yield from doubtful_spellings(item, f"{key}.{name}".lstrip("."))
     elif isinstance(value, list):
         yield from _mixed_units(key, value)
+        yield from _missing_commas(key, value)
         for item in value:
             yield from doubtful_spellings(item, key)
     elif isinstance(value, str) and re.search(r"(^|[\d\s])m(hz|HZ|hZ)$", value):

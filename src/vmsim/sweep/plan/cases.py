@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from vmsim.condensate.setup import Setup
+from vmsim.sweep.config.ramps import RampAccount
 from vmsim.sweep.config.schema import Sections
 from vmsim.sweep.jobs.kinds import AnatomyJob, CoresJob, Job, RunJob, ScanJob, SurveyJob
 from vmsim.sweep.models import MODELS
 from vmsim.sweep.models.kind import UNDER_A_PROTOCOL
 from vmsim.sweep.plan.ensembles import Ensemble, plan_ensembles
 from vmsim.sweep.plan.planner import Planner
+from vmsim.sweep.plan.ramps import warn_of_ramps
 from vmsim.sweep.plan.runs import plan_films, plan_runs, plan_smoothed_runs
 from vmsim.sweep.plan.scans import best_scan, plan_anatomy, plan_cores, plan_scans, plan_surveys, trusted_distance
 from vmsim.sweep.plan.scenes import PlannedScene, plan_scenes
@@ -39,6 +41,7 @@ class Case:
     ensembles: list[Ensemble]
     # Its protocol and its noise, as a config would give them.
     conditions: dict[str, Any] = field(compare=False)
+    ramps: list[RampAccount] = field(compare=False)
     sections: Sections = field(compare=False)
     warnings: list[str]
 
@@ -91,7 +94,9 @@ def _models(plan: Planner) -> tuple[str, ...]:
     return tuple(kept)
 
 
-def resolve_case(entry: str, sections: Sections, setup: Setup, conditions: dict[str, Any]) -> Case:
+def resolve_case(
+    entry: str, sections: Sections, setup: Setup, conditions: dict[str, Any], ramps: list[RampAccount]
+) -> Case:
     """One of the cases that the config's `entry` stands for."""
     plan = Planner(entry, sections, setup)
     plan.check_physics()
@@ -106,7 +111,7 @@ def resolve_case(entry: str, sections: Sections, setup: Setup, conditions: dict[
     # A zero lies a little off its pin, so a whole pinned scan has no upper end.
     window = fit.min_distance, fit.max_distance or (trusted_distance(fit_scan) if fit_scan.release else math.inf)
     needed = {source for name in models for source in MODELS[name].sources(setup)}
-    return Case(
+    case = Case(
         setup=setup,
         scans=[best_scan(scans)] * ("scan" in needed) if alone else scans,
         fit_scan=fit_scan,
@@ -122,6 +127,9 @@ def resolve_case(entry: str, sections: Sections, setup: Setup, conditions: dict[
         scenes=(scenes := plan_scenes(plan)),
         ensembles=plan_ensembles(plan, runs, scenes),
         conditions=conditions,
+        ramps=ramps,
         sections=sections,
         warnings=plan.warnings,
     )
+    warn_of_ramps(plan, ramps, [*case.runs, *case.films.values()], case.scenes)
+    return case

@@ -79,6 +79,14 @@ def _potentials(sweep: Sweep) -> list[str]:
     ]
 
 
+def _ramp_tables(layout: Layout) -> list[str]:
+    """What was read from each ramp's table."""
+    return [
+        f"{reading.title}:\n" + "\n".join(f"  {topic:<10} {text}" for topic, text in reading.findings.items())
+        for reading in layout.contents.readings
+    ]
+
+
 def _row(case: Case) -> list[object]:
     runs: list[Any] = [*case.runs, *(scene.job for scene in case.scenes)]
     return [
@@ -101,7 +109,13 @@ def forecast(sweep: Sweep) -> str:
     headers = ["case", "nu", "g12", "width or trap", "grid", "dt", "seeds", "scenes", "shots", "scans", "models"]
     tables = filter(
         None,
-        [tabulate(rows, headers, disable_numparse=True), _mixtures(sweep), _laboratories(sweep), *_potentials(sweep)],
+        [
+            tabulate(rows, headers, disable_numparse=True),
+            _mixtures(sweep),
+            _laboratories(sweep),
+            *_potentials(sweep),
+            *_ramp_tables(layout),
+        ],
     )
     costs = [cost(job) for jobs in layout.jobs.values() for job in jobs.values()]
     small = _small_job_count(sweep, layout)

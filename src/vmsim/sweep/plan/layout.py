@@ -8,6 +8,7 @@ from vmsim.condensate.setup import Setup
 from vmsim.sweep.plan.cases import Case
 from vmsim.sweep.plan.figures import Figures, SweepFigure, across_cases, of_ensembles, of_molecule, of_scenes
 from vmsim.sweep.plan.paths import Paths
+from vmsim.sweep.plan.ramps import Reading, readings
 
 
 class CaseFiles(NamedTuple):
@@ -26,12 +27,13 @@ class CaseFiles(NamedTuple):
 
 
 class Contents(NamedTuple):
-    """The same, of the whole sweep."""
+    """The same, of the whole sweep. `readings` say how its ramps' tables were read."""
 
     root: str
     tables: list[str]
     figures: dict[str, str]
     cases: list[CaseFiles]
+    readings: list[Reading]
 
 
 class Layout(Paths):
@@ -87,6 +89,7 @@ class Layout(Paths):
             [self.file("tables.html"), *self.csv(*self.tables), self.file("config.yaml")],
             {name: self.file("figures", f"{name}.png") for name in self.sweep_figures},
             [self._case_files(case) for case in self.cases.values()],
+            readings((case.name, case.ramps) for case in self.cases.values()),
         )
 
     def shown(self) -> list[str]:

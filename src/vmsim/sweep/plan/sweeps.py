@@ -101,13 +101,13 @@ class _Size:
 
 def _cases(family: Family, entry: dict[str, Any], size: _Size) -> Iterator[Case]:
     name, sections = family.name, None
-    for index, (setup, conditions) in enumerate(family):
+    for index, (setup, conditions, ramps) in enumerate(family):
         if sections is None or setup.scales:
             bare = without_units(entry, setup.scales, f"cases.{name}.")
             sections = validated(Sections, {key: bare.get(key) for key in Sections.model_fields}, ("cases", name))
         if index == 0:
             size.add_jobs(name, sections, family.count)
-        yield resolve_case(name, sections, setup, conditions)
+        yield resolve_case(name, sections, setup, conditions, ramps)
 
 
 def _is_foreign(key: str) -> bool:

@@ -1,0 +1,198 @@
+"""The place of every line of a table: a row, a heading, or a note that stands round them."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from vmsim._support.tables.cells import is_meant_as_number
+from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
+from vmsim._support.tables.headings import Heading, Headings, find_headings, heading_of, is_telling
+from vmsim._support.tables.lines import Line
+
+# The label of a number that is about the table, and no part of it.
+_ABOUT_THE_TABLE = re.compile(
+    r"[:=]|\b(total|sum|mean|average|median|std|min|max|minimum|maximum|count|rows|lines|points|samples?|length|rate|"
+    r"interval|increment|delta_x|x0|channels?|version|checksum|date|gain|scale|offset|run|shot|sequence)\b",
+    re.IGNORECASE,
+)
+_SUMMARY = re.compile(r"(total|sum|mean|average|median|std)\W*", re.IGNORECASE)
+
+
+class Parts(NamedTuple):
+    """`notes` are the titles, settings, comments and footers."""
+
+    rows: list[Line]
+    headings: Headings
+    notes: list[Line]
+
+
+def _typical_rows(lines: list[Line]) -> list[Line]:
+    """Lines that are surely rows. A header's lines begin with a word, so those that begin with a number come first."""
+    leading = [line for line in lines if line.begins_with_number]
+    several = [line for line in leading if len(line.number_places) > 1]
+    if several:
+        return several
+    if len(leading) > 1:
+        return leading
+    # The rows begin with a word too. They are then the last run of lines with numbers.
+    most = min(2, max((len(line.number_places) for line in lines), default=0))
+    run: list[Line] = []
+    for line in reversed(lines):
+        if most and len(line.number_places) >= most:
+            run.insert(0, line)
+        elif run and not line.number_places:
+            break
+    return run
+
+
+def _unplaced(line: Line, where: str) -> TableError:
+    return TableError(
+        f"has {quoted(line.text)} on line {line.number}, {where}, which is partly numbers and no whole row; "
+        + mend_or_skip(line.number)
+    )
+
+
+class _Shape:
+    """Where the rows have their numbers."""
+
+    def __init__(self, typical: list[Line], separator: str) -> None:
+        counts = Counter(place for line in typical for place in line.number_places)
+        self.places = sorted(place for place, count in counts.items() if 2 * count >= len(typical))
+        self.places = self.places or typical[0].number_places
+        self.widths = range(self.places[-1] + 1, max(len(line.cells) for line in typical) + 1)
+        self.separator = separator
+
+    def is_whole_row(self, line: Line) -> bool:
+        return all(map(line.numeral, self.places))
+
+    def is_partly_numbers(self, line: Line) -> bool:
+        if is_meant_as_number(line.first_cell):
+            # Where spaces part the cells, `3 rows saved` begins with a number.
+            return self.separator != " " or is_meant_as_number(" ".join(line.cells[:2]))
+        if self.separator == " " and len(line.cells) > self.widths[-1]:
+            return False
+        return any(is_meant_as_number(line.cell(place)) for place in self.places)
+
+    def is_labelled_number(self, line: Line) -> bool:
+        """Such as `Samples,3` and `Total,28`."""
+        return not is_meant_as_number(line.first_cell) and bool(_ABOUT_THE_TABLE.search(line.first_cell))
+
+    def continues_rows(self, line: Line) -> bool:
+        """Whether a line next to the rows is one more, although it begins with a word."""
+        if not self.is_whole_row(line) or _SUMMARY.fullmatch(line.first_cell):
+            return False
+        return len(self.places) > 1 or not self.is_labelled_number(line)
+
+
+def _counts(rows: list[Line], first: int) -> bool:
+    return all(row.cell(0) == str(number) for number, row in enumerate(rows, first))
+
+
+def _numbered_columns(line: Line, rows: list[Line]) -> bool:
+    """Whether it is the `,0,1` that pandas writes over columns with no names."""
+    return line.cells == ["", *map(str, range(len(line.cells) - 1))] and _counts(rows, 0)
+
+
+def _short_headings(line: Line, rows: list[Line], shape: _Shape, decimal: str | None) -> Headings:
+    """For a line of fewer headings than the rows have numbers."""
+    if shape.separator == "," and decimal != "point":
+        row = next(row for row in rows if row.number_places and row.number_places[-1] >= len(line.cells))
+        raise TableError(
+            f"has {len(line.cells)} headings on line {line.number}, but more cells on line {row.number}: "
+            f"{quoted(row.text)}. If a comma stands within a number, part the cells by semicolons. If none does, add "
+            "the missing heading, or give `decimal: point`"
+        )
+    if len(line.cells) == shape.widths.start - 1 and (_counts(rows, 1) or _counts(rows, 0)):
+        # R gives the rows' numbers no heading.
+        return Headings([Heading(), *map(heading_of, line.cells)], [line])
+    return Headings([], [])
+
+
+def _headings(above: list[Line], rows: list[Line], shape: _Shape, decimal: str | None) -> Headings:
+    if above and _numbered_columns(above[-1], rows):
+        return Headings([Heading() for _ in above[-1].cells], above[-1:])
+    # A line with numbers over the columns of numbers is a heading only as in `x-axis,1,2`.
+    possible = [
+        line
+        for line in above
+        if not shape.is_partly_numbers(line) or (is_telling(line.cells[:1]) and not shape.is_labelled_number(line))
+    ]
+    possible = [line for line in possible if not is_meant_as_number(line.first_cell)]
+    found = find_headings(possible, shape.separator, shape.places, shape.widths)
+    nearest = possible[-1] if possible else None
+    if nearest and not found.lines and 1 < len(nearest.cells) < shape.widths.start and is_telling(nearest.cells):
+        return _short_headings(nearest, rows, shape, decimal)
+    if found.lines and not is_telling([each.label for each in found.each]):
+        below = [line for line in above if line.number > found.lines[-1].number]
+        if any(map(shape.is_labelled_number, below)):
+            # Settings follow it, so it is one more of them, as `Model,DS1054` is.
+            return Headings([], [])
+    return found
+
+
+def _check_above(above: list[Line], headings: Headings, shape: _Shape) -> None:
+    """Over the headings anything may stand but a row. Under them, a number needs a label that explains it."""
+    top = headings.lines[0].number if headings.lines else 0
+    for line in above:
+        if line.is_comment or line in headings.lines or not shape.is_partly_numbers(line):
+            continue
+        if line.number > top and not shape.is_labelled_number(line):
+            raise _unplaced(line, "just above its rows")
+        has_own_headings = any(is_telling(each.cells) and len(each.cells) > 1 for each in above[: above.index(line)])
+        if has_own_headings and shape.continues_rows(line) and not shape.is_labelled_number(line):
+            raise TableError(
+                f"has a row on line {line.number}, above the headings on line {top}; keep one table in the file, or "
+                "leave the other out with `skip_lines`"
+            )
+
+
+def _check_widths(rows: list[Line], headings: Headings, shape: _Shape) -> None:
+    """A cell too many, or among spaces a cell too few, may have moved the numbers into other columns."""
+    whole = [len(row.cells) for row in rows if len(row.number_places) >= min(2, len(shape.places))]
+    width = len(headings.each) or min(whole)
+    for row in rows:
+        strays = [place for place in row.number_places if place >= width or place not in shape.places]
+        if strays and any(row.cells[width:]):
+            raise TableError(
+                f"has {quoted(row.text)} on line {row.number}, which is more than its {width} columns, as if a number "
+                f"had been split; {mend_or_skip(row.number)}"
+            )
+        if shape.separator == " " and len(row.cells) < shape.widths.start:
+            raise _unplaced(row, "among its rows")
+
+
+def place_lines(lines: list[Line], separator: str, decimal: str | None) -> Parts:
+    """Raises a TableError for a line that is partly numbers and has no place."""
+    plain = [line for line in lines if not line.is_comment]
+    typical = _typical_rows(plain)
+    if len(typical) > 1 and _numbered_columns(typical[0], typical[1:]):
+        typical = typical[1:]
+    if not typical:
+        raise TableError("holds no table of numbers")
+    shape = _Shape(typical, separator)
+    index_of = {line.number: index for index, line in enumerate(plain)}
+    first = index_of[typical[0].number]
+    last = index_of[typical[-1].number]
+    while first > 0 and shape.continues_rows(plain[first - 1]):
+        first -= 1
+    while last + 1 < len(plain) and shape.continues_rows(plain[last + 1]):
+        last += 1
+    if last > first and _SUMMARY.fullmatch(plain[last].first_cell):
+        last -= 1
+    # A rule of dashes may part the rows.
+    rows = [
+        line for line in plain[first : last + 1] if not re.fullmatch(r"[-=_+|,;\s]*[-=_]{3}[-=_+|,;\s]*", line.text)
+    ]
+
+    above = [line for line in lines if line.number < rows[0].number]
+    headings = _headings(above, rows, shape, decimal)
+    _check_above(above, headings, shape)
+    for line in plain[last + 1 :]:
+        is_footer = shape.is_labelled_number(line) and (
+            _SUMMARY.match(line.first_cell) or not shape.continues_rows(line)
+        )
+        if shape.is_partly_numbers(line) and not is_footer:
+            raise _unplaced(line, "below its rows")
+    _check_widths(rows, headings, shape)
+    placed = {line.number for line in (*rows, *headings.lines)}
+    return Parts(rows, headings, [line for line in lines if line.number not in placed])

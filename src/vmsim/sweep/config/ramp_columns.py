@@ -1,0 +1,129 @@
+"""Which column of a ramp's table has the times, and which the values."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from vmsim._support.tables.columns import Column, Table
+from vmsim._support.tables.faults import TableError
+from vmsim._support.units import has_unit, is_of_kind, one_of
+
+# A sequence's steps are often listed by how long each takes.
+_DURATION = re.compile(r"(?:^|[\W_])(?:durations?|dauer|dt|δt|delta[ _]?t|dwell|hold|wait|interval|length)(?:$|[\W_])")
+
+
+class Chosen(NamedTuple):
+    """If the rows are samples at even intervals, `time` has their numbers, or is None."""
+
+    time: Column | None
+    value: Column
+    are_samples: bool
+
+
+def _unit(column: Column) -> str:
+    """In its heading, or else in its last cell."""
+    last = column.numerals[-1]
+    return column.heading.unit or (last.unit if last else "")
+
+
+def _is_row_number(table: Table, column: Column) -> bool:
+    """Such as pandas' index and an oscilloscope's sample numbers."""
+    if not (table.has_headings and column.heading.names_counter):
+        return False
+    if column.counts:
+        return True
+    # Whole numbers with gaps and no heading may be times that were saved as the index.
+    return bool(column.heading.label) and all(cell.isdecimal() for cell in column.cells) and _rises(table, column)
+
+
+def _time_merit(column: Column) -> int:
+    """How surely its heading names the time: 1 for a word for time, 1 for a unit of time, and 0 for another unit."""
+    unit = _unit(column)
+    if unit and has_unit(one_of(unit)) and not is_of_kind(unit, "time"):
+        return 0
+    if column.heading.names_counter and column.heading.unit:
+        return 0
+    return int(column.heading.names_time) + int(bool(unit) and is_of_kind(unit, "time"))
+
+
+def _rises(table: Table, column: Column) -> bool:
+    try:
+        values = table.numbers(column).values
+    except TableError:
+        return False
+    return bool((np.diff(values) >= 0).all() and values[-1] > values[0])
+
+
+def _ask(table: Table, columns: list[Column]) -> TableError:
+    return TableError(f"does not say which column has the times; name one of {table.choices(columns)}", "time_column")
+
+
+def _named_time(table: Table, columns: list[Column]) -> Column | None:
+    best = max(map(_time_merit, columns), default=0)
+    if not best:
+        return None
+    named = [column for column in columns if _time_merit(column) == best]
+    plainly = [column for column in named if column.heading.name.lower() in ("t", "time")]
+    named = plainly or named
+    if any(column.cells != named[0].cells for column in named):
+        raise _ask(table, named)
+    return named[0]
+
+
+def _unnamed_time(table: Table, columns: list[Column], value: Column | None) -> Column:
+    """The first column, unless another could as well be the time."""
+    first, *others = [column for column in columns if column.is_mostly_numbers] or columns
+    if value is None:
+        # The last of them would be the values.
+        others = others[:-1]
+    rivals = [column for column in others if _rises(table, column) and not _unit(column)]
+    is_customary = first.heading.names_abscissa or not (table.has_headings or first.counts)
+    if rivals and not is_customary:
+        raise _ask(table, [first, *rivals])
+    return first
+
+
+def _time(table: Table, columns: list[Column], value: Column | None, has_interval: bool) -> tuple[Column | None, bool]:
+    """The column, and whether the rows are samples."""
+    named = _named_time(table, columns)
+    if named and not (has_interval and named.counts and not _unit(named)):
+        if _DURATION.search(named.heading.name.lower()):
+            raise TableError(
+                f"has {named}, which may hold how long each step takes. A ramp needs the time from its beginning, so "
+                f"add those up. If it holds such times already, give `time_column: {named.number}`",
+                "time_column",
+            )
+        return named, False
+    if named:
+        return named, True
+    if len(columns) == (0 if value else 1):
+        return None, True
+    others = [column for column in columns if not _is_row_number(table, column)]
+    if len(others) <= (0 if value else 1):
+        return columns[0], True
+    time = _unnamed_time(table, others, value)
+    return time, has_interval and time.counts
+
+
+def choose_columns(table: Table, time_key: str | None, value_key: str | None, *, has_interval: bool) -> Chosen:
+    """By the config's `time_column` and `column`. The table or the config may give an interval between samples."""
+    value = table.column(value_key, "column") if value_key else None
+    numeric = [column for column in table.columns if not column.is_text and column is not value]
+    time: Column | None
+    if time_key:
+        time = table.column(time_key, "time_column")
+        are_samples = False
+    else:
+        time, are_samples = _time(table, numeric, value, has_interval)
+    if value is None:
+        others = [column for column in numeric if column is not time]
+        others = [column for column in others if not _is_row_number(table, column)] or others
+        if not others:
+            raise TableError(f"has no column of values beside its times, which are in {time}")
+        if len(others) > 1:
+            raise TableError(f"has several columns of values; name one of {table.choices(others)}", "column")
+        value = others[0]
+    if value is time or (not time_key and _time_merit(value) == 2):
+        raise TableError(f"has its times in {value}; name the column that has the values", "column")
+    return Chosen(time, value, are_samples)
