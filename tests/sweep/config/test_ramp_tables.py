@@ -1,12 +1,16 @@
 """Ramps from tables, as laboratories save them. In these tables ⏎ parts the lines, and ⇥ is a tab."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import yaml
 
 from vmsim.cli import main
 from vmsim.sweep.config.reading import ConfigError
+from vmsim.sweep.plan.layout import Layout
 from vmsim.sweep.plan.sweeps import load_sweep
+from vmsim.sweep.stages.report.page import overview
 
 SODIUM = (
     "laboratory: {species: Na23, axial_frequency: 1 kHz, density: 100 /um^2, rabi_frequency: 4 Hz}, "
@@ -31,11 +35,9 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def write(table, keys="", *, of="rabi_frequency", case=f"{SODIUM}, {RUN}", others="", beams="", encoding="utf-8"):
-    with open("ramp.csv", "wb") as file:
-        file.write(table.replace("⏎", "\n").replace("⇥", "\t").encode(encoding))
+    Path("ramp.csv").write_bytes(table.replace("⏎", "\n").replace("⇥", "\t").encode(encoding))
     ramps = f"[{others}{{of: {of}, table: ramp.csv, {keys}}}]"
-    with open("sweep.yaml", "w", encoding="utf-8") as file:
-        file.write(f"cases: {{a: {{{case}, protocol: {{ramps: {ramps}, {beams}}}}}}}")
+    Path("sweep.yaml").write_text(f"cases: {{a: {{{case}, protocol: {{ramps: {ramps}, {beams}}}}}}}", encoding="utf-8")
     return "sweep.yaml"
 
 
@@ -63,6 +65,17 @@ READ = {
     "pandas' index": (",timestamp,rabi⏎0,0,4⏎1,50,4⏎2,150,20", f"column: rabi, {UNITS}"),
     "an index with gaps": (",time,rabi⏎0,0,4⏎3,50,4⏎7,150,20", f"column: rabi, {UNITS}"),
     "a named index": ("index,when,rabi⏎1,0,4⏎2,50,4⏎3,150,20", UNITS),
+    "an index with points": (f"step,{H}⏎1.0,0,4⏎2.0,50,4⏎3.0,150,20", ""),
+    "a number among remarks": (f"{H},note⏎0,4,begin⏎50,4,7⏎150,20,hold", ""),
+    "an interval with its unit beside it": ("Sample Interval,50,ms⏎Rabi (Hz)⏎4⏎4⏎12⏎20", ""),
+    "an interval with its unit in its label": ("# dt (ms): 50⏎Sample,Rabi (Hz)⏎0,4⏎1,4⏎3,20", ""),
+    "labels that are partly numbers": (f"stage,{H}⏎a,0,4⏎7,50,4⏎c,150,20", "column: Rabi"),
+    "the values first": ("rabi,when⏎4,0⏎4,50⏎20,150", UNITS),
+    "Rigol with its samples named": (RIGOL, "time_column: X, units: Hz"),
+    "Rigol with two channels": (
+        "X,CH1,CH2,Start,Increment,⏎Sequence,Volt,Volt,0,5e-02,⏎0,4,1,⏎1,4,5,⏎2,12,6,⏎3,20,9,",
+        "column: CH1, units: Hz",
+    ),
     "an index read back": ("Unnamed: 0,t_ms,rabi_Hz⏎0,0,4⏎1,50,4⏎2,150,20", ""),
     "an index of times": (",rabi⏎0,4⏎50,4⏎150,20", UNITS),
     "pandas with no names": (",0,1⏎0,0,4⏎1,50,4⏎2,150,20", UNITS),
@@ -166,7 +179,18 @@ DAMAGED = [
     "150,nan",
     "inf,20",
 ]
-DAMAGED += ["end,20", "150 20", "150;20", "150,20,5", "150,20 V", "150,20 um", "150,~20", "150,1e999", "150,hold"]
+DAMAGED += [
+    "end,20",
+    "150 20",
+    "150;20",
+    "150,20,5",
+    "150,20 um",
+    "150,~20",
+    "150,1e999",
+    "150,hold",
+    "t=150,20",
+    "1:50,20",
+]
 
 
 @pytest.mark.parametrize("row", DAMAGED)
@@ -175,9 +199,6 @@ DAMAGED += ["end,20", "150 20", "150;20", "150,20,5", "150,20 V", "150,20 um", "
 def test_a_damaged_row_is_named_wherever_it_stands(row, heading, line):
     lines = [heading, "150,4", "150,4", "150,4"]
     lines.insert(line - 1, row)
-    if row == "150,20 V" and heading != H:
-        lines[line - 1] = "150,20 W⏎150,20 V"
-        line += 1
     with pytest.raises(ConfigError, match=rf"ramp.csv .* line {line}\b"):
         sweep_of("⏎".join(lines), UNITS)
 
@@ -203,6 +224,8 @@ REFUSED = {
     "cells against their key": ("t,f⏎0,4 kHz⏎5,4 kHz", UNITS, "line 2, but `units` says Hz"),
     "two units in the headings": (f"{H}⏎s,Hz⏎{ROWS}", "", "time_units .*ms or s"),
     "a unit in one cell only": ("t (ms),f⏎0,4⏎50,20 Hz", "", r"\.units .*names no unit"),
+    "volts in one cell": (f"{H}⏎0,4⏎50,20 V", "", "line 3, but the rest of the column is not in V"),
+    "volts in one cell with no heading": ("0,4⏎50,20 V", UNITS, "line 2, but the rest of the column is not in V"),
     "volts": ("t (ms),U (V)⏎0,4⏎50,20", "", "`units: 100 Hz`"),
     "amperes for volts": ("t (ms),I (A)⏎0,4⏎50,20", "units: 5 Hz/V", "in A, and not in V"),
     "a unit of nothing": (ROWS, "time_units: 0 ms, units: Hz", "time_units .*above 0"),
@@ -210,13 +233,29 @@ REFUSED = {
     "which time": ("a,b,rabi⏎10,0,4⏎20,50,4⏎30,150,20", f"column: rabi, {UNITS}", "time_column .*one of a, b"),
     "an index with no heading": ("0,0,4⏎1,50,4⏎2,150,20", f"column: 3, {UNITS}", "time_column"),
     "an index that may be the time": (",when,f⏎0,0,4⏎3,50,4⏎7,150,20", f"column: f, {UNITS}", "time_column"),
+    "a first column that repeats": ("1,0,4⏎1,50,4⏎2,150,20", f"column: 3, {UNITS}", "time_column"),
+    "samples of two channels": ("Sample,a,b⏎0,4,1⏎1,12,5⏎2,20,9", f"column: a, {UNITS}", "sample_interval"),
+    "samples at a rate": ("Sample Rate,20⏎X,CH1⏎0,4⏎1,12⏎2,20", UNITS, "sample_interval"),
+    "times along a row": ("time (ms),0,150⏎Rabi (Hz),4,20", "", "times along line 1"),
+    "a factor beside the unit": (f"t (ms),f (Hz) x10⏎{ROWS}", "", r"\.units .*Hz with x10"),
+    "cycles or radians": (f"t (ms),f (1/s)⏎{ROWS}", "", r"\.units .*is in 1/s; say"),
+    "a word among spaces": ("t/ms f/Hz⏎0 4⏎50 4⏎150 nan", "", "line 4"),
+    "thousands among spaces": ("t/us f/Hz⏎0 4⏎50 000 4⏎150 000 20", "", "line 2, but more cells on line 3"),
+    "a damaged first row with a label": (f"a,{H}⏎run,O,4⏎b,50,4⏎c,150,20", "", "line 2"),
+    "a damaged last row with a label": (f"a,{H}⏎a,0,4⏎b,50,4⏎max power,150,2O", "", "line 4"),
+    "a last row in words": (f"{H}⏎0,4⏎50,4⏎150 msec 20", "", "line 4"),
+    "a last row with names": (f"{H}⏎0,4⏎50,4⏎t=150,f=20", "", "line 4"),
     "two times": ("start (ms),end (ms),f (Hz)⏎0,50,4⏎50,150,20", "column: f", "time_column"),
     "durations": ("duration (ms),f (Hz)⏎0,4⏎50,4⏎100,20", "", "time_column .*how long each step takes"),
     "which value": (f"{H},coil (A)⏎0,4,1⏎5,4,1", "", r"\.column .*Rabi \(Hz\), coil \(A\)"),
     "a value column that is all broken": ("t (ms),f,g (Hz)⏎0,#REF!,1⏎5,#REF!,1", "", r"\.column "),
     "no such column": (f"{H}⏎{ROWS}", "column: detuning", "no column 'detuning'"),
     "the time as the value": (f"{H}⏎{ROWS}", "column: time", r"\.column .*has its times"),
-    "sample numbers": ("X,CH1⏎Sequence,Volt⏎0,4⏎1,12⏎2,20", "time_units: s, units: Hz", "sample_interval .*numbers"),
+    "sample numbers": (
+        "X,CH1⏎Sequence,Volt⏎0,4⏎1,12⏎2,20",
+        "time_units: s, units: Hz",
+        "sample_interval .*number its rows",
+    ),
     "an index alone": (",rabi⏎0,4⏎1,12⏎2,20", UNITS, "sample_interval .*`time_column: 1`"),
     "an interval against its key": (RIGOL, "sample_interval: 1 ms, units: Hz", "interval of 50 ms, and not 1 ms"),
     "an interval against a unit": (RIGOL, UNITS, "time_units .*every 50 ms"),
@@ -227,6 +266,7 @@ REFUSED = {
     "no rows": (H, "", "no table of numbers"),
     "an empty file": ("", "", "no table of numbers"),
     "a workbook": ("PK\x03\x04", "", "save its sheet as CSV"),
+    "a whole recording": ("0,4⏎" * 200_001, "", "200,001 lines"),
     "no lines": (ROWS, "skip_lines: 5-2", "skip_lines.*names no lines"),
 }
 
@@ -265,6 +305,22 @@ def test_a_repeated_time_is_a_jump_and_a_third_is_a_doubt():
     assert twice.cases["a"].ramps[0].findings["jumps"].startswith("on line 4")
     assert twice.warnings == []
     assert "line 5" in sweep_of(f"{H}⏎0,4⏎50,4⏎50,9⏎50,20").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("table", "keys", "words"),
+    [
+        ("0,0,4⏎5,50,4⏎9,150,20", f"column: 3, {UNITS}", "taken from column 1, not column 2"),
+        ("x-axis,1,2⏎ms,Volt,Volt⏎0,4,1⏎9,5,1", "column: 2, units: Hz", "`column` counts the columns"),
+        ("TIME (MS),RABI (MHZ)⏎0,4e-6⏎9,5e-6", "", "read in megahertz"),
+        (f"Horizontal Units,s⏎TIME,CH1⏎{ROWS}", UNITS, "speaks of s in a note"),
+        (f"times in ms, Rabi in kHz⏎t,f⏎{ROWS}", UNITS, "speaks of kHz in a note"),
+        (f"0,1⏎{ROWS}", UNITS, "`skip_lines: 1`"),
+    ],
+)
+def test_a_customary_reading_that_may_not_be_meant_is_warned_of(table, keys, words):
+    (warning,) = sweep_of(table, keys).warnings
+    assert words in warning
 
 
 def test_a_table_follows_another_ramp():
@@ -318,6 +374,19 @@ def test_how_a_table_is_written_enters_no_jobs_name():
     assert sweep_of(f"{H}⏎0,4⏎50,4⏎150,21").cases["a"].runs[0].name != plain
 
 
+@pytest.mark.parametrize(
+    ("rows", "keys", "name"),
+    [
+        ("0,4⏎50,4⏎150,20", "", "nu0.00216377_g0.93106_disc40.6x40.6-222bc8a9b6/x0_y8.70912_c0"),
+        ("-20,4⏎130,20", "start: 20 ms", "nu0.00216377_g0.93106_disc40.6x40.6-6fdc0ea785/x0_y8.70912_c0"),
+        ("-20,10⏎130,20", "start: 20 ms, initial: 0", "nu0.00216377_g0.93106_disc40.6x40.6-1fc7573b1f/x0_y8.70912_c0"),
+        ("20,10⏎120,20", "start: 5 ms", "nu0.00216377_g0.93106_disc40.6x40.6-105608f9da/x0_y8.70912_c0"),
+    ],
+)
+def test_a_job_with_a_table_keeps_its_released_name(rows, keys, name):
+    assert sweep_of(f"{H}⏎{rows}", keys).cases["a"].runs[0].name == name
+
+
 def test_the_resolved_config_reads_the_table_in_the_same_way(tmp_path):
     keys = "sample_interval: 50 ms, units: 2 Hz, decimal: ',', separator: ;, skip_lines: [1], time_column: 1"
     sweep = sweep_of("9;9⏎0;2,000⏎1;2,000⏎3;10,000", keys)
@@ -341,6 +410,17 @@ def test_check_says_what_was_read(capsys):
         "  left out   column 1; column 4 ('note'); line 1 ('Run 7')\n"
         "  in the run from t = 10 to 160 ms; then it stays at 20 Hz\n"
     ) in printed.out
+
+
+def test_the_overview_says_so_too_and_keeps_the_files_words_as_text():
+    sweep = sweep_of(f"<b>Run 7</b>⏎{H}⏎0,4⏎900,20")
+    layout = Layout(sweep)
+    missing = dict.fromkeys([*layout.shown(), *layout.contents.cases[0].paths], "")
+    page, _ = overview(layout.contents, sweep.warnings, missing)
+    assert "<h3>ramp.csv, the ramp of rabi_frequency, as case a has it</h3>" in page
+    assert "from 0 to 900 ms, in column 1" in page
+    assert "outlasts the run" in page
+    assert "&lt;b&gt;Run 7" in page
 
 
 @pytest.mark.parametrize(

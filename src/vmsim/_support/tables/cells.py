@@ -18,7 +18,8 @@ SIGNAL_UNITS = {
     "%": ("%", 1.0),
 }
 
-_PLAIN = re.compile(r"[-+]?\d+(?P<fraction>\.\d*)?(?P<exponent>[eE][-+]?\d+)?")
+_PLAIN = re.compile(r"[-+]?\d+(?P<fraction>\.\d*)?(?:[eE][-+]?\d+)?")
+_POINT_AS_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 _NUMERAL = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<turn>{TWO_PI})?(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?\.?)"
     r"(?:[eEdD](?P<exponent>[-+]?\d+)| ?[*×x·⋅] ?10\^[({]?(?P<power>[-+]?\d+)[)}]?)? *(?P<unit>.*)"
@@ -31,7 +32,6 @@ _WITH_COMMA = re.compile(_GROUPED.format(mark=",", thousands="."))
 # What a spreadsheet or a program writes where it has no number, such as #REF!, #DIV/0! and NaN.
 _NO_NUMBER = re.compile(r"#[A-Z¡¿/0]{3,}[!?]|#N/?[AVDB]|#{3,}|Err:\d+|(?i:[-+]?(?:nan|inf|infinity|∞)|n/?a|null)")
 _DATE_OR_CLOCK = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{2,4}(?!\d)|\d{1,2}:\d\d")
-_NUMBER_AND_WORD = re.compile(r"\d+\.? +[^\W\d]{3}")
 
 
 class Numeral(NamedTuple):
@@ -40,6 +40,11 @@ class Numeral(NamedTuple):
     with_point: float | None
     with_comma: float | None
     unit: str = ""
+
+    @property
+    def likeliest(self) -> float:
+        """For judging a column's kind. Where both readings are possible, the smaller."""
+        return min((value for value in (self.with_point, self.with_comma) if value is not None), key=abs)
 
 
 def is_unit(text: str) -> bool:
@@ -86,13 +91,16 @@ def _elaborate(cell: str) -> Numeral | None:
 def numeral_in(cell: str) -> Numeral | None:
     """None unless the cell is a finite number, with or without a unit."""
     plain = _PLAIN.fullmatch(cell)
-    could_be_thousands = plain and len(plain["fraction"] or "") == len(".000") and not plain["exponent"]
-    if not plain or could_be_thousands:
+    if not plain:
         return _elaborate(cell)
     value = float(cell)
     if not math.isfinite(value):
         return None
-    return Numeral(value, None if plain["fraction"] else value)
+    if not plain["fraction"]:
+        return Numeral(value, value)
+    if _POINT_AS_THOUSANDS.fullmatch(cell):
+        return Numeral(value, float(cell.replace(".", "")))
+    return Numeral(value, None)
 
 
 def is_error_value(cell: str) -> bool:
@@ -107,6 +115,6 @@ def is_meant_as_number(cell: str) -> bool:
     """True of `20`, `2O`, `~20`, `150 20` and `#REF!`. False of words, of dates, and of prose such as `3 rows`."""
     if is_error_value(cell) or numeral_in(cell):
         return True
-    if is_date(cell) or _NUMBER_AND_WORD.match(cell):
+    if is_date(cell):
         return False
     return bool(re.match(r"""[-+.,~<>≈=("' ]*[OolI]?\d(?!\d* [^\W\d]{3})""", cell))

@@ -12,15 +12,16 @@ import numpy as np
 from vmsim._support.arrays import Real
 from vmsim._support.numerals import normalised
 from vmsim._support.sheets import name_and_unit
-from vmsim._support.tables.cells import Numeral, is_meant_as_number
+from vmsim._support.tables.cells import Numeral, is_meant_as_number, is_unit
 from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
-from vmsim._support.tables.headings import Heading
+from vmsim._support.tables.headings import Heading, heading_of
 from vmsim._support.tables.lines import SEPARATORS, read_lines
 from vmsim._support.tables.parts import Parts, place_lines
 
 MAX_BYTES = 50 * 2**20
 # An account quotes so many of the lines that were left out.
 _QUOTED_NOTES = 3
+_NOTED_UNIT = re.compile(r"(?:\bin |[(\[]|unit(?:s|_label)?[\s,;:=\"]+)([^\s()\[\],;.\"]+)", re.IGNORECASE)
 
 
 class Dialect(NamedTuple):
@@ -45,18 +46,36 @@ class Column:
 
     @cached_property
     def is_text(self) -> bool:
-        return not any(self.numerals) and not any(map(is_meant_as_number, self.cells))
+        """Remarks may have a number among them. A column with a unit is text only if it has none."""
+        if self.is_mostly_numbers:
+            return False
+        numbers = sum(map(is_meant_as_number, self.cells))
+        if self.heading.unit:
+            return numbers == 0
+        return 2 * numbers < sum(map(bool, self.cells))
 
     @cached_property
     def is_mostly_numbers(self) -> bool:
         return 2 * sum(map(bool, self.numerals)) >= len(self.numerals)
 
     @cached_property
+    def _whole_numbers(self) -> list[float]:
+        """Empty unless every cell is one, such as `3` or `3.0`."""
+        found = []
+        for numeral in self.numerals:
+            if numeral is None or numeral.unit or numeral.likeliest % 1:
+                return []
+            found.append(numeral.likeliest)
+        return found
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self._whole_numbers)
+
+    @cached_property
     def counts(self) -> bool:
         """Whether it holds whole numbers, each 1 above the last."""
-        if not all(cell.isdecimal() for cell in self.cells):
-            return False
-        return all(int(cell) == number for number, cell in enumerate(self.cells, int(self.cells[0])))
+        return self.is_whole and bool((np.diff(self._whole_numbers) == 1).all())
 
     @cached_property
     def marks(self) -> dict[str, int]:
@@ -133,22 +152,34 @@ class Table:
         raise TableError(f"has no column {text!r} that holds anything; name one of {self.choices(self.columns)}", key)
 
     @cached_property
-    def settings(self) -> dict[str, list[str]]:
+    def settings(self) -> dict[str, str]:
         """What an instrument notes beside its rows, by labels in lower case with nothing but letters and digits."""
-        found: dict[str, list[str]] = {}
+        found: dict[str, str] = {}
+
+        def note(label: str, value: str) -> None:
+            heading = heading_of(label)
+            found[_key(heading.name)] = f"{value} {heading.unit}".strip()
+
         heading_lines = self._parts.headings.lines
         for line in (*self._parts.notes, *heading_lines):
             for cell in (line.text.lstrip("#%/! "), *line.cells):
                 if pair := re.fullmatch(r"([^:=]+)[:=]\s*([^:=]*[^:=,;\s])[,;\s]*", cell):
-                    found[_key(pair[1])] = [pair[2]]
+                    note(pair[1], pair[2])
         for line in self._parts.notes:
             if values := [cell for cell in line.cells[1:] if cell]:
-                found[_key(line.cells[0])] = values
+                note(line.cells[0], " ".join([values[0], *filter(is_unit, values[1:2])]))
         if len(heading_lines) == 2:
             # Some oscilloscopes put a setting's value where a column's unit would be.
             names, units = heading_lines
-            found |= {_key(names.cell(place)): [units.cell(place)] for place in units.number_places}
+            for place in units.number_places:
+                note(names.cell(place), units.cell(place))
         return found
+
+    @property
+    def units_in_notes(self) -> list[str]:
+        """Such as those of `times in ms`, `Rabi [kHz]` and `Horizontal Units,s`."""
+        words = (word for line in self._parts.notes for word in _NOTED_UNIT.findall(line.text))
+        return [word for word in dict.fromkeys(words) if is_unit(word)]
 
     def _could_part_thousands(self, column: Column, cell: str) -> bool:
         """Programs write 1.500 all the time, so a point is in doubt only where a spreadsheet may have put it."""

@@ -10,6 +10,7 @@ from vmsim._support.units import has_unit, one_of
 
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 _BEFORE_A_UNIT = re.compile(r"\s+in\s+|_in_|\s*[/,:]\s*|[_\-]|\s+", re.IGNORECASE)
+_FACTOR = re.compile(r"(?<=.)((?:[×*/]|(?<=[\s(])x) ?10[\d^-]*)")
 _TIME = re.compile(r"(?:^|[\W_])(?:time(?:stamp)?s?|zeit|temps|tiempo|tempo|elapsed)(?:$|[\W_])|^t(?:$|[\W_])")
 _ABSCISSA = re.compile(r"x(?:[-_ ]?(?:axis|value))?")
 _COUNTER = re.compile(
@@ -86,15 +87,17 @@ def heading_of(label: str) -> Heading:
     ]
     for found, unit in reversed(brackets):
         if _is_sized_unit(unit):
-            return Heading(label, label[: found.start()].strip(" /_"), unit)
+            factor = _FACTOR.search(label[: found.start()] + label[found.end() :])
+            # It is not clear whether the numbers were multiplied by such a factor, or are to be.
+            return Heading(label, label[: found.start()].strip(" /_"), f"{unit} with {factor[1]}" if factor else unit)
     unit = label.removeprefix("in ")
     if _is_unit_alone(unit):
         return Heading(label, label, unit)
-    if trailing := _trailing_unit(label):
-        return Heading(label, *trailing)
     if brackets and brackets[-1][0].end() == len(label):
         found, unit = brackets[-1]
         return Heading(label, label[: found.start()].strip(" /_"), unit)
+    if trailing := _trailing_unit(label):
+        return Heading(label, *trailing)
     return Heading(label, label)
 
 
@@ -116,9 +119,9 @@ def _splittings(line: Line, separator: str) -> Iterator[list[str]]:
     for mark in SEPARATORS.values():
         if mark != " " and mark in text:
             yield split(text, mark)
-    yield re.split(r"\s{2,}", text)
     if '"' in text:
         yield split(text, " ")
+    yield re.split(r"\s{2,}", text)
     yield re.findall(r"[(\[][^)\]]*[)\]]|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]]|\s+(?:/|in)\s+\S+)?", text)
     yield [cell for cell in re.split(r"(?<=[)\]])\s+", text) if cell]
 

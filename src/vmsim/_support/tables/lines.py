@@ -14,6 +14,8 @@ from vmsim._support.text import decoded
 # A comma or a space may also stand within a number, so the others come first.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 
+MAX_LINES = 200_000
+
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _COMMENT_LINE = re.compile(r'\s*(?:#+|%+|//+|!)|(?=\s*"#)')
 _LATE_COMMENT = re.compile(r"#|//|% +[^\W\d]")
@@ -30,6 +32,7 @@ class Line(NamedTuple):
     text: str
     cells: list[str]
     numerals: list[Numeral | None]
+    number_places: list[int]
     is_comment: bool = False
 
     def cell(self, place: int) -> str:
@@ -39,17 +42,13 @@ class Line(NamedTuple):
         return self.numerals[place] if place < len(self.numerals) else None
 
     @property
-    def number_places(self) -> list[int]:
-        return [place for place, numeral in enumerate(self.numerals) if numeral]
-
-    @property
     def first_cell(self) -> str:
         """The first that is not empty."""
         return next(filter(None, self.cells), "")
 
     @property
     def begins_with_number(self) -> bool:
-        return next((bool(numeral) for cell, numeral in zip(self.cells, self.numerals, strict=True) if cell), False)
+        return bool(self.number_places) and not any(self.cells[: self.number_places[0]])
 
 
 def _cleaned(text: str) -> str:
@@ -124,10 +123,11 @@ def _line(number: int, text: str, separator: str) -> Line:
     if mark and not (is_error_value(cells[0]) and re.search(r"\d|#[A-Z]", text)):
         cells = split(text[mark.end() :], separator)
         cells[0] = cells[0].lstrip("# ")
-        return Line(number, text, cells, [None] * len(cells), is_comment=True)
+        return Line(number, text, cells, [None] * len(cells), [], is_comment=True)
     if _LATE_COMMENT.search(text):
         cells = _without_late_comment(cells)
-    return Line(number, text, cells, list(map(numeral_in, cells)))
+    numerals = list(map(numeral_in, cells))
+    return Line(number, text, cells, numerals, [place for place, numeral in enumerate(numerals) if numeral])
 
 
 def _merit(line: Line) -> int:
@@ -135,7 +135,7 @@ def _merit(line: Line) -> int:
     if len(line.number_places) < 2:
         return 0
     others = (cell for cell, numeral in zip(line.cells, line.numerals, strict=True) if not numeral)
-    return 1 if any(re.search(r"\d[,;|\t]|^[,;|]|^[-+\d.]+ +[-+\d.]+$", cell) for cell in others) else 2
+    return 1 if any(re.search(r"\d[,;|\t]|^[,;|]|^[-+\d.eE]+( +[-+\d.eE]+)+$", cell) for cell in others) else 2
 
 
 def _separator(texts: list[tuple[int, str]]) -> str:
@@ -166,6 +166,8 @@ def _tabs_only_align(texts: list[tuple[int, str]]) -> bool:
 def read_lines(raw: bytes, separator: str | None, skipped: Sequence[range]) -> tuple[list[Line], str]:
     """The lines that are neither blank nor `skipped`, and the character that parts their cells."""
     texts = [(number, text) for number, text in _numbered_texts(raw) if not any(number in span for span in skipped)]
+    if len(texts) > MAX_LINES:
+        raise TableError(f"has {len(texts):,} lines, which is too many; keep fewer rows")
     # Excel's way to name the separator.
     declared = re.fullmatch(r'"?sep=([,;|\t ])"?[,;\s]*', texts[0][1], re.IGNORECASE) if texts else None
     if declared:

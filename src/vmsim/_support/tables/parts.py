@@ -4,17 +4,24 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from vmsim._support.tables.cells import is_meant_as_number
+from vmsim._support.tables.cells import is_date, is_meant_as_number
 from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
 from vmsim._support.tables.headings import Heading, Headings, find_headings, heading_of, is_telling
 from vmsim._support.tables.lines import Line
 
 # The label of a number that is about the table, and no part of it.
 _ABOUT_THE_TABLE = re.compile(
-    r"[:=]|\b(total|sum|mean|average|median|std|min|max|minimum|maximum|count|rows|lines|points|samples?|length|rate|"
+    r"[:=]$|\b(total|sum|mean|average|median|std|min|max|minimum|maximum|count|rows|lines|points|samples?|length|rate|"
     r"interval|increment|delta_x|x0|channels?|version|checksum|date|gain|scale|offset|run|shot|sequence)\b",
     re.IGNORECASE,
 )
+_FOOTER = re.compile(
+    r"(grand |number of )?(total|sum|mean|average|median|std|min|max|minimum|maximum|count|rows|lines|points|samples|"
+    r"checksum)\W*|[^\d]+:",
+    re.IGNORECASE,
+)
+_COUNT = re.compile(r"\W*\d+\s+(data )?(rows?|lines?|points?|samples?|records?|entries|steps)\b", re.IGNORECASE)
+_RULE = re.compile(r"[-=_+|,;:\s]*")
 _SUMMARY = re.compile(r"(total|sum|mean|average|median|std)\W*", re.IGNORECASE)
 
 
@@ -63,25 +70,56 @@ class _Shape:
         self.separator = separator
 
     def is_whole_row(self, line: Line) -> bool:
-        return all(map(line.numeral, self.places))
+        """The first of three or more columns may have labels, of which some are numbers."""
+        needed = self.places[1:] if len(self.places) > 2 and self.places[0] == 0 else self.places
+        return all(map(line.numeral, needed))
 
     def is_partly_numbers(self, line: Line) -> bool:
+        if _COUNT.match(line.text):
+            return False
         if is_meant_as_number(line.first_cell):
-            # Where spaces part the cells, `3 rows saved` begins with a number.
+            # Where spaces part the cells, `2024 calibration` begins with a number.
             return self.separator != " " or is_meant_as_number(" ".join(line.cells[:2]))
         if self.separator == " " and len(line.cells) > self.widths[-1]:
             return False
         return any(is_meant_as_number(line.cell(place)) for place in self.places)
 
+    def may_be_a_row(self, line: Line) -> bool:
+        """For a line where a row could stand, which is below the headings. More is in doubt there than in a title."""
+        if _COUNT.match(line.text):
+            return False
+        if self.is_partly_numbers(line):
+            return True
+        cells = [line.cell(place) for place in self.places]
+        if is_date(line.first_cell) and not any(cells[1:]):
+            return False
+        if re.match(r"[-+.]?\d", line.first_cell) and not is_date(line.first_cell):
+            return True
+        return len(cells) > 1 and all(re.search(r"\d", cell) and not is_date(cell) for cell in cells)
+
     def is_labelled_number(self, line: Line) -> bool:
         """Such as `Samples,3` and `Total,28`."""
         return not is_meant_as_number(line.first_cell) and bool(_ABOUT_THE_TABLE.search(line.first_cell))
+
+    def may_be_headings(self, line: Line) -> bool:
+        """Headings hold numbers only after a name for the time, as in `x-axis,1,2`."""
+        if is_meant_as_number(line.first_cell):
+            return False
+        if not self.is_partly_numbers(line):
+            return True
+        first = line.cell(0)
+        return is_telling([first]) and not re.search(r"\d", first) and not self.is_labelled_number(line)
 
     def continues_rows(self, line: Line) -> bool:
         """Whether a line next to the rows is one more, although it begins with a word."""
         if not self.is_whole_row(line) or _SUMMARY.fullmatch(line.first_cell):
             return False
-        return len(self.places) > 1 or not self.is_labelled_number(line)
+        is_sure = len(self.places) > 1 and all(map(line.numeral, self.places))
+        return is_sure or not (self.is_labelled_number(line) or is_telling(line.cells[:1]))
+
+
+def _is_rule(line: Line) -> bool:
+    return bool(_RULE.fullmatch(line.text) and re.search(r"[-=_]{3}", line.text))
 
 
 def _counts(rows: list[Line], first: int) -> bool:
@@ -111,13 +149,7 @@ def _short_headings(line: Line, rows: list[Line], shape: _Shape, decimal: str | 
 def _headings(above: list[Line], rows: list[Line], shape: _Shape, decimal: str | None) -> Headings:
     if above and _numbered_columns(above[-1], rows):
         return Headings([Heading() for _ in above[-1].cells], above[-1:])
-    # A line with numbers over the columns of numbers is a heading only as in `x-axis,1,2`.
-    possible = [
-        line
-        for line in above
-        if not shape.is_partly_numbers(line) or (is_telling(line.cells[:1]) and not shape.is_labelled_number(line))
-    ]
-    possible = [line for line in possible if not is_meant_as_number(line.first_cell)]
+    possible = [line for line in above if shape.may_be_headings(line)]
     found = find_headings(possible, shape.separator, shape.places, shape.widths)
     nearest = possible[-1] if possible else None
     if nearest and not found.lines and 1 < len(nearest.cells) < shape.widths.start and is_telling(nearest.cells):
@@ -133,8 +165,13 @@ def _headings(above: list[Line], rows: list[Line], shape: _Shape, decimal: str |
 def _check_above(above: list[Line], headings: Headings, shape: _Shape) -> None:
     """Over the headings anything may stand but a row. Under them, a number needs a label that explains it."""
     top = headings.lines[0].number if headings.lines else 0
+    are_sure = is_telling([each.label for each in headings.each])
     for line in above:
-        if line.is_comment or line in headings.lines or not shape.is_partly_numbers(line):
+        if line.is_comment or line in headings.lines:
+            continue
+        if line.number > top and are_sure and shape.may_be_a_row(line):
+            raise _unplaced(line, "just above its rows")
+        if not shape.is_partly_numbers(line):
             continue
         if line.number > top and not shape.is_labelled_number(line):
             raise _unplaced(line, "just above its rows")
@@ -151,14 +188,37 @@ def _check_widths(rows: list[Line], headings: Headings, shape: _Shape) -> None:
     whole = [len(row.cells) for row in rows if len(row.number_places) >= min(2, len(shape.places))]
     width = len(headings.each) or min(whole)
     for row in rows:
-        strays = [place for place in row.number_places if place >= width or place not in shape.places]
-        if strays and any(row.cells[width:]):
+        if any(row.cells[width:]) and any(place >= width or place not in shape.places for place in row.number_places):
             raise TableError(
                 f"has {quoted(row.text)} on line {row.number}, which is more than its {width} columns, as if a number "
                 f"had been split; {mend_or_skip(row.number)}"
             )
         if shape.separator == " " and len(row.cells) < shape.widths.start:
-            raise _unplaced(row, "among its rows")
+            fuller = next(each for each in rows if len(each.cells) >= shape.widths.start)
+            raise TableError(
+                f"has {quoted(row.text)} on line {row.number}, but more cells on line {fuller.number}: "
+                f"{quoted(fuller.text)}. Where spaces part the cells, each row needs them all, and no number may "
+                "hold a space"
+            )
+
+
+def _extent(lines: list[Line], typical: list[Line], shape: _Shape) -> tuple[int, int]:
+    """The indices of the first row and of the last."""
+    first = lines.index(typical[0])
+    last = lines.index(typical[-1])
+    while first > 0 and shape.continues_rows(lines[first - 1]) and not _numbered_columns(lines[first - 1], typical):
+        first -= 1
+    while last + 1 < len(lines) and shape.continues_rows(lines[last + 1]):
+        last += 1
+    if last > first and _SUMMARY.fullmatch(lines[last].first_cell):
+        last -= 1
+    return first, last
+
+
+def _check_below(below: list[Line], shape: _Shape) -> None:
+    for line in below:
+        if shape.may_be_a_row(line) and not _FOOTER.fullmatch(line.first_cell):
+            raise _unplaced(line, "below its rows")
 
 
 def place_lines(lines: list[Line], separator: str, decimal: str | None) -> Parts:
@@ -170,29 +230,14 @@ def place_lines(lines: list[Line], separator: str, decimal: str | None) -> Parts
     if not typical:
         raise TableError("holds no table of numbers")
     shape = _Shape(typical, separator)
-    index_of = {line.number: index for index, line in enumerate(plain)}
-    first = index_of[typical[0].number]
-    last = index_of[typical[-1].number]
-    while first > 0 and shape.continues_rows(plain[first - 1]):
-        first -= 1
-    while last + 1 < len(plain) and shape.continues_rows(plain[last + 1]):
-        last += 1
-    if last > first and _SUMMARY.fullmatch(plain[last].first_cell):
-        last -= 1
+    first, last = _extent(plain, typical, shape)
     # A rule of dashes may part the rows.
-    rows = [
-        line for line in plain[first : last + 1] if not re.fullmatch(r"[-=_+|,;\s]*[-=_]{3}[-=_+|,;\s]*", line.text)
-    ]
+    rows = [line for line in plain[first : last + 1] if line.number_places or not _is_rule(line)]
 
     above = [line for line in lines if line.number < rows[0].number]
     headings = _headings(above, rows, shape, decimal)
     _check_above(above, headings, shape)
-    for line in plain[last + 1 :]:
-        is_footer = shape.is_labelled_number(line) and (
-            _SUMMARY.match(line.first_cell) or not shape.continues_rows(line)
-        )
-        if shape.is_partly_numbers(line) and not is_footer:
-            raise _unplaced(line, "below its rows")
+    _check_below(plain[last + 1 :], shape)
     _check_widths(rows, headings, shape)
     placed = {line.number for line in (*rows, *headings.lines)}
     return Parts(rows, headings, [line for line in lines if line.number not in placed])

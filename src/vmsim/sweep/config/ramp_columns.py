@@ -5,12 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vmsim._support.tables.cells import is_unit
 from vmsim._support.tables.columns import Column, Table
 from vmsim._support.tables.faults import TableError
+from vmsim._support.tables.headings import heading_of
 from vmsim._support.units import has_unit, is_of_kind, one_of
 
 # A sequence's steps are often listed by how long each takes.
 _DURATION = re.compile(r"(?:^|[\W_])(?:durations?|dauer|dt|δt|delta[ _]?t|dwell|hold|wait|interval|length)(?:$|[\W_])")
+_A_VALUE = re.compile(r"rabi|detuning|height|waist|volt|ampl|^(?:ω|omega|nu|ν|δ|values?|ch(?:annel)?[ _]?\w)$")
+_SAMPLES = re.compile(r"sample|seq|point")
+_SURELY_TIME = 2
 
 
 class Chosen(NamedTuple):
@@ -34,7 +39,7 @@ def _is_row_number(table: Table, column: Column) -> bool:
     if column.counts:
         return True
     # Whole numbers with gaps and no heading may be times that were saved as the index.
-    return bool(column.heading.label) and all(cell.isdecimal() for cell in column.cells) and _rises(table, column)
+    return bool(column.heading.label) and column.is_whole and _rises(table, column)
 
 
 def _time_merit(column: Column) -> int:
@@ -45,6 +50,12 @@ def _time_merit(column: Column) -> int:
     if column.heading.names_counter and column.heading.unit:
         return 0
     return int(column.heading.names_time) + int(bool(unit) and is_of_kind(unit, "time"))
+
+
+def _is_no_time(column: Column) -> bool:
+    """By its heading, which does not name the time."""
+    unit = _unit(column)
+    return bool(_A_VALUE.search(column.heading.name.lower()) or (unit and is_unit(unit)))
 
 
 def _rises(table: Table, column: Column) -> bool:
@@ -59,6 +70,10 @@ def _ask(table: Table, columns: list[Column]) -> TableError:
     return TableError(f"does not say which column has the times; name one of {table.choices(columns)}", "time_column")
 
 
+def _is_the_time(value: Column) -> TableError:
+    return TableError(f"has its times in {value}; name the column that has the values", "column")
+
+
 def _named_time(table: Table, columns: list[Column]) -> Column | None:
     best = max(map(_time_merit, columns), default=0)
     if not best:
@@ -71,15 +86,20 @@ def _named_time(table: Table, columns: list[Column]) -> Column | None:
     return named[0]
 
 
-def _unnamed_time(table: Table, columns: list[Column], value: Column | None) -> Column:
+def _is_customary(table: Table, first: Column) -> bool:
+    """Whether the table is bare numbers, with a first column that rises from each row to the next as times do."""
+    if table.has_headings or first.counts:
+        return False
+    return bool((np.diff(table.numbers(first).values) > 0).all())
+
+
+def _unnamed_time(table: Table, columns: list[Column], *, last_has_values: bool) -> Column:
     """The first column, unless another could as well be the time."""
     first, *others = [column for column in columns if column.is_mostly_numbers] or columns
-    if value is None:
-        # The last of them would be the values.
+    if last_has_values:
         others = others[:-1]
     rivals = [column for column in others if _rises(table, column) and not _unit(column)]
-    is_customary = first.heading.names_abscissa or not (table.has_headings or first.counts)
-    if rivals and not is_customary:
+    if rivals and not (first.heading.names_abscissa or _is_customary(table, first)):
         raise _ask(table, [first, *rivals])
     return first
 
@@ -99,16 +119,37 @@ def _time(table: Table, columns: list[Column], value: Column | None, has_interva
         return named, True
     if len(columns) == (0 if value else 1):
         return None, True
-    others = [column for column in columns if not _is_row_number(table, column)]
-    if len(others) <= (0 if value else 1):
-        return columns[0], True
-    time = _unnamed_time(table, others, value)
+    counters = [column for column in columns if _is_row_number(table, column)]
+    others = [column for column in columns if column not in counters]
+    possible = [column for column in others if not _is_no_time(column)]
+    if counters:
+        are_samples = has_interval or _SAMPLES.search(counters[0].heading.label.lower())
+        if are_samples or not possible or len(others) <= (0 if value else 1):
+            return counters[0], True
+    if not possible:
+        if has_interval:
+            return None, True
+        raise _ask(table, others)
+    time = _unnamed_time(table, possible, last_has_values=value is None and possible[-1] is others[-1])
     return time, has_interval and time.counts
+
+
+def rival_times(table: Table, chosen: Chosen) -> list[Column]:
+    """In a table with no headings, the columns that were left out and rise as times do."""
+    if table.has_headings or chosen.are_samples:
+        return []
+    unused = [column for column in table.columns if column not in (chosen.time, chosen.value)]
+    return [column for column in unused if _rises(table, column) and not column.counts]
 
 
 def choose_columns(table: Table, time_key: str | None, value_key: str | None, *, has_interval: bool) -> Chosen:
     """By the config's `time_column` and `column`. The table or the config may give an interval between samples."""
+    first = table.columns[0]
+    if first.is_text and not table.has_headings and heading_of(first.cells[0]).names_time:
+        raise TableError(f"has its times along line {table.lines[0]}; save it with a column for each quantity")
     value = table.column(value_key, "column") if value_key else None
+    if value and not time_key and _time_merit(value) == _SURELY_TIME:
+        raise _is_the_time(value)
     numeric = [column for column in table.columns if not column.is_text and column is not value]
     time: Column | None
     if time_key:
@@ -124,6 +165,6 @@ def choose_columns(table: Table, time_key: str | None, value_key: str | None, *,
         if len(others) > 1:
             raise TableError(f"has several columns of values; name one of {table.choices(others)}", "column")
         value = others[0]
-    if value is time or (not time_key and _time_merit(value) == 2):
-        raise TableError(f"has its times in {value}; name the column that has the values", "column")
+    if value is time:
+        raise _is_the_time(value)
     return Chosen(time, value, are_samples)

@@ -11,13 +11,14 @@ from vmsim._support.tables.columns import Column, Dialect, Table, read_table
 from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
 from vmsim._support.units import is_of_kind
 from vmsim.sweep.config.amounts import Amount, Entry, Role
-from vmsim.sweep.config.ramp_columns import Chosen, choose_columns
+from vmsim.sweep.config.ramp_columns import Chosen, choose_columns, rival_times
 from vmsim.sweep.config.table_keys import line_spans
 from vmsim.sweep.config.table_units import Converted, Scale, converted, is_same, scale_of, size_of
 
 MAX_ROWS = 100_000
 # What instruments call the interval between their samples, and the time of the first.
 _INTERVALS = ("increment", "xincrement", "sampleinterval", "samplinginterval", "deltax", "deltat", "dt", "tinc")
+_RATES = ("samplerate", "samplingrate", "samplingfrequency")
 _ORIGINS = ("start", "xorigin", "x0", "t0")
 
 
@@ -34,15 +35,14 @@ class RampTable(NamedTuple):
 def _stated_time(table: Table, labels: tuple[str, ...]) -> Amount | None:
     """A time in the instrument's header. Instruments count in seconds."""
     for label in labels:
-        numeral = numeral_in(table.settings.get(label, [""])[0])
+        cell = table.settings.get(label, "")
+        numeral = numeral_in(cell)
         if numeral is None or not is_of_kind(numeral.unit or "s", "time"):
             continue
-        readings = {numeral.with_point, numeral.with_comma}
-        values = [value for value in readings if value is not None]
-        if len(values) > 1 and "," in table.settings[label][0]:
+        # 1,500 may be either of two times, so the config must say which.
+        if "," in cell and None not in numeral:
             continue
-        value = numeral.with_point if numeral.with_point is not None else values[0]
-        return Amount(value * size_of(numeral.unit or "s").value, "ms")
+        return Amount(numeral.likeliest * size_of(numeral.unit or "s").value, "ms")
     return None
 
 
@@ -61,8 +61,11 @@ def _sample_numbers(table: Table, column: Column | None) -> Real:
 def _no_interval(table: Table, column: Column | None) -> TableError:
     mend = "give the time from one row to the next, such as `sample_interval: 50 ms`"
     if column:
-        problem = f"has {column}, which only numbers its rows; {mend}. If those are times, give `time_column: "
-        return TableError(f"{problem}{column.number}`", "sample_interval")
+        return TableError(
+            f"has {column}, which may only number its rows; {mend}. If a column has the times, name it, as in "
+            f"`time_column: {column.number}`",
+            "sample_interval",
+        )
     for each in table.columns:
         if each.is_text and (each.heading.names_time or re.search(r"\d:\d", each.cells[0])):
             return TableError(
@@ -90,7 +93,9 @@ def _interval(ramp: Entry, table: Table, column: Column | None) -> tuple[Amount,
     unit = ramp.given.get("time_units", "s")
     if not (is_of_kind(unit, "time") and any(is_same(size_of(unit), each) for each in (size_of("s"), stated))):
         raise TableError(
-            f"has a sample every {stated} by its header, and no times in {unit}; leave this key out", "time_units"
+            f"has a sample every {stated} by its header, and no times in {unit}; leave this key out, "
+            "or name a column of times as `time_column`",
+            "time_units",
         )
     return stated, "the table's header"
 
@@ -111,8 +116,10 @@ def _times(ramp: Entry, table: Table, chosen: Chosen) -> Converted:
     column = chosen.time
     if chosen.are_samples or column is None:
         return _sample_times(ramp, table, column)
+    if table.has_headings and column.heading.names_counter and column.counts and _stated_time(table, _INTERVALS):
+        return _sample_times(ramp, table, column)
     if "sample_interval" in ramp.given:
-        if not all(cell.isdecimal() for cell in column.cells) or "time_column" not in ramp.given:
+        if not column.is_whole or "time_column" not in ramp.given:
             raise TableError(f"has its own times in {column}; leave this key out", "sample_interval")
         return _sample_times(ramp, table, column)
     return converted(table, column, "time", ramp.setup, "time_units", ramp.given.get("time_units"))
@@ -152,6 +159,10 @@ def _doubts(ramp: Entry, table: Table, chosen: Chosen) -> list[str]:
                 doubts.append(
                     f"is read in {column}, since `{key}` counts the columns. For {other}, give {other.number}"
                 )
+    if "time_column" not in ramp.given and (rivals := rival_times(table, chosen)):
+        doubts.append(
+            f"has no headings, and its times are taken from {chosen.time}, not {rivals[0]}; give `time_column`"
+        )
     if chosen.value.heading.unit in ("mhz", "MHZ"):
         read_as = "millihertz" if chosen.value.heading.unit == "mhz" else "megahertz"
         doubts.append(f"has {chosen.value}, which is read in {read_as}; write mHz or MHz")
@@ -171,6 +182,7 @@ def _read(ramp: Entry, role: Role) -> RampTable:
         count = "only 1 row" if len(table.lines) == 1 else f"{len(table.lines):,} rows"
         raise TableError(f"has {count}; it needs from 2 to {MAX_ROWS:,}")
     has_interval = "sample_interval" in given or _stated_time(table, _INTERVALS) is not None
+    has_interval = has_interval or any(label in table.settings for label in _RATES)
     chosen = choose_columns(table, given.get("time_column"), given.get("column"), has_interval=has_interval)
     used = [column for column in (chosen.time, chosen.value) if column]
     # A damaged row is named before any unit is asked for.
@@ -195,7 +207,8 @@ def _read(ramp: Entry, role: Role) -> RampTable:
         "left out": table.left_out(used),
     }
     findings = {topic: text for topic, text in findings.items() if text}
-    return RampTable(times.values, values.values, values.scale, findings, doubts + _doubts(ramp, table, chosen))
+    doubts += [*times.doubts, *values.doubts, *_doubts(ramp, table, chosen)]
+    return RampTable(times.values, values.values, values.scale, findings, doubts)
 
 
 def ramp_table(ramp: Entry, role: Role) -> RampTable:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ class Converted(NamedTuple):
     values: Real
     scale: Scale
     basis: str
+    doubts: tuple[str, ...] = ()
 
 
 def scale_of(unit: str, role: Role, setup: Setup) -> Scale:
@@ -142,15 +144,30 @@ class _Conversion:
         return one
 
 
+def _against_notes(table: Table, column: Column, one: Amount, role: Role, key: str) -> tuple[str, ...]:
+    """For a column that names no unit. A title may name one, though it may be about something else."""
+    noted = {}
+    for unit in table.units_in_notes:
+        with suppress(ValueError):
+            noted[unit] = size_of(unit)
+    kind = one.unit or {"time": "ms", "length": "um"}.get(role, "Hz")
+    alike = [unit for unit, size in noted.items() if size.unit == kind]
+    if not alike or any(is_same(noted[unit], one) for unit in alike):
+        return ()
+    return (f"speaks of {alike[0]} in a note, but {column} is not read in that; check `{key}`",)
+
+
 def converted(table: Table, column: Column, role: Role, setup: Setup, key: str, given: str | None) -> Converted:
     """`given` is the unit that the config's `key` names, if any. Raises a TableError."""
     numbers = table.numbers(column)
     in_cells = dict.fromkeys(unit for unit in numbers.units if unit)
     marked = "" if column.heading.names_counter else column.heading.unit
-    if not marked:
+    units = np.array(numbers.units)
+    # A zero needs no unit.
+    has_bare_cells = bool(numbers.values[units == ""].any())
+    if not marked and not has_bare_cells:
         marked = next((unit for unit in in_cells if not _is_known(unit)), "")
     conversion = _Conversion(column, marked, key, given, role, setup)
-    units = np.array(numbers.units)
     sizes: dict[str, Amount] = {}
     for unit in in_cells:
         try:
@@ -164,8 +181,7 @@ def converted(table: Table, column: Column, role: Role, setup: Setup, key: str, 
                 f"has {quoted(column.cells[row])} on line {line}, but {error}; {mend_or_skip(line)}"
             ) from None
     bases = []
-    # A zero needs no unit.
-    if not in_cells or numbers.values[units == ""].any() or not all(map(_is_known, in_cells)):
+    if not in_cells or has_bare_cells or not all(map(_is_known, in_cells)):
         sizes[""], basis = conversion.of_bare_cells()
         bases.append(basis)
     if any(map(_is_known, in_cells)):
@@ -174,4 +190,5 @@ def converted(table: Table, column: Column, role: Role, setup: Setup, key: str, 
     for unit, one in sizes.items():
         values[units == unit] *= one.bare(role, setup)
     shown = sizes.get("") or next(iter(sizes.values()))
-    return Converted(values, scale_of(shown.unit, role, setup), ", and ".join(bases))
+    doubts = () if marked or in_cells else _against_notes(table, column, shown, role, key)
+    return Converted(values, scale_of(shown.unit, role, setup), ", and ".join(bases), doubts)
