@@ -67,3 +67,7 @@ def test_no_number_in_groups_begins_with_zero():
     assert read_quantity("1 100 Hz", "frequency") == 1100
     with pytest.raises(ValueError, match="0 100 Hz"):
         read_quantity("0 100 Hz", "frequency")
+
+
+def test_the_x_of_xi_multiplies_nothing():
+    assert [one_of(unit) for unit in ("xi", "0.5 xi", "x10 Hz")] == ["1 xi", "0.5 xi", "10 Hz"]

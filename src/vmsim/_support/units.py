@@ -58,12 +58,13 @@ _UNITS: dict[Kind, dict[str, float]] = {
 }
 _EXAMPLES = {"length": "48 um or 54.5 a0", "time": "250 ms", "frequency": "4 Hz or 25.1 rad/s"}
 _EXAMPLES |= {"density": "100 /um^2 or 1e10 cm^-2", "mass": "22.99 u", "energy": "200 nK or 4 kHz"}
-_TIMES_SIGN = r"\s*[*×x·⋅]?\s*"
+# The x of `xi` is no sign.
+_TIMES_SIGN = r"\s*(?:[*×·⋅]|x(?!i))?\s*"
 TWO_PI = rf"2{_TIMES_SIGN}(?:π|(?i:pi)){_TIMES_SIGN}"
 _AMOUNT = re.compile(rf"(?P<sign>[-+]?)\s*(?P<turn>{TWO_PI})?(?P<number>{NUMBER})\s*(?P<unit>.*)")
 # A unit may have a size, and a 2π on either side. The 1 of `1/um^2` is no size.
 _SIZED_UNIT = re.compile(
-    rf"[*×x·⋅]?\s*(?P<turn>{TWO_PI})?(?!1/)(?P<size>{NUMBER}(?!\d))?{_TIMES_SIGN}(?P<unit>.*?)"
+    rf"{_TIMES_SIGN}(?P<turn>{TWO_PI})?(?!1/)(?P<size>{NUMBER}(?!\d))?{_TIMES_SIGN}(?P<unit>.*?)"
     rf"(?P<late_turn>{_TIMES_SIGN}{TWO_PI})?|(?P<reciprocal>1/.*)"
 )
 # What turns a frequency or a temperature into an energy, as in `h×Hz` and `nK k_B`.
