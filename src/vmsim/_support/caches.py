@@ -3,16 +3,17 @@
 import fcntl
 import hashlib
 import inspect
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial, wraps
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 import numba
 import pyfftw
-from llvmlite.binding import get_host_cpu_name
+from llvmlite.binding import get_host_cpu_features, get_host_cpu_name, get_process_triple
 
 from vmsim._support.atomic import replacing
 from vmsim._support.cache_folder import cache_folder
@@ -30,20 +31,62 @@ def _lock(name: str) -> Iterator[None]:
         yield
 
 
+def _named_for_the_cache(
+    function: Callable[..., Any], signature: str, options: dict[str, Any], files: list[Path]
+) -> Callable[..., Any]:
+    """A copy of the function, under a name that says all that its machine code depends on.
+
+    numba names a cache's files after the function, and numbers its variants in the order in which they come. Two
+    writers with no lock can give two variants one number. Under a name of its own, each variant is alone.
+    """
+    sources = [hashlib.sha256(file.read_bytes()).hexdigest() for file in files]
+    processor = [get_host_cpu_name(), get_host_cpu_features().flatten(), get_process_triple()]
+    overrides = [getattr(numba.config, name, None) for name in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")]
+    versions = [numba.__version__, sys.version_info[:2]]
+    variant = (sources, signature, sorted(options["fastmath"]), processor, overrides, versions)
+    copy = FunctionType(function.__code__, function.__globals__, None, function.__defaults__, function.__closure__)
+    copy.__qualname__ = f"{function.__name__}_{hashlib.sha256(repr(variant).encode()).hexdigest()[:16]}"
+    return copy
+
+
+def _files_of(folder: Path, name: str) -> list[Path]:
+    """The index and the code that numba keeps for the function of this name."""
+    return sorted(folder.glob(f"*.{name}-*.nb[ic]"))
+
+
+def _checksum(folder: Path, name: str) -> bytes:
+    return hashlib.sha256(b"".join(file.read_bytes() for file in _files_of(folder, name))).digest()
+
+
+def _from_the_cache(function: Callable[..., Any], signature: str, options: dict[str, Any]) -> Any:
+    """numba runs whatever it finds, so files that are not as they were written are removed first."""
+    dispatcher = numba.njit(cache=True, **options)(function)
+    folder = Path(dispatcher.stats.cache_path)
+    name = function.__qualname__
+    record = folder / f"{name}.checksum"
+    if not (record.is_file() and record.read_bytes() == _checksum(folder, name)):
+        for file in _files_of(folder, name):
+            file.unlink(missing_ok=True)
+    dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    if dispatcher.stats.cache_misses:
+        with suppress(OSError), replacing(record) as scratch:
+            scratch.write_bytes(_checksum(folder, name))
+    return dispatcher
+
+
 def _compiled(function: Callable[..., Any], signature: str, uses: ModuleType | None, *, sums: bool) -> Any:
     liberties = {"contract", "reassoc"} if sums else {"contract"}
     options: dict[str, Any] = {"fastmath": liberties, "error_model": "numpy", "nogil": True}
     files = [Path(inspect.getfile(each)) for each in (function, uses) if each]
-    # A damaged or unwritable cache fails in many ways. A fault in the function fails again below.
+    # An unwritable cache fails in many ways. A fault in the function fails again below.
     with suppress(Exception):
-        # The cache's files are named after the function, and so after the source that it was compiled from.
-        source = hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()[:12]
-        function.__qualname__ = f"{function.__name__}_{source}"
+        named = _named_for_the_cache(function, signature, options, files)
         # What is on disk now may not be what was loaded, and must neither be taken for it nor be poisoned by it.
         if not edited_since_import(files):
-            # numba updates a kernel's index and its data in two steps, so jobs take turns.
+            # The lock only saves time: one job compiles, and the others load its work.
             with _lock(f"{function.__module__}.{function.__name__}"):
-                return numba.njit(signature, cache=True, **options)(function)
+                return _from_the_cache(named, signature, options)
     return numba.njit(signature, **options)(function)
 
 
