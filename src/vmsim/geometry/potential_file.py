@@ -1,27 +1,27 @@
 """A user's own potential, from a file."""
 
-import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vmsim._support.arrays import Real
 from vmsim.geometry.base import GeometryError
+from vmsim.geometry.files.content import choices_from
 from vmsim.geometry.files.readers import read_content
+from vmsim.geometry.files.remembered import remembered
 from vmsim.geometry.files.scaling import Scaled, Table, amount, scaled
+from vmsim.geometry.files.state import Conditioned
 from vmsim.geometry.sampled import SampledTrap
 
-if TYPE_CHECKING:
-    from vmsim.geometry.files.conditioning import Conditioned
-
 _OF_UNITS = ("pixel_size", "coordinate_units", "scale", "potential_units")
-_KEYS = ("variable", *_OF_UNITS, "centre", "floor", "smooth")
+_OF_READING = ("variable", "axes", "decimal", *_OF_UNITS)
+_KEYS = (*_OF_READING, "centre", "floor", "smooth")
 
 
 def _option() -> Any:
@@ -33,11 +33,17 @@ def read_scaled(path: str, options: dict[str, Any]) -> Scaled:
     if not Path(path).is_file():
         raise GeometryError("path", f"there is no file {path}; give its path from the folder where you run Snakemake")
     try:
-        return scaled(read_content(path, options.get("variable")), {key: options.get(key) for key in _OF_UNITS})
+        return scaled(read_content(path, choices_from(options)), {key: options.get(key) for key in _OF_UNITS})
     except GeometryError as error:
         raise GeometryError(error.key, f"{path}: {error.problem}") from None
     except (ValueError, OSError) as error:
         raise GeometryError("path", f"{path} {error}") from None
+
+
+def read_roughly(path: str, options: dict[str, Any]) -> Scaled:
+    """The same for a quick estimate, with only some of a large file's points."""
+    settings = ["thinned", *(options.get(key) for key in _OF_READING)]
+    return remembered(path, settings, lambda: read_scaled(path, options).thinned(), keep=lambda found: found.is_large)
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,9 @@ class PotentialFile(SampledTrap):
         path: the file.
         digest: a hash of the potential, which is found from it. Two files are the same trap if theirs are the same.
         variable: the potential's name in the file, if it is not `potential`.
+        axes: the order of the array's axes where the file leaves it open: ("y", "x") if each row has one y, as is
+            assumed, or ("x", "y").
+        decimal: a CSV file's decimal mark, "point" or "comma", where its numbers can be read with either.
         pixel_size: the distance between points, for a file without coordinates.
         coordinate_units: such as "um", where the file does not say. Otherwise they are ξ.
         scale: the potential that a value of 1 stands for, or in an image white.
@@ -69,6 +78,8 @@ class PotentialFile(SampledTrap):
     path: str = field(compare=False)
     digest: str = field(default="", kw_only=True)
     variable: str | None = _option()
+    axes: Sequence[str] | str | None = _option()
+    decimal: str | None = _option()
     pixel_size: float | str | None = _option()
     coordinate_units: str | None = _option()
     scale: float | str | None = _option()
@@ -81,13 +92,15 @@ class PotentialFile(SampledTrap):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "path", str(self.path))
-        state = self._state
-        numbers = b"".join(part.tobytes() for part in state.table) + state.treatment.encode()
-        found = hashlib.sha256(numbers).hexdigest()[:16]
+        found = self._state.digest
         if self.digest not in ("", found):
-            raise self._refuse(f"{self.path} has changed since these results were computed")
+            raise self._refuse(f"{self.path} has changed since these results were computed, or was misread then")
         object.__setattr__(self, "digest", found)
-        self._check_potential()
+        try:
+            self._check_potential()
+        except GeometryError as error:
+            # A wrong scale shows first as a cloud that does not fit.
+            raise GeometryError(error.key, f"{error.problem}. {self.path} has {self._state.findings['read']}") from None
 
     def __repr__(self) -> str:
         return f"PotentialFile(digest={self.digest!r})"
@@ -101,11 +114,16 @@ class PotentialFile(SampledTrap):
         return {"path": True} | dict.fromkeys(_KEYS, False)
 
     @cached_property
-    def _state(self) -> "Conditioned":
+    def _state(self) -> Conditioned:
+        settings = [getattr(self, key) for key in (*_KEYS, "xi_um", "time_ms")]
+        return remembered(self.path, settings, self._conditioned, keep=lambda state: state.is_large)
+
+    def _conditioned(self) -> Conditioned:
         # Only a file needs SciPy while the config is read.
         from vmsim.geometry.files.conditioning import conditioned
 
-        found, scales = read_scaled(self.path, self._given), (self.xi_um, self.time_ms)
+        found = read_scaled(self.path, self._given)
+        scales = self.xi_um, self.time_ms
         floor = None if self.floor is None else amount("floor", self.floor, "energy").bare("energy", *scales)
         centre: Any = self.centre
         if centre not in (None, "auto"):
@@ -119,7 +137,10 @@ class PotentialFile(SampledTrap):
 
     @property
     def table(self) -> Table:
-        """x and y in ξ, both rising, and the potential on (y, x), in μ + ν above its floor."""
+        """x and y in ξ, both rising, and the potential on (y, x), in μ + ν above its floor.
+
+        A large file's is reduced.
+        """
         return self._state.table
 
     @property
@@ -195,7 +216,8 @@ class PotentialFile(SampledTrap):
         size = "the cloud is {:.3g} × {:.3g} ξ".format(*extents)
         size += ", or {:.3g} × {:.3g} µm".format(*extents * self.xi_um) if self.xi_um else ""
         told = self._state.findings
-        return {key: told[key] for key in ("units", "floor", "depth")} | {"size": size, "symmetry": kind} | told
+        first = {key: told[key] for key in ("read", "axes", "units", "floor", "depth")}
+        return first | {"size": size, "symmetry": kind} | told
 
     @property
     def warnings(self) -> list[str]:

@@ -3,7 +3,7 @@
 import math
 
 from vmsim._support.arrays import Real
-from vmsim.geometry.files.scaling import Scaled
+from vmsim.geometry.files.scaling import Scaled, Table
 
 # A floor that is less sure than this, in μ + ν, gets a note.
 _DOUBT = 0.02
@@ -24,8 +24,13 @@ class Account:
         self._per_unit = self._energy.bare("energy", xi_um, time_ms) if self._energy else 1.0
         lengths = f"1 is {length.text}" if length else "ξ, since nothing says otherwise"
         energies = f"1 is {self._energy.text}" if self._energy else "μ + ν, since nothing says otherwise"
-        self.findings = {"units": f"coordinates: {lengths}; potential: {energies}"}
-        self.warnings: list[str] = []
+        rows, columns = found.shape
+        self.findings = {
+            "read": f"{columns:,} × {rows:,} points; {found.reading.taken}",
+            "axes": found.reading.axes,
+            "units": f"coordinates: {lengths}; potential: {energies}",
+        }
+        self.warnings = list(found.reading.doubts)
         self.caveats: list[str] = []
         self.advice = ""
         for unit, what, own, key in (
@@ -73,6 +78,10 @@ class Account:
         parts = [f"{self._potential(roughness)}, root mean square, {fate}"] * bool(roughness)
         parts += [f"detail of up to {detail:.2g} (μ + ν) that is finer than the grid is filtered out"] * bool(detail)
         self.findings["roughness"] = "; ".join(parts) or "none"
+
+    def tell_reduction(self, table: Table) -> None:
+        step = (table.x[-1] - table.x[0]) / (len(table.x) - 1)
+        self.findings["reduced"] = f"to {len(table.x):,} × {len(table.y):,} points, {step:.2g} ξ apart"
 
     def _point(self, point: Real) -> str:
         return ", ".join(

@@ -10,7 +10,7 @@ from vmsim._support.arrays import Real
 from vmsim._support.numerals import NUMBER, normalised, value_of
 from vmsim._support.units import Kind, is_of_kind, read_quantity
 from vmsim.geometry.base import GeometryError
-from vmsim.geometry.files.readers import Axis, Content
+from vmsim.geometry.files.content import Axis, Content, Reading
 
 _OWN_UNITS = {
     "length": ("1", "xi", "ξ", "healinglength", "healinglengths", "dimensionless"),
@@ -19,6 +19,8 @@ _OWN_UNITS = {
 _UNCALIBRATED = ("a.u.", "au", "arb", "arb.", "arb.units", "counts", "px", "pixel", "pixels", "none", "-")
 # netCDF writes 9.97e36 where there is no value.
 _FILL_VALUES = 9.9e36, 1e37
+# A file with more points than this is large, and is reduced.
+_MOST_POINTS = 1_500_000
 
 
 class Table(NamedTuple):
@@ -27,6 +29,18 @@ class Table(NamedTuple):
     x: Real
     y: Real
     values: Real
+
+
+class Blur(NamedTuple):
+    """How a reduced table was averaged: over a Gaussian of this `width`, in ξ.
+
+    `tops` has the height of the pixels in each mean, weighted by how far they rise above the `lowest` of the table.
+    At the edge of a hard wall, that is the wall's height.
+    """
+
+    width: float
+    lowest: float
+    tops: np.ndarray
 
 
 class Amount(NamedTuple):
@@ -108,11 +122,25 @@ def _coordinate(
 class Scaled(NamedTuple):
     """The file's own `table`, and what one of its numbers stands for along x, along y and in the potential.
 
-    A unit is None where nothing names it.
+    A unit is None where nothing names it. `shape` is the file's own, which a thinned table no longer has.
     """
 
     table: Table
     units: tuple[Amount | None, Amount | None, Amount | None]
+    reading: Reading
+    shape: tuple[int, ...]
+
+    @property
+    def is_large(self) -> bool:
+        return math.prod(self.shape) > _MOST_POINTS
+
+    def thinned(self) -> "Scaled":
+        """With few enough points for a quick estimate, if it is large."""
+        if not self.is_large:
+            return self
+        every = math.ceil(2 * math.sqrt(math.prod(self.shape) / _MOST_POINTS))
+        x, y, values = self.table
+        return self._replace(table=Table(x[::every], y[::every], values[::every, ::every].copy()))
 
     @property
     def is_physical(self) -> bool:
@@ -124,6 +152,16 @@ class Scaled(NamedTuple):
             unit.bare(kind, xi_um, time_ms) if unit else 1.0 for unit, kind in zip(self.units, kinds, strict=True)
         )
         return Table(*(part * factor for part, factor in zip(self.table, factors, strict=True)))
+
+
+def _rising(axis: Real) -> slice | np.ndarray:
+    """The index that sorts it. A slice spares a large file a copy."""
+    steps = np.diff(axis)
+    if (steps > 0).all():
+        return slice(None)
+    if (steps < 0).all():
+        return slice(None, None, -1)
+    return np.argsort(axis)
 
 
 def _refuse_gaps(table: Table) -> None:
@@ -164,5 +202,6 @@ def scaled(content: Content, given: dict[str, object]) -> Scaled:
     if bool(x_unit and x_unit.physical) != bool(y_unit and y_unit.physical) and not (x_unit and y_unit):
         raise GeometryError("coordinate_units", "the file gives the unit of only one coordinate; name it here for both")
     unit = _unit(content.units, scale or energy, "energy", "scale" if scale else "potential_units", content.hints)
-    _refuse_gaps(table := Table(np.sort(x), np.sort(y), content.values[np.argsort(y)][:, np.argsort(x)]))
-    return Scaled(table, (x_unit, y_unit, unit))
+    table = Table(np.sort(x), np.sort(y), content.values[_rising(y)][:, _rising(x)])
+    _refuse_gaps(table)
+    return Scaled(table, (x_unit, y_unit, unit), content.reading, table.values.shape)

@@ -9,7 +9,7 @@ from vmsim.condensate.laboratory import Scales
 from vmsim.geometry.base import Geometry, GeometryError
 from vmsim.geometry.channel import StraightChannel
 from vmsim.geometry.files.scaling import Scaled
-from vmsim.geometry.potential_file import PotentialFile, read_scaled
+from vmsim.geometry.potential_file import PotentialFile, read_roughly
 from vmsim.geometry.shapes import SHAPES
 from vmsim.sweep.config.measures import Measure, measures
 from vmsim.sweep.config.reading import ConfigError
@@ -37,7 +37,7 @@ class GeometryChoices(NamedTuple):
     def file_in_micrometres(self, chosen: Mapping[str, Any]) -> Scaled | None:
         """The numbers of its file, if it has one and that has lengths with units."""
         try:
-            found = read_scaled(chosen["path"], dict(chosen)) if "path" in self.values else None
+            found = read_roughly(chosen["path"], dict(chosen)) if "path" in self.values else None
         except GeometryError as error:
             raise ConfigError(f"{self.key}.{error}") from None
         return found if found and all(unit and unit.physical for unit in found.units[:2]) else None
@@ -64,7 +64,7 @@ class GeometryChoices(NamedTuple):
 def _file_option(name: str, value: Any) -> Any:
     if name == "smooth":
         return flag(value)
-    if name == "centre" and isinstance(value, list):
+    if name in ("centre", "axes") and isinstance(value, list):
         return tuple(map(str, value))
     if isinstance(value, list | dict):
         raise ValueError(
