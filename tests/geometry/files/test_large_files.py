@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from support import case_of, clean_trap
+from support import case_of, clean_trap, run_through_stages
 from vmsim.geometry import GeometryError, PotentialFile, potential_file
 from vmsim.geometry.files import filtering, large, scaling
 from vmsim.geometry.files.scaling import Table
@@ -19,14 +19,13 @@ PIXEL = 0.06
 X, Y = (PIXEL * (np.arange(count) - (count - 1) / 2) for count in (701, 620))
 CLEAN = clean_trap(X, Y[:, None])
 NOISE = np.random.default_rng(0).random(CLEAN.shape)
+# Each with the most by which reducing may move it inside the cloud, root mean square, in μ + ν.
 POTENTIALS = {
-    "clean": CLEAN,
-    "raised and off centre": clean_trap(X - 0.7, Y[:, None] + 0.3) + 0.25,
-    "8 bits": np.round(CLEAN * 51) / 51,
-    "a camera's noise": CLEAN + 0.5 * NOISE,
-    "a high, hard wall": 1000.0 * (CLEAN > 2.5),
-    "micromirrors": 12.0 * (CLEAN + 0.1 > 12 * NOISE),
-    "a lattice that would alias": CLEAN + 0.2 * np.cos(2 * np.pi * X / 0.125),
+    "raised and off centre": (clean_trap(X - 0.7, Y[:, None] + 0.3) + 0.25, 1e-7),
+    "8 bits": (np.round(CLEAN * 51) / 51, 2e-5),
+    "a camera's noise": (CLEAN + 0.5 * NOISE, 1e-4),
+    "a lattice that would alias": (CLEAN + 0.2 * np.cos(2 * np.pi * X / 0.125), 1e-4),
+    "micromirrors": (12.0 * (CLEAN + 0.1 > 12 * NOISE), 1e-3),
 }
 
 
@@ -43,7 +42,8 @@ def all_are_large(monkeypatch):
 @pytest.mark.long
 @pytest.mark.parametrize("kind", POTENTIALS)
 def test_reducing_keeps_the_name_and_what_the_grid_sees(kind, tmp_path, monkeypatch):
-    np.save(tmp_path / "u.npy", POTENTIALS[kind])
+    values, tolerance = POTENTIALS[kind]
+    np.save(tmp_path / "u.npy", values)
     whole = PotentialFile(tmp_path / "u.npy", pixel_size=PIXEL, centre="auto")
     monkeypatch.setattr(scaling, "_MOST_POINTS", 1000)
     reduced = PotentialFile(tmp_path / "u.npy", pixel_size=PIXEL, centre="auto")
@@ -54,7 +54,23 @@ def test_reducing_keeps_the_name_and_what_the_grid_sees(kind, tmp_path, monkeypa
         cells = np.arange(-18, 18, spacing)
         wanted = whole.on_grid(cells, cells)
         misses = (reduced.on_grid(cells, cells) - wanted)[wanted < 1]
-        print(kind, np.abs(misses).max(), misses.std())
+        assert np.sqrt(np.mean(misses**2)) < tolerance
+
+
+@pytest.mark.long
+def test_reducing_leaves_a_high_hard_wall_where_it_is(tmp_path, monkeypatch):
+    names = []
+    periods = []
+    for file in "whole.npy", "reduced.npy":
+        np.save(tmp_path / file, 1000.0 * (CLEAN > 2.5))
+        trap = {"shape": "file", "path": str(tmp_path / file), "pixel_size": PIXEL}
+        case = case_of({"nu": 0.01, "trap": trap, "seeds": {"separation_y": 8}, "run": {"preparation": "quiet"}})
+        names.append(case.runs[0].name)
+        periods.append(run_through_stages(case.runs[0], tmp_path, case.setup)["period"].item())
+        monkeypatch.setattr(scaling, "_MOST_POINTS", 1000)
+    assert "reduced" in case.setup.geometry.findings
+    assert names[0] == names[1]
+    assert periods[1] == pytest.approx(periods[0], rel=5e-5)
 
 
 @pytest.mark.parametrize("place", [(0, 0), (255, 256), (299, 3), (150, 257)])
@@ -136,4 +152,6 @@ def test_a_png_of_sixteen_million_pixels(tmp_path):
     assert geometry.digest == "88b1e786e9d1f5dd"
     cells = np.arange(-24, 24, 0.75)
     stretch = (x[1] - x[0]) / 0.0125
-    assert geometry.on_grid(cells, cells) == pytest.approx(clean_trap(stretch * cells, stretch * cells[:, None]), abs=2e-4)
+    assert geometry.on_grid(cells, cells) == pytest.approx(
+        clean_trap(stretch * cells, stretch * cells[:, None]), abs=2e-4
+    )

@@ -145,6 +145,7 @@ def with_cell(line, column, cell):
     [
         ([*BARE, "0.1,0.2,0.3"], "line 9"),
         ([*BARE, "0.1"], "line 9"),
+        ([*BARE, ",".join(["#####"] * 8)], "line 9"),
         (["0.1,0.2,0.3", *BARE], "line 1"),
         ([*BARE, ",".join(["#REF!"] * 8)], "line 9"),
         ([",".join(["#N/A"] * 8), *BARE], "line 1"),
@@ -175,6 +176,7 @@ def test_a_line_that_is_partly_numbers_is_named(lines, words, tmp_path):
     [
         (["Run 12", "exposure,20", *BARE, "end"], "line 1 ('Run 12'), line 2 ('exposure,20'), line 11 ('end')"),
         (["2026-03-01,calibration", *BARE], "lines 2 to 9 are a matrix"),
+        (["########", *BARE, "## 2 shots", "########"], "lines 2 to 9"),
         (["8,8", *BARE], "line 1 ('8,8')"),
         ([*BARE[:4], "# 1,2,3,4,5,6,7,8", *BARE[4:]], "line 5"),
         ([f",{line},," for line in BARE], "lines 1 to 8"),

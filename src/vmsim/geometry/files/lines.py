@@ -16,7 +16,7 @@ NARROWEST_MATRIX = 6
 
 _NUMERAL = re.compile(r"[-+]?(?:[.,]?\d[\d.,' ]*(?:e[-+]?\d+)?|inf|infinity|nan)", re.IGNORECASE)
 # What spreadsheets and statistics programs write in place of a number.
-_ERROR_MARK = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#+$)|(?:NA|N/A|NULL|None|Err:\d+)$")
+_ERROR_MARK = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#{3,}$)|(?:NA|N/A|NULL|None|Err:\d+)$")
 _DIGIT_FIRST = re.compile(r"[-+]?[.,]?\d")
 
 
@@ -33,8 +33,9 @@ class Line(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        text = self.text.lstrip(' "')
-        return text.startswith("#") and not _ERROR_MARK.match(text.split(maxsplit=1)[0])
+        cells = self.filled
+        is_rule = len(cells) == 1 and not cells[0].strip("#")
+        return is_rule or (cells[0].startswith("#") and not _ERROR_MARK.match(cells[0]))
 
     @property
     def quoted(self) -> str:
@@ -106,6 +107,7 @@ def read_lines(path: str) -> Lines:
     written = {number: text for number, text in texts.items() if text.strip(' \t,;|"')}
     separator = _separator(list(written.values()))
     lines = [Line(number, text, _cells(text, separator)) for number, text in written.items()]
+    lines = [line for line in lines if line.filled]
     numeric = [line for line in lines if not line.is_comment and _is_mostly_numbers(line.cells)]
     if not numeric:
         raise UnreadableError("holds no table of numbers")
