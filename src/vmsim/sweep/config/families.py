@@ -2,21 +2,22 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from vmsim.condensate import Condensate
-from vmsim.condensate.laboratory import rounded
+from vmsim.condensate.laboratory import Scales, rounded
 from vmsim.condensate.setup import Setup
 from vmsim.geometry.cells import short
 from vmsim.sweep.config import noise, protocols
 from vmsim.sweep.config.amounts import Amount, Entry, Place, settled, spelt, swept_in, tree_of
 from vmsim.sweep.config.laboratories import COLUMNS, realised
-from vmsim.sweep.config.measures import Measure
+from vmsim.sweep.config.measures import Measure, without_units
 from vmsim.sweep.config.names import check_name
 from vmsim.sweep.config.reading import ConfigError
-from vmsim.sweep.config.schema import CaseEntry
+from vmsim.sweep.config.schema import CaseEntry, Sections
+from vmsim.sweep.config.section import validated
 from vmsim.sweep.config.traps import geometry_choices
 
 _MIXTURE = {"nu": "nu{}", "g12": "g{}", "asymmetry": "a{}", "detuning": "det{}"}
@@ -24,9 +25,22 @@ _DIAL_NAMES = {"protocol": protocols.dial_name, "noise": noise.dial_name}
 _SIZES = {"radius": "R{}", "length": "L{}", "width": "D{}", "wall_height": "height{}", "wall_softness": "soft{}"}
 
 
+class Member(NamedTuple):
+    """One case. `conditions` are its protocol and its noise, as a config would give them."""
+
+    setup: Setup
+    conditions: dict[str, Any]
+
+
 class Family:
-    def __init__(self, name: str, entry: CaseEntry) -> None:
-        self.name, self.entry, self._key = name, entry, f"cases.{name}"
+    """`written` is the entry as the config has it, laid over the top level's sections."""
+
+    def __init__(self, name: str, written: dict[str, Any]) -> None:
+        self.name = name
+        self._key = f"cases.{name}"
+        self._written = written
+        unscaled = without_units(written, None, f"{self._key}.", drop=True)
+        self.entry = entry = validated(CaseEntry, unscaled, ("cases", name))
         self._geometries = geometry_choices(name, entry.width, entry.trap)
         given = [key for key in _MIXTURE if key in entry.model_fields_set]
         if entry.laboratory and given:
@@ -39,10 +53,18 @@ class Family:
         self._values: dict[str, tuple[Any, ...]] = mixture | self._geometries.values
         self._trees = {section: tree_of(getattr(entry, section)) for section in _DIAL_NAMES}
         self._dials = dict(swept_in(self._trees))
+        # A family is counted before it is planned, and neither of these is quick to make.
+        self._setups: dict[tuple[Any, ...], Setup] = {}
+        self._sections: dict[Scales | None, Sections] = {}
+
+    @property
+    def axes(self) -> list[tuple[Any, ...]]:
+        """The values that each of its numbers takes."""
+        return [*self._values.values(), *self._dials.values()]
 
     @property
     def count(self) -> int:
-        return math.prod(map(len, [*self._values.values(), *self._dials.values()]))
+        return math.prod(map(len, self.axes))
 
     def _tag(self, key: str, value: Any) -> str:
         if isinstance(value, Measure):
@@ -73,7 +95,7 @@ class Family:
         except ValueError as error:
             raise ConfigError(f"{self._key}{'.laboratory' * bool(self.entry.laboratory)}: {error}") from None
 
-    def _with_conditions(self, setup: Setup, choice: dict[Place, Amount]) -> tuple[Setup, dict[str, Any]]:
+    def _with_conditions(self, setup: Setup, choice: dict[Place, Amount]) -> Member:
         trees = settled(self._trees, choice)
         try:
             protocol = protocols.protocol_of(Entry("protocol", trees["protocol"], setup))
@@ -85,13 +107,36 @@ class Family:
         check_name("cases", name)
         dials = tuple(value.column(dial) for dial, value in named.items())
         family = self.name * any(trees.values())
-        return replace(setup, name=name, protocol=protocol, noise=shots, dials=dials, family=family), spelt(trees)
+        setup = replace(setup, name=name, protocol=protocol, noise=shots, dials=dials, family=family)
+        return Member(setup, spelt(trees))
 
-    def __iter__(self) -> Iterator[tuple[Setup, dict[str, Any]]]:
-        """Each with its protocol and its noise, as a config would give them."""
-        for values in itertools.product(*self._values.values()):
+    def _setup_at(self, values: tuple[Any, ...]) -> Setup:
+        if values not in self._setups:
             chosen = dict(zip(self._values, values, strict=True))
             tags = [self._tag(key, value) for key, value in chosen.items() if len(self._values[key]) > 1]
-            setup = self._setup("_".join([self.name, *tags]), chosen)
-            for choice in itertools.product(*self._dials.values()):
-                yield self._with_conditions(setup, dict(zip(self._dials, choice, strict=True)))
+            self._setups[values] = self._setup("_".join([self.name, *tags]), chosen)
+        return self._setups[values]
+
+    def sections_of(self, setup: Setup) -> Sections:
+        """Those of one of its cases, with every length and time in vmsim's own units."""
+        scales = setup.scales
+        if scales not in self._sections:
+            bare = without_units(self._written, scales, f"{self._key}.")
+            given = {key: bare.get(key) for key in Sections.model_fields}
+            self._sections[scales] = validated(Sections, given, ("cases", self.name))
+        return self._sections[scales]
+
+    @property
+    def first_sections(self) -> Sections:
+        """Those of its first case. The others have as many seeds and scenes."""
+        first = tuple(values[0] for values in self._values.values())
+        return self.sections_of(self._setup_at(first))
+
+    def member(self, values: Sequence[Any]) -> Member:
+        """The case with these `values`, one from each of the `axes`."""
+        plain = self._setup_at(tuple(values[: len(self._values)]))
+        choice = dict(zip(self._dials, values[len(self._values) :], strict=True))
+        return self._with_conditions(plain, choice)
+
+    def __iter__(self) -> Iterator[Member]:
+        return map(self.member, itertools.product(*self.axes))

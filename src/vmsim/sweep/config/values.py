@@ -24,6 +24,9 @@ def number(rule: str = "", allowed: Callable[[float], bool] = lambda _: True) ->
     """A finite number for which `allowed` holds. `rule` says what that means, and how to mend a breach."""
 
     def read(value: Any) -> float:
+        # A range may have 100,000 values, and they need no parsing.
+        if isinstance(value, float) and math.isfinite(value) and allowed(value):
+            return float(value) + 0.0
         if value is None:
             raise ValueError("a list holds an empty value; take it out")
         text = normalised(value)
@@ -91,7 +94,8 @@ def _range_part(span: dict[str, Any], key: str, read: Reader) -> Any:
 
 def _rounded(values: list[float], scale: float) -> list[float]:
     """So that a value keeps its name when the range around it changes."""
-    return [round(value, 11 - math.floor(math.log10(scale or 1))) for value in values]
+    digits = 11 - math.floor(math.log10(scale or 1))
+    return [round(value, digits) for value in values]
 
 
 def _stepped(start: float, stop: float, step: float) -> list[float]:

@@ -43,16 +43,33 @@ class Ensemble:
         return f"{'scene' if isinstance(self.noiseless, SceneJob) else 'shots'}_{self.label}"
 
 
+def _batch_size(seconds: float, first: int) -> int:
+    """Of the batch that starts at the shot `first`, where one shot takes so many `seconds`."""
+    least = next((size for size in _SIZES[seconds < _SLOW :] if size * seconds >= _QUICKEST or size == _LEAST), 1)
+    wanted = max(1, min(max(least, first / 4), _LONGEST / seconds))
+    return max(size for size in _SIZES if size <= wanted and first % size == 0)
+
+
 def _batches(job: ShotsJob, shots: int) -> list[ShotsJob]:
     """Their bounds do not depend on the number of `shots`, so more shots only add batches. They grow as they go."""
     seconds, found, first = shot_seconds(job), [], 0
-    least = next((size for size in _SIZES[seconds < _SLOW :] if size * seconds >= _QUICKEST or size == _LEAST), 1)
     while first < shots:
-        wanted = max(1, min(max(least, first / 4), _LONGEST / seconds))
-        size = max(size for size in _SIZES if size <= wanted and first % size == 0)
+        size = _batch_size(seconds, first)
         found.append(replace(job, first=first, count=min(size, shots - first)))
         first += size
     return found
+
+
+def batch_count(shots: int, seconds: float) -> int:
+    """How many batches so many `shots` take, where one takes so many `seconds`. Slower shots never take fewer."""
+    # Every size divides this shot's number, and it is late enough for the largest.
+    full_size = _batch_size(seconds, 4 * _SIZES[-1])
+    count = 0
+    first = 0
+    while first < shots and (size := _batch_size(seconds, first)) < full_size:
+        count += 1
+        first += size
+    return count + math.ceil(max(0, shots - first) / full_size)
 
 
 def _check_validity(plan: Planner, noise: Noise) -> None:

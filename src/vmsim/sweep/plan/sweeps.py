@@ -1,9 +1,8 @@
 """A whole config: its cases, with swept ones multiplied out."""
 
 import difflib
-import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,12 +16,9 @@ from vmsim.sweep.config.section import validated
 from vmsim.sweep.config.spelling import doubtful_spellings
 from vmsim.sweep.plan.cases import Case, resolve_case
 from vmsim.sweep.plan.resolved import resolved_case
-from vmsim.sweep.plan.runs import DEFAULT_SEEDS
-from vmsim.sweep.plan.scenes import scene_count
+from vmsim.sweep.plan.size import Size, check_ranges
 
 DEFAULT_CONFIG = "config/sweep.yaml"
-MAX_CASES = 2_000
-MAX_JOBS = 100_000
 
 
 @dataclass(frozen=True)
@@ -71,43 +67,16 @@ def _merged_entry(name: str, given: Any, document: dict[str, Any]) -> dict[str, 
     return merged({key: document[key] for key in Sections.model_fields if key in document}, own)
 
 
-class _Size:
-    """Counts cases and jobs by arithmetic alone, before anything is multiplied out."""
-
-    def __init__(self) -> None:
-        self._cases = self._jobs = 0
-
-    def add_cases(self, name: str, count: int) -> None:
-        self._cases += count
-        if self._cases > MAX_CASES:
-            raise ConfigError(
-                f"cases.{name}: it makes {self._cases:,} cases, past the limit of {MAX_CASES:,}; sweep fewer values"
-            )
-
-    def add_jobs(self, name: str, sections: Sections, copies: int) -> None:
-        grids = sections.seeds
-        seeds = DEFAULT_SEEDS if grids is None else sum(math.prod(map(len, dict(grid).values())) for grid in grids)
-        scans = sum(len(scan.method) * len(scan.box or [0]) for scan in sections.scan)
-        scenes = sum(map(scene_count, sections.scenes.values()))
-        self._jobs += copies * (seeds + 2 * scenes + scans + sections.landscape.jobs + len(sections.animations))
-        if self._jobs > MAX_JOBS:
-            most = "scenes" if scenes > seeds else "seeds"
-            raise ConfigError(
-                f"{most} (case {name}): {max(seeds, scenes):,} {most} and {scans:,} scans "
-                f"a case bring the sweep to {self._jobs:,} jobs, past the limit of {MAX_JOBS:,}; "
-                "lower a count, or split the sweep"
-            )
-
-
-def _cases(family: Family, entry: dict[str, Any], size: _Size) -> Iterator[Case]:
-    name, sections = family.name, None
-    for index, (setup, conditions) in enumerate(family):
-        if sections is None or setup.scales:
-            bare = without_units(entry, setup.scales, f"cases.{name}.")
-            sections = validated(Sections, {key: bare.get(key) for key in Sections.model_fields}, ("cases", name))
-        if index == 0:
-            size.add_jobs(name, sections, family.count)
-        yield resolve_case(name, sections, setup, conditions)
+def _families(entries: dict[str, dict[str, Any]]) -> list[Family]:
+    """Refuses a sweep that is too large, before any of its cases is planned."""
+    size = Size()
+    families = []
+    for name, entry in entries.items():
+        family = Family(name, entry)
+        size.add(family)
+        families.append(family)
+    size.check_batches()
+    return families
 
 
 def _is_foreign(key: str) -> bool:
@@ -125,20 +94,20 @@ def resolve_sweep(given: dict[str, Any], doubts: Sequence[str] = ()) -> Sweep:
     }
     for key in given.keys() & (CaseEntry.model_fields.keys() - Document.model_fields.keys()):
         raise ConfigError(f"{key}: this key belongs to a case; write `cases: {{NAME: {{{key}: …}}}}`")
+    if isinstance(given.get("cases"), dict):
+        for name, entry in given["cases"].items():
+            check_ranges(str(name), _merged_entry(str(name), entry, given))
     document = validated(Document, without_units(given, None, drop=True))
     results = results_folder(document.results)
     if not document.cases:
         raise ConfigError("cases: there are none; add one, as in `cases: {NAME: {nu: 2e-3}}`")
     entries = {str(name): _merged_entry(str(name), entry, given) for name, entry in document.cases.items()}
-    size, families = _Size(), []
-    for name, entry in entries.items():
-        unscaled = without_units(entry, None, f"cases.{name}.", drop=True)
-        families.append(Family(name, validated(CaseEntry, unscaled, ("cases", name))))
-        size.add_cases(name, families[-1].count)
-    cases = [case for family in families for case in _cases(family, entries[family.name], size)]
+    cases = [
+        resolve_case(family.name, family.sections_of(member.setup), *member)
+        for family in _families(entries)
+        for member in family
+    ]
     check_distinct("cases", (case.name for case in cases))
-    if (jobs := sum(len(each.batches) + len(each.checks) for case in cases for each in case.ensembles)) > MAX_JOBS:
-        raise ConfigError(f"noise.shots: they take {jobs:,} jobs, past the limit of {MAX_JOBS:,}; split the sweep")
     named = {case.name: case for case in cases}
     doubts = (*doubts, *doubtful_spellings(given))
     return Sweep(
