@@ -6,16 +6,19 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import scipy
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from vmsim.condensate.setup import Setup
-from vmsim.plots import fields, style
-from vmsim.plots.paths import trap_panels
+from vmsim.plots import frames, images, style
+from vmsim.plots.legends import Legend
+from vmsim.plots.paths import mark_start, trap_panels
+from vmsim.plots.shares import wilson_interval
 
-_MOST_SHOTS = 40
+_MOST_SHOTS, _MOST_HISTOGRAMS, _MOST_DENSITIES = 40, 9, 6
 
 
 def _row(ensemble: xr.Dataset) -> dict[str, Any]:
@@ -27,85 +30,105 @@ def _label(ensemble: xr.Dataset) -> str:
 
 
 def fan_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
-    figure, panels = trap_panels(setup, len(ensembles))
+    figure, panels = trap_panels(setup, len(ensembles), "ensembles")
+    legend = Legend()
     for index, panel in panels.items():
         shots = ensembles[index].isel(shot=slice(_MOST_SHOTS))
         places = np.stack([shots["x"].values, shots["y"].values], axis=-1)
         for component, colour in style.COMPONENT_COLOURS.items():
-            lines = list(places[shots["component"].values == component])
-            panel.add_collection(LineCollection(lines, colors=colour, linewidths=0.4, alpha=0.3, rasterized=True))
+            paths = list(places[shots["component"].values == component])
+            fan = panel.add_collection(LineCollection(paths, colors=colour, linewidths=0.4, alpha=0.3, rasterized=True))
+            legend.add(f"component {component}", fan, color=colour)
         x, y = (shots[f"noiseless_{axis}"].values.T for axis in "xy")
-        panel.plot(x, y, color="black", lw=0.7)
-        panel.plot(x[0], y[0], mec="black", **style.START)
-        panel.set_title(f"{_label(shots)}: {shots.sizes['shot']} of {_row(shots)['shots']:,} shots", size=8)
+        legend.add("without noise", panel.plot(x, y, color="black", lw=0.7))
+        mark_start(panel, np.stack([x[0], y[0]], axis=-1), "black", legend)
+        panel.set_title(f"{_label(shots)}\n{shots.sizes['shot']} of {_row(shots)['shots']:,} shots", size=8)
         panel.set(xlabel=style.X, ylabel=style.Y)
         panel.label_outer()
-    keys = [style.key(f"component {component}", color=colour) for component, colour in style.COMPONENT_COLOURS.items()]
-    keys += [style.key("without noise", color="black"), style.key("start", mec="black", **style.START)]
-    figure.legend(handles=keys, loc="outside lower center", ncols=4)
+    legend.below(figure)
     return figure
+
+
+def _some_of(ensembles: Sequence[xr.Dataset], most: int) -> list[xr.Dataset]:
+    return [ensembles[index] for index in style.spread_over(len(ensembles), most)]
 
 
 def unbroken_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
     figure = style.new_figure(1.4 * style.COLUMN, 3.3, setup)
     panel = figure.subplots()
-    for shots, colour in zip(ensembles, style.PALETTE, strict=False):
-        breaks, total = shots["break_time"].values, shots.sizes["shot"]
-        time = np.unique(np.r_[0, breaks[np.isfinite(breaks)], shots["time"].max()])
-        counts = total - (breaks <= time[:, None]).sum(axis=1)
-        tests = (scipy.stats.binomtest(int(count), total) for count in counts)
-        low, high = np.transpose([test.proportion_ci(0.6827, "wilson") for test in tests])
-        panel.step(time, counts / total, where="post", color=colour, label=f"{_label(shots)}, {total:,} shots")
-        panel.fill_between(time, low, high, step="post", color=colour, alpha=0.2, lw=0)
+    legend = Legend()
+    shown = _some_of(ensembles, len(style.PALETTE))
+    noiseless_breaks = []
+    for shots, colour in zip(shown, style.PALETTE, strict=False):
+        total = shots.sizes["shot"]
+        breaks = np.sort(shots["break_time"].dropna("shot").values)
+        time = np.unique(np.r_[0, breaks, shots["time"].max()])
+        unbroken = 1 - np.searchsorted(breaks, time, side="right") / total
+        legend.add(f"{_label(shots)}, {total:,} shots", panel.step(time, unbroken, where="post", color=colour))
+        panel.fill_between(time, *wilson_interval(unbroken, total), step="post", color=colour, alpha=0.2, lw=0)
         if math.isfinite(noiseless := _row(shots)["noiseless_break_time"]):
-            panel.axvline(noiseless, color=colour, ls=":")
+            noiseless_breaks.append(panel.axvline(noiseless, color=colour, ls=":"))
+    legend.add("breaks without noise", noiseless_breaks, color="black", ls=":")
     panel.set(xlabel=style.TIME, ylabel="share of unbroken walls", ylim=(-0.03, 1.03), xlim=(0, None))
-    figure.legend(loc="outside lower center", ncols=2)
+    style.tell_selection(figure, len(shown), len(ensembles), "ensembles")
+    legend.below(figure, 2)
     return figure
 
 
+def _draw_periods(panel: Axes, shots: xr.Dataset, legend: Legend) -> None:
+    known = np.isfinite(shots["period"].values)
+    periods = shots["period"].values[known]
+    regimes = shots["regime"].values[known]
+    panel.set_title(f"{_label(shots)}\n{(~known).sum():,} of {len(known):,} have no period", size=8)
+    panel.set(xlabel=f"period / {style.TIME_UNIT}", ylabel="shots")
+    if not len(periods):
+        style.say(panel, "no shot finished a turn")
+        return
+    edges = np.histogram_bin_edges(periods, int(np.clip(2 * math.sqrt(len(periods)), 5, 40)))
+    below = np.zeros(len(edges) - 1)
+    for regime in style.in_order(regimes, style.REGIMES):
+        counts, _ = np.histogram(periods[regimes == regime], edges)
+        colour = style.REGIMES[regime].colour
+        legend.add(regime, panel.bar(edges[:-1], counts, np.diff(edges), below, align="edge", color=colour))
+        below = below + counts
+    legend.add("without noise", panel.axvline(_row(shots)["noiseless_period"], color="black", ls=":"))
+    panel.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
+
+
 def histogram_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
-    ensembles = ensembles[:9]
-    columns = min(3, len(ensembles))
-    rows = math.ceil(len(ensembles) / columns)
-    figure = style.new_figure(style.PAGE if columns > 1 else 1.4 * style.COLUMN, 0.9 + 2.2 * rows, setup)
-    panels, seen = figure.subplots(rows, columns, squeeze=False).ravel(), set[str]()
-    for panel, shots in zip(panels, ensembles, strict=False):
-        periods, regimes = shots["period"].values, shots["regime"].values
-        known = np.isfinite(periods)
-        if kinds := sorted(set(regimes[known])):
-            colours = [style.REGIMES[kind].colour for kind in kinds]
-            bins = np.histogram_bin_edges(periods[known], int(np.clip(2 * math.sqrt(known.sum()), 5, 40))).tolist()
-            panel.hist([periods[known & (regimes == kind)] for kind in kinds], bins, stacked=True, color=colours)
-            panel.axvline(_row(shots)["noiseless_period"], color="black", ls=":")
-        else:
-            style.say(panel, "no shot finished a turn")
-        seen |= set(kinds)
-        panel.set_title(f"{_label(shots)}: {(~known).sum():,} of {len(known):,} have no period", size=8)
-        panel.set(xlabel=f"period / {style.TIME_UNIT}", ylabel="shots")
-    for panel in panels[len(ensembles) :]:
+    shown = _some_of(ensembles, _MOST_HISTOGRAMS)
+    columns = min(3, len(shown))
+    rows = math.ceil(len(shown) / columns)
+    figure = style.new_figure(style.PAGE if columns > 1 else 1.4 * style.COLUMN, 0.9 + 2.3 * rows, setup)
+    panels = figure.subplots(rows, columns, squeeze=False).ravel()
+    legend = Legend()
+    for panel, shots in zip(panels, shown, strict=False):
+        _draw_periods(panel, shots, legend)
+    for panel in panels[len(shown) :]:
         panel.set_axis_off()
-    keys = [style.key(kind, color=style.REGIMES[kind].colour, lw=6) for kind in sorted(seen)]
-    figure.legend(
-        handles=[*keys, style.key("without noise", color="black", ls=":")], loc="outside lower center", ncols=4
-    )
+    style.tell_selection(figure, len(shown), len(ensembles), "ensembles")
+    legend.below(figure)
     return figure
 
 
 def mean_density_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
-    shown = [shots for shots in ensembles if "mean_density" in shots][:3]
-    width, height = fields.row_of_panels(setup, 2, 2.6)
-    figure = style.new_figure(max(width, 4.2), 1.15 + (height + 0.3) * max(1, len(shown)), setup)
-    grid = figure.subplots(max(1, len(shown)), 2, sharex=True, sharey=True, squeeze=False)
+    shown = _some_of([shots for shots in ensembles if "mean_density" in shots], _MOST_DENSITIES)
+    rows = max(1, len(shown))
+    width, height = images.row_of_panels(setup, 2, widest=2.4, tallest=2.2)
+    figure = style.new_figure(max(width, 4.8), 1.0 + (height + 0.45) * rows, setup)
+    grid = figure.subplots(rows, 2, sharex=True, sharey=True, squeeze=False)
     if not shown:
         style.say(grid[0, 0], "no shot finished")
-    for shots, panels in zip(shown, grid, strict=False):
-        densities, axes = shots["mean_density"].values, (shots["grid_x"].values, shots["grid_y"].values)
-        for component, (panel, density) in enumerate(zip(panels, densities, strict=True), 1):
-            image = fields.image_of(panel, *axes, density, cmap=style.DENSITY_COLOURS, vmin=0, vmax=densities.max())
-            panel.set_title(
-                f"{_label(shots)}: component {component}, $t$ = {setup.time(float(shots['time'].max()))}", size=8
-            )
+        return figure
+    colours = images.density_colours(setup, (shots["mean_density"].values for shots in shown))
+    for shots, panels in zip(shown, grid, strict=True):
+        x = shots["grid_x"].values
+        y = shots["grid_y"].values
+        densities = shots["mean_density"].values
+        for panel, density, scale, label in zip(panels, densities, colours, images.DENSITIES, strict=True):
+            images.colour_bar(figure, images.image_of(panel, x, y, density, scale), f"mean {label}", ax=panel)
             panel.label_outer()
-        figure.colorbar(image, ax=panels, label="mean density / $n_0$", shrink=0.85, pad=0.02)
+        time = frames.time_text(setup, float(shots["time"].max()))
+        panels[0].set_title(f"{_label(shots)}, {time}", size=8, loc="left")
+    style.tell_selection(figure, len(shown), len(ensembles), "ensembles")
     return figure

@@ -1,126 +1,81 @@
-"""Pictures of the fields: a molecule's anatomy, its phase in the box, and frames of a run."""
+"""Pictures of a pinned molecule: its anatomy, and its phase in the box."""
 
-import itertools
-import math
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
-from matplotlib.patches import Circle
 
-from vmsim._support.arrays import Complex, Real
-from vmsim.condensate.protocol import beams_at
+from vmsim._support.arrays import Complex
 from vmsim.condensate.setup import Setup
-from vmsim.numerics.components import both_components
-from vmsim.plots import style
-from vmsim.plots.units import in_laboratory_units
-
-DENSITY, _RELATIVE = r"$n_1\,/\,n_0$", r"$\arg\,\psi_1\psi_2^*$"
-_PHASE: dict[str, Any] = {"cmap": style.PHASE_COLOURS, "vmin": -np.pi, "vmax": np.pi}
+from vmsim.plots import images, style
+from vmsim.plots.legends import Legend
 
 
-def fields_in(dataset: xr.Dataset, name: str = "psi") -> Complex:
-    return both_components(dataset[f"{name}_real"].values + 1j * dataset[f"{name}_imag"].values)
+def _anatomy_panels(case: Setup) -> tuple[Figure, list[Axes], list[Axes]]:
+    """Three for pictures, and three for their cuts."""
+    aspect = images.aspect_of(case)
+    if aspect > 1.3:
+        figure = style.new_figure(style.PAGE, 6.0, case)
+        pictures, cuts = figure.subplots(2, 3, height_ratios=[2, 1])
+    else:
+        height = np.clip(2.6 * aspect, 1.0, 1.8)
+        figure = style.new_figure(style.PAGE, 0.7 + 3 * (height + 0.65), case)
+        pictures, cuts = figure.subplots(3, 2).T
+    return figure, list(pictures), list(cuts)
 
 
-def _relative_phase(fields: Complex) -> Real:
-    return np.angle(fields[0] * fields[1].conj())
-
-
-def _in_cloud(case: Setup, x: Real, y: Real, values: Real) -> Real:
-    """Outside a trap's cloud, a phase is only noise."""
-    return np.ma.masked_where(case.geometry.is_empty(*np.meshgrid(x, y)), values)
-
-
-def _show_outline(case: Setup, density: Axes, phase: Axes) -> list[Any]:
-    if not case.geometry.is_enclosed:
-        return []
-    return style.draw_outline(density, case.geometry, color="white", lw=0.7) + style.draw_outline(
-        phase, case.geometry, color="black", lw=0.7
-    )
-
-
-def row_of_panels(case: Setup, count: int, widest: float = 3.0) -> tuple[float, float]:
-    """A figure's width and one row's height, for `count` pictures of the whole geometry beside each other."""
-    aspect = case.geometry.box[1] / case.geometry.box[0]
-    height = min(3.3, widest * aspect)
-    return min(style.PAGE, count * (height / aspect + 1.0) + 0.2), max(height, 0.55)
-
-
-def image_of(panel: Axes, x: Any, y: Any, values: Real, **colours: Any) -> AxesImage:
-    right, top = (float(axis[-1] + (axis[1] - axis[0]) / 2) for axis in (x, y))
-    if not panel.get_xlabel():
-        panel.set(xlabel=style.X, ylabel=style.Y)
-    # Smoothing would average across the phase's jump.
-    return panel.imshow(
-        values,
-        origin="lower",
-        extent=(-right, right, -top, top),
-        interpolation="none",
-        interpolation_stage="data",
-        **colours,
-    )
-
-
-def phase_bar(figure: Figure, image: AxesImage, panels: Any, label: str = _RELATIVE, location: str = "right") -> None:
-    bar = figure.colorbar(image, ax=panels, label=label, shrink=0.85, pad=0.02, location=location)
-    bar.set_ticks([-np.pi, 0, np.pi], labels=[r"$-\pi$", "0", r"$\pi$"])
-
-
-def density_colours(fields: Complex) -> dict[str, Any]:
-    # The scale goes past the bulk's density, so that white lines show on it.
-    return {"cmap": style.DENSITY_COLOURS, "vmin": 0, "vmax": max(1.5, float(np.abs(fields).max() ** 2))}
+def _draw_cuts(case: Setup, state: xr.Dataset, cuts: list[Axes], legend: Legend) -> None:
+    """Across the molecule, beside the exact Josephson vortex where there is one."""
+    fields = images.fields_in(state)
+    turned = bool(state.attrs["along_x"])
+    if turned:
+        fields = fields.transpose(0, 2, 1)
+    place = state["y" if turned else "x"].values
+    outside = case.geometry.is_empty(0, place) if turned else case.geometry.is_empty(place, 0)
+    curves: dict[str, tuple[Complex, dict[str, Any]]] = {}
+    if case.condensate.is_equal and case.condensate.nu < 1 / 3:
+        wall = case.condensate.josephson_vortex(place if turned else -place)
+        curves["Josephson vortex"] = wall, {"color": style.RED}
+    middle = fields.shape[1] // 2
+    # Interpolated to fourth order, or the phase's gradient would show as a false dip in the density.
+    cut = np.tensordot(fields[:, middle - 2 : middle + 2], np.array([-1, 9, 9, -1]) / 16, axes=(1, 0))
+    curves["molecule"] = cut, {"color": style.BLUE, "ls": "--"}
+    for label, (values, look) in curves.items():
+        phase = np.where(outside, np.nan, images.relative_phase(values) % (2 * np.pi))
+        for panel, curve in zip(cuts, [phase, *images.densities_of(values)], strict=True):
+            legend.add(label, panel.plot(place, curve, **look))
+    for panel, label in zip(cuts, [images.RELATIVE_PHASE, *images.DENSITIES], strict=True):
+        panel.set(xlabel=style.Y if turned else style.X, ylabel=label, xlim=place[[0, -1]])
+        panel.ticklabel_format(useOffset=False)
+    cuts[0].set_yticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
 
 
 def anatomy_figure(case: Setup, state: xr.Dataset) -> Figure:
-    """Relative phase and density in the channel, and their cuts along y = 0 against the exact Josephson vortex."""
-    (width, height), turned = row_of_panels(case, 2, 2.4), bool(state.attrs["along_x"])
-    if height > 3:
-        figure = style.new_figure(min(style.PAGE, width + 2.6), 1.0 + height, case)
-        grid = figure.subplot_mosaic("abc;abd", width_ratios=[width / 2 - 1, width / 2 - 1, 1.9])
-    else:
-        figure = style.new_figure(style.PAGE, 2.7 + height, case)
-        grid = figure.subplot_mosaic("ab;cd", height_ratios=[height, 1.5])
-    phase, density, phase_cut, density_cut = panels = [grid[name] for name in "abcd"]
-    fields, x, y = fields_in(state), state["x"].values, state["y"].values
-    phase_bar(figure, image_of(phase, x, y, _in_cloud(case, x, y, _relative_phase(fields)), **_PHASE), phase)
-    image = image_of(density, x, y, np.abs(fields[0]) ** 2, **density_colours(fields))
-    figure.colorbar(image, ax=density, label=DENSITY, shrink=0.85, pad=0.02)
-    _show_outline(case, density, phase)
-    if turned:
-        # The cut runs across the molecule.
-        fields, x, y = fields.transpose(0, 2, 1), y, x
-    middle = len(y) // 2
-    # Interpolated to fourth order, or the phase's gradient would show as a false dip in the density.
-    cut = np.tensordot(fields[:, middle - 2 : middle + 2], np.array([-1, 9, 9, -1]) / 16, axes=(1, 0))
-    curves: list[tuple[Complex, dict[str, Any]]] = [(cut, {"color": style.BLUE, "ls": "--", "label": "molecule"})]
-    if case.condensate.is_equal and case.condensate.nu < 1 / 3:
-        wall = case.condensate.josephson_vortex(x if turned else -x)
-        curves.insert(0, (wall, {"color": style.RED, "label": "Josephson vortex"}))
-    for values, look in curves:
-        phase_cut.plot(
-            x,
-            np.where(
-                case.geometry.is_empty(*(0, x) if turned else (x, 0)), np.nan, _relative_phase(values) % (2 * np.pi)
-            ),
-            **look,
-        )
-        density_cut.plot(x, np.abs(values[0]) ** 2, **look)
-    for panel in phase, density:
-        (panel.axvline if turned else panel.axhline)(0, color="white", ls=":", lw=0.6)
-    along = {"xlabel": style.Y if turned else style.X, "xlim": phase.get_ylim() if turned else phase.get_xlim()}
-    phase_cut.set(ylabel=_RELATIVE, **along)
-    phase_cut.set_yticks([0, np.pi, 2 * np.pi], ["0", r"$\pi$", r"$2\pi$"])
-    density_cut.set(ylabel=DENSITY, **along)
-    density_cut.ticklabel_format(useOffset=False)
-    phase_cut.legend(loc="upper left")
-    distance = f"$d$ = {case.length(state.attrs['channel_distance'], '.1f')}"
+    """The relative phase and both densities, and their cuts across the molecule."""
+    figure, pictures, cuts = _anatomy_panels(case)
+    fields = images.fields_in(state)
+    x = state["x"].values
+    y = state["y"].values
+    phase = images.in_cloud(case, x, y, images.relative_phase(fields))
+    images.phase_bar(figure, images.image_of(pictures[0], x, y, phase, images.PHASE), ax=pictures[0])
+    images.show_outline(case, pictures[0], "black")
+    densities = images.densities_of(fields)
+    colours = images.density_colours(case, [densities])
+    for panel, density, scale, label in zip(pictures[1:], densities, colours, images.DENSITIES, strict=True):
+        images.colour_bar(figure, images.image_of(panel, x, y, density, scale), label, ax=panel)
+        images.show_outline(case, panel, "white")
+    turned = bool(state.attrs["along_x"])
+    for panel in pictures:
+        draw_line = panel.axvline if turned else panel.axhline
+        draw_line(0, color="white", ls=":", lw=0.6)
+    legend = Legend()
+    _draw_cuts(case, state, cuts, legend)
     cut_name = f"cut along ${'x' if turned else 'y'}=0$"
-    style.letter(panels, ["relative phase", f"density, {distance}", cut_name, cut_name])
+    style.letter([*pictures, *cuts], ["relative phase", "component 1", "component 2", *[cut_name] * len(cuts)])
+    style.add_to_heading(figure, f"$d$ = {case.length(state.attrs['channel_distance'], '.1f')}")
+    legend.below(figure)
     return figure
 
 
@@ -128,99 +83,23 @@ def box_phase_figure(case: Setup, state: xr.Dataset) -> Figure:
     """Total, relative and residual phase in the twisted box."""
     figure = style.new_figure(style.PAGE, 3.3, case)
     panels = figure.subplots(1, 3, sharey=True)
-    fields, simple = fields_in(state, "box_psi"), fields_in(state, "simple_psi")[0]
-    axes = state["box_x"].values, state["box_y"].values
+    fields = images.fields_in(state, "box_psi")
+    simple = images.fields_in(state, "simple_psi")[0]
+    x = state["box_x"].values
+    y = state["box_y"].values
     total = fields[0] * fields[1]
     residual = total * simple.conj() ** 2
     # The two states' global phases are arbitrary.
     residual = np.angle(residual * residual.mean().conj())
-    labels = r"$\arg\,\psi_1\psi_2$", _RELATIVE
-    for panel, values, label in zip(panels, (np.angle(total), _relative_phase(fields)), labels, strict=False):
-        phase_bar(figure, image_of(panel, *axes, values, **_PHASE), panel, label, location="bottom")
-    image = image_of(panels[2], *axes, residual, **_PHASE)
-    phase_bar(figure, image, panels[2], r"$\arg\,\psi_1\psi_2/\psi_\mathrm{s}^2$", location="bottom")
-    panels[2].contour(*axes, residual, [-0.1, -0.01, 0.01, 0.1], colors="0.35", linewidths=0.4)
-    for panel in panels:
+    phases = {
+        r"$\arg\,\psi_1\psi_2$": np.angle(total),
+        images.RELATIVE_PHASE: images.relative_phase(fields),
+        r"$\arg\,\psi_1\psi_2/\psi_\mathrm{s}^2$": residual,
+    }
+    for panel, (label, phase) in zip(panels, phases.items(), strict=True):
+        images.phase_bar(figure, images.image_of(panel, x, y, phase, images.PHASE), label, ax=panel, location="bottom")
         panel.label_outer()
+    panels[2].contour(x, y, residual, [-0.1, -0.01, 0.01, 0.1], colors="0.35", linewidths=0.4)
     distance = f"$d$ = {case.length(state.attrs['box_distance'], '.1f')}"
     style.letter(panels, [f"total, {distance}", "relative", r"residual; lines $\pm0.01$, $\pm0.1$"])
     return figure
-
-
-def draw_frame(case: Setup, density: Axes, phase: Axes, frame: xr.Dataset, colours: dict[str, Any]) -> list[Any]:
-    """Both images, then on each the outline, the line of π relative phase, and a ring at each beam's waist."""
-    fields, axes = fields_in(frame), (frame["x"].values, frame["y"].values)
-    artists: list[Any] = [
-        image_of(density, *axes, np.abs(fields[0]) ** 2, **colours),
-        image_of(phase, *axes, _in_cloud(case, *axes, _relative_phase(fields)), **_PHASE),
-        *_show_outline(case, density, phase),
-    ]
-    product = fields[0] * fields[1].conj()
-    opposed = np.ma.masked_where(product.real >= 0, _in_cloud(case, *axes, product.imag))
-    if opposed.count() and opposed.min() < 0 < opposed.max():
-        for panel, colour in (density, "white"), (phase, style.RED):
-            artists.append(panel.contour(*axes, opposed, [0], colors=colour, linewidths=1, linestyles="dashed"))
-    beams = beams_at(case.protocol, frame["snapshot_time"].item()) if case.protocol else np.empty((0, 4))
-    for (height, waist, x, y), panel in itertools.product(beams, (density, phase)):
-        look: dict[str, Any] = {"color": "white" if panel is density else "black", "ls": "-" if height > 0 else ":"}
-        artists.append(panel.add_artist(Circle((x, y), waist, fill=False, lw=0.8 * bool(height), **look)))
-    return artists
-
-
-def frame_time(case: Setup, frame: xr.Dataset) -> str:
-    time = frame["snapshot_time"].item() * case.time_unit[0]
-    return f"$t$ = {time:.{4 if case.scales else 6}g} {style.shown_units(case)[1]}"
-
-
-def snapshots_figure(case: Setup, frames: xr.Dataset | None, regime: str) -> Figure:
-    """Density above relative phase, at two times."""
-    width, height = row_of_panels(case, 2, 2.8)
-    figure = style.new_figure(max(width, 4.2), 1.3 + 2 * height, case)
-    grid = figure.subplots(2, 2, sharex=True, sharey=True)
-    if frames is None:
-        style.say(grid[0, 0], "no run to show")
-        return figure
-    pair = [frames.isel(snapshot_time=i) for i in (0, -1)]
-    colours = density_colours(fields_in(pair[0]))
-    for frame, (density, phase) in zip(pair, grid.T, strict=True):
-        artists = draw_frame(case, density, phase, frame, colours)
-    figure.colorbar(artists[0], ax=grid[0], label=DENSITY, shrink=0.85, pad=0.02)
-    phase_bar(figure, artists[1], grid[1])
-    for panel in grid.flat:
-        panel.label_outer()
-    style.letter(
-        grid.flat, [f"{regime}, {frame_time(case, frame)}" for frame in pair] + [r"dashed: relative phase $\pi$"]
-    )
-    return figure
-
-
-def animation(case: Setup, run: xr.Dataset, regime: str, trusted_until: float = math.nan) -> FuncAnimation:
-    """A frame for each of the run's snapshots."""
-    # A thin trap's two pictures stand above each other.
-    stacked = case.geometry.box[0] > 3 * case.geometry.box[1]
-    width, height = row_of_panels(case, 1, 5.8) if stacked else row_of_panels(case, 2, 2.4)
-    figure = style.new_figure(max(width, 3.6), 0.5 + (height + 0.65) * (1 + stacked), case)
-    density, phase = figure.subplots(*(2, 1) if stacked else (1, 2))
-    first = run.isel(snapshot_time=0)
-    colours = density_colours(fields_in(first))
-    artists = draw_frame(case, density, phase, first, colours)
-    figure.colorbar(artists[0], ax=density, label=DENSITY, shrink=0.85, pad=0.02)
-    phase_bar(figure, artists[1], phase)
-    density.set_title(regime, loc="left")
-    style.laid_out(in_laboratory_units(figure, case.scales))
-
-    def show(index: int) -> list[Any]:
-        for artist in artists:
-            artist.remove()
-        frame = run.isel(snapshot_time=index)
-        artists[:] = draw_frame(case, density, phase, frame, colours)
-        doubtful = bool(frame["snapshot_time"] > trusted_until)
-        text = frame_time(case, frame) + "; a finer grid disagrees" * doubtful
-        title = phase.set_title(text, loc="left", color=style.GREY if doubtful else "black")
-        # The pictures would cover the frames of their panels.
-        moving = [*artists, title, *density.spines.values(), *phase.spines.values()]
-        for artist in moving:
-            artist.set_animated(True)
-        return moving
-
-    return FuncAnimation(figure, show, frames=run.sizes["snapshot_time"], interval=80)

@@ -11,7 +11,8 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from vmsim._support.arrays import Real
 from vmsim.condensate.setup import Setup
-from vmsim.plots import style
+from vmsim.plots import images, style
+from vmsim.plots.legends import Legend
 
 _MOST_PANELS = 6
 
@@ -24,7 +25,10 @@ def _edges(centres: Real, logarithmic: bool) -> Real:
 
 def map_figure(cases: pd.DataFrame, groups: Sequence[Sequence[Setup]], across: str, up: str) -> Figure:
     """A panel for each of the `groups`, which are grids of cases."""
-    groups, table = groups[:_MOST_PANELS], cases.set_index("case")
+    total = len(groups)
+    groups = groups[:_MOST_PANELS]
+    table = cases.set_index("case")
+    legend = Legend()
     columns = min(len(groups), 2)
     rows = math.ceil(len(groups) / columns)
     figure = style.new_figure(style.PAGE if columns > 1 else 1.4 * style.COLUMN, 0.7 + 3 * rows)
@@ -48,27 +52,25 @@ def map_figure(cases: pd.DataFrame, groups: Sequence[Sequence[Setup]], across: s
             _edges(np.asarray(axis, float), log) for axis, log in zip((grid.columns, grid.index), logs, strict=True)
         ]
         image = panel.pcolormesh(*edges, grid.to_numpy(float), norm=scale, cmap=style.DENSITY_COLOURS)
-        doubtful = frame["period"].notna() & (frame["note"] != "")
-        marks = (frame["pendulum_exists"].eq(False), "x"), (frame["pendulum_exists"].isna(), "_"), (doubtful, "o")
-        for chosen, marker in marks:
-            panel.plot(frame["x"][chosen], frame["y"][chosen], marker, color=style.GREY, mfc="white")
+        marks = {
+            "no pendulum": ("x", frame["pendulum_exists"].eq(False)),
+            "doubtful: see its note": ("o", frame["period"].notna() & (frame["note"] != "")),
+            "no model": ("_", frame["pendulum_exists"].isna()),
+        }
+        for label, (marker, chosen) in marks.items():
+            legend.add(label, panel.plot(frame["x"][chosen], frame["y"][chosen], marker, color=style.GREY, mfc="white"))
         others = {name: value for name, value in group[0].parameters.items() if name not in (across, up)}
         models = " and ".join(frame["model"].dropna().unique())
         panel.set_title(f"{style.describe(others, brief=True)}\nfrom the {models} model", wrap=True)
     for panel in panels[len(groups) :]:
         panel.set_axis_off()
     if len(periods):
-        bar = figure.colorbar(image, ax=panels, label=f"period of small swings / {style.shown_units(groups[0][0])[1]}")
+        label = f"period of small swings / {style.shown_units(groups[0][0])[1]}"
+        bar = images.colour_bar(figure, image, label, ax=panels)
         subdivisions = [1, 2, 5] if periods.max() > 8 * periods.min() else [1, 1.5, 2, 3, 4, 5, 7]
         bar.ax.yaxis.set(
             major_locator=LogLocator(subs=subdivisions), major_formatter="{x:g}", minor_formatter=NullFormatter()
         )
-    labels = {"x": "no pendulum", "o": "doubtful: see its note", "_": "no model"}
-    drawn = {line.get_marker() for panel in panels for line in panel.lines if np.size(line.get_xdata())}
-    keys = [
-        style.key(label, ls="", marker=mark, color=style.GREY, mfc="white")
-        for mark, label in labels.items()
-        if mark in drawn
-    ]
-    figure.legend(handles=keys, loc="outside lower center", ncols=3)
+    style.tell_selection(figure, len(groups), total, "maps")
+    legend.below(figure, 3)
     return figure

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Patch
+from matplotlib.patches import Circle
 
 from vmsim._support.arrays import Real
 from vmsim.condensate.setup import Setup
@@ -17,6 +17,7 @@ from vmsim.molecule.orbits.regimes import passage
 from vmsim.molecule.orbits.tracks import positions_of
 from vmsim.molecule.orbits.verdict import CLOSED
 from vmsim.plots import style
+from vmsim.plots.legends import Legend
 
 
 class Track(NamedTuple):
@@ -103,41 +104,60 @@ def _arrow(panel: Axes, track: Real, colour: str, limit: float) -> None:
         panel.annotate("", tuple(head), tuple(tail), arrowprops=arrow)
 
 
-def _draw(
-    panel: Axes, tracks: list[Track], portrait: xr.Dataset | None, geometry: Geometry, limit: float, small: bool
-) -> None:
-    if portrait is not None and "map_energy" in portrait:
-        panel.set_facecolor(_BEYOND if _is_bounded(portrait) else "white")
-        panel.contourf(
-            portrait["map_x"], portrait["map_y"], portrait["map_energy"] * 0, [-1, 1], colors="white", zorder=-1
-        )
-        if not small:
-            view = portrait["map_energy"].sel(map_x=slice(-limit, limit), map_y=slice(-limit, limit))
-            levels = np.unique(np.nanquantile(view, np.linspace(0.04, 0.96, 12)))
-            whole = portrait["map_x"], portrait["map_y"], portrait["map_energy"]
-            panel.contour(*whole, levels, colors="0.87", linewidths=0.4, linestyles="solid", zorder=0)
-        panel.plot(portrait["separatrix_x"].values.T, portrait["separatrix_y"].values.T, zorder=3, **_SEPARATRIX)
-        for radius in portrait["separation_y"].values[portrait["kind"].values == "ring"]:
-            panel.add_patch(Circle((0, 0), radius, fill=False, zorder=3, **_SEPARATRIX))
-        for kind, look in _KINDS.items():
-            places = [portrait[f"separation_{axis}"].values[portrait["kind"].values == kind] for axis in "xy"]
-            panel.plot(*places, ls="", mec="black", mew=0.6, ms=1.5 if small else 4, zorder=4, **look)
+def _draw_energy(panel: Axes, portrait: xr.Dataset, limit: float, legend: Legend, *, small: bool) -> None:
+    energy = portrait["map_energy"]
+    if _is_bounded(portrait):
+        panel.set_facecolor(_BEYOND)
+        legend.add("beyond the model's range", panel.patch, color=_BEYOND, lw=7)
+    panel.contourf(portrait["map_x"], portrait["map_y"], energy * 0, [-1, 1], colors="white", zorder=-1)
+    if not small:
+        view = energy.sel(map_x=slice(-limit, limit), map_y=slice(-limit, limit))
+        levels = np.unique(np.nanquantile(view, np.linspace(0.04, 0.96, 12)))
+        look: dict[str, Any] = {"colors": "0.87", "linewidths": 0.4, "linestyles": "solid", "zorder": 0}
+        panel.contour(portrait["map_x"], portrait["map_y"], energy, levels, **look)
+
+
+def _draw_fixed_points(panel: Axes, portrait: xr.Dataset, geometry: Geometry, legend: Legend, *, small: bool) -> None:
+    x, y = (portrait[f"separatrix_{axis}"].values.T for axis in "xy")
+    borders: list[Any] = panel.plot(x, y, zorder=3, **_SEPARATRIX)
+    for radius in portrait["separation_y"].values[portrait["kind"].values == "ring"]:
+        borders.append(panel.add_patch(Circle((0, 0), radius, fill=False, zorder=3, **_SEPARATRIX)))
+    legend.add("standing still" if geometry.symmetry.round else "separatrix", borders, **_SEPARATRIX)
+    for kind, own in _KINDS.items():
+        look: dict[str, Any] = {"ls": "", "mec": "black", "mew": 0.6} | own
+        places = [portrait[f"separation_{axis}"].values[portrait["kind"].values == kind] for axis in "xy"]
+        legend.add(kind, panel.plot(*places, ms=1.5 if small else 4, zorder=4, **look), **look)
+
+
+def _draw_orbits(panel: Axes, tracks: list[Track], limit: float, legend: Legend, *, small: bool) -> None:
     for regime, track, mirrored in tracks:
-        colour = style.REGIMES[regime].colour
+        colour, _, label = style.REGIMES[regime]
         if regime == "stationary":
-            panel.plot(*track[0], "*", color=colour, ms=2 if small else 5)
+            star = panel.plot(*track[0], "*", color=colour, ms=2 if small else 5)
+            legend.add(label, star, ls="", marker="*", color=colour)
             continue
-        panel.plot(*track.T, color=colour, lw=0.5 if small else 0.9, alpha=style.PALE if mirrored else 1)
-        if not (small or mirrored) and len(track) > 1:
+        line = panel.plot(*track.T, color=colour, lw=0.5 if small else 0.9, alpha=style.PALE if mirrored else 1)
+        legend.add(label, line, color=colour)
+        if mirrored:
+            legend.add("mirror image", line, color="black", alpha=style.PALE)
+        elif not small and len(track) > 1:
             _arrow(panel, track, colour, limit)
-            if portrait is None:
-                panel.plot(*track[0], mec=colour, **style.START)
-    if not geometry.is_enclosed:
+
+
+def _mark_starts(panel: Axes, tracks: list[Track], legend: Legend) -> None:
+    for regime, track, mirrored in tracks:
+        if not mirrored and regime != "stationary" and len(track) > 1:
+            ring = panel.plot(*track[0], mec=style.REGIMES[regime].colour, **style.START)
+            legend.add("start of a run", ring, mec="black", **style.START)
+
+
+def _frame(panel: Axes, geometry: Geometry, limit: float, legend: Legend) -> None:
+    if geometry.is_enclosed:
+        # A centred molecule's vortices lie at half its separation.
+        legend.add("vortices at the edge", style.draw_outline(panel, geometry, scale=2))
+    else:
         for wall in -geometry.span[1], geometry.span[1]:
             panel.axhspan(wall, 2 * wall, color="0.6", lw=0)
-    else:
-        # A centred molecule's vortices lie at half its separation.
-        style.draw_outline(panel, geometry, scale=2)
     panel.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal")
 
 
@@ -151,17 +171,25 @@ def portrait_figure(case: Setup, model: str, portrait: xr.Dataset, runs: xr.Data
     panels, overviews, width = [grid["a"], grid["b"]], [grid["c"], grid["d"]], min(case.geometry.span)
     whole = max(case.geometry.span) if case.geometry.is_enclosed else width
     predicted, simulated = _model_tracks(portrait, case.geometry.is_tall), _gpe_tracks(runs, case.geometry.is_tall)
-    contents, tracks = [(predicted, portrait), (simulated, None)], predicted + simulated
+    tracks = predicted + simulated
     sizes = [np.abs(track).max() for regime, track, _ in tracks if regime in CLOSED]
     for kind in "pass", "swing":
         # The innermost unbound orbit of each kind stays in view.
         sizes += sorted(np.abs(track).max(axis=1).min() for regime, track, _ in simulated if regime == kind)[:1]
     across = portrait["separation_x" if case.geometry.is_tall else "separation_y"].values
     limit = min(1.04 * whole, 1.3 * max([0.3 * width, *sizes, *np.abs(across)]))
-    for panel, overview, content in zip(panels, overviews, contents, strict=True):
-        _draw(panel, *content, case.geometry, limit, small=False)
+    legend = Legend()
+    for pair, reach, small in (panels, limit, False), (overviews, 1.08 * whole, True):
+        for panel, own in zip(pair, (predicted, simulated), strict=True):
+            _draw_orbits(panel, own, reach, legend, small=small)
+        if "map_energy" in portrait:
+            _draw_energy(pair[0], portrait, reach, legend, small=small)
+            _draw_fixed_points(pair[0], portrait, case.geometry, legend, small=small)
+        for panel in pair:
+            _frame(panel, case.geometry, reach, legend)
+    _mark_starts(panels[1], simulated, legend)
+    for panel, overview in zip(panels, overviews, strict=True):
         panel.set_xlabel(style.SEED_LABELS["separation_x"])
-        _draw(overview, *content, case.geometry, 1.08 * whole, small=True)
         overview.set(xticks=[], yticks=[], xlabel=f"±{case.length(1.08 * whole)}")
     panels[1].sharey(panels[0])
     panels[1].tick_params(labelleft=False)
@@ -171,22 +199,5 @@ def portrait_figure(case: Setup, model: str, portrait: xr.Dataset, runs: xr.Data
         style.say(panels[1], "no centred run")
     panels[0].set_ylabel(style.SEED_LABELS["separation_y"])
     style.letter(grid.values(), [f"{model} model", "GPE", "all of (a)", "all of (b)"])
-    shown = {track.regime for track in tracks}
-    keys: list[Any] = [
-        style.key(look.label, color=look.colour)
-        for name, look in style.REGIMES.items()
-        if name in shown - {"stationary"}
-    ]
-    keys += [style.key("stationary", ls="", marker="*", color="black")] * ("stationary" in shown)
-    keys += [style.key("start of a run", mec="black", **style.START)] * bool(simulated)
-    keys += [style.key("mirror image", color="black", alpha=style.PALE)] * any(track.mirrored for track in simulated)
-    keys += [style.key("standing still" if case.geometry.symmetry.round else "separatrix", **_SEPARATRIX)]
-    keys += [
-        style.key(kind, ls="", mec="black", mew=0.6, **look)
-        for kind, look in _KINDS.items()
-        if kind in portrait["kind"].values
-    ]
-    keys += [style.key("vortices at the edge", color="0.45", lw=1.2)] * case.geometry.is_enclosed
-    keys += [Patch(color=_BEYOND, label="beyond the model's range")] * _is_bounded(portrait)
-    figure.legend(handles=keys, loc="lower center", ncols=5)
+    legend.below(figure, 5)
     return figure

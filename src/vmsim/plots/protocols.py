@@ -1,7 +1,7 @@
 """A protocol against time, and what a molecule does under it."""
 
-import math
-from itertools import cycle
+import itertools
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,95 +15,119 @@ from vmsim.condensate.setup import Setup
 from vmsim.geometry.placement import Placement, separation_of
 from vmsim.molecule.orbits.tracks import positions_of
 from vmsim.plots import style, trends
+from vmsim.plots.legends import Legend
+from vmsim.plots.units import GivenUnits
 
-_MOST_SEEDS, _MOST_PANELS = 4, 4
+_MOST_SEEDS = 4
+# For each kind of value: its name and vmsim's own unit for it, which is empty for a ratio.
+_AXES = {
+    "nu": (r"$\nu/\mu$", ""),
+    "detuning": (r"$\delta/\mu$", ""),
+    "height": ("height", r"$(\mu+\nu)$"),
+    # Not the style's own spelling, since a laboratory's figure would convert that to µm.
+    "length": ("beam", r"${\xi}$"),
+}
+_WITH_A_UNIT = {"nu": "Rabi", "detuning": "detuning"}
 
 
-def _curves(setup: Setup, time: Real) -> dict[str, dict[str, Real]]:
-    """What changes, under the label of its axis."""
+def _axis_label(name: str, unit: str) -> str:
+    """For one of a protocol's values, such as `beam_spoon_x`, in the `unit` that it was given in."""
+    key = name.rpartition("_")[2]
+    quantity, own_unit = _AXES.get(key, _AXES["length"])
+    if unit:
+        return f"{_WITH_A_UNIT.get(key, quantity)} / {unit.replace('um', 'µm')}"
+    return f"{quantity} / {own_unit}" if own_unit else quantity
+
+
+def _curves(setup: Setup, time: Real, units: GivenUnits) -> dict[str, dict[str, Real]]:
+    """What changes, by its name, under the label of its axis."""
+    if not setup.protocol:
+        return {}
     found: dict[str, dict[str, Real]] = {}
-    hertz = setup.scales and 1e3 / (2 * math.pi * setup.scales.time_ms)
-    mu = hertz and hertz * (1 - setup.condensate.rabi)
-    axes = {
-        "nu": ("Rabi / Hz", 2 * mu) if mu else (r"$\nu/\mu$", 1),
-        "detuning": ("detuning / Hz", mu) if mu else (r"$\delta/\mu$", 1),
-        "height": ("height / Hz", hertz) if hertz else (r"height / $(\mu+\nu)$", 1),
-    }
-    for name, values in setup.protocol.at(time, setup.condensate).items() if setup.protocol else ():
-        label, factor = axes.get(name.rpartition("_")[2], (f"beam / {style.LENGTH_UNIT}", 1))
+    for name, values in setup.protocol.at(time, setup.condensate).items():
         if np.ptp(values):
-            found.setdefault(label, {})[name.removeprefix("beam_").replace("_", " ")] = factor * values
+            unit, size = units.get(name, ("", 1.0))
+            found.setdefault(_axis_label(name, unit), {})[name] = values / size
     return found
 
 
-def under_protocol(setup: Setup, duration: float, heights: list[float]) -> tuple[Figure, list[Axes]]:
+def _draw_curves(panel: Axes, time: Real, curves: dict[str, Real]) -> None:
+    legend = Legend()
+    looks = itertools.cycle(itertools.product(style.DASHES, style.PALETTE[::-1]))
+    for (name, values), (dashes, colour) in zip(curves.items(), looks, strict=False):
+        lines = panel.plot(time, values, color=colour, ls=dashes, lw=0.8)
+        if name.startswith("beam_"):
+            beam, _, key = name.removeprefix("beam_").rpartition("_")
+            legend.add(f"{beam} {key}", lines)
+    legend.above(panel)
+
+
+def under_protocol(setup: Setup, duration: float, heights: list[float], units: GivenUnits) -> tuple[Figure, list[Axes]]:
     """A figure with the protocol on top, and empty panels of these `heights` below it on the same axis of time."""
     breaks = breaks_of(setup.protocol) if setup.protocol else np.empty(0)
     time = np.unique(np.r_[np.linspace(0, duration, 3000), breaks, breaks + 1e-9].clip(0, duration))
-    curves = list(_curves(setup, time).items())[:_MOST_PANELS]
+    curves = _curves(setup, time, units)
     sizes = [0.9] * len(curves) + heights
-    figure = style.new_figure(style.PAGE, 1.2 + sum(sizes) + 0.12 * len(sizes), setup)
+    figure = style.new_figure(style.PAGE, 1.2 + sum(sizes) + 0.12 * len(sizes) + 0.1 * len(curves), setup)
     panels = list(figure.subplots(len(sizes), sharex=True, height_ratios=sizes, squeeze=False)[:, 0])
-    for panel, (label, lines) in zip(panels, curves, strict=False):
-        for (name, values), colour in zip(lines.items(), cycle(style.PALETTE[::-1])):
-            panel.plot(time, values, color=colour, label=name, lw=0.8)
-        panel.set_ylabel(label)
-        if label.startswith(("beam", "height")):
-            panel.legend(loc="upper left", ncols=4)
-    if setup.protocol and setup.protocol.damping:
-        panels[0].set_title(rf"damping $\gamma$ = {setup.protocol.damping:g}", loc="right")
     panels[-1].set(xlabel=style.TIME, xlim=(0, max(duration, 1)))
+    for panel, (label, own) in zip(panels, curves.items(), strict=False):
+        _draw_curves(panel, time, own)
+        panel.set_ylabel(label)
+    if setup.protocol and setup.protocol.damping:
+        style.add_to_heading(figure, rf"damping $\gamma$ = {setup.protocol.damping:g}")
     return figure, panels[len(curves) :]
 
 
-def turns_figure(setup: Setup, runs: xr.Dataset) -> Figure:
+def turns_figure(setup: Setup, runs: xr.Dataset, units: GivenUnits) -> Figure:
     ran = np.flatnonzero(np.isfinite(runs["simulated_time"].values))
-    shown = ran[np.unique(np.linspace(0, len(ran) - 1, min(len(ran), _MOST_SEEDS)).round().astype(int))]
-    figure, (along, across, times, sizes) = under_protocol(setup, float(runs["time"].max()), [1.1, 1.1, 1.0, 1.0])
-    keys, axis = [], "y" if setup.geometry.is_tall else "x"
-    for index, colour in zip(shown, style.PALETTE, strict=False):
-        run = runs.isel(seed=index)
+    shown = [runs.isel(seed=ran[index]) for index in style.spread_over(len(ran), _MOST_SEEDS)]
+    duration = float(runs["time"].max())
+    figure, (along, across, times, sizes) = under_protocol(setup, duration, [1.1, 1.1, 1.0, 1.0], units)
+    legend = Legend()
+    axis = "y" if setup.geometry.is_tall else "x"
+    for run, colour in zip(shown, style.PALETTE, strict=False):
+        seed = setup.describe_seed(Placement(*(run[name].item() for name in Placement._fields)))
         for panel, values in zip((along, across), separation_of(positions_of(run)).T, strict=True):
-            panel.plot(run["time"], values, color=colour, lw=0.8)
+            legend.add(seed, panel.plot(run["time"], values, color=colour, lw=0.8))
+    for run, colour in zip(shown, style.PALETTE, strict=False):
         own = runs.isel(turn=runs["turn_seed"].values == run["seed"].item())
         for kind in np.unique(own["turn_kind"]):
             turns = own.isel(turn=own["turn_kind"].values == kind)
+            middle = (turns["turn_start"] + turns["turn_end"]) / 2
+            look: dict[str, Any] = {"ls": "", "marker": style.REGIMES[kind].marker}
             for panel, name in (times, "duration"), (sizes, f"greatest_{axis}"):
-                middle = (turns["turn_start"] + turns["turn_end"]) / 2
-                panel.plot(
-                    middle, turns[f"turn_{name}"], ls="", marker=style.REGIMES[kind].marker, color=colour, ms=3.5
-                )
-        keys.append(
-            style.key(setup.describe_seed(Placement(*(run[name].item() for name in Placement._fields))), color=colour)
-        )
+                marks = panel.plot(middle, turns[f"turn_{name}"], color=colour, ms=3.5, **look)
+                legend.add(kind, marks, color="black", **look)
     along.set_ylabel(style.SEED_LABELS["separation_x"])
     across.set_ylabel(style.SEED_LABELS["separation_y"])
     times.set(ylabel=f"each turn / {style.TIME_UNIT}")
     sizes.set(ylabel=rf"its $|\Delta {axis}|$ / {style.LENGTH_UNIT}", ylim=(0, 1.1 * sizes.get_ylim()[1]))
-    if not runs.sizes["turn"]:
+    if not times.lines:
         style.say(times, "no whole turn or swing")
-    keys += [
-        style.key(kind, ls="", marker=style.REGIMES[kind].marker, color="black")
-        for kind in np.unique(runs["turn_kind"])
-    ]
-    figure.legend(handles=keys, loc="outside lower center", ncols=4)
+    style.tell_selection(figure, len(shown), len(ran), "runs")
+    legend.below(figure)
     return figure
 
 
 def swing_figure(orbits: pd.DataFrame, groups: trends.Groups, swept: str) -> Figure:
     """The greatest separation along the geometry, against the parameter `swept`."""
-    figure, first = trends.titled(1.4 * style.COLUMN, 3.6, groups, swept), groups[0][0]
-    panel, axis, lines = (
-        figure.subplots(),
-        "y" if first.geometry.is_tall else "x",
-        trends.by_seed(orbits, groups, swept),
-    )
-    for (label, runs), dashes in zip(lines.items(), cycle(["-", "--", ":", "-."])):
-        swings = runs[f"greatest_separation_{axis}"] * runs["per_length"]
-        panel.plot(runs["x"], swings, color="0.5", lw=0.8, ls=dashes, label=label)
-        trends.mark_regimes(panel, runs, swings)
+    figure = trends.titled(1.4 * style.COLUMN, 3.6, groups, swept)
+    panel = figure.subplots()
+    legend = Legend()
+    first = groups[0][0]
+    axis = "y" if first.geometry.is_tall else "x"
+    lines = trends.by_seed(orbits, groups, swept)
+    swings = {label: runs[f"greatest_separation_{axis}"] * runs["per_length"] for label, runs in lines.items()}
+    looks = list(itertools.product(["0.5", *style.PALETTE], style.DASHES))
+    for (label, runs), (colour, dashes) in zip(lines.items(), itertools.cycle(looks)):
+        line = panel.plot(runs["x"], swings[label], color=colour, lw=0.8, ls=dashes)
+        # Lines that look alike cannot be named.
+        if len(lines) <= len(looks):
+            legend.add(label, line)
+    for label, runs in lines.items():
+        trends.mark_regimes(panel, runs, swings[label], legend)
     style.parameter_axis(panel.xaxis, swept, [setup.parameters[swept] for group in groups for setup in group])
     panel.set(ylabel=rf"greatest $|\Delta {axis}|$ / {style.shown_units(first)[0]}", ylim=(0, None))
-    keys = panel.get_legend_handles_labels()[0][:4] + style.regime_keys(pd.concat(lines.values())["regime"])
-    figure.legend(handles=keys, loc="outside lower center", ncols=3)
+    legend.below(figure, 3)
     return figure

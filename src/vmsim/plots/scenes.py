@@ -1,9 +1,9 @@
-"""A family of scenes: their paths, a strip of frames, and their vortices against time."""
+"""A family of scenes: their paths, and their vortices against time."""
 
 import json
+import math
 import textwrap
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,16 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
+from vmsim._support.arrays import Real
 from vmsim.condensate.protocol import beams_at
 from vmsim.condensate.setup import Setup
-from vmsim.plots import fields, style
-from vmsim.plots.paths import trap_panels
+from vmsim.plots import style
+from vmsim.plots.legends import Legend
+from vmsim.plots.paths import mark_start, trap_panels
 from vmsim.plots.protocols import under_protocol
+from vmsim.plots.units import GivenUnits
 from vmsim.scenes.outcomes import KINDS
 from vmsim.scenes.tracks import Tracks, from_dataset
 
@@ -26,11 +30,14 @@ _EVENTS = {
     "partners_swapped": style.Look(style.ORANGE, "D", "partners swapped"),
     "wall_exit": style.Look(style.PURPLE, "s", "left the cloud"),
     "wall_entry": style.Look(style.SKY, "s", "came in"),
+    "wall_reached_edge": style.Look(style.PURPLE, ">", "wall reached the edge"),
+    "wall_left_edge": style.Look(style.SKY, "<", "wall left the edge"),
     "lost": style.Look(style.GREY, "v", "lost"),
     "found": style.Look(style.GREY, "^", "found"),
 }
-_DASHES: dict[int, Any] = {1: "-", -1: (0, (3, 1))}
-_FRAMES, _MOST_LINES = 5, 7
+# Each charge's sign and dashes.
+_CHARGES: dict[int, tuple[str, Any]] = {1: ("+", "-"), -1: ("−", (0, (3, 1)))}
+_DOUBTFUL = "a finer grid disagrees"
 
 
 def row_of(scene: xr.Dataset) -> dict[str, Any]:
@@ -39,151 +46,128 @@ def row_of(scene: xr.Dataset) -> dict[str, Any]:
 
 def name_of(scene: xr.Dataset) -> str:
     """Its swept values, or else its label."""
-    row, values = row_of(scene), json.loads(scene.attrs["swept"])
-    ways = [row["preparation"]] * row["scene"].startswith(f"{row['family']}_{row['preparation']}")
-    return ", ".join([*ways, style.describe(values)]) if values else style.plain(row["scene"])
+    row = row_of(scene)
+    if not (values := json.loads(scene.attrs["swept"])):
+        return style.plain(row["scene"])
+    if row["scene"].startswith(f"{row['family']}_{row['preparation']}"):
+        return f"{row['preparation']}, {style.describe(values)}"
+    return style.describe(values)
 
 
-def most_telling(scenes: Sequence[xr.Dataset]) -> list[int]:
-    """One scene that ran for each kind of outcome, the most telling first."""
-    kinds = {
-        row_of(scene)["outcome_kind"]: i for i, scene in reversed(list(enumerate(scenes))) if scene.sizes["time"] > 1
-    }
-    return [kinds[kind] for kind in KINDS if kind in kinds]
+def has_run(scene: xr.Dataset) -> bool:
+    return scene.sizes["time"] > 1
 
 
-def _trusted(scene: xr.Dataset) -> float:
+def trusted_time(scene: xr.Dataset) -> float:
+    """Until which a finer grid agrees. It is infinite if none was tried."""
     return float(np.fmin(scene.attrs.get("trusted_until", np.nan), np.inf))
 
 
-def _draw_tracks(panel: Axes, tracks: Tracks, points: np.ndarray, trusted: float) -> None:
+def _most_telling(scenes: Sequence[xr.Dataset]) -> list[int]:
+    """One scene that ran for each kind of outcome, the most telling first."""
+    firsts: dict[str, int] = {}
+    for index, scene in enumerate(scenes):
+        if has_run(scene):
+            firsts.setdefault(row_of(scene)["outcome_kind"], index)
+    return [firsts[kind] for kind in style.in_order(firsts, KINDS)]
+
+
+def _draw_tracks(panel: Axes, tracks: Tracks, points: Real, trusted: float, legend: Legend) -> None:
     """`points` are on (track, time, 2)."""
-    colours, dashes = (
-        [style.COMPONENT_COLOURS[each] for each in tracks.component],
-        [_DASHES[each] for each in tracks.charge],
-    )
-    for part, alpha in (tracks.time <= trusted, 1), (tracks.time >= trusted, style.PALE):
-        if len(points) and part.any():
-            panel.add_collection(
-                LineCollection(list(points[:, part]), colors=colours, linestyles=dashes, linewidths=0.9, alpha=alpha)
-            )
+    for component, colour in style.COMPONENT_COLOURS.items():
+        for charge, (sign, dashes) in _CHARGES.items():
+            own = points[(tracks.component == component) & (tracks.charge == charge)]
+            for part, alpha in (tracks.time <= trusted, 1), (tracks.time >= trusted, style.PALE):
+                if len(own) and part.any():
+                    lines = LineCollection(list(own[:, part]), color=colour, linestyle=dashes, lw=0.9, alpha=alpha)
+                    legend.add(f"component {component}, {sign}", panel.add_collection(lines), color=colour, ls=dashes)
     panel.autoscale_view()
 
 
-def _track_keys(tracks: Sequence[Tracks]) -> list[Any]:
-    kinds = sorted({(int(c), -int(q)) for each in tracks for c, q in zip(each.component, each.charge, strict=True)})
-    return [
-        style.key(f"component {c}, {'+' if q < 0 else '−'}", color=style.COMPONENT_COLOURS[c], ls=_DASHES[-q])
-        for c, q in kinds
-    ]
+def _draw_beams(setup: Setup, panel: Axes, time: Real, legend: Legend) -> None:
+    if not (setup.protocol and setup.protocol.beams):
+        return
+    _, _, x, y = np.array([beams_at(setup.protocol, moment) for moment in time]).transpose(2, 0, 1)
+    legend.add("beam", panel.plot(x, y, color=style.GREEN, lw=3, alpha=0.3, zorder=1, marker="o", markevery=[0]))
+
+
+def _draw_paths(setup: Setup, panel: Axes, scene: xr.Dataset, tracks: Tracks, legend: Legend) -> None:
+    _draw_tracks(panel, tracks, tracks.places, trusted_time(scene), legend)
+    start = tracks.places[:, 0]
+    for component, colour in style.COMPONENT_COLOURS.items():
+        mark_start(panel, start[tracks.component == component], colour, legend)
+    for track, partner in enumerate(tracks.partner[:, 0]):
+        if partner > track:
+            panel.plot(*start[[track, int(partner)]].T, color="0.8", lw=2, zorder=1)
+    _draw_beams(setup, panel, tracks.time, legend)
+    if "model_x" in scene:
+        x, y = (scene[f"model_{axis}"].values.T for axis in "xy")
+        legend.add("screened model", panel.plot(x, y, color="black", lw=0.7, ls=":", zorder=3))
 
 
 def paths_figure(setup: Setup, scenes: Sequence[xr.Dataset]) -> Figure:
-    figure, panels = trap_panels(setup, len(scenes))
+    figure, panels = trap_panels(setup, len(scenes), "scenes")
+    legend = Legend()
     shown = {index: from_dataset(scenes[index]) for index in panels}
     for index, panel in panels.items():
-        scene, tracks, row = scenes[index], shown[index], row_of(scenes[index])
-        start = tracks.places[:, 0]
-        for i in np.flatnonzero(tracks.partner[:, 0] > np.arange(len(start))):
-            panel.plot(*start[[int(i), int(tracks.partner[i, 0])]].T, color="0.8", lw=2, zorder=1)
-        if setup.protocol and setup.protocol.beams:
-            beams = np.array([beams_at(setup.protocol, time) for time in tracks.time])
-            panel.plot(
-                beams[..., 2], beams[..., 3], color=style.GREEN, lw=3, alpha=0.3, zorder=1, marker=".", markevery=[0]
-            )
-        if "model_x" in scene:
-            panel.plot(scene["model_x"].values.T, scene["model_y"].values.T, color="black", lw=0.7, ls=":", zorder=3)
-        _draw_tracks(panel, tracks, tracks.places, _trusted(scene))
-        for component, colour in style.COMPONENT_COLOURS.items():
-            panel.plot(*start[tracks.component == component].T, mec=colour, **style.START)
-        for kind, look in _EVENTS.items():
-            places = np.reshape([event[2:4] for event in tracks.events if event.kind == kind], (-1, 2))
-            panel.plot(*places.T, ls="", marker=look.marker, color=look.colour, ms=4, zorder=6)
-        if len(tracks.time) == 1:
+        scene = scenes[index]
+        row = row_of(scene)
+        _draw_paths(setup, panel, scene, shown[index], legend)
+        if not has_run(scene):
             style.say(panel, row["outcome"])
         words = textwrap.fill(row["outcome"], 100) if len(panels) == 1 else row["outcome_kind"]
         panel.set_title(f"{name_of(scene)}\n{words}", size=7.5, wrap=True)
         panel.set(xlabel=style.X, ylabel=style.Y)
         panel.label_outer()
-    seen = {event.kind for tracks in shown.values() for event in tracks.events}
-    keys = [*_track_keys(list(shown.values())), style.key("start", mec="black", **style.START)]
-    keys += [
-        style.key(look.label, ls="", marker=look.marker, color=look.colour)
-        for kind, look in _EVENTS.items()
-        if kind in seen
-    ]
-    keys += [style.key("screened model", color="black", ls=":")] * any("model_x" in scenes[index] for index in panels)
-    keys += [style.key("beam", color=style.GREEN, lw=3, alpha=0.3)] * bool(setup.protocol and setup.protocol.beams)
-    figure.legend(handles=keys, loc="outside lower center", ncols=4)
+    kinds = style.in_order((event.kind for tracks in shown.values() for event in tracks.events), _EVENTS)
+    for kind, look in style.looks_of(kinds, _EVENTS).items():
+        for index, panel in panels.items():
+            events = [event for event in shown[index].events if event.kind == kind]
+            x = [event.x for event in events]
+            y = [event.y for event in events]
+            legend.add(look.label, panel.plot(x, y, ls="", marker=look.marker, color=look.colour, ms=4, zorder=6))
+    legend.below(figure)
     return figure
 
 
-def counts_figure(setup: Setup, scenes: Sequence[xr.Dataset]) -> Figure:
-    telling = most_telling(scenes)
-    figure, (along, across, counts) = under_protocol(
-        setup, max(float(scene["time"].max()) for scene in scenes), [1.1, 1.1, 1.2]
-    )
+def _draw_counts(panel: Axes, scenes: Sequence[xr.Dataset], legend: Legend, *, named: bool) -> None:
+    most = 0.0
+    for place, (scene, colour) in enumerate(zip(scenes, style.PALETTE[::-1], strict=False)):
+        time = scene["time"].values
+        trusted = time <= trusted_time(scene)
+        # A little apart, so that equal counts all show.
+        count = scene["x"].count("track").values + 0.05 * (place - (len(scenes) - 1) / 2)
+        lines = panel.step(time, count, where="post", color=colour, alpha=style.PALE)
+        panel.step(time[trusted], count[trusted], where="post", color=colour)
+        if named:
+            legend.add(name_of(scene), lines, color=colour, lw=2)
+        most = max(most, count.max())
+    panel.set_ylim(-0.3, math.ceil(most) + 0.5)
+    panel.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+
+
+def counts_figure(setup: Setup, scenes: Sequence[xr.Dataset], units: GivenUnits) -> Figure:
+    duration = max(float(scene["time"].max()) for scene in scenes)
+    figure, (along, across, counts) = under_protocol(setup, duration, [1.1, 1.1, 1.2], units)
     along.set_ylabel(style.X)
     across.set_ylabel(style.Y)
     counts.set_ylabel("vortices")
-    if not telling:
+    if not (telling := _most_telling(scenes)):
         style.say(counts, "no scene ran")
         return figure
-    tracks, trusted = from_dataset(first := scenes[telling[0]]), _trusted(first)
+    legend = Legend()
+    first = scenes[telling[0]]
+    tracks = from_dataset(first)
+    trusted = trusted_time(first)
     for panel, values in (along, tracks.x), (across, tracks.y):
-        _draw_tracks(panel, tracks, np.stack(np.broadcast_arrays(tracks.time, values), axis=-1), trusted)
+        _draw_tracks(panel, tracks, np.stack(np.broadcast_arrays(tracks.time, values), axis=-1), trusted, legend)
         if trusted < tracks.time[-1]:
-            panel.axvspan(trusted, tracks.time[-1], color="0.92", zorder=0)
+            legend.add(_DOUBTFUL, panel.axvspan(trusted, tracks.time[-1], color="0.92", zorder=0))
     along.set_title(f"{name_of(first)}\n{textwrap.fill(first.attrs['outcome'], 120)}", loc="left", size=8)
-    spread = np.linspace(0, len(scenes) - 1, _MOST_LINES).round().astype(int).tolist()
-    shown, keys = sorted(list(dict.fromkeys(telling + spread))[:_MOST_LINES]), _track_keys([tracks])
-    for place, (index, colour) in enumerate(zip(shown, cycle(style.PALETTE[::-1]))):
-        time, good = scenes[index]["time"].values, scenes[index]["time"].values <= _trusted(scenes[index])
-        # A little apart, so that equal counts all show.
-        count = scenes[index]["x"].count("track").values + 0.05 * (place - (len(shown) - 1) / 2)
-        counts.step(time, count, where="post", color=colour, alpha=style.PALE)
-        counts.step(time[good], count[good], where="post", color=colour)
-        keys += [style.key(name_of(scenes[index]), color=colour, lw=2)] * (len(scenes) > 1)
-    counts.set_ylim(-0.3, counts.get_ylim()[1] + 0.7)
-    counts.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    figure.legend(handles=keys, loc="outside lower center", ncols=3, fontsize=7)
-    return figure
-
-
-def strip_figure(setup: Setup, scenes: Sequence[xr.Dataset], runs: Sequence[xr.Dataset]) -> Figure:
-    """For each of the `scenes`, whose `runs` hold the frames: a row of densities over one of relative phases."""
-    aspect = setup.geometry.box[1] / setup.geometry.box[0]
-    columns = min([_FRAMES if aspect > 0.4 else 3, *(max(2, run.sizes["snapshot_time"]) for run in runs)])
-    figure = style.new_figure(style.PAGE, 1.0 + max(1, len(runs)) * (2 * min(2.2, 5.6 / columns * aspect) + 0.5), setup)
-    grid = figure.subplots(2 * max(1, len(runs)), columns, sharex=True, sharey=True)
-    if not runs:
-        style.say(grid[0, 0], "no scene ran")
-    for scene, run, rows in zip(scenes, runs, grid.reshape(-1, 2, columns), strict=False):
-        tracks, colours = from_dataset(scene), fields.density_colours(fields.fields_in(run.isel(snapshot_time=0)))
-        times = np.linspace(0, float(run["snapshot_time"][-1]), columns)
-        for time, (density, phase) in zip(times, rows.T, strict=True):
-            frame = run.sel(snapshot_time=time, method="nearest")
-            artists, now = fields.draw_frame(setup, density, phase, frame, colours), frame["snapshot_time"].item()
-            for sample in np.flatnonzero(np.isclose(tracks.time, now)):
-                x = tracks.x[:, sample] - np.nan_to_num(setup.geometry.repeat) * np.round(
-                    tracks.x[:, sample] / setup.geometry.repeat
-                )
-                for charge, marker in (1, "^"), (-1, "v"):
-                    own = tracks.charge == charge
-                    faces = [style.COMPONENT_COLOURS[each] for each in tracks.component[own]]
-                    phase.scatter(
-                        x[own], tracks.y[own, sample], 10, faces, marker=marker, edgecolors="white", lw=0.3, zorder=5
-                    )
-            doubtful = now > _trusted(scene)
-            heading = "" if time else "\n"
-            density.set_title(
-                heading + fields.frame_time(setup, frame), size=8, loc="left", color=style.GREY if doubtful else "black"
-            )
-            for image in artists[:2] if doubtful else ():
-                image.set_alpha(0.55)
-        rows[0, 0].annotate(name_of(scene), (0, 1), (0, 15), "axes fraction", "offset points", size=8, in_layout=False)
-        figure.colorbar(rows[0, 0].images[0], ax=rows[0], label=fields.DENSITY, shrink=0.85, pad=0.01)
-        fields.phase_bar(figure, rows[1, 0].images[0], rows[1])
-    for panel in grid.flat:
-        panel.label_outer()
+    ran = [index for index, scene in enumerate(scenes) if has_run(scene)]
+    spread = [ran[place] for place in style.spread_over(len(ran), len(style.PALETTE))]
+    shown = sorted(list(dict.fromkeys(telling + spread))[: len(style.PALETTE)])
+    _draw_counts(counts, [scenes[index] for index in shown], legend, named=len(scenes) > 1)
+    style.tell_selection(figure, len(shown), len(scenes), "scenes")
+    legend.below(figure, 3, fontsize=7)
     return figure

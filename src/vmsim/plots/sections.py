@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from vmsim.condensate.setup import Setup
 from vmsim.geometry.placement import Placement
 from vmsim.plots import style
+from vmsim.plots.legends import Legend
 from vmsim.plots.paths import trap_panels
 
 
@@ -23,14 +24,17 @@ def _verdict(setup: Setup, seed: xr.Dataset) -> str:
 
 def sections_figure(setup: Setup, billiards: xr.Dataset) -> Figure:
     """A panel for each off-centre seed, at its energy."""
-    figure, panels = trap_panels(setup, billiards.sizes["seed"], most=36)
+    figure, panels = trap_panels(setup, billiards.sizes["seed"], "seeds", most=36)
+    legend = Legend()
     for index, panel in panels.items():
         seed = billiards.isel(seed=index)
         own = billiards["crossing_seed"].values == seed["seed"].item()
         orbit, x, y = (billiards[f"crossing_{name}"].values[own] for name in ("orbit", "x", "y"))
-        panel.plot(x[orbit > 0], y[orbit > 0], ".", color="0.65", ms=1.5)
-        panel.plot(x[orbit == 0], y[orbit == 0], ".", color=style.BLUE, ms=2.5)
-        panel.plot(x[orbit < 0], y[orbit < 0], "+", color=style.RED, ms=5, mew=0.9)
+        others = panel.plot(x[orbit > 0], y[orbit > 0], ".", color="0.65", ms=1.5)
+        modelled = panel.plot(x[orbit == 0], y[orbit == 0], ".", color=style.BLUE, ms=2.5)
+        legend.add("GPE", panel.plot(x[orbit < 0], y[orbit < 0], "+", color=style.RED, ms=5, mew=0.9))
+        legend.add("screened model, from the seed", modelled, ls="", marker=".", color=style.BLUE)
+        legend.add("other orbits of its energy", others, ls="", marker=".", color="0.65")
         label = setup.describe_seed(Placement(*(seed[name].item() for name in Placement._fields)))
         panel.set_title(f"{label}\n{_verdict(setup, seed)}", size=8)
         panel.set(xlabel=style.SEED_LABELS["centre_x"], ylabel=style.SEED_LABELS["centre_y"])
@@ -42,10 +46,5 @@ def sections_figure(setup: Setup, billiards: xr.Dataset) -> Figure:
         # The crossings often fill only the middle of the trap.
         zoom = min(1.0, max(reach / half_length, 1.25 * np.abs(billiards["crossing_y"]).max().item() / half_width))
         panel.set(xlim=(-zoom * half_length, zoom * half_length), ylim=(-zoom * half_width, zoom * half_width))
-    keys = [
-        style.key("GPE", ls="", marker="+", color=style.RED, ms=5),
-        style.key("screened model, from the seed", ls="", marker=".", color=style.BLUE),
-        style.key("other orbits of its energy", ls="", marker=".", color="0.65"),
-    ]
-    figure.legend(handles=keys, loc="outside lower center", ncols=3)
+    legend.below(figure, 3)
     return figure

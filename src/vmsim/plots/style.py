@@ -1,6 +1,7 @@
 """One style for every figure: sized for a journal's columns, in Okabe and Ito's colour-blind-safe palette."""
 
 from collections.abc import Iterable, Mapping
+from itertools import cycle
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
@@ -28,6 +29,7 @@ BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY = (
 )
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, "black")
 MARKERS = "os^Dv<>"
+DASHES = ("-", "--", ":", "-.")
 PHASE_COLOURS, DENSITY_COLOURS = "twilight_shifted", "viridis"
 
 RC: dict[str, Any] = {
@@ -84,7 +86,6 @@ GPE: dict[str, Any] = {
     "ls": "",
     "ms": 6,
     "zorder": 5,
-    "label": "GPE",
     "elinewidth": 0.7,
     "capsize": 1.5,
 }
@@ -197,9 +198,35 @@ def period_errors(runs: pd.DataFrame) -> pd.Series:
     return np.sqrt((shares.assign(track=runs["period_uncertainty"]) ** 2).sum(axis=1))
 
 
-def regime_keys(regimes: Iterable[str]) -> list[Line2D]:
-    seen = set(regimes)
-    return [key(k.label, ls="", marker=k.marker, color=k.colour) for name, k in REGIMES.items() if name in seen]
+def in_order(kinds: Iterable[str], order: Iterable[str]) -> list[str]:
+    """Each of the `kinds` once. Any that the `order` lacks come last."""
+    present = set(kinds)
+    known = [kind for kind in order if kind in present]
+    return known + sorted(present.difference(known))
+
+
+def looks_of(kinds: Iterable[str], known: Mapping[str, Look]) -> dict[str, Look]:
+    """A kind that is not `known` gets a colour and a marker that no other has together."""
+    taken = {(look.colour, look.marker) for look in known.values()}
+    spare = (pair for pair in zip(cycle(PALETTE), cycle("P8hpXd")) if pair not in taken)
+    return {kind: known.get(kind) or Look(*next(spare), kind.replace("_", " ")) for kind in kinds}
+
+
+def spread_over(count: int, most: int) -> list[int]:
+    """The indices of at `most` so many of `count` things, spread evenly from the first to the last."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int)).tolist()
+
+
+def add_to_heading(figure: Figure, line: str) -> None:
+    if line:
+        figure.suptitle(f"{figure.get_suptitle()}\n{line}".strip(), wrap=True)
+        figure.set_figheight(figure.get_figheight() + 0.15)
+
+
+def tell_selection(figure: Figure, shown: int, total: int, things: str) -> None:
+    """So that a figure which has no room for all is not taken for the whole."""
+    if shown < total:
+        add_to_heading(figure, f"{shown} of {total:,} {things} are shown")
 
 
 def letter(panels: Iterable[Axes], titles: Iterable[str] | None = None) -> None:
@@ -216,7 +243,3 @@ def say(panel: Axes, message: str) -> None:
 def plain(text: str) -> str:
     """A user's name, in which a $ would start mathematics."""
     return text.replace("$", r"\$")
-
-
-def key(label: str, **style: Any) -> Line2D:
-    return Line2D([], [], label=label, **style)

@@ -13,9 +13,14 @@ from vmsim.condensate.setup import Setup
 from vmsim.geometry.placement import Placement
 from vmsim.molecule import published
 from vmsim.plots import style
+from vmsim.plots.legends import Legend
 
 Groups = Sequence[Sequence[Setup]]
 _MOST_KEYS = 12
+# After so many lines, a colour comes again with the same marker.
+_DISTINCT_LOOKS = 42
+# As a share of a panel's height.
+_NAME_HEIGHT = 0.07
 
 
 def rows_along(table: pd.DataFrame, group: Sequence[Setup], swept: str) -> pd.DataFrame:
@@ -45,19 +50,26 @@ def trends_figure(cases: pd.DataFrame, groups: Groups, swept: str) -> Figure:
     figure, (length, time) = titled(style.PAGE, 4.8, groups, swept), style.shown_units(groups[0][0])
     grid = figure.subplots(2, 2, sharex=True)
     equilibrium, tension, escape, pendulum = grid.flat
+    legend = Legend()
+    measured = []
+    absences = []
     for group, label, colour, marker in zip(
         groups, _differences(groups, swept), cycle(style.PALETTE), cycle(style.MARKERS[:6])
     ):
         rows = rows_along(cases, group, swept)
         x, look = rows["x"], dict[str, Any](color=colour, marker=marker)
-        equilibrium.plot(x, rows["d_eq"] * rows["per_length"], label=label, **look)
-        tension.plot(x, rows["wall_tension"] / rows["josephson_tension"], **look)
-        tension.plot(x, rows["tension"] / rows["josephson_tension"], ":", mfc="none", **look)
-        escape.plot(x, rows["escape_separation"] * rows["per_length"], **look)
-        pendulum.plot(x, rows["pendulum_period"] * rows["per_time"], **look)
-        pendulum.plot(x, rows["gpe_pendulum_period"] * rows["per_time"], "+", color="black", ms=6)
+        lines = equilibrium.plot(x, rows["d_eq"] * rows["per_length"], **look)
+        lines += tension.plot(x, rows["wall_tension"] / rows["josephson_tension"], **look)
+        lines += tension.plot(x, rows["tension"] / rows["josephson_tension"], ":", mfc="none", **look)
+        lines += escape.plot(x, rows["escape_separation"] * rows["per_length"], **look)
+        lines += pendulum.plot(x, rows["pendulum_period"] * rows["per_time"], **look)
+        if len(groups) <= _DISTINCT_LOOKS:
+            legend.add(label, lines)
+        measured += pendulum.plot(x, rows["gpe_pendulum_period"] * rows["per_time"], "+", color="black", ms=6)
         absent = x[rows["pendulum_exists"].eq(False)]
-        pendulum.plot(absent, [0.04] * len(absent), "x", color=colour, transform=pendulum.get_xaxis_transform())
+        absences += pendulum.plot(
+            absent, [0.04] * len(absent), "x", color=colour, transform=pendulum.get_xaxis_transform()
+        )
     tension.axhline(1, color=style.GREY, lw=0.5)
     equilibrium.set_ylabel(rf"$d_\mathrm{{eq}}$ / {length}")
     tension.set_ylabel(r"$\sigma\,/\,\sigma_\mathrm{J}$")
@@ -76,10 +88,9 @@ def trends_figure(cases: pd.DataFrame, groups: Groups, swept: str) -> Figure:
         "small swings",
     ]
     style.letter(grid.flat, titles)
-    keys = equilibrium.get_legend_handles_labels()[0][:_MOST_KEYS]
-    keys += [style.key("GPE, quickest swing", ls="", marker="+", color="black", ms=6)]
-    keys += [style.key("no pendulum", ls="", marker="x", color=style.GREY)]
-    figure.legend(handles=keys, loc="outside lower center", ncols=3)
+    legend.add("GPE, quickest swing", measured)
+    legend.add("no pendulum", absences, ls="", marker="x", color=style.GREY)
+    legend.below(figure, 3)
     return figure
 
 
@@ -97,10 +108,25 @@ def by_seed(orbits: pd.DataFrame, groups: Groups, swept: str) -> dict[str, pd.Da
     return lines
 
 
-def mark_regimes(panel: Axes, runs: pd.DataFrame, heights: pd.Series) -> None:
+def mark_regimes(panel: Axes, runs: pd.DataFrame, heights: pd.Series, legend: Legend) -> None:
     for regime, rows in runs.groupby("regime"):
-        look = style.REGIMES[regime]
-        panel.plot(rows["x"], heights[rows.index], ls="", marker=look.marker, color=look.colour, ms=4.5, zorder=3)
+        colour, marker, label = style.REGIMES[regime]
+        marks = panel.plot(rows["x"], heights[rows.index], ls="", marker=marker, color=colour, ms=4.5, zorder=3)
+        legend.add(label, marks)
+
+
+def _name_ends(panel: Axes, ends: dict[str, tuple[float, float]]) -> None:
+    """Each line's name goes beside the panel, in the order of the lines' last points, and is joined to its own."""
+    bottom, top = panel.get_ylim()
+    lowest_first = sorted(ends, key=lambda name: ends[name][1])
+    ceiling = 1.0
+    for below, name in reversed(list(enumerate(lowest_first))):
+        height = min(ceiling, max((ends[name][1] - bottom) / (top - bottom), below * _NAME_HEIGHT))
+        ceiling = height - _NAME_HEIGHT
+        leader = {"arrowstyle": "-", "color": "0.75", "lw": 0.5, "ls": ":", "relpos": (0, 0.5), "shrinkB": 4}
+        panel.annotate(
+            name, ends[name], (1.02, height), textcoords="axes fraction", size=7, va="center", arrowprops=leader
+        )
 
 
 def orbits_figure(orbits: pd.DataFrame, groups: Groups, swept: str) -> Figure:
@@ -109,43 +135,43 @@ def orbits_figure(orbits: pd.DataFrame, groups: Groups, swept: str) -> Figure:
     listed = min(len(lines), 2 * _MOST_KEYS)
     figure = titled(style.PAGE, 3.9 + 0.17 * listed, groups, swept)
     period, regimes = figure.subplots(2, sharex=True, height_ratios=[2.6, 0.3 + 0.17 * listed])
+    legend = Legend()
+    ends = {}
     for level, (label, runs) in enumerate(lines.items()):
         periods = runs["period"] * runs["per_time"]
         # A line joins only orbits of one regime.
         for _, stretch in runs.groupby((runs["regime"] != runs["regime"].shift()).cumsum()):
             errors = style.period_errors(stretch) * stretch["per_time"]
             period.errorbar(stretch["x"], periods[stretch.index], errors, color="0.6", lw=0.7)
-        mark_regimes(period, runs, periods)
-        mark_regimes(regimes, runs, pd.Series(level, runs.index))
+        mark_regimes(period, runs, periods, legend)
+        mark_regimes(regimes, runs, pd.Series(level, runs.index), legend)
         if periods.count() and len(lines) <= _MOST_KEYS // 2:
             last = periods.last_valid_index()
-            period.annotate(
-                label, (runs["x"][last], periods[last]), (5, 0), textcoords="offset points", size=7, va="center"
-            )
+            ends[label] = runs["x"][last], periods[last]
     period.set_ylabel(f"period / {style.shown_units(groups[0][0])[1]}")
     period.set_ylim(bottom=0)
-    period.set_xmargin(0.14)
-    regimes.set_xmargin(0.14)
+    _name_ends(period, ends)
     stride = 1 + (len(lines) - 1) // max(listed, 1)
     regimes.set_yticks(range(0, len(lines), stride), list(lines)[::stride], size=7)
     regimes.set_ylim(len(lines) - 0.4, -0.6)
     style.parameter_axis(regimes.xaxis, swept, [setup.parameters[swept] for group in groups for setup in group])
     style.letter([period, regimes], ["period in the GPE", r"regime from each seed $(\Delta x,\Delta y)$"])
-    figure.legend(handles=style.regime_keys(pd.concat(lines.values())["regime"]), loc="outside lower center", ncols=6)
+    legend.below(figure, 6)
     return figure
 
 
 def published_rotation_figure(orbits: pd.DataFrame, setups: Sequence[Setup]) -> Figure:
     """The rate of rotation in the disc of Calderaro et al., beside theirs."""
-    figure = style.new_figure(style.COLUMN, 3.0)
+    figure = style.new_figure(style.COLUMN, 3.3)
     panel, runs = figure.subplots(), rows_along(orbits, setups, "nu")
     runs = runs[[published.is_disc_seed(*row) for row in runs[list(Placement._fields)].values]]
     couplings, rates = np.transpose(list(published.DISC_ROTATION.items()))
     looks = dict[str, Any](color=style.ORANGE, marker="s", ls="", mfc="none", ms=6, capsize=2)
-    panel.errorbar(1000 * couplings, rates, published.DISC_READING_ERROR, label="Calderaro et al., Fig. 1b", **looks)
-    panel.plot(
-        1000 * runs["x"], runs["rotation_rate"] * published.DISC_TIME, "-+", color="black", lw=0.7, ms=6, label="vmsim"
-    )
+    legend = Legend()
+    theirs = panel.errorbar(1000 * couplings, rates, published.DISC_READING_ERROR, **looks)
+    legend.add("Calderaro et al., Fig. 1b", theirs)
+    ours = panel.plot(1000 * runs["x"], runs["rotation_rate"] * published.DISC_TIME, "-+", color="black", lw=0.7, ms=6)
+    legend.add("vmsim", ours)
     panel.axhline(0, color=style.GREY, lw=0.5)
     panel.set(
         xlabel=r"$1000\,\nu/\mu$", ylabel=rf"anticlockwise rate $\times\ {published.DISC_TIME:g}\,\hbar/(\mu+\nu)$"
@@ -153,5 +179,5 @@ def published_rotation_figure(orbits: pd.DataFrame, setups: Sequence[Setup]) -> 
     panel.set_title(
         rf"$g_{{12}}=0$, $d={published.DISC_DISTANCE:g}\,\xi$, hard wall at ${published.DISC_RADIUS:g}\,\xi$"
     )
-    panel.legend()
+    legend.below(figure)
     return figure

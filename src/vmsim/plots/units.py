@@ -1,5 +1,6 @@
 """Show a figure's axes in a laboratory's units. Its data stay in ξ and ħ/(μ+ν); only the ticks and labels change."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,9 @@ from matplotlib.ticker import AutoLocator, FuncFormatter, Locator, LogLocator, N
 
 from vmsim.condensate.laboratory import Scales
 from vmsim.plots import style
+
+# For each quantity that the user gave with a unit: that unit as the config spells it, and its size in vmsim's own.
+GivenUnits = Mapping[str, tuple[str, float]]
 
 
 class _RoundWhenScaled(Locator):

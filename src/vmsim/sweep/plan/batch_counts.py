@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from vmsim.geometry.placement import Placement
 from vmsim.sweep.config.amounts import Amount, settled, spelt, tree_of
 from vmsim.sweep.config.families import Family, Member
+from vmsim.sweep.config.measures import Measure
 from vmsim.sweep.config.scenes import SceneSection
 from vmsim.sweep.config.schema import SeedGrid
 from vmsim.sweep.jobs.costs import shot_seconds
@@ -98,6 +99,10 @@ def batches_of(family: Family, case: Member) -> int:
     return _Batches(family, case).count()
 
 
+def _magnitude(value: float | Amount | Measure) -> float:
+    return abs(value.value if isinstance(value, Amount | Measure) else value)
+
+
 def batches_of_cheapest(family: Family) -> int:
     """Of the family's cheapest case. A shot is cheapest at an end of each swept value, or where that is nearest 0."""
     cheapest = [values[0] for values in family.axes]
@@ -105,7 +110,7 @@ def batches_of_cheapest(family: Family) -> int:
     for index, values in enumerate(family.axes):
         if len(values) == 1:
             continue
-        nearest_zero = min(values, key=lambda value: abs(getattr(value, "value", value)))
+        nearest_zero = min(values, key=_magnitude)
         for value in sorted({min(values), max(values), nearest_zero} - {values[0]}):
             trial = [*cheapest[:index], value, *cheapest[index + 1 :]]
             batches = batches_of(family, family.member(trial))

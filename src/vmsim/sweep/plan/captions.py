@@ -1,5 +1,7 @@
 """What each figure shows, for the overview page and Snakemake's report."""
 
+import re
+
 _CAPTIONS = {
     "potential": (
         "The interaction V(d) in the twisted RP² box, with the fit (dotted outside its window) and, below, the "
@@ -7,11 +9,11 @@ _CAPTIONS = {
     ),
     "potentials": "V(d) and its fit for each pair of ν and g₁₂, with the domain wall's tension σ_J as a slope.",
     "trap": (
-        "Your potential as the solver's grid has it, in units of μ + ν above its floor: whole, with the cloud's edge; "
-        "its bottom alone; and cuts through the origin, beside the file's own points."
+        "Your potential above its floor, as the solver's grid has it: whole, with the cloud's edge; its bottom alone, "
+        "on a scale that the walls pass; and cuts through the origin, beside the file's own points."
     ),
     "boxes": "W(d) in boxes of several sizes L. A larger box adds only the flow energy 2π ln L.",
-    "anatomy": "A pinned molecule: relative phase, density, and their cuts against the exact Josephson vortex.",
+    "anatomy": "A pinned molecule: the relative phase and both densities, and cuts beside the exact Josephson vortex.",
     "box_phase": (
         "Total and relative phase in the twisted RP² box, and what is left of the total once a simple vortex is "
         "divided out."
@@ -25,8 +27,8 @@ _CAPTIONS = {
     "periods": "For each seed: the period, each model's error, and how far its orbit strays from the GPE's.",
     "regimes": "The regime of each seed, in the GPE and in each model.",
     "snapshots": (
-        "Density and relative phase early and late in one GPE run, an unbound one if there is one. The dashed line "
-        "of relative phase π is the domain wall."
+        "Both densities and the relative phase, early and late in one GPE run, an unbound one if there is one. The "
+        "dashed line of relative phase π is the domain wall."
     ),
     "drift": (
         "Off-centre molecules: the two-field GPE beside the four-dimensional models. The GPE runs on a ribbon, whose "
@@ -47,7 +49,7 @@ _CAPTIONS = {
     "published_rotation": "The rate of rotation in a disc, beside Fig. 1b of Calderaro et al., arXiv:1609.03966.",
     "orbits": "The GPE's period and regime from each seed, across the cases. Error bars are from seed and grid.",
     "map": "Where the pendulum exists, and the period of its small swings, from the best model that each case has.",
-    "animation": "Density of component 1 and relative phase through one GPE run. The dashed line is the domain wall.",
+    "animation": "Both densities and the relative phase through one GPE run. The dashed line is the domain wall.",
     "turns": (
         "The protocol, and below it each seed's separation, and the time and size of each of its turns or swings."
     ),
@@ -60,8 +62,9 @@ _CAPTIONS = {
         "are pale after the time until which a finer grid agrees."
     ),
     "scene_strip": (
-        "Density of component 1, and relative phase, through a scene. The dashed lines are domain walls. Triangles "
-        "point up at positive vortices, and are blue for component 1. A frame is pale once a finer grid disagrees."
+        "Both densities and the relative phase, through each scene. The dashed lines are domain walls, and rings are "
+        "beams. Triangles point up at positive vortices, and are blue for component 1. A frame is pale once a finer "
+        "grid disagrees."
     ),
     "scene_counts": (
         "Against time: the protocol if there is one, the vortices of the most eventful scene, and how many there are "
@@ -76,10 +79,13 @@ _CAPTIONS = {
     "histogram": "The shots' periods, by regime. Shots with no period are counted in the heading.",
     "mean_density": "Each component's density at the last time, averaged over the shots as a camera would.",
     "broken": (
-        "The share of shots whose wall broke, with its standard error. A cross is that share at the other cutoff, and "
+        "The share of shots whose wall broke, with its 68 % interval. A cross is that share at the other cutoff, and "
         "the shading is where the wall breaks without noise."
     ),
-    "noisy_orbits": "The share of shots that keep the noiseless regime, and their periods' mean and spread.",
+    "noisy_orbits": (
+        "The share of shots that keep the noiseless regime, with its 68 % interval. Beside it is their mean period "
+        "with its standard error. The pale bars are the periods' standard deviation."
+    ),
     "sweep": (
         "Across the cases: the minimum of V(d), the domain wall's tension over its closed form σ_J, and the best "
         "model's outer saddle and pendulum period."
@@ -89,4 +95,5 @@ _CAPTIONS = {
 
 def caption(figure: str) -> str:
     """Figures of one family, such as `portrait_fitted` and `portrait_spline`, share theirs."""
+    figure = re.sub(r"^scene_strip\d+", "scene_strip", figure)
     return _CAPTIONS[max((name for name in _CAPTIONS if f"{figure}_".startswith(f"{name}_")), key=len)]

@@ -45,7 +45,8 @@ class Ensemble:
 
 def _batch_size(seconds: float, first: int) -> int:
     """Of the batch that starts at the shot `first`, where one shot takes so many `seconds`."""
-    least = next((size for size in _SIZES[seconds < _SLOW :] if size * seconds >= _QUICKEST or size == _LEAST), 1)
+    sizes = _SIZES[1:] if seconds < _SLOW else _SIZES
+    least = next(size for size in sizes if size * seconds >= _QUICKEST or size == _LEAST)
     wanted = max(1, min(max(least, first / 4), _LONGEST / seconds))
     return max(size for size in _SIZES if size <= wanted and first % size == 0)
 

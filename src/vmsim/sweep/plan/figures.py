@@ -10,11 +10,24 @@ from vmsim.scenes.rules import is_one_molecule
 from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.sweep.models import PREDICTIVE
 from vmsim.sweep.plan.cases import Case
+from vmsim.sweep.plan.given_units import given_units
 from vmsim.sweep.plan.paths import Paths
 from vmsim.sweep.plan.swept import swept_pairs, swept_parameters
 
 # Each figure's input files, by name.
 Figures = dict[str, dict[str, Any]]
+STRIPS_A_PAGE = 4
+
+
+class Details(NamedTuple):
+    """What a case's figures need beside its setup: the `units` that were given, and each family's number of scenes."""
+
+    units: dict[str, tuple[str, float]]
+    family_sizes: dict[str, int]
+
+
+def details_of(case: Case) -> Details:
+    return Details(given_units(case), dict(Counter(scene.family for scene in case.scenes)))
 
 
 class SweepFigure(NamedTuple):
@@ -51,10 +64,19 @@ def of_molecule(paths: Paths, case: Case) -> Figures:
     return figures | {"anatomy": anatomy, "box_phase": anatomy}
 
 
+def strip_name(family: str, page: int) -> str:
+    """Pages count from 1. The number stands before the family's label, so that it cannot be part of another label."""
+    return f"scene_strip_{family}" if page == 1 else f"scene_strip{page}_{family}"
+
+
 def of_scenes(paths: Paths, case: Case, family: str) -> Figures:
-    files = {"scenes": paths.scenes_of(case, family)}
-    runs = {"runs": paths.simulations(scene.job for scene in case.scenes if scene.family == family)}
-    return {f"scene_paths_{family}": files, f"scene_strip_{family}": files | runs, f"scene_counts_{family}": files}
+    files = paths.scenes_of(case, family)
+    runs = paths.simulations(scene.job for scene in case.scenes if scene.family == family)
+    figures: Figures = {f"scene_paths_{family}": {"scenes": files}}
+    for page, first in enumerate(range(0, len(files), STRIPS_A_PAGE), 1):
+        own = slice(first, first + STRIPS_A_PAGE)
+        figures[strip_name(family, page)] = {"scenes": files[own], "runs": runs[own]}
+    return figures | {f"scene_counts_{family}": {"scenes": files}}
 
 
 def of_ensembles(paths: Paths, case: Case) -> Figures:

@@ -11,6 +11,7 @@ from vmsim.sweep.jobs import costs
 from vmsim.sweep.jobs.kinds import Job, ShotsJob
 from vmsim.sweep.models import MODELS
 from vmsim.sweep.plan.cases import Case
+from vmsim.sweep.plan.figures import details_of
 from vmsim.sweep.plan.layout import Layout
 from vmsim.sweep.plan.sweeps import Sweep
 
@@ -147,8 +148,9 @@ def _of_case(layout: Layout, case: Case) -> Iterator[Task]:
     task = partial(_case_task, layout, case, dpi=case.sections.figures.dpi)
     yield from _of_molecule(layout, case) if case.has_molecule else ()
     yield from _of_scenes(layout, case)
+    details = details_of(case)
     for name, files in layout.case_figures(case).items():
-        yield task("case_figure", "figure", f"{name}.png", files, {"figure": name})
+        yield task("case_figure", "figure", f"{name}.png", files, {"figure": name}, details=details)
     for label, sources in layout.films_of(case).items():
         yield task("animation", "animation", f"animation_{label}.gif", sources, {"label": label})
 

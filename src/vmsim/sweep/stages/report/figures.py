@@ -19,6 +19,7 @@ from vmsim.plots import (
     comparisons,
     ensembles,
     fields,
+    frames,
     maps,
     outcomes,
     paths,
@@ -27,6 +28,7 @@ from vmsim.plots import (
     protocols,
     scenes,
     sections,
+    strips,
     style,
     traps,
     trends,
@@ -38,6 +40,7 @@ from vmsim.pointvortex.hamiltonians import NotApplicableError
 from vmsim.pointvortex.orbits import orbit
 from vmsim.sweep.models import load_model
 from vmsim.sweep.models.scan_data import fitted_potential
+from vmsim.sweep.plan.figures import STRIPS_A_PAGE, Details, strip_name
 from vmsim.sweep.plan.swept import groups_along
 from vmsim.sweep.stages.analyse import tables
 from vmsim.sweep.stages.analyse.ensembles import without_noise
@@ -46,7 +49,6 @@ from vmsim.sweep.storage.files import File, read_dataset, read_table
 
 # The rule's input files, by name.
 Inputs = Mapping[str, Any]
-_MOST_STRIPS = 2
 # The default compression takes twice as long, for files a fifth smaller.
 _OPTIONS: dict[str, dict[str, Any]] = {"png": {"pil_kwargs": {"compress_level": 3}}}
 
@@ -91,13 +93,13 @@ def _snapshots(case: Setup, inputs: Inputs) -> Figure:
     stretch = np.nan_to_num(along - along[:, :1]).max(axis=1)
     ran = np.flatnonzero(np.isfinite(runs["simulated_time"].values))
     if not len(ran):
-        return fields.snapshots_figure(case, None, "")
+        return frames.snapshots_figure(case, None, "")
     regimes, passages = runs["regime"].values, runs["passage"].values
     index = max(ran, key=lambda i: (regimes[i] == "unbound", passages[i] == "pass", stretch[i]))
     alive = runs["time"].values[np.isfinite(along[index])].max(initial=0)
-    frames = read_dataset(inputs["runs"][index]).sel(snapshot_time=slice(0, alive))
-    early = frames.sizes["snapshot_time"] // 4
-    return fields.snapshots_figure(case, frames.isel(snapshot_time=[early, -1]), str(regimes[index]))
+    run = read_dataset(inputs["runs"][index]).sel(snapshot_time=slice(0, alive))
+    early = run.sizes["snapshot_time"] // 4
+    return frames.snapshots_figure(case, run.isel(snapshot_time=[early, -1]), str(regimes[index]))
 
 
 def _frames(path: File) -> xr.Dataset:
@@ -105,12 +107,31 @@ def _frames(path: File) -> xr.Dataset:
     return read_dataset(path)[["psi_real", "psi_imag"]].rename(grid_x="x", grid_y="y")
 
 
-def _scene_figure(kind: str, case: Setup, inputs: Inputs) -> Figure:
+def _strip_note(family: str, page: int, total: int) -> str:
+    """Which of the family's scenes are on this page, if not all."""
+    if total <= STRIPS_A_PAGE:
+        return ""
+    first = (page - 1) * STRIPS_A_PAGE + 1
+    last = min(total, page * STRIPS_A_PAGE)
+    note = f"scenes {first} to {last} of {total}" if first < last else f"scene {last} of {total}"
+    if last < total:
+        note += f"; the next are in {style.plain(strip_name(family, page + 1))}"
+    return note
+
+
+def _scene_figure(name: str, case: Setup, inputs: Inputs, details: Details) -> Figure:
+    _, kind, family = name.split("_", 2)
     found = [without_noise(read_dataset(path, fields=False)) for path in inputs["scenes"]]
-    if kind != "strip":
-        return (scenes.paths_figure if kind == "paths" else scenes.counts_figure)(case, found)
-    shown = scenes.most_telling(found)[:_MOST_STRIPS]
-    return scenes.strip_figure(case, [found[i] for i in shown], [_frames(inputs["runs"][i]) for i in shown])
+    if kind == "paths":
+        return scenes.paths_figure(case, found)
+    if kind == "counts":
+        return scenes.counts_figure(case, found, details.units)
+    runs = [
+        strips.spread_frames(case, _frames(path)) if scenes.has_run(scene) else None
+        for scene, path in zip(found, inputs["runs"], strict=True)
+    ]
+    page = int(kind.removeprefix("strip") or 1)
+    return strips.strip_figure(case, found, runs, _strip_note(family, page, details.family_sizes[family]))
 
 
 def _of_ensembles(draw: Callable[[Setup, list[xr.Dataset]], Figure]) -> Callable[[Setup, Inputs], Figure]:
@@ -119,9 +140,6 @@ def _of_ensembles(draw: Callable[[Setup, list[xr.Dataset]], Figure]) -> Callable
 
 _CASE_FIGURES: dict[str, Callable[[Setup, Inputs], Figure]] = {
     "potential": _potential,
-    "trap": lambda case, inputs: traps.trap_figure(
-        case, *(read_dataset(inputs["anatomy"])[axis].values for axis in "xy")
-    ),
     "boxes": lambda case, inputs: potentials.boxes_figure(case, _energies(case, inputs)),
     "anatomy": lambda case, inputs: fields.anatomy_figure(case, read_dataset(inputs["anatomy"])),
     "box_phase": lambda case, inputs: fields.box_phase_figure(case, read_dataset(inputs["anatomy"])),
@@ -132,7 +150,6 @@ _CASE_FIGURES: dict[str, Callable[[Setup, Inputs], Figure]] = {
     "rotation": _rotation,
     "poincare": lambda case, inputs: sections.sections_figure(case, read_dataset(inputs["billiard"])),
     "snapshots": _snapshots,
-    "turns": lambda case, inputs: protocols.turns_figure(case, read_dataset(inputs["trajectories"])),
     "fan": _of_ensembles(ensembles.fan_figure),
     "unbroken": _of_ensembles(ensembles.unbroken_figure),
     "histogram": _of_ensembles(ensembles.histogram_figure),
@@ -140,12 +157,17 @@ _CASE_FIGURES: dict[str, Callable[[Setup, Inputs], Figure]] = {
 }
 
 
-def case_figure(name: str, case: Setup, inputs: Inputs) -> Figure:
+def case_figure(name: str, case: Setup, inputs: Inputs, details: Details) -> Figure:
     if name.startswith("portrait_"):
         datasets = read_dataset(inputs["portrait"]), read_dataset(inputs["trajectories"])
         figure = portraits.portrait_figure(case, name.removeprefix("portrait_"), *datasets)
     elif name.startswith("scene_"):
-        figure = _scene_figure(name.split("_")[1], case, inputs)
+        figure = _scene_figure(name, case, inputs, details)
+    elif name == "trap":
+        grid = read_dataset(inputs["anatomy"])
+        figure = traps.trap_figure(case, grid["x"].values, grid["y"].values, details.units)
+    elif name == "turns":
+        figure = protocols.turns_figure(case, read_dataset(inputs["trajectories"]), details.units)
     else:
         figure = _CASE_FIGURES[name](case, inputs)
     return in_laboratory_units(figure, case.scales)
@@ -186,9 +208,9 @@ def save_figure(make: Callable[[], Figure], files: Sequence[File], dpi: int) -> 
 
 def _animation(case: Setup, run: xr.Dataset, files: Sequence[File]) -> FuncAnimation:
     if len(files) == 1:
-        return fields.animation(case, run, trajectories([run], case)["regime"].item())
+        return frames.animation(case, run, trajectories([run], case)["regime"].item())
     scene = read_dataset(files[1], fields=False)
-    return fields.animation(case, _frames(files[0]), scenes.name_of(scene), scene.attrs["trusted_until"])
+    return frames.animation(case, _frames(files[0]), scenes.name_of(scene), scene.attrs["trusted_until"])
 
 
 def save_animation(case: Setup, files: Sequence[File], path: File, dpi: int) -> None:

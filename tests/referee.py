@@ -1,0 +1,99 @@
+"""Finds the faults of a figure from what is drawn in it, and with none of the code that drew it."""
+
+import numpy as np
+from matplotlib.collections import LineCollection, QuadMesh
+from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
+
+from vmsim.plots import style
+from vmsim.sweep.stages.report.figures import case_figure, sweep_figure
+
+
+def legends_of(figure):
+    return [*figure.legends, *filter(None, (panel.get_legend() for panel in figure.axes))]
+
+
+def entries_of(figure):
+    return [text.get_text() for legend in legends_of(figure) for text in legend.get_texts()]
+
+
+def _misplaced_legends(figure):
+    for legend in legends_of(figure):
+        box = legend.get_window_extent()
+        if any(box.overlaps(panel.get_window_extent()) for panel in figure.axes if panel.axison):
+            yield "a legend lies on a panel"
+        if not all(figure.bbox.padded(1).contains(*corner) for corner in box.corners()):
+            yield "a legend is cut off"
+
+
+def _has_stroke(points):
+    return (np.abs(np.diff(points, axis=0)).sum(axis=1) > 0).any()
+
+
+def _drawn(figure):
+    """The colour of each thing that shows, and its marker if it has one."""
+    for panel in figure.axes:
+        for line in panel.lines:
+            points = line.get_xydata()
+            if line.get_marker() != "None" and np.isfinite(points).all(axis=1).any():
+                yield to_rgb(line.get_color()), line.get_marker(), line.get_linestyle()
+            elif _has_stroke(points):
+                yield to_rgb(line.get_color()), "None", line.get_linestyle()
+        for lines in panel.collections:
+            if isinstance(lines, LineCollection) and any(map(_has_stroke, lines.get_segments())):
+                yield to_rgb(lines.get_color()[0]), "None", None
+        for patch in panel.patches:
+            yield to_rgb(patch.get_facecolor() if patch.get_fill() else patch.get_edgecolor()), "None", None
+        if to_rgb(panel.get_facecolor()) != (1, 1, 1):
+            yield to_rgb(panel.get_facecolor()), "None", None
+
+
+def _stands_for(key, colour, marker, dashes):
+    if not isinstance(key, Line2D):
+        return to_rgb(key.get_facecolor()) == colour
+    # A black or grey key stands for any colour, and so does a white-filled ring.
+    is_neutral = len(set(to_rgb(key.get_color()))) == 1 or key.get_markerfacecolor() == "white"
+    if not (is_neutral or to_rgb(key.get_color()) == colour):
+        return False
+    if key.get_marker() != "None":
+        return marker == key.get_marker() or (is_neutral and key.get_marker() in "so" and marker != "None")
+    return dashes in (None, key.get_linestyle()) or key.get_linestyle() == "None" or marker != "None"
+
+
+def _idle_entries(figure):
+    drawn = set(_drawn(figure))
+    for legend in legends_of(figure):
+        for key, text in zip(legend.legend_handles, legend.get_texts(), strict=True):
+            if isinstance(key, LineCollection):
+                # The key of an error bar.
+                found = any(colour == to_rgb(key.get_color()[0]) for colour, _, _ in drawn)
+            else:
+                found = any(_stands_for(key, *each) for each in drawn)
+            if not found:
+                yield f"the legend lists {text.get_text()}, which is not drawn"
+
+
+def _clipped_pictures(figure):
+    for panel in figure.axes:
+        meshes = [each for each in panel.collections if isinstance(each, QuadMesh)]
+        for picture in [*panel.images, *meshes] if panel.get_label() != "<colorbar>" else []:
+            values = np.ma.masked_invalid(picture.get_array()).compressed()
+            low, high = picture.get_clim()
+            shown_open = picture.colorbar.extend if picture.colorbar else "neither"
+            if (values > high + 1e-5 * (high - low)).any() and shown_open not in ("max", "both"):
+                yield f"a colour scale ends at {high:.3g}, and its picture at {values.max():.3g}"
+            if (values < low - 1e-5 * (high - low)).any() and shown_open not in ("min", "both"):
+                yield f"a colour scale starts at {low:.3g}, and its picture at {values.min():.3g}"
+
+
+def faults_of(figure):
+    style.laid_out(figure)
+    return [*_misplaced_legends(figure), *_idle_entries(figure), *_clipped_pictures(figure)]
+
+
+def figure_of(task):
+    """That of a sweep's task, whose files must be there."""
+    name = task.wildcards["figure"]
+    if "setup" in task.params:
+        return case_figure(name, task.params["setup"], task.files, task.params["details"])
+    return sweep_figure(name, task.files, *task.params["figure"])
