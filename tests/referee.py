@@ -27,7 +27,7 @@ def _misplaced_legends(figure):
 
 
 def _has_stroke(points):
-    return (np.abs(np.diff(points, axis=0)).sum(axis=1) > 0).any()
+    return (np.abs(np.diff(np.reshape(points, (-1, 2)), axis=0)).sum(axis=1) > 0).any()
 
 
 def _drawn(figure):
@@ -49,10 +49,13 @@ def _drawn(figure):
 
 
 def _stands_for(key, colour, marker, dashes):
+    if isinstance(key, LineCollection):
+        # The key of an error bar.
+        return to_rgb(key.get_color()[0]) == colour
     if not isinstance(key, Line2D):
         return to_rgb(key.get_facecolor()) == colour
-    # A black or grey key stands for any colour, and so does a white-filled ring.
-    is_neutral = len(set(to_rgb(key.get_color()))) == 1 or key.get_markerfacecolor() == "white"
+    # A black or grey key stands for any colour.
+    is_neutral = len(set(to_rgb(key.get_markeredgecolor()))) == 1
     if not (is_neutral or to_rgb(key.get_color()) == colour):
         return False
     if key.get_marker() != "None":
@@ -64,12 +67,7 @@ def _idle_entries(figure):
     drawn = set(_drawn(figure))
     for legend in legends_of(figure):
         for key, text in zip(legend.legend_handles, legend.get_texts(), strict=True):
-            if isinstance(key, LineCollection):
-                # The key of an error bar.
-                found = any(colour == to_rgb(key.get_color()[0]) for colour, _, _ in drawn)
-            else:
-                found = any(_stands_for(key, *each) for each in drawn)
-            if not found:
+            if not any(_stands_for(key, *each) for each in drawn):
                 yield f"the legend lists {text.get_text()}, which is not drawn"
 
 

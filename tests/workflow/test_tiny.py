@@ -10,6 +10,7 @@ import pytest
 import xarray as xr
 from PIL import Image, ImageSequence
 
+from referee import faults_of, figure_of
 from support import (
     ROOT,
     Page,
@@ -18,8 +19,12 @@ from support import (
     project,
     snakemake,
 )
+from vmsim.plots import style
 from vmsim.pointvortex import orbit
 from vmsim.results import open_landscape
+from vmsim.sweep.plan.layout import Layout
+from vmsim.sweep.plan.sweeps import load_sweep
+from vmsim.sweep.plan.tasks import tasks_of
 
 NAME = "it's $HOME; `id` & (ν), _x_"
 CONFIG = (ROOT / "config" / "tiny.yaml").read_text(encoding="utf-8")
@@ -136,6 +141,17 @@ def test_the_figures(results):
         assert path.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
     film = Image.open(results / "figures" / NAME / "animation_rotation.gif")
     assert len({frame.convert("RGB").tobytes() for frame in ImageSequence.Iterator(film)}) >= 3
+
+
+@pytest.mark.long
+def test_no_figure_has_a_fault(folder, results, monkeypatch):
+    monkeypatch.chdir(folder)
+    sweep = load_sweep()
+    tasks = [task for task in tasks_of(sweep, Layout(sweep)).values() if task.script == "figure"]
+    with style.styled():
+        faults = {task.outputs[0]: faults_of(figure_of(task)) for task in tasks}
+    assert len(faults) > 30
+    assert {name: found for name, found in faults.items() if found} == {}
 
 
 def test_the_report(folder):

@@ -134,7 +134,7 @@ def drift_figure(case: Setup, runs: pd.DataFrame, comparison: pd.DataFrame, path
     speed, period, channel = panels["a"], panels["b"], panels["c"]
     comparison = comparison[comparison["model"] != "landscape"]
     legend = Legend()
-    legend.add("GPE", speed.errorbar(runs["centre_y"], runs["drift_speed"], **style.GPE))
+    legend.add("GPE", speed.plot(runs["centre_y"], runs["drift_speed"], "+", color="black", ms=6, zorder=5))
     endless = []
     ribbon = []
     for model, rows in comparison.groupby("model", sort=False):

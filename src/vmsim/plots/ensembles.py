@@ -83,6 +83,7 @@ def _draw_periods(panel: Axes, shots: xr.Dataset, legend: Legend) -> None:
     panel.set(xlabel=f"period / {style.TIME_UNIT}", ylabel="shots")
     if not len(periods):
         style.say(panel, "no shot finished a turn")
+        panel.tick_params(bottom=False, left=False, labelbottom=False, labelleft=False)
         return
     edges = np.histogram_bin_edges(periods, int(np.clip(2 * math.sqrt(len(periods)), 5, 40)))
     below = np.zeros(len(edges) - 1)
@@ -92,6 +93,8 @@ def _draw_periods(panel: Axes, shots: xr.Dataset, legend: Legend) -> None:
         legend.add(regime, panel.bar(edges[:-1], counts, np.diff(edges), below, align="edge", color=colour))
         below = below + counts
     legend.add("without noise", panel.axvline(_row(shots)["noiseless_period"], color="black", ls=":"))
+    panel.set_ylim(0, 1.05 * below.max())
+    panel.xaxis.set_major_locator(MaxNLocator(4))
     panel.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
 
 

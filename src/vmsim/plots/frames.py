@@ -79,7 +79,7 @@ def frame_time(case: Setup, frame: xr.Dataset) -> str:
 def snapshots_figure(case: Setup, run: xr.Dataset | None, regime: str) -> Figure:
     """A column for each of the run's two frames."""
     width, height = images.row_of_panels(case, 2, widest=2.8, tallest=2.1)
-    figure = style.new_figure(max(width, 4.8), 1.4 + 3 * height, case)
+    figure = style.new_figure(max(width, 4.8), 1.1 + 3 * (height + 0.25), case)
     grid = figure.subplots(3, 2, sharex=True, sharey=True)
     if run is None:
         style.say(grid[0, 0], "no run to show")
@@ -104,7 +104,7 @@ def _animation_panels(case: Setup) -> tuple[Figure, list[Axes], str]:
         return figure, list(figure.subplots(3, sharex=True)), "right"
     width, height = images.row_of_panels(case, 3, widest=2.05)
     figure = style.new_figure(width, 1.85 + height, case)
-    return figure, list(figure.subplots(1, 3, sharey=True)), "bottom"
+    return figure, list(figure.subplots(1, 3, sharey=True, gridspec_kw={"wspace": 0.08})), "bottom"
 
 
 def animation(case: Setup, run: xr.Dataset, subject: str, trusted_until: float = math.nan) -> FuncAnimation:

@@ -65,14 +65,14 @@ class Legend:
                 keys[label] = key or (drawn[0] if isinstance(drawn, list) else drawn)
         return keys
 
-    def below(self, figure: Figure, columns: int = 4, **options: Any) -> None:
+    def below(self, figure: Figure, columns: int = 4) -> None:
         """In as many of the `columns` as fit. Call it last, once the panels' limits are set."""
         if not (keys := self._keys()):
             return
         is_automatic = figure.get_layout_engine() is not None
         place: Any = "outside lower center" if is_automatic else "lower center"
         for count in range(min(columns, len(keys)), 0, -1):
-            legend = figure.legend(list(keys.values()), list(keys), loc=place, ncols=count, **options)
+            legend = figure.legend(list(keys.values()), list(keys), loc=place, ncols=count)
             width, height = legend.get_window_extent().size / figure.dpi
             if width <= figure.get_figwidth() or count == 1:
                 break

@@ -139,7 +139,8 @@ def broken_figure(ensembles: pd.DataFrame, setups: Sequence[Setup], family: str,
         bars = share_bars(share, own["shots"])
         legend.add(label, panel.errorbar(own[across], share, bars, color=colour, marker=marker, capsize=1.5))
         if "share_broken_cutoff_shift" in own:
-            crosses += panel.plot(own[across], (share + own["share_broken_cutoff_shift"]).clip(0, 1), "x", color=colour)
+            shifted = (share + own["share_broken_cutoff_shift"]).clip(0, 1)
+            crosses += panel.plot(own[across], shifted, "x", color=colour, ms=6)
     style.parameter_axis(panel.xaxis, across, rows[across].dropna())
     panel.set(ylabel="share of walls that broke", ylim=(-0.04, 1.04))
     legend.add("breaks without noise", _shade_noiseless(panel, rows, across))

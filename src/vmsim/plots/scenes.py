@@ -37,7 +37,6 @@ _EVENTS = {
 }
 # Each charge's sign and dashes.
 _CHARGES: dict[int, tuple[str, Any]] = {1: ("+", "-"), -1: ("−", (0, (3, 1)))}
-_DOUBTFUL = "a finer grid disagrees"
 
 
 def row_of(scene: xr.Dataset) -> dict[str, Any]:
@@ -130,7 +129,7 @@ def paths_figure(setup: Setup, scenes: Sequence[xr.Dataset]) -> Figure:
     return figure
 
 
-def _draw_counts(panel: Axes, scenes: Sequence[xr.Dataset], legend: Legend, *, named: bool) -> None:
+def _draw_counts(panel: Axes, scenes: Sequence[xr.Dataset], legend: Legend) -> None:
     most = 0.0
     for place, (scene, colour) in enumerate(zip(scenes, style.PALETTE[::-1], strict=False)):
         time = scene["time"].values
@@ -139,8 +138,7 @@ def _draw_counts(panel: Axes, scenes: Sequence[xr.Dataset], legend: Legend, *, n
         count = scene["x"].count("track").values + 0.05 * (place - (len(scenes) - 1) / 2)
         lines = panel.step(time, count, where="post", color=colour, alpha=style.PALE)
         panel.step(time[trusted], count[trusted], where="post", color=colour)
-        if named:
-            legend.add(name_of(scene), lines, color=colour, lw=2)
+        legend.add(name_of(scene), lines, color=colour, lw=2)
         most = max(most, count.max())
     panel.set_ylim(-0.3, math.ceil(most) + 0.5)
     panel.yaxis.set_major_locator(MaxNLocator(4, integer=True))
@@ -162,12 +160,15 @@ def counts_figure(setup: Setup, scenes: Sequence[xr.Dataset], units: GivenUnits)
     for panel, values in (along, tracks.x), (across, tracks.y):
         _draw_tracks(panel, tracks, np.stack(np.broadcast_arrays(tracks.time, values), axis=-1), trusted, legend)
         if trusted < tracks.time[-1]:
-            legend.add(_DOUBTFUL, panel.axvspan(trusted, tracks.time[-1], color="0.92", zorder=0))
+            legend.add("finer grid disagrees", panel.axvspan(trusted, tracks.time[-1], color="0.92", zorder=0))
     along.set_title(f"{name_of(first)}\n{textwrap.fill(first.attrs['outcome'], 120)}", loc="left", size=8)
+    legend.above(across, 5)
     ran = [index for index, scene in enumerate(scenes) if has_run(scene)]
     spread = [ran[place] for place in style.spread_over(len(ran), len(style.PALETTE))]
     shown = sorted(list(dict.fromkeys(telling + spread))[: len(style.PALETTE)])
-    _draw_counts(counts, [scenes[index] for index in shown], legend, named=len(scenes) > 1)
+    names = Legend()
+    _draw_counts(counts, [scenes[index] for index in shown], names)
     style.tell_selection(figure, len(shown), len(scenes), "scenes")
-    legend.below(figure, 3, fontsize=7)
+    if len(scenes) > 1:
+        names.below(figure, 4)
     return figure

@@ -14,10 +14,10 @@ from vmsim.plots.scenes import name_of, row_of, trusted_time
 from vmsim.scenes.tracks import Tracks, from_dataset
 
 # Sizes are in inches. Automatic layout would take longer than the drawing, for a page of sixty panels.
-_LEFT, _RIGHT, _BOTTOM, _GAP = 0.55, 0.75, 0.3, 0.07
+_LEFT, _RIGHT, _BOTTOM, _GAP = 0.55, 0.75, 0.1, 0.07
 _TALLEST_PANEL, _LOWEST_ROW, _BAR_WIDTH = 1.8, 0.62, 0.08
 # Above a strip go its name and its frames' times, and below it its axis.
-_ABOVE_A_STRIP, _BELOW_A_STRIP, _LINE = 0.42, 0.2, 0.16
+_ABOVE_A_STRIP, _BELOW_A_STRIP, _LINE = 0.42, 0.34, 0.16
 _DOUBTFUL_ALPHA = 0.55
 
 
@@ -84,7 +84,8 @@ def _draw_strip(
         ink = style.GREY if is_doubtful else "black"
         column[0].set_title(frames.frame_time(setup, frame), size=8, loc="left", pad=3, color=ink)
         for panel in column:
-            panel.xaxis.set_visible(panel is column[-1])
+            # The numbers under two neighbours would run into each other.
+            panel.xaxis.set_visible(panel is column[-1] and index % 2 == 0)
             panel.yaxis.set_visible(index == 0)
             panel.xaxis.labelpad = 1
             if is_doubtful:

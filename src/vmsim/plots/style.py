@@ -183,7 +183,7 @@ def new_figure(width: float, height: float, case: Setup | None = None) -> Figure
         parts = [part for part in parts if part != name]
         each_line = 3 if width < PAGE else 7
         lines = [", ".join(parts[i : i + each_line]) for i in range(0, len(parts), each_line)]
-        figure.suptitle(name + (": " if width >= PAGE and len(parts) < 6 else "\n") + "\n".join(lines))
+        figure.suptitle(name + (": " if width >= PAGE and len(parts) < 6 else "\n") + "\n".join(lines), wrap=True)
     return figure
 
 
