@@ -30,19 +30,19 @@ def _is_seen(drawn: Any) -> bool:
         return _is_seen(drawn.get_children())
     if isinstance(drawn, list):
         return any(map(_is_seen, drawn))
-    panel = drawn.axes
+    if not isinstance(drawn, Line2D | Collection):
+        return True
+    panel: Any = drawn.axes
     # Asking for the limits brings them up to date.
     panel.get_xlim()
-    if isinstance(drawn, Line2D):
-        points = drawn.get_transform().transform(drawn.get_xydata())
-        if drawn.get_marker() != "None":
-            view = panel.bbox.padded(1)
-            return bool(((points >= view.min) & (points <= view.max)).all(axis=1).any())
-        return drawn.get_linestyle() != "None" and _has_stroke(points, panel)
+    to_screen = drawn.get_transform().transform
     if isinstance(drawn, Collection):
-        paths = (drawn.get_transform().transform(path.vertices) for path in drawn.get_paths())
-        return any(_has_stroke(points, panel) for points in paths)
-    return True
+        return any(_has_stroke(to_screen(path.vertices), panel) for path in drawn.get_paths())
+    points = to_screen(drawn.get_xydata())
+    if drawn.get_marker() == "None":
+        return drawn.get_linestyle() != "None" and _has_stroke(points, panel)
+    view = panel.bbox.padded(1)
+    return bool(((points >= view.min) & (points <= view.max)).all(axis=1).any())
 
 
 class Legend:
