@@ -106,14 +106,23 @@ def test_energy_and_momentum_are_conserved():
 
 
 SHORT = {
-    "ellipse_outer": "6.4 % off: the walls and the tension nearly cancel, which magnifies the straight wall's error",
+    "ellipse_outer": pytest.mark.xfail(
+        strict=True,
+        raises=AssertionError,
+        reason="6.2 % short: the walls and the tension nearly cancel, which magnifies the straight wall's error",
+    ),
 }
+
+
+@cache
+def verdict_of(name):
+    return orbit_of(name).verdict
 
 
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(name, marks=[pytest.mark.xfail(reason=SHORT[name], strict=True)] if name in SHORT else [])
+        pytest.param(name, marks=SHORT.get(name, ()))
         for name, known in TRACKS.items()
         # It needs a flat bottom.
         if "period" in known and not name.startswith("harmonic")
@@ -121,9 +130,18 @@ SHORT = {
 )
 @pytest.mark.long
 def test_reference_periods(name):
-    known, verdict = TRACKS[name], orbit_of(name).verdict
+    known = TRACKS[name]
+    verdict = verdict_of(name)
     tolerance = 0.15 if known["case"]["g12"] > 0.5 else 0.045
     assert (verdict.regime, verdict.period) == (known["regime"], pytest.approx(known["period"], rel=tolerance))
+
+
+@pytest.mark.long
+def test_the_outer_orbit_of_the_ellipse_is_no_further_off_than_is_known():
+    known = TRACKS["ellipse_outer"]
+    verdict = verdict_of("ellipse_outer")
+    assert verdict.regime == known["regime"]
+    assert verdict.period / known["period"] - 1 == pytest.approx(-0.062, abs=0.002)
 
 
 @pytest.mark.parametrize("name", ["disc_off_centre", "stadium_off_centre"])
@@ -132,6 +150,7 @@ def test_reference_tracks(name):
     assert greatest_miss(found.time, found.positions, name) < 1
 
 
+@cache
 def pendulum_errors():
     whole = model_of("stadium_swing")
     plain = Screened(whole.potential, Condensate(2e-3, 0.9), whole.geometry)
@@ -143,9 +162,19 @@ def test_the_cores_are_what_mends_the_pendulum():
     assert without < -0.15 and abs(with_cores) < -without / 2
 
 
-@pytest.mark.xfail(strict=True, reason="6.4 % off: the cores are measured in a box, where no wall deforms them")
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="6.4 % long: the cores are measured in a box, where no wall deforms them",
+)
 def test_they_mend_it_to_six_per_cent():
-    assert abs(pendulum_errors()[1]) < 0.06
+    _, with_cores = pendulum_errors()
+    assert abs(with_cores) < 0.06
+
+
+def test_the_pendulum_is_no_further_off_than_is_known():
+    _, with_cores = pendulum_errors()
+    assert with_cores == pytest.approx(0.064, abs=0.002)
 
 
 @pytest.mark.long

@@ -55,7 +55,7 @@ def density_colours(case: Setup, pictures: Iterable[Real]) -> list[Colours]:
 
 def image_of(panel: Axes, x: Any, y: Any, values: Real, colours: Colours) -> AxesImage:
     right, top = (float(axis[-1] + (axis[1] - axis[0]) / 2) for axis in (x, y))
-    if not panel.get_xlabel():
+    if not (panel.get_xlabel() or panel.get_ylabel()):
         panel.set(xlabel=style.X, ylabel=style.Y)
     # Smoothing would average across the phase's jump.
     return panel.imshow(

@@ -128,6 +128,8 @@ def swing_figure(orbits: pd.DataFrame, groups: trends.Groups, swept: str) -> Fig
     for label, runs in lines.items():
         trends.mark_regimes(panel, runs, swings[label], legend)
     style.parameter_axis(panel.xaxis, swept, [setup.parameters[swept] for group in groups for setup in group])
-    panel.set(ylabel=rf"greatest $|\Delta {axis}|$ / {style.shown_units(first)[0]}", ylim=(0, 1.05 * panel.get_ylim()[1]))
+    panel.set(
+        ylabel=rf"greatest $|\Delta {axis}|$ / {style.shown_units(first)[0]}", ylim=(0, 1.05 * panel.get_ylim()[1])
+    )
     legend.below(figure, 3)
     return figure

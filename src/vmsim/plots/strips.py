@@ -86,7 +86,7 @@ def _draw_strip(
         for panel in column:
             # The numbers under two neighbours would run into each other.
             panel.xaxis.set_visible(panel is column[-1] and index % 2 == 0)
-            panel.yaxis.set_visible(index == 0)
+            panel.yaxis.set_visible(index == 0 and panel is not column[1])
             panel.xaxis.labelpad = 1
             if is_doubtful:
                 panel.images[0].set_alpha(_DOUBTFUL_ALPHA)

@@ -42,9 +42,18 @@ def test_off_centre_and_unequal_it_starts_without_a_jump():
     assert jump("quiet", 4) < 0.02 and jump("settled", 4) > 3 * jump("quiet", 4)
 
 
-@pytest.mark.xfail(strict=True, reason="0.024 against 0.046: a cubic cannot follow the arc itself that closely")
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="0.024 against 0.046: a cubic cannot follow the arc itself that closely",
+)
 def test_against_a_cubic_too():
     assert jump("quiet", 3) < 0.02 and jump("settled", 3) > 4 * jump("quiet", 3)
+
+
+def test_against_a_cubic_it_is_no_further_off_than_is_known():
+    assert jump("quiet", 3) == pytest.approx(0.0244, abs=0.001)
+    assert jump("settled", 3) == pytest.approx(0.046, abs=0.002)
 
 
 def test_it_reaches_what_settling_cannot():
