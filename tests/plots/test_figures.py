@@ -4,12 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from referee import entries_of, faults_of
 from vmsim import Condensate
 from vmsim.condensate.laboratory import Scales
 from vmsim.condensate.setup import Setup
 from vmsim.geometry import StraightChannel
-from vmsim.plots import comparisons, style
+from vmsim.molecule import published
+from vmsim.plots import comparisons, maps, style, trends
 from vmsim.plots.units import in_laboratory_units
+from vmsim.sweep.plan.sweeps import resolve_sweep
 
 NAME = r"_a $\bad$ & b"
 CASE = Setup(NAME, Condensate(2e-3), StraightChannel(40))
@@ -41,3 +44,21 @@ def test_ticks_in_laboratory_units_stand_where_they_say():
     for axis, factor, expected in (panel.xaxis, 0.7, 20), (panel.yaxis, 0.2, 500):
         shown = [float(label.get_text()) for label in axis.get_ticklabels()]
         assert expected in shown and shown == pytest.approx(factor * axis.get_ticklocs())
+
+
+def test_a_map_lists_only_the_marks_that_it_has():
+    sweep = resolve_sweep({"cases": {"a": {"nu": [1e-3, 2e-3], "g12": [0.8, 0.9], "width": 30}}})
+    setups = [case.setup for case in sweep.cases.values()]
+    periods = {"pendulum_period": [np.nan, 900, 1200, 2000], "pendulum_exists": [False, True, True, True]}
+    cases = pd.DataFrame({"case": [setup.name for setup in setups], "note": "", "model": "screened"} | periods)
+    with style.styled():
+        figure = maps.map_figure(cases, [setups], "nu", "g12")
+        assert (entries_of(figure), faults_of(figure)) == (["no pendulum"], [])
+
+
+def test_the_published_rotation_has_its_legend_outside():
+    seed = {"separation_x": 0, "separation_y": published.DISC_DISTANCE, "centre_x": 0, "centre_y": 0}
+    orbits = pd.DataFrame([{"case": NAME, "rotation_rate": 1e-4} | seed])
+    with style.styled():
+        figure = trends.published_rotation_figure(orbits, [CASE])
+        assert (entries_of(figure), faults_of(figure)) == (["Calderaro et al., Fig. 1b", "vmsim"], [])

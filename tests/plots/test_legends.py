@@ -48,6 +48,7 @@ def test_the_referee_finds_each_fault():
     ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("unit", [{"potential_units": "nK"}, {"scale": "0.001 uK"}])
 def test_a_trap_is_drawn_in_its_files_unit_and_marks_where_its_scale_ends(unit):
     path = ROOT / "config" / "rough_box.csv"
