@@ -70,7 +70,7 @@ def image_of(panel: Axes, x: Any, y: Any, values: Real, colours: Colours) -> Axe
 
 def colour_bar(figure: Figure, image: ScalarMappable, label: str, **place: Any) -> Colorbar:
     """An end of it is pointed if the image goes beyond that end. `place` has the `ax` that it joins, or its `cax`."""
-    values = np.ma.asarray(image.get_array()).compressed()
+    values: Real = np.ma.asarray(image.get_array()).compressed()
     low, high = image.get_clim()
     # A stored phase is in single precision, whose π is a little larger.
     slack = 1e-6 * (high - low)

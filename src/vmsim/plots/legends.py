@@ -73,7 +73,7 @@ class Legend:
         place: Any = "outside lower center" if is_automatic else "lower center"
         for count in range(min(columns, len(keys)), 0, -1):
             legend = figure.legend(list(keys.values()), list(keys), loc=place, ncols=count)
-            width, height = legend.get_window_extent().size / figure.dpi
+            width, height = (side / figure.dpi for side in legend.get_window_extent().size)
             if width <= figure.get_figwidth() or count == 1:
                 break
             legend.remove()
