@@ -13,7 +13,7 @@ from vmsim._support.exports import on_demand
 if TYPE_CHECKING:
     from vmsim.condensate import Condensate
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = ["Condensate", "__version__"]
 # Each job starts `vmsim job`, which must not wait for NumPy.
 __getattr__, __dir__ = on_demand(globals(), {"vmsim.condensate": ("Condensate",)}, ("condensate", "geometry"))

@@ -167,3 +167,15 @@ def test_a_protocol_is_drawn_in_the_unit_that_it_was_given_in(of, to, label, las
     if to == "-40 nK":
         assert "spoon height" in entries_of(figure)
         assert faults_of(figure) == []
+
+
+@pytest.mark.parametrize(("heading", "keys"), [("height (nK)", {}), ("height", {"units": "nK"})])
+def test_a_tables_ramp_is_drawn_in_the_tables_unit(tmp_path, heading, keys):
+    table = tmp_path / "ramp.csv"
+    table.write_text(f"time (ms),{heading}\n0,0\n1,30\n")
+    ramp = {"of": "spoon.height", "table": str(table)} | keys
+    protocol = {"beams": {"spoon": {"height": 0, "waist": "2 um"}}, "ramps": ramp}
+    one = {"s": {"molecules": {"distance": 6}, "duration": 10}}
+    case = case_of({"laboratory": SODIUM, "trap": DISC}, protocol=protocol, scenes=one)
+    panel = scenes.counts_figure(case.setup, [scene()], details_of(case).units).axes[0]
+    assert (panel.get_ylabel(), panel.lines[0].get_ydata()[-1]) == ("height / nK", pytest.approx(30, rel=1e-6))

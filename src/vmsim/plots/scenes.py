@@ -62,6 +62,12 @@ def trusted_time(scene: xr.Dataset) -> float:
     return float(np.fmin(scene.attrs.get("trusted_until", np.nan), np.inf))
 
 
+def without_visitors(scene: xr.Dataset) -> xr.Dataset:
+    """Zeros that do not last would litter its paths and its count of vortices."""
+    lasting = scene.isel(event=~scene["event_fleeting"].values)
+    return lasting.assign({axis: scene[axis].where(~scene["visitor"]) for axis in "xy"})
+
+
 def _most_telling(scenes: Sequence[xr.Dataset]) -> list[int]:
     """One scene that ran for each kind of outcome, the most telling first."""
     firsts: dict[str, int] = {}

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vmsim._support.arrays import Real
+from vmsim._support.labels import name_and_unit
 from vmsim._support.numerals import normalised
-from vmsim._support.sheets import name_and_unit
 from vmsim._support.tables.cells import Numeral, is_meant_as_number, is_unit
 from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
 from vmsim._support.tables.headings import Heading, heading_of

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vmsim._support.arrays import Real
-from vmsim._support.sheets import name_and_unit
+from vmsim._support.labels import name_and_unit
 from vmsim._support.units import Kind, is_of_kind
 from vmsim.geometry.base import GeometryError
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Real
 from vmsim._support.numerals import NUMBER, normalised, value_of
-from vmsim._support.units import Kind, is_of_kind, read_quantity
+from vmsim._support.units import Kind, is_of_kind, one_of, read_quantity
 from vmsim.geometry.base import GeometryError
 from vmsim.geometry.files.content import Axis, Content, Reading
 
@@ -182,7 +182,9 @@ def scaled(content: Content, given: dict[str, object]) -> Scaled:
 
     def read(key: str, kind: Kind) -> Amount | None:
         value = given[key]
-        return None if value is None else amount(key, f"1 {value}" if key.endswith("units") else value, kind)
+        if value is None:
+            return None
+        return amount(key, one_of(str(value)) if key.endswith("units") else value, kind)
 
     pixel, length, scale, energy = (
         read("pixel_size", "length"),

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from vmsim._support.arrays import Real
-from vmsim._support.sheets import name_and_unit
+from vmsim._support.labels import name_and_unit
 from vmsim.geometry.base import GeometryError
 from vmsim.geometry.files.content import (
     Axis,

@@ -33,6 +33,8 @@ class RampAccount:
     findings: dict[str, str] = field(default_factory=dict)
     course: str = ""
     doubts: tuple[str, ...] = ()
+    # That of its table's values. It is empty for vmsim's own.
+    unit: str = ""
 
 
 class Joined(NamedTuple):
@@ -170,7 +172,7 @@ def _account(ramp: _Given, pieces: list[Ramp], before: float, *, is_first: bool)
             )
     course += f"; then it stays at {value.text(pieces[-1].to)}"
     warnings = tuple(f"{ramp.entry.key}: {given['table']} {doubt}" for doubt in doubts)
-    return RampAccount(given["of"], end, given["table"], ramp.table.findings, course, warnings)
+    return RampAccount(given["of"], end, given["table"], ramp.table.findings, course, warnings, value.unit)
 
 
 def joined_ramps(usual: float, entries: list[tuple[Entry, Role]]) -> Joined:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from vmsim._support.units import one_of
 from vmsim.sweep.config.amounts import Role, amount
 from vmsim.sweep.plan.cases import Case
 
@@ -17,9 +18,8 @@ _USUAL: dict[Role, str] = {"energy": "Hz", "detuning": "Hz", "length": "um"}
 
 def _unit_named(text: str) -> str:
     """The unit in text such as `nK` or `100 kHz`. It is empty for vmsim's own."""
-    for attempt in text, f"1 {text}":
-        with suppress(ValueError):
-            return amount(attempt).unit
+    with suppress(ValueError):
+        return amount(one_of(text)).unit
     return ""
 
 
@@ -35,10 +35,9 @@ def _unit_of(*values: Any) -> Iterator[str]:
 def _units_given_for(case: Case, target: str) -> Iterator[str]:
     """For `detuning` or a value such as `spoon.height`: first in its ramps, then in its modulations and its beam."""
     protocol = case.conditions["protocol"]
+    yield from (account.unit for account in case.ramps if account.table and account.of == target)
     for ramp in protocol.get("ramps", []):
         if ramp["of"] == target:
-            if "units" in ramp:
-                yield _unit_named(ramp["units"])
             yield from _unit_of(ramp.get("to"), ramp.get("initial"))
     for modulation in protocol.get("modulations", []):
         if modulation["of"] == target:

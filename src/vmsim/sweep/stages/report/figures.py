@@ -121,7 +121,7 @@ def _strip_note(family: str, page: int, total: int) -> str:
 
 def _scene_figure(name: str, case: Setup, inputs: Inputs, details: Details) -> Figure:
     _, kind, family = name.split("_", 2)
-    found = [without_noise(read_dataset(path, fields=False)) for path in inputs["scenes"]]
+    found = [scenes.without_visitors(without_noise(read_dataset(path, fields=False))) for path in inputs["scenes"]]
     if kind == "paths":
         return scenes.paths_figure(case, found)
     if kind == "counts":
