@@ -1,6 +1,8 @@
 """`--logger vmsim`: one running line of progress, in place of Snakemake's block for each of vmsim's jobs."""
 
+import errno
 import logging
+import os
 import sys
 import time
 from datetime import timedelta
@@ -12,6 +14,7 @@ _BAR = 24
 _STEPS, _LONGEST_SILENCE = 20, 600
 _HIDDEN_EVENTS = ("job_started", "job_finished", "run_info", "resources_info", "group_info")
 _HIDDEN_MESSAGES = ("Select jobs to execute", "Using shell", "Provided ", "Conda environments: ignored", "Activating ")
+_NO_ROOM = (os.strerror(errno.ENOSPC), os.strerror(errno.EDQUOT))
 
 
 class LogHandler(LogHandlerBase):
@@ -25,18 +28,48 @@ class LogHandler(LogHandlerBase):
         self._stream = sys.stdout if settings.stdout else sys.stderr
         self._compact = not (settings.verbose or settings.printshellcmds or settings.dryrun)
         self._started = self._printed_at = time.monotonic()
-        self._printed_step, self._erase = 0, "\r\x1b[K" * self._stream.isatty()
+        self._printed_step = 0
+        self._erase = "\r\x1b[K" if self._stream.isatty() else ""
+        self._has_halted = False
+
+    def _is_routine(self, record: logging.LogRecord, event: str) -> bool:
+        if record.levelno >= logging.WARNING:
+            return False
+        if event == "job_info":
+            details = vars(record)
+            # A target does nothing of its own.
+            is_ours = "vmsim job " in (details["shellcmd"] or "") or not details["output"]
+            return is_ours and not details["rule_msg"]
+        message = str(record.msg)
+        return event in _HIDDEN_EVENTS or message.startswith(_HIDDEN_MESSAGES) or "has been submitted" in message
+
+    def _after_halt(self, text: str) -> str:
+        """Once vmsim has said why no job can go on, Snakemake's block for each of them would only bury that."""
+        if "vmsim job " in text or text.startswith("Will exit after") or any(words in text for words in _NO_ROOM):
+            return ""
+        return text
+
+    def _text(self, record: logging.LogRecord) -> str:
+        text = self.format(record)
+        if not self._compact:
+            return text
+        if self._has_halted:
+            return self._after_halt(text)
+        self._has_halted = getattr(record, "vmsim_halts", False)
+        # Snakemake's own records may be the first to find the disk full.
+        if "\n" in text and (causes := [words for words in _NO_ROOM if words in text]):
+            self._has_halted = True
+            return f"Error: the disk has no room ({causes[0]}). Make room, and give the same command again"
+        return text
 
     def emit(self, record: logging.LogRecord) -> None:
-        event, details, message = str(getattr(record, "event", "")), vars(record), str(record.msg)
-        # A target does nothing of its own.
-        ours = event == "job_info" and ("vmsim job " in (details["shellcmd"] or "") or not details["output"])
-        ours = ours and not details["rule_msg"]
-        chatter = event in _HIDDEN_EVENTS or message.startswith(_HIDDEN_MESSAGES) or "has been submitted" in message
+        event = str(getattr(record, "event", ""))
         if self._compact and event == "progress":
-            self._show(details["done"], details["total"])
-        elif not (self._compact and (ours or chatter) and record.levelno < logging.WARNING):
-            self._stream.write(f"{self._erase}{text}\n" if (text := self.format(record)) not in ("", "None") else "")
+            self._show(vars(record)["done"], vars(record)["total"])
+        elif not (self._compact and self._is_routine(record, event)):
+            text = self._text(record)
+            if text not in ("", "None"):
+                self._stream.write(f"{self._erase}{text}\n")
         # A dry run may list thousands of jobs, and nobody waits for each.
         if not (self.common_settings.dryrun and event == "job_info"):
             self._stream.flush()

@@ -1,12 +1,13 @@
-"""On a real SLURM cluster: an edit while jobs wait, and a time limit."""
+"""On a real SLURM cluster: edits while jobs wait, a time limit, and preemption."""
 
 import re
+import signal
 import subprocess
 
 import pandas as pd
 import psutil
 
-from support import ON_SLURM, ROOT, SLURM_BIN, needs_slurm, project, snakemake, start_snakemake, wait_for
+from support import ON_SLURM, ROOT, SLURM_BIN, edited_copy, needs_slurm, project, snakemake, start_snakemake, wait_for
 
 CONFIG = "cases: {a: {nu: 0.01, width: 16}}\nseeds: {separation_y: [5, 6]}\n"
 
@@ -105,3 +106,48 @@ def test_a_group_keeps_to_the_limits_and_redoes_no_finished_member(tmp_path):
         process.terminate()
     assert (minutes, memory) == ("4:00", "1200M")
     assert [finished.with_suffix(".nc").stat().st_ino] == first and blocked.exists()
+
+
+@needs_slurm
+def test_a_job_that_is_preempted_for_good_is_submitted_again(tmp_path):
+    """It takes over half of the node's memory, and so does a job that outranks it."""
+    memory = int(slurm("sinfo", "--noheader", "--partition=spare", "--format=%m")) // 2 + 1
+    endless = CONFIG.replace("[5, 6]", "5") + "run: {duration: 3e7}\nlimits: {runtime: 1 h}\n"
+    spare = ["--set-resources", "gpe_run:slurm_partition=spare", f"gpe_run:mem_mb={memory}", "--slurm-no-requeue"]
+    process = start_snakemake(project(tmp_path, endless), "runs", *ON_SLURM, *spare)
+
+    def log():
+        return "".join(path.read_text() for path in tmp_path.glob("results/logs/runs/*/*.log"))
+
+    try:
+        wait_for(lambda: " left" in log())
+        ((job, *_),) = jobs_in(tmp_path, "RUNNING")
+        slurm("sbatch", f"--mem={memory}", "--chdir=/", "--output=/dev/null", "--wrap=true")
+        wait_for(lambda: jobs_in(tmp_path, "PREEMPTED"))
+        wait_for(lambda: "resuming" in log())
+    finally:
+        process.send_signal(signal.SIGINT)
+        process.wait(60)
+    assert f"SLURM preempted the job {job}" in (tmp_path / "terminal.txt").read_text()
+
+
+@needs_slurm
+def test_an_edit_to_the_solver_while_jobs_wait_stops_the_sweep(tmp_path):
+    held = ["--default-resources", "slurm_extra='--hold'"]
+    process = start_snakemake(project(tmp_path, CONFIG), "runs", *ON_SLURM, *held, env=edited_copy(tmp_path, {}))
+
+    def has_ended():
+        for job, *_ in jobs_in(tmp_path, "PENDING"):
+            subprocess.run([f"{SLURM_BIN}/scontrol", "release", job], check=False)
+        return process.poll() is not None
+
+    try:
+        wait_for(lambda: len(jobs_in(tmp_path, "PENDING")) == 2)
+        with (tmp_path / "copy/src/vmsim/gpe/dynamics/stepper.py").open("a") as source:
+            source.write("EDITED = True\n")
+        wait_for(has_ended, 300)
+    finally:
+        process.terminate()
+    assert process.returncode and "must not mix two codes" in (tmp_path / "terminal.txt").read_text()
+    assert not list(tmp_path.glob("results/simulations/**/*.nc"))
+    assert len(jobs_in(tmp_path, "FAILED")) < 8, "they would have had three retries each"

@@ -155,14 +155,22 @@ def test_a_killed_snakemake_leaves_no_orphan(tmp_path):
     assert len(family) >= 2 and list(tmp_path.rglob("*.checkpoint"))
 
 
-def test_a_killed_job_gets_a_hint(tmp_path):
+@pytest.mark.parametrize(
+    ("number", "words"),
+    [
+        (signal.SIGKILL, "its process was killed from outside"),
+        pytest.param(signal.SIGSEGV, "its process crashed: Segmentation fault", marks=pytest.mark.long),
+        pytest.param(signal.SIGXCPU, "CPU time limit exceeded", marks=pytest.mark.long),
+    ],
+)
+def test_a_dead_worker_is_given_its_true_cause(tmp_path, number, words):
     process = start_snakemake(project(tmp_path, ENDLESS), "runs")
     try:
-        simulating_worker(process).send_signal(signal.SIGKILL)
+        simulating_worker(process).send_signal(number)
         assert process.wait(60)
     finally:
         process.kill()
-    assert "lack of memory" in (tmp_path / "terminal.txt").read_text()
+    assert words in (tmp_path / "terminal.txt").read_text()
 
 
 @pytest.mark.parametrize(("flags", "idle"), [([], True), (["--resources", "mem_mb=3000"], False)])

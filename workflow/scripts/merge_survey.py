@@ -8,7 +8,7 @@ from vmsim.sweep.storage.simulations import keep
 
 def quiet_survey():
     path = Path(task.outputs[0]).parents[2] / task.params["quiet_file"]
-    keep(task.params["quiet"], path, survey, task.checkpoint_interval)
+    keep(task.params["quiet"], path, survey, task.checkpoint_interval, task.forced_by)
     return read_dataset(path)
 
 

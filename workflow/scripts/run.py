@@ -6,5 +6,5 @@ keep(
     task.outputs[0],
     lambda job, checkpoint: simulate(job, checkpoint, task.threads),
     task.checkpoint_interval,
-    task.not_before,
+    task.forced_by,
 )

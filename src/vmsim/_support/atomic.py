@@ -1,11 +1,49 @@
 """Write a file whole or not at all."""
 
+import errno
 import glob
 import os
+import re
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from vmsim._support.processes import has_ended, this_machine
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
+# A scratch file that nobody has written to for so long has lost its writer.
+_ABANDONED_SECONDS = 3600
+_WRITER = re.compile(r"\.(?P<machine>[0-9a-f]{8})-(?P<pid>\d+)-[0-9a-f]+\.partial$")
+_PROBE_BYTES = 2**20
+
+
+def _is_abandoned(scratch: Path) -> bool:
+    writer = _WRITER.search(scratch.name)
+    if writer and has_ended(writer["machine"], int(writer["pid"])):
+        return True
+    return scratch.stat().st_mtime < time.time() - _ABANDONED_SECONDS
+
+
+def _remove_leftovers(target: Path) -> None:
+    for scratch in target.parent.glob(f".{glob.escape(target.name)}.*.partial"):
+        with suppress(OSError):
+            if _is_abandoned(scratch):
+                scratch.unlink()
+
+
+def _lack_of_room(scratch: Path) -> int | None:
+    """The error number, if the file cannot grow. HDF5 reports a full disk as a fault of its own, or of permissions."""
+    try:
+        with scratch.open("ab") as file:
+            file.write(os.urandom(_PROBE_BYTES))
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        if error.errno in NO_ROOM:
+            return error.errno
+    return None
 
 
 @contextmanager
@@ -13,16 +51,18 @@ def replacing(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path beside `path`. It takes the place of `path` only if the block succeeds."""
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
-    # What a killed writer left behind.
-    for leftover in target.parent.glob(f".{glob.escape(target.name)}.*.partial"):
-        leftover.unlink(missing_ok=True)
-    scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex[:12]}.partial")
+    _remove_leftovers(target)
+    scratch = target.with_name(f".{target.name}.{this_machine()}-{os.getpid()}-{uuid.uuid4().hex[:6]}.partial")
     try:
         yield scratch
         # A full network disk often shows only at the sync.
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
         scratch.replace(target)
+    except (OSError, RuntimeError) as error:
+        if number := _lack_of_room(scratch):
+            raise OSError(number, os.strerror(number), str(target)) from error
+        raise
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -34,4 +74,8 @@ def write_text(text: str, path: str | Path) -> None:
 
 def set_aside(path: Path) -> Path:
     """Move a damaged file out of the way, where its owner can still find it."""
-    return path.replace(path.with_name(f"{path.name}.damaged"))
+    aside = path.with_name(f"{path.name}.damaged")
+    # Several jobs may find the same damage at once.
+    with suppress(FileNotFoundError):
+        path.replace(aside)
+    return aside

@@ -11,6 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from vmsim._support.checksums import attributes_match
+from vmsim._support.heaps import heaps_match
+
 
 def switch_off_locks() -> None:
     """It takes effect only before HDF5 is first used."""
@@ -40,11 +43,15 @@ class DamagedFileError(OSError):
 @contextmanager
 def reading(path: str | Path) -> Iterator[Any]:
     """One of our own files, opened. A fault of the file system stays an OSError of its own, since it may pass."""
+    if not heaps_match(path):
+        raise DamagedFileError(path)
     try:
         with open_netcdf(path) as dataset:
             dataset.getncattr("format_version")
             yield dataset
-    except (OSError, RuntimeError, AttributeError, IndexError) as error:
+    except DamagedFileError:
+        raise
+    except (OSError, RuntimeError, AttributeError, IndexError, UnicodeError) as error:
         with Path(path).open("rb") as file:
             while file.read(2**24):
                 pass
@@ -56,4 +63,7 @@ def reading(path: str | Path) -> Iterator[Any]:
 
 def read_attributes(path: str | Path) -> dict[str, Any]:
     with reading(path) as dataset:
-        return {name: dataset.getncattr(name) for name in dataset.ncattrs()}
+        attributes = {name: dataset.getncattr(name) for name in dataset.ncattrs()}
+    if not attributes_match(attributes):
+        raise DamagedFileError(path)
+    return attributes

@@ -4,84 +4,149 @@ Our records decide, since Snakemake's are lost in a copy. A simulation that hold
 a ticket, which is newer than its outputs just when they are outdated. Both are set afresh by every call.
 """
 
+import math
 import os
 import time
 from collections import Counter
-from collections.abc import Collection
-from contextlib import chdir
+from collections.abc import Collection, Iterator
+from contextlib import chdir, suppress
 from pathlib import Path
 
-from vmsim._support.atomic import write_text
+from vmsim._support.atomic import set_aside
 from vmsim.sweep.plan.frozen import SCRATCH, Frozen
+from vmsim.sweep.plan.holdings import Holdings
 from vmsim.sweep.plan.tasks import Task
 from vmsim.sweep.storage.fingerprints import digest
-from vmsim.sweep.storage.recipes import Record
-from vmsim.sweep.storage.simulations import EDITED, accept, why_outdated
+from vmsim.sweep.storage.receipts import restore_receipt
+from vmsim.sweep.storage.simulations import EDITED, OTHER_START, accept
 
-
-def write_receipt(task: Task) -> None:
-    status = (stored := Path(task.outputs[0])).stat()
-    write_text(f"{stored.name} holds: {status.st_size} bytes, written at {status.st_mtime_ns}\n", task.declared)
+_LONG_AGO = 2
+# In seconds. Lustre keeps dates to 1, and FAT to 2.
+_COARSEST_DATES = 2
 
 
 def ticket_of(task: Task) -> Path:
     return SCRATCH / "tickets" / digest(task.declared)
 
 
+def _write_ticket(ticket: Path, text: str, date: float) -> None:
+    # Only its owner may set a file's date, so it must be a new file.
+    ticket.unlink(missing_ok=True)
+    ticket.write_text(text)
+    os.utime(ticket, (date, date))
+
+
+def clear_ticket(task: Task) -> None:
+    """Make it older than any output. Snakemake fails a job whose input's date lies ahead of its output's."""
+    ticket = ticket_of(task)
+    with suppress(FileNotFoundError):
+        status = ticket.stat()
+        if status.st_size == 0 and status.st_mtime <= _LONG_AGO:
+            return
+    ticket.parent.mkdir(parents=True, exist_ok=True)
+    _write_ticket(ticket, "", _LONG_AGO)
+
+
 class Stock:
-    """`triggers` are the names of Snakemake's rerun triggers. With `accepting`, all that is there is taken to hold."""
+    """A change of code counts only if it `heeds_code`, and with `accepting` it is excused for good. Settings always do.
 
-    def __init__(self, plan: Frozen, triggers: Collection[str], *, accepting: bool) -> None:
-        self._plan, self._accepting = plan, accepting
-        self._heeded = [part for part, trigger in (("settings", "PARAMS"), ("code", "CODE")) if trigger in triggers]
+    `due` names the simulations that must be handed to their rule even if they hold.
+    """
 
-    def _check_simulation(self, task: Task) -> str:
-        """Why it must be redone; empty if it holds, or is not there."""
-        stored, receipt = Path(task.outputs[0]), Path(task.declared)
-        reason = why_outdated(task.simulated, stored)
+    def __init__(self, plan: Frozen, *, heeds_code: bool, accepting: bool, due: Collection[str] = ()) -> None:
+        self._plan = plan
+        self._heeds_code = heeds_code and not accepting
+        self._accepting = accepting
+        self._due = due
+
+    def _objection(self, holdings: Holdings, task: Task, outdated: Collection[str]) -> str:
+        """Why the simulation must be redone; empty if it holds, or is not there."""
+        stored = holdings.stored(task)
+        reason = stored.objection
         if reason == EDITED and self._accepting:
-            accept(task.simulated, stored)
-        if reason == EDITED and (self._accepting or "code" not in self._heeded):
+            accept(task.simulated, Path(task.outputs[0]))
+        if reason == EDITED and not self._heeds_code:
             reason = ""
-        if reason or not stored.exists():
-            receipt.unlink(missing_ok=True)
-        elif not receipt.exists():
-            write_receipt(task)
-            os.utime(receipt, ns=(stored.stat().st_mtime_ns,) * 2)
+        # Without a checksum of their start, shots cannot show that it has come out the same.
+        if stored.exists and not stored.is_tied and any(path in outdated for path in task.inputs):
+            return reason or OTHER_START
         return reason
 
-    def _holds(self, task: Task) -> bool:
-        made, wanted = Record(self._plan.layout.root, task.outputs).read(), self._plan.recipes[task.declared]
-        return made is not None and all(getattr(made, part) == getattr(wanted, part) for part in self._heeded)
+    def _holds(self, holdings: Holdings, task: Task) -> bool:
+        return holdings.follows_the_config(task) and (not self._heeds_code or holdings.follows_the_code(task))
 
-    def _set_ticket(self, task: Task, *, outdated: bool) -> None:
+    def _set_ticket(self, task: Task, *, holds: bool) -> None:
         dates = [output.stat().st_mtime for output in map(Path, task.outputs) if output.exists()]
-        if self._accepting and not outdated and len(dates) == len(task.outputs):
-            Record(self._plan.layout.root, task.outputs).write(self._plan.recipes[task.declared])
-        stale = dates and (outdated or not self._holds(task))
-        # Snakemake passes over a newer input whose content it has seen before.
-        (ticket := ticket_of(task)).write_text(f"outdated at {time.time()}" if stale else "")
-        os.utime(ticket, (max(dates) + 0.001 if stale else 1,) * 2)
+        # Under --touch no job runs that could clear it, and the next call looks at the record again.
+        if holds or not dates or self._accepting:
+            clear_ticket(task)
+        else:
+            # Snakemake passes over a newer input whose content it has seen before.
+            _write_ticket(ticket_of(task), f"outdated at {time.time()}", math.floor(max(dates)) + _COARSEST_DATES)
 
-    def take(self) -> Counter[str]:
-        """Returns how many stored simulations must be redone, for each reason."""
-        redone, outdated = Counter[str](), set[str]()
+    def _set_aside_damage(self, holdings: Holdings) -> Iterator[str]:
+        tables = [task for task in self._plan.tasks.values() if not task.job and holdings.is_altered_table(task)]
+        for path in *holdings.damaged_starts(), *(task.outputs[0] for task in tables):
+            holdings.forget(path)
+            yield f"{path} does not match its checksum. It is kept as {set_aside(Path(path)).name}, and is redone"
+
+    def _set_receipt(self, holdings: Holdings, task: Task, *, outdated: bool) -> None:
+        stored = holdings.stored(task)
+        if stored.exists and not outdated and task.declared not in self._due:
+            restore_receipt(task.declared, Path(task.outputs[0]), stored.checksum)
+        else:
+            Path(task.declared).unlink(missing_ok=True)
+
+    def take(self, *, thoroughly: bool) -> list[str]:
+        """Returns the warnings. Only `thoroughly` does it read more of a file than its attributes."""
+        redone = Counter[str]()
+        outdated = set[str]()
+        not_accepted = 0
         Path(self._plan.prefix, SCRATCH, "tickets").mkdir(parents=True, exist_ok=True)
         with chdir(self._plan.prefix or "."):
+            holdings = Holdings(self._plan)
+            warnings = list(self._set_aside_damage(holdings)) if thoroughly else []
             for task in self._plan.tasks.values():
-                if not task.job:
-                    outdated.update(task.outputs if outdated.intersection(task.inputs) else ())
-                    self._set_ticket(task, outdated=task.declared in outdated)
-                elif reason := self._check_simulation(task):
-                    redone[reason] += 1
+                if task.job:
+                    if reason := self._objection(holdings, task, outdated):
+                        redone[reason] += 1
+                        outdated.update(task.outputs)
+                    self._set_receipt(holdings, task, outdated=bool(reason))
+                    continue
+                holds = outdated.isdisjoint(task.inputs) and self._holds(holdings, task)
+                self._set_ticket(task, holds=holds)
+                if holds and self._accepting:
+                    holdings.accept_code(task)
+                if not holds and Path(task.declared).exists():
                     outdated.update(task.outputs)
-        return redone
+                    not_accepted += 1
+        for why, count in redone.items():
+            warnings.append(f"stored simulations to be redone: {count}, as {why}. Each old file stays until then")
+        if self._accepting and not_accepted:
+            warnings.append(
+                f"--touch excuses only a change of code. Files that do not follow the config: {not_accepted}. "
+                "The next call makes them again"
+            )
+        return warnings
+
+    def leave_as_it_is(self) -> None:
+        """For a look at results that another call is writing. Snakemake needs only that each ticket exists."""
+        with chdir(self._plan.prefix or "."):
+            for task in self._plan.tasks.values():
+                if not task.job and not ticket_of(task).exists():
+                    clear_ticket(task)
 
     def unmade(self, since: float) -> dict[str, str]:
         """Each output that does not hold, with its job's log if that job has run `since` then."""
+        holdings = Holdings(self._plan)
         missing: dict[str, str] = {}
         for task in self._plan.tasks.values():
-            log, waits = Path(task.log), any(path in missing for path in task.inputs)
-            if not (Path(task.declared).exists() if task.job else self._holds(task) and not waits):
-                missing |= dict.fromkeys(task.outputs, task.log * (log.exists() and log.stat().st_mtime >= since))
+            if task.job:
+                holds = Path(task.declared).exists() and Path(task.outputs[0]).exists()
+            else:
+                holds = self._holds(holdings, task) and not any(path in missing for path in task.inputs)
+            if not holds:
+                log = Path(task.log)
+                has_run = log.exists() and log.stat().st_mtime >= since
+                missing |= dict.fromkeys(task.outputs, task.log if has_run else "")
         return missing

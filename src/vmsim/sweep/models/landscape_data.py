@@ -40,7 +40,7 @@ def open_landscape(path: File) -> Landscape:
     Raises:
         ValueError: for any other file.
     """
-    points = read_dataset(path)
+    points = read_dataset(path, may_be_edited=True)
     if "corrected" not in points.attrs:
         raise ValueError(f"{path} is not a landscape; give a case's landscape.nc")
     return stored_landscape(points, geometry_from(settings_of(points)))

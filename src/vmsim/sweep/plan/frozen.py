@@ -5,12 +5,14 @@ import pickle
 import time
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 from vmsim._support.atomic import replacing
+from vmsim.sweep.jobs.kinds import Job
 from vmsim.sweep.plan.layout import Layout
 from vmsim.sweep.plan.sweeps import Sweep
 from vmsim.sweep.plan.tasks import Task, tasks_of
@@ -33,9 +35,16 @@ class Frozen:
     config: dict[str, Any]
     codes: dict[str, str]
     recipes: dict[str, Recipe]
+    # The solver's code as it was, for each task that may simulate.
+    solvers: dict[str, str]
     shares: dict[str, tuple[int, int]] = field(default_factory=dict)
     # A module's prefix, under which all the paths lie.
     prefix: str = ""
+
+    @cached_property
+    def makers(self) -> dict[str, str]:
+        """The name of the task that makes each file."""
+        return {output: name for name, task in self.tasks.items() for output in task.outputs}
 
     def task_for(self, output: str) -> Task:
         if (task := self.tasks.get(output.removeprefix(self.prefix))) is None:
@@ -53,8 +62,10 @@ class Frozen:
 
     def save(self) -> str:
         for old in SCRATCH.glob("*.plan"):
-            if old.stat().st_mtime < time.time() - _KEPT_SECONDS:
-                old.unlink(missing_ok=True)
+            # It may be another user's, or have gone just now.
+            with suppress(OSError):
+                if old.stat().st_mtime < time.time() - _KEPT_SECONDS:
+                    old.unlink()
         content = pickle.dumps(self)
         path = SCRATCH.absolute() / f"{hashlib.sha256(content).hexdigest()[:12]}.plan"
         with replacing(path) as scratch:
@@ -70,12 +81,17 @@ def _codes(tasks: Iterable[Task]) -> dict[str, str]:
     return {rule: "+".join(sorted(hashes - {""})) or "released" for rule, hashes in found.items()}
 
 
-def _recipes(tasks: Iterable[Task], codes: dict[str, str], results: str) -> dict[str, Recipe]:
+def solver_of(job: Job, edit: str) -> str:
+    """A hash of the code that computes the job, with that `edit` to it."""
+    return digest((edit, corrections_since(0, job)))
+
+
+def _recipes(tasks: Iterable[Task], codes: dict[str, str], solvers: dict[str, str], results: str) -> dict[str, Recipe]:
     """By each of a task's outputs."""
     found: dict[str, Recipe] = {}
     for task in tasks:
         if task.job:
-            recipe = Recipe(task.job.name, digest((local_edit(task.job), corrections_since(0, task.job))))
+            recipe = Recipe(task.job.name, solvers[task.declared])
         else:
             sources = [found[path] for path in task.inputs]
             # A copy of the results may lie under another name.
@@ -92,7 +108,9 @@ def freeze(sweep: Sweep, config: dict[str, Any]) -> Frozen:
     """`config` is what a project's own rules are to see."""
     tasks = tasks_of(sweep, layout := Layout(sweep))
     codes = _codes(tasks.values())
-    return Frozen(sweep, layout, tasks, config, codes, _recipes(tasks.values(), codes, layout.root))
+    jobs = {name: task.simulated for name, task in tasks.items() if task.may_simulate}
+    solvers = {name: solver_of(job, local_edit(job)) for name, job in jobs.items()}
+    return Frozen(sweep, layout, tasks, config, codes, _recipes(tasks.values(), codes, solvers, layout.root), solvers)
 
 
 @lru_cache(maxsize=2)

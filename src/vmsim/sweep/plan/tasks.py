@@ -36,8 +36,8 @@ class Task:
     job: Job | None = None
     threads: int = 1
     checkpoint_interval: float = 300.0
-    # A stored simulation from before this time is redone.
-    not_before: float = 0.0
+    # If a call forces the job, that call's name. A stored simulation that does not bear it is redone.
+    forced_by: str = ""
 
     @property
     def inputs(self) -> list[str]:
@@ -48,6 +48,10 @@ class Task:
     def simulated(self) -> Job:
         """Its `job`; or for the merging of a survey, the most that it may have to simulate."""
         return self.job or self.params["quiet"] or self.params["survey"]
+
+    @property
+    def may_simulate(self) -> bool:
+        return self.job is not None or self.rule == "merge_survey"
 
     @cached_property
     def cost(self) -> costs.Cost:

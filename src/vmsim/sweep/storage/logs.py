@@ -18,13 +18,25 @@ class _Warnings(logging.Handler):
             print("\r\x1b[K" * sys.stderr.isatty() + f"Warning: {record.getMessage()}", file=sys.stderr, flush=True)
 
 
+class _File(logging.FileHandler):
+    """A log that cannot be written, as on a full disk, must not fail its job or bury the job's own error."""
+
+    def handleError(self, record: logging.LogRecord) -> None:
+        if not isinstance(sys.exception(), OSError):
+            super().handleError(record)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            super().close()
+
+
 @contextmanager
 def logging_to(paths: Iterable[str]) -> Iterator[None]:
     """Everything is added to the files, after what earlier attempts wrote. Warnings also go to the terminal."""
     files = []
     for path in paths:
         Path(path).parent.mkdir(parents=True, exist_ok=True)
-        files.append(logging.FileHandler(path, encoding="utf-8"))
+        files.append(_File(path, encoding="utf-8"))
         files[-1].setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
     log.handlers, log.propagate = [*files, _Warnings(logging.WARNING)], False
     log.setLevel(logging.INFO)

@@ -1,10 +1,12 @@
 """What each fit, table and figure was made from. The record lies with the results, so it travels when they do."""
 
+import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from vmsim._support import checksums
 from vmsim._support.atomic import write_text
 from vmsim.sweep.storage.fingerprints import digest
 
@@ -14,6 +16,16 @@ class Recipe(NamedTuple):
 
     settings: str
     code: str
+
+
+class Making(NamedTuple):
+    """A job as it was done: its recipe, a hash of its inputs' checksums, and each output's size and checksum."""
+
+    settings: str
+    code: str
+    sources: str
+    sizes: list[int]
+    checksums: list[str]
 
 
 class Record(NamedTuple):
@@ -26,18 +38,20 @@ class Record(NamedTuple):
     def path(self) -> Path:
         return Path(self.results, "logs", "recipes", digest(os.path.relpath(self.outputs[0], self.results)))
 
-    @property
-    def _sizes(self) -> str:
-        # They catch a file that was cut short, or replaced behind our back.
-        return ",".join(str(Path(output).stat().st_size) for output in self.outputs)
+    def _sizes(self) -> list[int]:
+        return [Path(output).stat().st_size for output in self.outputs]
 
-    def read(self) -> Recipe | None:
-        """None unless the outputs are there as they were made."""
+    def read(self) -> Making | None:
+        """None unless the outputs are there, at the sizes that they were made with."""
         try:
-            *recipe, sizes = self.path.read_text(encoding="utf-8").split()
-            return Recipe(*recipe) if sizes == self._sizes and len(recipe) == 2 else None
-        except (OSError, ValueError):
+            making = Making(**json.loads(self.path.read_bytes()))
+            return making if making.sizes == self._sizes() else None
+        except (OSError, ValueError, TypeError):
             return None
 
-    def write(self, recipe: Recipe) -> None:
-        write_text(f"{recipe.settings} {recipe.code} {self._sizes}\n", self.path)
+    def write(self, making: Making) -> None:
+        write_text(json.dumps(making._asdict()) + "\n", self.path)
+
+    def making(self, recipe: Recipe, sources: str) -> Making:
+        """Of the outputs as they are now."""
+        return Making(*recipe, sources, self._sizes(), list(map(checksums.of_file, self.outputs)))

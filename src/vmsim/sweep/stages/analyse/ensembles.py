@@ -22,6 +22,7 @@ from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.sweep.plan.ensembles import Ensemble
 from vmsim.sweep.stages.analyse.statistics import commonest_regime, cutoff_shifts, statistics_of
 from vmsim.sweep.storage.batches import Batch, Shot, packed, unpacked
+from vmsim.sweep.storage.origins import Origins
 from vmsim.sweep.storage.runs import circumstances_of, relinked
 
 NOISELESS = "noiseless_"
@@ -122,6 +123,8 @@ def ensemble_file(
     if is_one_molecule(job.vortices):
         period = plain.get("period") or _orbit(setup, from_dataset(noiseless), math.nan)["period"]
         period = math.nan if plain.get("outcome_kind") == "wall broke" else period
+    origins = Origins()
+    batches, checks = origins.noting(batches), origins.noting(checks)
     batch, last = _joined(batches)
     shots, others = (
         pd.DataFrame([_row(setup, shot, period) for shot in each.shots]) for each in (batch, _joined(checks)[0])
@@ -139,6 +142,7 @@ def ensemble_file(
             shots, others
         )
     row |= (job.seed._asdict() if isinstance(job, RunJob) else {}) | {"note": _note(setup, row)}
+    row |= origins.columns(row.pop("note"))
     variables = _tracks(batch.shots, job.sample_interval if not isinstance(job, RunJob) else None)
     variables |= {str(name): ("shot", np.array(values.tolist())) for name, values in shots.items()}
     variables |= {

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from vmsim._support.arrays import Complex
+from vmsim._support.atomic import set_aside
 from vmsim._support.netcdf import DamagedFileError
 from vmsim.condensate.protocol import Protocol
 from vmsim.geometry.placement import separation_of
@@ -31,8 +31,11 @@ from vmsim.sweep.storage.batches import KEPT_FIELDS, Batch, Shot, packed, unpack
 from vmsim.sweep.storage.checkpoints import Checkpoint
 from vmsim.sweep.storage.files import read_dataset
 from vmsim.sweep.storage.logs import Progress, log
+from vmsim.sweep.storage.origins import Origins
+from vmsim.sweep.storage.release import local_edit
 from vmsim.sweep.storage.runs import circumstances_of, relinked
 from vmsim.sweep.storage.simulations import why_outdated
+from vmsim.sweep.storage.starts import Start
 
 # Single precision serves for shots of up to so many steps.
 _SHORT = 100_000
@@ -116,45 +119,72 @@ class _Shooter:
         return Batch([Shot(number, "finished", drawn, run.tracks(vortices))], np.abs(last) ** 2, kept)
 
 
-def _taken_over(job: ShotsJob, folder: Path) -> Batch:
-    """Those of its shots that a sweep with fewer has already made."""
-    batch, end = Batch(), job.first + job.count
-    while (done := job.first + len(batch.shots)) < end:
-        lasts = (int(path.stem.partition("-")[2]) for path in folder.glob(f"shots{done}-*.nc"))
-        last = max((last for last in lasts if last + 1 - done < job.count and last < end), default=None)
-        if last is None or why_outdated(replace(job, first=done), path := folder / f"shots{done}-{last}.nc"):
+def _longest_stored(job: ShotsJob, first: int, folder: Path) -> Path | None:
+    """Of the smaller batches that begin at shot `first`, and lie within this one."""
+    lasts = [int(path.stem.partition("-")[2]) for path in folder.glob(f"shots{first}-*.nc")]
+    fitting = [last for last in lasts if last + 1 - first < job.count and last < job.first + job.count]
+    return folder / f"shots{first}-{max(fitting)}.nc" if fitting else None
+
+
+def _taken_over(job: ShotsJob, folder: Path, start: Start, origins: Origins) -> Batch:
+    """Those of its shots that a sweep with fewer has already made from the same `start`. It adds their `origins`."""
+    batch = Batch()
+    while path := _longest_stored(job, first := job.first + len(batch.shots), folder):
+        try:
+            earlier = read_dataset(path)
+        except DamagedFileError:
+            log.warning("a damaged file is kept as %s, and its shots are redone", set_aside(path))
             break
-        with suppress(DamagedFileError):
-            batch.add(unpacked(read_dataset(path).variables))
-            log.info("taking over shots %d to %d", done, last)
-            continue
-        break
+        if why_outdated(replace(job, first=first), path) or not start.bears(earlier.attrs):
+            break
+        batch.add(unpacked(earlier.variables))
+        origins.add(earlier.attrs)
+        log.info("taking over shots %d to %d", first, batch.shots[-1].number)
     return batch
 
 
-def shots(job: ShotsJob, checkpoint: Checkpoint, noiseless_file: str | Path, threads: int = 1) -> xr.Dataset:
-    noiseless, numbers = read_dataset(noiseless_file), range(job.first, job.first + job.count)
+def _resumed(checkpoint: Checkpoint, start: Start) -> dict[str, Any]:
+    saved = checkpoint.load() or {}
+    if saved and not start.bears(saved):
+        log.warning("the checkpoint %s is from before its scene or seed was redone; starting again", checkpoint.path)
+        return {}
+    return saved
+
+
+def shots(
+    job: ShotsJob, checkpoint: Checkpoint, noiseless_file: str | Path, threads: int = 1, *, take_over: bool = True
+) -> xr.Dataset:
+    """It may `take_over` the shots of smaller batches that lie beside its checkpoint."""
+    noiseless = read_dataset(noiseless_file)
+    start = Start.offered_by(noiseless.attrs)
+    numbers = range(job.first, job.first + job.count)
     if (status := noiseless.attrs["status"]) != "finished":
-        return xr.Dataset(
-            packed(Batch([Shot(number, status, jitter.draw(job.noise, number), None) for number in numbers]))
-        )
-    shooter, saved = _Shooter(job, noiseless, threads), checkpoint.load() or {}
-    batch = unpacked(saved) if saved else _taken_over(job, checkpoint.path.parent)
+        failed = Batch([Shot(number, status, jitter.draw(job.noise, number), None) for number in numbers])
+        return xr.Dataset(packed(failed), attrs=start.attributes)
+    shooter = _Shooter(job, noiseless, threads)
+    batch = Batch()
+    origins = Origins()
+    if saved := _resumed(checkpoint, start):
+        batch = unpacked(saved)
+        origins.add_checkpoint(saved, local_edit(job))
+    elif take_over:
+        batch = _taken_over(job, checkpoint.path.parent, start, origins)
+    provenance = start.attributes | origins.attributes
     present = {key.removeprefix(_PREFIX): value for key, value in saved.items() if key.startswith(_PREFIX)}
     progress = Progress("shot", job.count, done=len(batch.shots))
 
     def state(run: SceneRun) -> dict[str, Any]:
-        long = present or time.monotonic() - begun > _WORTH_SAVING
-        own = run.evolution.record() | {"fields": run.evolution.stepper.fields} if long else {}
-        return {name: values for name, (_, values) in packed(batch).items()} | {
-            _PREFIX + key: value for key, value in own.items()
-        }
+        found = {name: values for name, (_, values) in packed(batch).items()} | provenance
+        if present or time.monotonic() - begun > _WORTH_SAVING:
+            own = run.evolution.record() | {"fields": run.evolution.stepper.fields}
+            found |= {_PREFIX + key: value for key, value in own.items()}
+        return found
 
     for number in numbers[len(batch.shots) :]:
         begun = time.monotonic()
         batch.add(shooter.shoot(number, present, lambda run: checkpoint.tick(lambda: state(run))))
         present = {}
         progress.update(len(batch.shots))
-    domain, options = shooter.domain, shooter.options
-    attributes = {"spacing": domain.spacing, "precision": "single" if options.single else "double"}
-    return xr.Dataset(packed(batch), {"grid_x": domain.x, "grid_y": domain.y}, attributes)
+    domain = shooter.domain
+    attributes = {"spacing": domain.spacing, "precision": "single" if shooter.options.single else "double"}
+    return xr.Dataset(packed(batch), {"grid_x": domain.x, "grid_y": domain.y}, attributes | provenance)
