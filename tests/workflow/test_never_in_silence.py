@@ -11,7 +11,6 @@ import pytest
 import xarray as xr
 
 from support import ROOT, SNAKEMAKE, edited_copy, planned, project, snakemake, start_snakemake, wait_for
-from vmsim.sweep.storage.claims import free_folder
 
 pytestmark = pytest.mark.long
 
@@ -28,6 +27,7 @@ MORE, WARM = CONFIG.replace("shots: 2", "shots: 3"), ["--config", "noise={temper
 WAITS = f"""
 include: "{ROOT}/Snakefile"
 rule waits:
+    input: "results/config.yaml"
     output: "{{name}}.waited"
     priority: 1000000
     shell: "touch waiting; until test -e go; do sleep 0.05; done; touch {{output}}"
@@ -127,7 +127,7 @@ def test_a_copy_with_dates_in_whole_seconds_follows_the_config(folder, tmp_path)
 
 
 def test_an_edit_to_the_solver_stops_the_sweep_before_it_mixes_two_codes(folder, tmp_path):
-    (project(folder, MORE) / "Snakefile").write_text(WAITS)
+    (project(folder, MORE) / "Snakefile").write_text(WAITS.replace('input: "results/config.yaml"', ""))
     flags = ["first.waited", "ensembles", "--snakefile", "Snakefile", "--cores", "1", "--logger", "vmsim"]
     process = start_snakemake(folder, *flags, env=edited_copy(tmp_path, {}))
     try:
@@ -161,10 +161,9 @@ def test_no_other_call_writes_into_a_running_sweeps_results(folder, tmp_path):
     process.wait()
 
     # Now only Snakemake's own lock is left, and a log that looks new.
-    free_folder(folder / "results")
     (folder / "results/logs/index.log").touch()
     os.utime(folder / "results/logs/index.log", (4e9, 4e9))
-    assert "cannot be locked" in snakemake(folder, check=False).stdout
+    assert "cannot be locked" in snakemake(folder, *WARM, check=False).stdout
     assert not (folder / "results/index.html").exists()
 
 
