@@ -25,8 +25,8 @@ def guard_heaps(path: Path) -> None:
         for offset, size in [(heap.start(), int.from_bytes(heap[1], "little")) for heap in _HEAP.finditer(content)]:
             if offset + size <= len(content):
                 entries.append(_ENTRY.pack(offset, size, zlib.crc32(content[offset : offset + size])))
-    with path.open("ab") as file:
-        file.write(b"".join(entries) + _END.pack(len(entries), _MARK))
+    with path.open("ab") as end:
+        end.write(b"".join(entries) + _END.pack(len(entries), _MARK))
 
 
 def heaps_match(path: str | Path) -> bool:
