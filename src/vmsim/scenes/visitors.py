@@ -15,7 +15,7 @@ INTERIOR = 2.0
 # or has stayed this long, in ħ/(μ+ν).
 EDGE_LAYER = 5.0
 _STAYING = 100.0
-# In ξ: how much further than sound a zero may jump. Past the first, its track has a gap, so that no speed is read there.
+# In ξ: how much further than sound a zero may jump. Past the first, its track gets a gap, and so no speed.
 _SMOOTH_JUMP = 2.0
 _JUMP = 5.0
 

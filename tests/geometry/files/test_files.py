@@ -176,3 +176,13 @@ def test_a_title_that_names_a_unit_and_a_coloured_image_are_not_guessed_at(tmp_p
     for name, words in ("u.csv", "speaks of 'nK'"), ("u.png", "colour"):
         with pytest.raises(GeometryError, match=words):
             PotentialFile(tmp_path / name)
+
+
+def test_a_unit_may_have_a_size_of_its_own(tmp_path):
+    x = np.linspace(-22, 22, 89)
+    np.save(tmp_path / "trap.npy", 9 * clean_trap(x, x[10:-10, None]))
+    sodium = {"species": "Na23", "axial_frequency": "1 kHz", "density": "100 /um^2", "rabi_frequency": "4 Hz"}
+    trap = {"shape": "file", "path": str(tmp_path / "trap.npy"), "pixel_size": "0.4 um"}
+    sized, plain = {"potential_units": "100 Hz"}, {"scale": "100 Hz"}
+    ours, theirs = (case_of({"laboratory": sodium, "trap": trap | keys}).setup.geometry for keys in (sized, plain))
+    assert ours.potential(20, 0) == pytest.approx(theirs.potential(20, 0))

@@ -24,6 +24,7 @@ from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.sweep.plan.ensembles import Ensemble
 from vmsim.sweep.stages.analyse.statistics import commonest_regime, cutoff_shifts, statistics_of
 from vmsim.sweep.storage.batches import Batch, Shot, packed, unpacked
+from vmsim.sweep.storage.origins import Origins
 from vmsim.sweep.storage.runs import circumstances_of, relinked
 
 NOISELESS = "noiseless_"
@@ -139,6 +140,8 @@ def ensemble_file(
     if is_one_molecule(job.vortices):
         period = plain.get("period") or _orbit(setup, from_dataset(noiseless), math.nan)["period"]
         period = math.nan if plain.get("outcome_kind") == "wall broke" else period
+    origins = Origins()
+    batches, checks = origins.noting(batches), origins.noting(checks)
     batch, last = _joined(batches)
     histories = _histories(setup, batch, len(job.vortices))
     shots = _table(setup, batch, histories, period)
@@ -158,6 +161,7 @@ def ensemble_file(
             shots, others
         )
     row |= (job.seed._asdict() if isinstance(job, RunJob) else {}) | {"note": _note(setup, row)}
+    row |= origins.columns(row.pop("note"))
     variables = _tracks(batch.shots, histories, job.sample_interval if not isinstance(job, RunJob) else None)
     variables |= {str(name): ("shot", np.array(values.tolist())) for name, values in shots.items()}
     variables |= {
