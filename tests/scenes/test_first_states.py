@@ -14,6 +14,7 @@ from vmsim.gpe import Channel, Protocol, Trap, energy, prepare_seed
 from vmsim.scenes import prepare_scene, run_scene
 from vmsim.scenes.prepared import partners_in, wall_angle_in, walls_in
 from vmsim.sweep.storage.corrections import corrections_since
+from vmsim.sweep.storage.migrations import current_checkpoint
 
 WEAK = Condensate(0.01)
 DISC = {"nu": 0.01, "trap": {"shape": "disc", "radius": 22}, "grid": {"refine": False}}
@@ -96,6 +97,11 @@ def test_a_pinned_wall_that_slides_from_its_wall_angle_is_noted():
     assert "has slid from 100° to 0°" in scene.note
 
 
+def test_a_molecule_from_edge_to_edge_keeps_its_wall():
+    trap = Trap(Disc(14))
+    assert partners_in(trap, prepare_scene(WEAK, trap, molecule(22, 0))).tolist() == [1, 0]
+
+
 def test_wall_angles_unbind_two_vortices():
     trap, vortices = Trap(Disc(16)), molecule(18, 0)
     assert partners_in(trap, prepare_scene(WEAK, trap, vortices)).tolist() == [1, 0]
@@ -176,3 +182,15 @@ def test_only_stored_work_that_may_be_wrong_is_redone():
     assert "lone vortex" in reasons(lone, noise=noise)
     assert "seam" in reasons({"molecules": {"distance": 7, "x": 20}}, noise=noise)
     assert "no coupling" in reasons(centred, protocol={"ramps": {"of": "nu", "initial": 0, "to": 0.01, "duration": 2}})
+
+
+@pytest.mark.parametrize(("searched", "lengths", "kept"), [(False, 12, True), (False, 17, False), (True, 17, True)])
+def test_an_old_checkpoint_that_began_with_crossed_walls_starts_again(searched, lengths, kept):
+    square = [{"x": x, "distance": 12, "angle": 15 * x} for x in (-6, 6)]
+    job = case_of(DISC | {"scenes": {"a": {"molecules": square, "duration": 5}}}).scenes[0].job
+    state = {
+        "detections": np.array([[0, 1, -6, -6, 1], [0, 1, 6, 6, 1], [0, 2, -6, 6, 1], [0, 2, 6, -6, 1]], float),
+        "bonds": np.array([[0, track, (track + 2) % 4, lengths] for track in range(4)], float),
+    }
+    state |= {"walls_searched": True} if searched else {}
+    assert bool(current_checkpoint(job, state)) == kept

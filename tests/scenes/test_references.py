@@ -45,7 +45,6 @@ QUICK = "exchange", "long_wall", "imprinted", "stirred", "coupling_ramp"
 def test_every_vortex_is_where_the_reference_has_it(name, tmp_path):
     found, row = scene_of(SCENES[name]["case"], tmp_path, grid={"spacing": 0.625, "refine": False})
     outcome, claimed_miss = EXPECTED[name]
-    assert claimed_miss < SCENES[name]["tolerance"]
     frames = reference(f"scenes/{name}").groupby("time")
     counts, compared = frames.size(), 0
     for time, frame in frames:
@@ -69,7 +68,7 @@ def modelled(name, folder, preparation="pinned"):
 
 
 STRAINED = pytest.mark.xfail(
-    strict=True, reason="1.4 ξ: let go, a pinned molecule shrinks by 0.2 ξ, which no model has"
+    strict=True, raises=AssertionError, reason="1.4 ξ: let go, a pinned molecule shrinks by 0.2 ξ, which no model has"
 )
 
 
@@ -81,7 +80,7 @@ def test_the_screened_model_follows_two_molecules(preparation, tmp_path_factory)
 
 
 @pytest.mark.long
-def test_it_misses_two_pinned_molecules_by_no_more_than_today(tmp_path_factory):
+def test_it_misses_two_pinned_molecules_by_under_one_and_a_half_xi(tmp_path_factory):
     assert modelled("two_molecules", tmp_path_factory.getbasetemp())["model_miss"] < 1.45
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from vmsim import Condensate
 from vmsim.condensate.schedules import Ramp, Schedule
 from vmsim.geometry import Disc
-from vmsim.gpe import Beam, Channel, Protocol, Trap
+from vmsim.gpe import Beam, Channel, Protocol, Run, RunOptions, Trap, prepare_seed
 from vmsim.scenes import Vortex, prepare_scene, run_scene
 from vmsim.scenes.rules import PREPARATIONS, is_twisted
 
@@ -126,3 +126,17 @@ def test_any_change_gives_the_same_answer(name, preparation, protocol, data):
 )
 def test_the_hardest_changes_give_the_same_answer(name, preparation, protocol, change):
     assert_the_same(name, preparation, protocol, change)
+
+
+@pytest.mark.parametrize("protocol", ["none", "switched on"])
+def test_a_settled_seed_is_the_same_anywhere_along_the_channel(protocol):
+    condensate, channel = Condensate(0.01, 0.2, 0.05), Channel(20)
+
+    def track(x):
+        ramp = protocol_of(protocol, Change())
+        seed = prepare_seed(condensate, channel, (0, 6), centre_x=x, centre_y=1, protocol=ramp)
+        run = Run(condensate, channel, seed.fields, RunOptions(duration=40), protocol=ramp)
+        run.finish()
+        return run.linker.molecule() - [x, 0]
+
+    assert track(19.3) == pytest.approx(track(0), abs=0.02)

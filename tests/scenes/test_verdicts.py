@@ -117,6 +117,8 @@ def test_the_finer_grid_is_judged_by_the_lasting_vortices():
     calm = history([ONE] * 8)
     visited = history([ONE] * 2 + [[(0.1, 1), (27, 1)]] * 5 + [ONE])
     assert grid_misses(calm, visited, DISC).max() == pytest.approx(0.1)
+    far_visitor = history([ONE] * 2 + [[*ONE, (-27, 1)]] * 3 + [ONE] * 3)
+    assert grid_misses(history([[*ONE, (27, 1)]] * 8, own=2), far_visitor, DISC).max() == DISC.clearance(27, 0)
     broken = history([ONE] * 2 + [[*ONE, (10, 1), (14, -1)]] * 6)
     assert grid_misses(calm, broken, DISC).max() == grid_misses(broken, calm, DISC).max() == 2
 

@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike
 
 from vmsim._support.arrays import Complex
 
+# Below this ν/μ, a minimiser cannot feel the relative phase.
+UNCOUPLED = 1e-7
+
 
 @dataclass(frozen=True)
 class Condensate:
@@ -180,8 +183,7 @@ class Condensate:
 
 
 def is_uncoupled(condensate: Condensate) -> bool:
-    """Whether the coupling is too weak for a minimiser to feel the relative phase."""
-    return condensate.rabi < 1e-7
+    return condensate.nu < UNCOUPLED
 
 
 def simple_vortex_energy(box: float) -> float:

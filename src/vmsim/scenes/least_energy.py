@@ -1,7 +1,5 @@
 """The pinned state of a scene. A minimiser only goes downhill, so it starts from each likely course of the walls."""
 
-import cmath
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -22,6 +20,7 @@ from vmsim.gpe.statics.pins import PIN_WIDTH, pin_widths
 from vmsim.scenes.prepared import Scene, joins, partners_in, wall_angle_in, walls_in, with_note
 from vmsim.scenes.routes import Cloud, likely_routes
 from vmsim.scenes.rules import Couple, is_straight
+from vmsim.scenes.tracks import EDGE
 
 # Tried in turn when the narrow pin loses a vortex.
 _WIDER_PINS = (1.1, 1.6)
@@ -34,6 +33,8 @@ _THICKEST = 2.0
 _SLACK = 2.0
 # In W₀: two minima whose energies are this close are equally good.
 _TIE = 0.005
+# A wall leaves a line to one side if the sine of their angle passes this.
+_CLEAR_SIDE = 0.25
 
 _NO_PINS = "no pins hold these vortices: one slips off, or a wall breaks at once; `imprinted` needs no pins"
 TIED = (
@@ -113,20 +114,26 @@ class _Search:
                 return False
         return True
 
-    def _rank(self, scene: Scene) -> tuple[list[int], list[int]]:
-        """It decides between equal minima, and is the same for a scene that is turned, mirrored or swapped.
+    def _lone_in(self, scene: Scene) -> int:
+        return int((partners_in(self._domain, scene) == EDGE).sum())
 
-        It has the partners, and then the side to which each wall sets off: seen from the next vortex in the list, and
-        from the origin.
-        """
-        places = [complex(vortex.x, vortex.y) for vortex in self._vortices]
-        directions = [direction_of(wall_angle_in(self._domain, scene, index)) for index in range(len(places))]
+    def _sides(self, scene: Scene, viewpoints: list[complex]) -> list[int]:
+        """For each vortex, seen from its viewpoint: 1 if its wall sets off with its flow, −1 against it, or else 0."""
         sides = []
-        for viewpoints in [*places[1:], places[0]], [0j] * len(places):
-            for vortex, place, viewpoint, direction in zip(self._vortices, places, viewpoints, directions, strict=True):
-                sine = math.sin(cmath.phase(direction / (place - viewpoint))) if place != viewpoint else 0
-                sides.append(round(2 * sine * vortex.charge))
-        return partners_in(self._domain, scene).tolist(), sides
+        for index, (vortex, viewpoint) in enumerate(zip(self._vortices, viewpoints, strict=True)):
+            outwards = complex(vortex.x, vortex.y) - viewpoint
+            wall = direction_of(wall_angle_in(self._domain, scene, index))
+            leftwards = (wall * outwards.conjugate()).imag
+            is_clear = abs(leftwards) > _CLEAR_SIDE * abs(outwards)
+            sides.append(vortex.charge * int(np.sign(leftwards)) if is_clear else 0)
+        return sides
+
+    def _rank(self, scene: Scene) -> tuple[list[int], ...]:
+        """It decides between equal minima, and is the same for a scene that is turned, mirrored or swapped."""
+        places = [complex(vortex.x, vortex.y) for vortex in self._vortices]
+        from_the_next_vortex = self._sides(scene, [*places[1:], places[0]])
+        from_the_origin = self._sides(scene, [0j] * len(places))
+        return partners_in(self._domain, scene).tolist(), from_the_next_vortex, from_the_origin
 
     def _with_its_phase_set(self, scene: Scene) -> Scene:
         """With no coupling, the energy is the same for any constant in the relative phase."""
@@ -154,6 +161,10 @@ class _Search:
         if not minima:
             return None
         minima = [found for found in minima if joins(self._domain, found.scene, self._couples)] or minima
+        if not (sum(map(winding_of, self._vortices)) or self._wall_angles):
+            # Two vortices that a phase mask joins are meant as a molecule or a pair, however near the edge they are.
+            lone = self._lone_in(minima[0].scene)
+            minima = [found for found in minima if self._lone_in(found.scene) <= lone]
         lowest = min(found.energy for found in minima)
         equals = [found.scene for found in minima if found.energy < lowest + _TIE]
         if any(_differ(equals[0], other) for other in equals[1:]):

@@ -28,8 +28,8 @@ KINDS = (
     "came in",
     "unchanged",
 )
-# More states than this between the first and the last are not all told.
-_MOST_STATES = 3
+# Of more states than this, only the first two and the last two are told.
+_MOST_STATES = 5
 
 Moment = Callable[[float], str]
 
@@ -54,6 +54,7 @@ _OF_NEWCOMERS = {
     "pair_created": _Wording("new vortices", "a new pair was born", "{} new pairs were born"),
     "wall_entry": _Wording("came in", "a vortex came in", "{} vortices came in"),
     "found": _Wording("new vortices", "a vortex came into view", "{} vortices came into view"),
+    "partners_swapped": _Wording("unchanged", "a new vortex swapped partners", "new vortices swapped {} times"),
     "pair_annihilated": _Wording("unchanged", "a new pair annihilated", "{} new pairs annihilated"),
     "wall_exit": _Wording("unchanged", "a new vortex left the cloud", "{} new vortices left the cloud"),
     "lost": _Wording("unchanged", "a new vortex was lost from view", "{} new vortices were lost from view"),
@@ -119,7 +120,7 @@ def _states(tracks: Tracks) -> list[Census]:
 
 def _chain(states: list[Census]) -> str:
     words = list(map(str, states))
-    if len(states) > _MOST_STATES + 2:
+    if len(states) > _MOST_STATES:
         words[2:-2] = ["…"]
     return " → ".join(words)
 

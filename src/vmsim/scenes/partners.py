@@ -98,9 +98,13 @@ def wall_events(tracks: Tracks, repeat: float) -> list[Happening]:
         # Both of a wall's vortices see it reach the edge, or leave it.
         reached = change.new == EDGE
         partner = change.old if reached else change.new
-        answer = (partner, change.track, EDGE) if reached else (partner, EDGE, change.track)
         soon = tracks.time[change.sample] + LASTING
-        if any(later[1:] == answer and tracks.time[later.sample] <= soon for later in changes[index + 1 :]):
+        answers = [
+            later
+            for later in changes[index + 1 :]
+            if later.track == partner and {later.old, later.new} == {change.track, EDGE}
+        ]
+        if answers and (answers[0].new == EDGE) == reached and tracks.time[answers[0].sample] <= soon:
             kind = "wall_reached_edge" if reached else "wall_left_edge"
             events.append(_event(tracks, kind, change.sample, {change.track, partner}, repeat))
     return events

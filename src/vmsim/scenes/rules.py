@@ -36,6 +36,14 @@ def is_straight(wall_length: float, distance: float) -> bool:
     return wall_length < 1.15 * distance + 1
 
 
+def has_crooked_wall(places: np.ndarray, partners: np.ndarray, lengths: np.ndarray) -> bool:
+    """Walls that cross on a saddle are far longer than the distances between their ends, which are x + iy."""
+    return not all(
+        is_straight(lengths[track], abs(places[track] - places[int(partners[track])]))
+        for track in np.flatnonzero(partners >= 0)
+    )
+
+
 def objection(condensate: Condensate, geometry: Geometry, vortices: Sequence[Vortex]) -> str:
     """Why they cannot be prepared; empty if they can. Lengths in it are in ξ."""
     if len(vortices) > MAX_VORTICES:

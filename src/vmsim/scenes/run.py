@@ -210,7 +210,7 @@ def run_scene(
     history = history_of(run.tracks(scene.vortices), len(scene.vortices), domain.geometry)
     outcome = outcome_of(history, domain.geometry)
     dataset = history.as_dataset(run.every).merge(run.books())
-    note = "; ".join(filter(None, [scene.note, run.stepper._note]))
+    note = "; ".join(filter(None, [scene.note, run.stepper.note]))
     return dataset.assign_attrs(
         outcome=outcome.words, outcome_kind=outcome.kind, break_time=outcome.break_time, note=note
     )

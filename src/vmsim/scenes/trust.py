@@ -51,9 +51,16 @@ def _miss(ours: _Zeros, theirs: _Zeros, geometry: Geometry, component: int, char
     distances = _distances(ours.places[here, sample, None] - theirs.places[there, sample], geometry)
     # The root keeps close pairs together, where a plain sum would shift a whole chain of them.
     rows, columns = linear_sum_assignment(np.sqrt(distances))
-    both_steady = ours.is_steady[here[rows], sample] & theirs.is_steady[there[columns], sample]
-    one_lasts = ours.lasts[here[rows]] | theirs.lasts[there[columns]]
-    misses = distances[rows, columns][both_steady & one_lasts].tolist()
+    misses = []
+    for one, other, distance in zip(here[rows], there[columns], distances[rows, columns], strict=True):
+        if not (ours.is_steady[one, sample] and theirs.is_steady[other, sample]):
+            continue
+        if ours.lasts[one] and theirs.lasts[other]:
+            misses.append(distance)
+        elif ours.lasts[one]:
+            misses.append(min(distance, ours.way_out(one, sample)))
+        elif theirs.lasts[other]:
+            misses.append(min(distance, theirs.way_out(other, sample)))
     for zeros, unmatched in (ours, np.delete(here, rows)), (theirs, np.delete(there, columns)):
         judged = unmatched[zeros.lasts[unmatched] & zeros.is_steady[unmatched, sample]]
         misses += [zeros.way_out(track, sample) for track in judged]

@@ -52,6 +52,7 @@ def test_a_rabi_pulse(area):
 
 NARROW_PULSES = {
     "bell": (lambda time: 4 * np.exp(-(((time - 1.013) / 0.01) ** 2)), 0.04 * math.sqrt(math.pi)),
+    "box across two steps": (lambda time: 8 if 0.996 < time < 1.004 else 0, 0.064),
     "box": (lambda time: 8 if 1.031 < time < 1.039 else 0, 0.064),
 }
 
@@ -59,7 +60,7 @@ NARROW_PULSES = {
 @pytest.mark.parametrize("shape", NARROW_PULSES)
 def test_a_pulse_that_is_narrower_than_a_step_acts_whole_and_is_reported(shape):
     pulse, area = NARROW_PULSES[shape]
-    with pytest.warns(RuntimeWarning, match="near t = 1[. ].*narrower than the step"):
+    with pytest.warns(RuntimeWarning, match="near t = (0.9|1).*narrower than the step"):
         moved = share_moved(Protocol(nu=pulse), 2)
     assert moved == pytest.approx(math.sin(area * (1 - NEARLY_ONE.rabi)) ** 2, rel=0.01)
 

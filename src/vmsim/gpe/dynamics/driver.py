@@ -16,6 +16,9 @@ from vmsim.gpe.preparation.start import beam_factors
 
 # So many passes are worked out at once.
 _CHUNK = 256
+# A function is reported if its roughness passes these: in radians for an energy, and in ξ ħ/(μ+ν) for a beam's length.
+_ROUGH_ENERGY = 1e-3
+_ROUGH_LENGTH = 0.01
 
 
 class Pass(NamedTuple):
@@ -37,6 +40,7 @@ class Driver:
         self._nu = condensate.nu if protocol.nu is None else protocol.nu
         self._detuning = condensate.detuning if protocol.detuning is None else protocol.detuning
         self._damping, self._beams = protocol.damping, [value for beam in protocol.beams.values() for value in beam]
+        self._lengths = [length for beam in protocol.beams.values() for length in (beam.waist, beam.x, beam.y)]
         self._no_beams = np.empty((0, WIDTH))
         # What the steps so far could not resolve.
         self.note = ""
@@ -49,18 +53,22 @@ class Driver:
         at_edges = np.empty((len(values), len(edges)))
         means = np.empty((len(values), len(points) - 1))
         for row, value in enumerate(values):
-            at_edges[row], means[row], pulses = sampled(value, edges, points)
-            if len(pulses) and not self.note:
-                self._report_pulse(pulses[0])
+            at_edges[row], means[row], roughness = sampled(value, edges, points)
+            if len(roughness) and not self.note:
+                self._watch(value, roughness, points)
         if len(inner):
             areas = np.add.reduceat(means * np.diff(points), np.searchsorted(points, edges[:-1]), axis=1)
             means = areas / np.diff(edges)
         return at_edges, means
 
-    def _report_pulse(self, time: float) -> None:
+    def _watch(self, function: Value, roughness: Real, points: Real) -> None:
+        is_length = any(function is length for length in self._lengths)
+        rough = roughness > (_ROUGH_LENGTH if is_length else _ROUGH_ENERGY)
+        if not rough.any():
+            return
         self.note = (
-            f"near t = {time:.4g} the protocol has a pulse that is narrower than the step, {self._dt:.3g}; "
-            "it acts with its whole area, but only a smaller dt resolves its shape"
+            f"near t = {points[rough.argmax()]:.4g} the protocol has a pulse or a jump that is narrower than the step, "
+            f"{self._dt:.3g}, so only its mean over the step acts; list its `jumps`, or resolve it with a smaller dt"
         )
         warnings.warn(self.note, RuntimeWarning, stacklevel=1)
 

@@ -1,5 +1,7 @@
 """The mean of a protocol's value over each part of a step."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vmsim._support.arrays import Real
@@ -11,8 +13,17 @@ _GLANCES = 32
 _CLOSE_LOOKS = 2048
 # It bends sharply if its second difference passes this share of its range in that part.
 _SHARP = 0.02
-# A pulse is reported if its height, times the length of the part that it hides in, passes this many radians.
-_TELLING = 1e-3
+
+
+class Sampled(NamedTuple):
+    """A value `at_edges`, and its `means` in each part of a step.
+
+    `roughness` is how far it strays from a straight line within each part, times the length of that part.
+    """
+
+    at_edges: Real
+    means: Real
+    roughness: Real
 
 
 def _taken(function: Value, starts: Real, lengths: Real, count: int) -> Real:
@@ -21,15 +32,15 @@ def _taken(function: Value, starts: Real, lengths: Real, count: int) -> Real:
     return values_at(function, times.ravel()).reshape(times.shape)
 
 
-def sampled(value: Value, edges: Real, points: Real) -> tuple[Real, Real, Real]:
-    """It at the `edges`, its mean between each two `points`, and the times of any pulses that hide between two.
+def sampled(value: Value, edges: Real, points: Real) -> Sampled:
+    """The parts lie between each two `points`.
 
-    A schedule has no kink or jump between the points, so its middles serve. A user's function may do anything.
+    A schedule has no kink or jump within them, so its middles serve. A user's function may do anything.
     """
-    middles = (points[1:] + points[:-1]) / 2
     if isinstance(value, Schedule) or not callable(value):
+        middles = (points[1:] + points[:-1]) / 2
         taken = values_at(value, np.concatenate([edges, middles]))
-        return taken[: len(edges)], taken[len(edges) :], middles[:0]
+        return Sampled(taken[: len(edges)], taken[len(edges) :], np.zeros(0))
     starts, lengths = points[:-1], np.diff(points)
     glances = _taken(value, starts, lengths, _GLANCES)
     means = glances.mean(axis=1)
@@ -38,6 +49,5 @@ def sampled(value: Value, edges: Real, points: Real) -> tuple[Real, Real, Real]:
     sharp = bends > _SHARP * np.ptp(glances, axis=1) + 1e-12 * np.abs(means)
     if sharp.any():
         means[sharp] = _taken(value, starts[sharp], lengths[sharp], _CLOSE_LOOKS).mean(axis=1)
-    ends = glances[:, [0, -1]]
-    overshoots = np.maximum(glances.max(axis=1) - ends.max(axis=1), ends.min(axis=1) - glances.min(axis=1))
-    return values_at(value, edges), means, middles[overshoots * lengths > _TELLING]
+    straight = np.linspace(glances[:, 0], glances[:, -1], _GLANCES, axis=1)
+    return Sampled(values_at(value, edges), means, np.abs(glances - straight).max(axis=1) * lengths)

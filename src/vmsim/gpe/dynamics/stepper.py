@@ -170,8 +170,8 @@ class Stepper:
         return self._start + self._steps * self.dt
 
     @property
-    def _note(self) -> str:
-        """What of the protocol the steps so far could not resolve."""
+    def note(self) -> str:
+        """What of the protocol the steps so far could not resolve; empty if all is well."""
         return self._driver.note if self._driver else ""
 
     @property

@@ -171,7 +171,7 @@ class Run:
     def verdict(self) -> Verdict:
         """The regime and the period, from the track so far."""
         verdict = classify_tracks(self.fine_linker, self.circumstances)
-        if doubt := self._stepper._note:
+        if doubt := self._stepper.note:
             return replace(verdict, note="; ".join(filter(None, [verdict.note, doubt])))
         return verdict
 

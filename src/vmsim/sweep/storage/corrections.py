@@ -11,11 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vmsim._support.netcdf import reading
+from vmsim.condensate.mixture import UNCOUPLED
 from vmsim.condensate.protocol import keeps_inversion
 from vmsim.geometry.placement import winding_of
 from vmsim.numerics import resolution
-from vmsim.scenes.rules import is_one_molecule, is_straight
+from vmsim.scenes.rules import has_crooked_wall, is_one_molecule
 from vmsim.sweep.jobs.kinds import Job, RunJob, ScanJob, SceneJob, ShotsJob
+
+# Below this ν/μ, the minimiser of a pinned state moved its relative phase by over 0.01.
+_BARELY_COUPLED = 5e-5
 
 
 class Correction(NamedTuple):
@@ -62,30 +66,25 @@ def _pins_a_lone_vortex(job: SceneJob | ShotsJob) -> bool:
 
 
 def _starts_uncoupled(job: RunJob | SceneJob | ShotsJob) -> bool:
-    """Or so nearly that the minimiser moved the relative phase by over 0.01. One field has no such phase."""
+    """One field, which serves a symmetric molecule that is not pinned, has no relative phase to go astray."""
     start = _noiseless(job)
     nu = start.protocol.at(0.0, start.condensate)["nu"] if start.protocol else start.nu
     if start.preparation == "imprinted" or not start.vortices:
         return False
     if start.preparation == "pinned" or not is_one_molecule(start.vortices):
-        return bool(nu < 5e-5)
+        return bool(nu < _BARELY_COUPLED)
     centred = not np.sum([(vortex.x, vortex.y) for vortex in start.vortices], axis=0).any()
     symmetric = start.condensate.is_equal and start.geometry.symmetry.inversion and keeps_inversion(start.protocol)
     jittered = isinstance(job, ShotsJob) and bool(job.noise.jitter)
-    return bool(nu < 1e-7) and (jittered or not (centred and symmetric))
+    return bool(nu < UNCOUPLED) and (jittered or not (centred and symmetric))
 
 
 def _began_with_crossed_walls(path: str | Path) -> bool:
-    """Walls that meet on a saddle are far longer than the distances between their ends."""
     with reading(path) as scene:
         if "partner" not in scene.variables:
             return False
         x, y, partners, lengths = (np.asarray(scene[name][:, 0]) for name in ("x", "y", "partner", "wall_length"))
-    for track in np.flatnonzero(partners >= 0):
-        partner = int(partners[track])
-        if not is_straight(lengths[track], np.hypot(x[track] - x[partner], y[track] - y[partner])):
-            return True
-    return False
+    return has_crooked_wall(x + 1j * y, partners, lengths)
 
 
 def _jitters_past_the_seam(job: ShotsJob) -> bool:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from vmsim.sweep.jobs.kinds import Job, ScanJob, SurveyJob
+from vmsim.scenes.rules import has_crooked_wall
+from vmsim.sweep.jobs.kinds import Job, ScanJob, SceneJob, SurveyJob
 
 # Release 0.1.0 signed a checkpoint with a hash of its stage's source text, and had only the narrow pin.
 _FIRST_SIGNATURES = {"run": "b684eed958b5bb4b", "scan": "62f68ffcb54bf643", "survey": "9193b01e5d4cd966"}
@@ -66,8 +67,19 @@ def current_dataset(dataset: Any) -> Any:
     return dataset
 
 
+def _began_on_a_saddle(job: SceneJob, state: dict[str, Any]) -> bool:
+    """Release 0.3.0 could leave walls crossed. Its finished files are corrected, and such a checkpoint starts again."""
+    if job.preparation == "imprinted" or len(job.vortices) <= 2:
+        return False
+    frames, _, x, y, _ = state["detections"].T
+    samples, _, partners, lengths = state["bonds"].T
+    return has_crooked_wall((x + 1j * y)[frames == 0], partners[samples == 0], lengths[samples == 0])
+
+
 def current_checkpoint(job: Job, state: dict[str, Any]) -> dict[str, Any]:
     """A run's record is migrated by `Run.resume`, since a program may have kept one of its own."""
+    if isinstance(job, SceneJob) and "walls_searched" not in state and _began_on_a_saddle(job, state):
+        return {}
     if isinstance(job, SurveyJob):
         return state | {"in_turn": was_dealt_in_turn(state)}
     if isinstance(job, ScanJob) and "rows" in state and "pin_width" not in state:

@@ -106,6 +106,10 @@ def _tracks(shots: list[Shot], histories: list[History | None], interval: float 
     for i, tracks in finished.items():
         for name, values in found.items():
             values[i, : len(tracks.x)] = getattr(tracks.thinned(every), name)
+    found["visitor"] = np.zeros(shape[:2], bool)
+    for i, history in enumerate(histories):
+        if history:
+            found["visitor"][i, : len(history.visitors)] = history.visitors
     owners = np.array([shots[i].number for i, tracks in finished.items() for _ in tracks.events], int)
     fleeting = np.array([flag for history in histories if history for flag in history.fleeting], bool)
     return (
@@ -160,8 +164,9 @@ def ensemble_file(
         row |= {"check_cutoff": ensemble.checks[0].noise.cutoff, "check_shots": len(others)} | cutoff_shifts(
             shots, others
         )
-    row |= (job.seed._asdict() if isinstance(job, RunJob) else {}) | {"note": _note(setup, row)}
-    row |= origins.columns(row.pop("note"))
+    if isinstance(job, RunJob):
+        row |= job.seed._asdict()
+    row |= origins.columns(_note(setup, row))
     variables = _tracks(batch.shots, histories, job.sample_interval if not isinstance(job, RunJob) else None)
     variables |= {str(name): ("shot", np.array(values.tolist())) for name, values in shots.items()}
     variables |= {

@@ -60,11 +60,15 @@ def scene(job: SceneJob, checkpoint: Checkpoint, threads: int = 1) -> xr.Dataset
     evolution = run.evolution
     log.info("from t = %g on %d × %d cells, with dt = %.4g", evolution.moment.time, *domain.shape[::-1], run.clock.dt)
     progress = Progress("t =", job.duration, done=evolution.moment.time)
+
+    def state() -> dict[str, Any]:
+        return evolution.record() | made | {"fields": evolution.stepper.fields, "walls_searched": True}
+
     try:
         while not evolution.finished:
             evolution.look()
             progress.update(evolution.moment.time)
-            checkpoint.tick(lambda: evolution.record() | made | {"fields": evolution.stepper.fields})
+            checkpoint.tick(state)
     except BlowUpError as failure:
         return _failed(job, domain, "blow-up", str(failure))
     dataset = xr.merge([as_dataset(run.tracks(job.vortices)), run.books(), _snapshots(run, domain)])
