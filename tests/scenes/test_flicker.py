@@ -16,14 +16,14 @@ def mended(frames):
     return without_flicker(tracks_of(linker, np.arange(len(frames)), np.empty((0, 4))), 1)
 
 
-def break_time(tracks):
-    return outcome_of(history_of(tracks, 1, Disc(30)), Disc(30)).break_time
+def kind_of(tracks):
+    return outcome_of(history_of(tracks, 1, Disc(30)), Disc(30)).kind
 
 
 def test_a_short_lived_pair_is_no_event_and_a_lasting_one_is():
     brief, lasting = (mended([[(0, 1)]] + [[(0, 1), (10, 1), (12, -1)]] * count + [[(0, 1)]] * 3) for count in (1, 3))
-    assert (len(brief.x), brief.events, np.isnan(break_time(brief))) == (1, [], True)
-    assert (len(lasting.x), break_time(lasting)) == (3, 5)
+    assert (len(brief.x), brief.events, kind_of(brief)) == (1, [], "unchanged")
+    assert (len(lasting.x), kind_of(lasting)) == (3, "new vortices")
 
 
 def test_a_vortex_that_jumps_by_way_of_a_pair_keeps_its_track():

@@ -27,8 +27,8 @@ SCENES = {
     "unbound in the channel": ("channel", [(1, 1, 4j), (2, -1, 3 - 4j)]),
 }
 DOMAINS = {"disc": lambda _: Trap(Disc(15), spacing=0.65), "channel": lambda twisted: Channel(20, twisted=twisted)}
-# In W₀ and ξ. A phase mask's sharp cores feel where they lie in their cells.
-TOLERANCES = {"pinned": (0.01, 0.03), "quiet": (0.01, 0.03), "imprinted": (1.0, 0.35)}
+# In W₀ for each vortex, and in ξ. A phase mask's sharp cores feel where they lie in their cells.
+TOLERANCES = {"pinned": (0.005, 0.03), "quiet": (0.005, 0.03), "imprinted": (0.6, 0.35)}
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def assert_the_same(name, preparation, protocol, change):
     changed = result(name, preparation, protocol, change)
     own = slice(len(SCENES[name][1]))
     energy, distance = TOLERANCES[preparation]
-    assert changed["energy"].values[0] == pytest.approx(plain["energy"].values[0], abs=energy)
+    assert changed["energy"].values[0] == pytest.approx(plain["energy"].values[0], abs=energy * own.stop)
     assert changed.attrs["outcome_kind"] == plain.attrs["outcome_kind"]
     assert changed.attrs["outcome"].split(";")[0] == plain.attrs["outcome"].split(";")[0]
     expected = change.place((plain["x"] + 1j * plain["y"]).values[own])

@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 from support import scene_of
+from vmsim import Condensate
+from vmsim.condensate.schedules import Ramp, Schedule
 from vmsim.geometry import Disc, StraightChannel
+from vmsim.gpe import Beam, Protocol, Trap
+from vmsim.scenes import prepare_scene, run_scene
 from vmsim.scenes.history import history_of
 from vmsim.scenes.outcomes import outcome_of
 from vmsim.scenes.tracks import tracks_of
@@ -160,3 +164,40 @@ def test_the_states_that_lasted_are_told(duration, states, pairs, tmp_path):
     assert (row["outcome_kind"], row["wall_reached_edge"], row["end_pairs"]) == ("annihilation", 1, pairs)
     assert found["event_kind"].values.tolist() == ["pair_annihilated", "wall_reached_edge"]
     assert not found["event_fleeting"].any()
+
+
+def under(protocol, vortices, duration, nu=0.01):
+    condensate, trap = Condensate(nu), Trap(Disc(18))
+    scene = prepare_scene(condensate, trap, vortices, protocol=protocol)
+    return run_scene(condensate, trap, scene, duration, protocol=protocol)
+
+
+@pytest.mark.parametrize(
+    "protocol",
+    [
+        Protocol(beams={"wide": Beam(Schedule(0, (Ramp(5, 20, 1.5),)), 25)}),
+        Protocol(beams={"flash": Beam(Schedule(0, (Ramp(2.4, 0, 2), Ramp(2.6, 0, 0))), 12)}),
+    ],
+    ids=["wide", "flash"],
+)
+def test_a_beam_that_empties_nothing_hides_no_pair(protocol):
+    assert under(protocol, [(1, 1, 5, 0), (1, -1, -5, 0)], 30).attrs["outcome"] == "1 pair → 1 pair"
+
+
+def test_a_pair_that_a_beam_sheds_near_a_wall_does_not_break_it():
+    spoon = Protocol(beams={"spoon": Beam(3, 2.5, Schedule(-10, (Ramp(0, 12, -2.8),)), 0)})
+    found = under(spoon, [(1, 1, 0, 6), (2, 1, 0, -6)], 30)
+    assert "new vortices were made" in found.attrs["outcome"]
+    assert found.attrs["outcome_kind"] != "wall broke"
+    assert np.isnan(found.attrs["break_time"])
+
+
+def test_a_drained_component_breaks_no_wall_and_its_events_add_up():
+    found = under(
+        Protocol(detuning=Schedule(0, (Ramp(0, 100, 2.5),)), damping=0.03), [(1, 1, 3, 0), (2, 1, -3, 0)], 200, 0.02
+    )
+    assert found.attrs["outcome_kind"] == "left the cloud"
+    assert "component 1 holds under 2% of the atoms" in found.attrs["note"]
+    changes = {"pair_created": 2, "wall_entry": 1, "found": 1, "pair_annihilated": -2, "wall_exit": -1, "lost": -1}
+    listed = found["event_kind"].values[~found["event_fleeting"].values]
+    assert 2 + sum(changes.get(kind, 0) for kind in listed) == found["x"][~found["visitor"], -1].count()

@@ -11,6 +11,8 @@ from vmsim._support.arrays import Complex
 
 # Below this ν/μ, a minimiser cannot feel the relative phase.
 UNCOUPLED = 1e-7
+# Below this, it feels that phase so weakly that it stops over 0.01 short of its minimum.
+BARELY_COUPLED = 5e-5
 
 
 @dataclass(frozen=True)

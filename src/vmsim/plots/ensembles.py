@@ -36,10 +36,10 @@ def fan_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
         shots = ensembles[index].isel(shot=slice(_MOST_SHOTS))
         places = np.stack([shots["x"].values, shots["y"].values], axis=-1)
         for component, colour in style.COMPONENT_COLOURS.items():
-            paths = list(places[shots["component"].values == component])
+            paths = list(places[(shots["component"] == component) & ~shots["visitor"]])
             fan = panel.add_collection(LineCollection(paths, colors=colour, linewidths=0.4, alpha=0.3, rasterized=True))
             legend.add(f"component {component}", fan, color=colour)
-        x, y = (shots[f"noiseless_{axis}"].values.T for axis in "xy")
+        x, y = (shots[f"noiseless_{axis}"].values[~shots["noiseless_visitor"]].T for axis in "xy")
         legend.add("without noise", panel.plot(x, y, color="black", lw=0.7))
         mark_start(panel, np.stack([x[0], y[0]], axis=-1), "black", legend)
         panel.set_title(f"{_label(shots)}\n{shots.sizes['shot']} of {_row(shots)['shots']:,} shots", size=8)

@@ -63,9 +63,12 @@ def trusted_time(scene: xr.Dataset) -> float:
 
 
 def without_visitors(scene: xr.Dataset) -> xr.Dataset:
-    """Zeros that do not last would litter its paths and its count of vortices."""
+    """Zeros that do not last would litter its paths and its count of vortices, and so would a track's gaps."""
     lasting = scene.isel(event=~scene["event_fleeting"].values)
-    return lasting.assign({axis: scene[axis].where(~scene["visitor"]) for axis in "xy"})
+    places = {axis: scene[axis].where(~scene["visitor"]) for axis in "xy"}
+    if scene.sizes["track"] and has_run(scene):
+        places = {axis: values.interpolate_na("time") for axis, values in places.items()}
+    return lasting.assign(places)
 
 
 def _most_telling(scenes: Sequence[xr.Dataset]) -> list[int]:

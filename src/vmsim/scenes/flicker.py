@@ -1,4 +1,7 @@
-"""Take out the short-lived zeros that noise makes."""
+"""Take out the short-lived zeros that noise makes, before a shot is stored: they would outnumber its vortices.
+
+What is left goes through `visitors.py` as any scene does, which keeps every zero.
+"""
 
 from dataclasses import replace
 

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from vmsim.geometry.base import Geometry
+from vmsim.scenes.drainage import Drainage
 from vmsim.scenes.partners import steady_partners, wall_events
 from vmsim.scenes.tracks import DEATHS, EDGE, Happening, Tracks, as_dataset
 from vmsim.scenes.visitors import Lives
@@ -78,15 +79,20 @@ def _bridged(tracks: Tracks) -> Tracks:
     return replace(tracks, x=x, y=y, partner=partner)
 
 
-def history_of(found: Tracks, own: int, geometry: Geometry) -> History:
+def without_events(tracks: Tracks) -> History:
+    """Of tracks that are all a scene's own, and to which nothing happens."""
+    return History(tracks, tracks, len(tracks.x), np.zeros(len(tracks.x), bool), [])
+
+
+def history_of(found: Tracks, own: int, geometry: Geometry, drainage: Drainage | None = None) -> History:
     """Of the tracks as they were `found`, of which the first `own` are the scene's own vortices."""
     count = len(found.x)
     if count == own and not found.events and (found.partner == found.partner[:, :1]).all():
-        return History(found, found, own, np.zeros(count, bool), [])
+        return without_events(found)
 
-    lives = Lives(found, own, geometry)
+    lives = Lives(found, own, geometry, drainage)
     tracks = lives.tracks
-    visitors = np.array([lives.is_visitor(track) for track in range(count)], bool)
+    visitors = lives.visitors
     from_the_edge = np.array([lives.is_from_the_edge(track) for track in range(count)], bool)
     lasting = _bridged(_without(tracks, visitors, from_the_edge))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex
 from vmsim.condensate import Condensate
-from vmsim.condensate.mixture import is_uncoupled
+from vmsim.condensate.mixture import BARELY_COUPLED, is_uncoupled
 from vmsim.geometry.placement import Vortex, winding_of
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.imprint import imprint
@@ -96,8 +96,7 @@ class _Search:
         if not (found.converged and slips.max(initial=0) < max(_SLIP, width)):
             return None
         fields = found.fields
-        if not self._wall_angles:
-            # Under a weak coupling the minimiser stops before the relative phase has come to rest.
+        if self._condensate.nu < BARELY_COUPLED and not self._wall_angles:
             fields = balanced(fields)
         return _Minimum(Scene(self._vortices, fields, positions, pin_width=width), found.energy)
 

@@ -30,6 +30,8 @@ KINDS = (
 )
 # Of more states than this, only the first two and the last two are told.
 _MOST_STATES = 5
+# In ħ/(μ+ν): a new pair's first partners are those within this time of its first sample.
+_AT_BIRTH = 3.0
 
 Moment = Callable[[float], str]
 
@@ -84,7 +86,7 @@ class Census(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """`kind` is one of KINDS. `end` is the last state that can be trusted."""
+    """`kind` is one of KINDS. `break_time` is NaN unless a wall broke. `end` is the last state that can be trusted."""
 
     kind: str
     words: str
@@ -125,23 +127,26 @@ def _chain(states: list[Census]) -> str:
     return " → ".join(words)
 
 
-def first_break(tracks: Tracks, geometry: Geometry) -> Happening | None:
-    """The birth, away from the cloud's edge, from which on new vortices last."""
-    births = [e for e in tracks.events if e.kind == "pair_created" and geometry.clearance(e.x, e.y) > INTERIOR]
-    newborn = tracks.exists[[i for event in births for i in event.tracks]].sum(axis=0)
-    for event in births:
-        start = np.searchsorted(tracks.time, event.time - 1e-9)
-        end = np.searchsorted(tracks.time, event.time + LASTING - 1e-9)
-        if end < len(tracks.time) and (newborn[start : end + 1] >= 2).all():
-            return event
-    return None
+def _cut_a_wall(history: History, birth: Happening) -> bool:
+    """A pair that is born on the wall of one of the scene's own vortices is bound to that vortex from the start."""
+    tracks = history.tracks
+    first = np.searchsorted(tracks.time, birth.time - 1e-9)
+    at_birth = (tracks.time >= tracks.time[first]) & (tracks.time <= tracks.time[first] + _AT_BIRTH)
+    partners = tracks.partner[list(birth.tracks)][:, at_birth]
+    return bool(((partners != EDGE) & (partners < history.own)).any())
 
 
-def _cut_a_wall(tracks: Tracks, birth: Happening) -> bool:
-    """A pair that is born on a wall is bound to that wall's ends, of which one at least is an older vortex."""
-    older = tracks.exists[:, np.searchsorted(tracks.time, birth.time - 1e-9) - 1]
-    partners = tracks.partner[list(birth.tracks)][:, tracks.time <= birth.time + LASTING]
-    return bool(np.isin(partners, np.flatnonzero(older)).any())
+def _births(history: History, geometry: Geometry) -> list[Happening]:
+    """Of pairs whose two vortices both last, away from the cloud's edge."""
+    tracks = history.lasting
+    deaths = {track: event.time for event in tracks.events if event.kind in DEATHS for track in event.tracks}
+    births = []
+    for event in tracks.events:
+        if event.kind == "pair_created" and geometry.clearance(event.x, event.y) > INTERIOR:
+            first_death = min(deaths.get(track, tracks.time[-1]) for track in event.tracks)
+            if first_death - event.time >= LASTING - 1e-9:
+                births.append(event)
+    return births
 
 
 def _told(events: Sequence[Happening], wordings: dict[str, _Wording], moment: Moment) -> list[_Told]:
@@ -179,16 +184,19 @@ def outcome_of(history: History, geometry: Geometry, moment: Moment = "{:.4g}".f
     tracks = history.lasting
     own_events = [event for event in tracks.events if _is_its_own(event, history.own)]
     new_events = [event for event in tracks.events if not _is_its_own(event, history.own)]
-    birth = first_break(tracks, geometry)
-    if birth:
+    births = _births(history, geometry)
+    breaks = [birth for birth in births if _cut_a_wall(history, birth)]
+    if births:
         # The first birth tells of them all.
         new_events = [event for event in new_events if event.kind != "pair_created"]
     of_its_own = _told(own_events, _OF_ITS_OWN, moment)
     of_newcomers = _told(new_events, _OF_NEWCOMERS, moment)
-    if birth and _cut_a_wall(tracks, birth):
-        of_its_own.append(_Told(birth.time, "wall broke", f"the wall broke at t = {moment(birth.time)}"))
-    elif birth:
-        of_newcomers.append(_Told(birth.time, "new vortices", f"new vortices were made at t = {moment(birth.time)}"))
+    break_time = breaks[0].time if breaks else math.nan
+    if breaks:
+        of_its_own.append(_Told(break_time, "wall broke", f"the wall broke at t = {moment(break_time)}"))
+    if births and births[0].time != break_time:
+        made = births[0].time
+        of_newcomers.append(_Told(made, "new vortices", f"new vortices were made at t = {moment(made)}"))
     if unseen := int((~tracks.exists[: history.own].any(axis=1)).sum()):
         of_its_own.append(_Told(0.0, "lost from view", f"{unseen} of its vortices could never be seen"))
     if history.own and len(tracks.x) > history.own and not (of_its_own or history.late):
@@ -200,7 +208,7 @@ def outcome_of(history: History, geometry: Geometry, moment: Moment = "{:.4g}".f
     return Outcome(
         kind=min((each.kind for each in told), key=KINDS.index, default="unchanged"),
         words="; ".join([_chain(states), *(each.words for each in told), *_asides(history, moment)]),
-        break_time=birth.time if birth else math.nan,
+        break_time=break_time,
         start=states[0],
         end=states[-1],
     )

@@ -15,6 +15,7 @@ from vmsim.gpe.preparation.start import at_the_start
 from vmsim.gpe.statics.ground_state import bare_amplitudes
 from vmsim.numerics.components import both_components
 from vmsim.scenes import rules
+from vmsim.scenes.doubts import left_to_the_mask
 from vmsim.scenes.least_energy import TIED, least_energy
 from vmsim.scenes.prepared import Scene, joins, partners_in, wall_angle_in, with_note
 from vmsim.scenes.rules import Couple
@@ -30,12 +31,12 @@ def _imprinted(
     condensate: Condensate, domain: ConfinedDomain, vortices: tuple[Vortex, ...], wall_angles: Mapping[int, float]
 ) -> Scene:
     amplitudes = bare_amplitudes(condensate, domain)
+    places = np.reshape([(vortex.x, vortex.y) for vortex in vortices], (-1, 2))
     if wall_angles:
         ((index, degrees),) = wall_angles.items()
-        fields = aimed_imprint(domain, amplitudes, vortices, index, degrees)
-    else:
-        fields = imprint(domain, amplitudes, vortices, cores=False)
-    return Scene(vortices, fields, np.reshape([(vortex.x, vortex.y) for vortex in vortices], (-1, 2)))
+        return Scene(vortices, aimed_imprint(domain, amplitudes, vortices, index, degrees), places)
+    fields = imprint(domain, amplitudes, vortices, cores=False)
+    return Scene(vortices, fields, places, note=left_to_the_mask(domain.geometry, vortices))
 
 
 def _quiet_molecule(condensate: Condensate, domain: ConfinedDomain, vortices: tuple[Vortex, ...]) -> Scene:

@@ -22,6 +22,8 @@ from vmsim.gpe.dynamics.stepper import Stepper
 from vmsim.numerics.books import book_variables
 from vmsim.numerics.clock import NOISY_INTERVAL, SCENE_INTERVAL, longest_step, scene_clock
 from vmsim.numerics.components import both_components
+from vmsim.scenes.doubts import doubts_of_the_tracks
+from vmsim.scenes.drainage import drainage_of
 from vmsim.scenes.flicker import without_flicker
 from vmsim.scenes.history import history_of
 from vmsim.scenes.outcomes import outcome_of
@@ -207,10 +209,13 @@ def run_scene(
     options = SceneOptions(duration, sample_interval, dt, noisy=fields is not None)
     run = SceneRun(condensate, domain, scene.fields if fields is None else fields, options, protocol)
     run.finish()
-    history = history_of(run.tracks(scene.vortices), len(scene.vortices), domain.geometry)
+    books = run.books()
+    drainage = drainage_of(books)
+    history = history_of(run.tracks(scene.vortices), len(scene.vortices), domain.geometry, drainage)
     outcome = outcome_of(history, domain.geometry)
-    dataset = history.as_dataset(run.every).merge(run.books())
-    note = "; ".join(filter(None, [scene.note, run.stepper.note]))
+    dataset = history.as_dataset(run.every).merge(books)
+    doubts = doubts_of_the_tracks(history, drainage, "{:.4g}".format)
+    note = "; ".join(filter(None, [scene.note, run.stepper.note, *doubts]))
     return dataset.assign_attrs(
         outcome=outcome.words, outcome_kind=outcome.kind, break_time=outcome.break_time, note=note
     )

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from vmsim.geometry.base import Geometry
+from vmsim.scenes.drainage import Drainage
 from vmsim.scenes.flicker import LASTING
 from vmsim.scenes.tracks import BIRTHS, DEATHS, Happening, Tracks
 
@@ -26,7 +28,8 @@ class Lives:
     A vortex that flickers out and comes back, or that changes places with one of a short-lived pair, keeps its track.
     """
 
-    def __init__(self, tracks: Tracks, own: int, geometry: Geometry) -> None:
+    def __init__(self, tracks: Tracks, own: int, geometry: Geometry, drainage: Drainage | None) -> None:
+        self._drainage = drainage
         self._own = own
         self._geometry = geometry
         self._tracks = replace(
@@ -70,10 +73,12 @@ class Lives:
         birth = self._events[self._births[track]]
         return birth.kind == "wall_entry" or bool(self._geometry.clearance(birth.x, birth.y) <= INTERIOR)
 
-    def is_visitor(self, track: int) -> bool:
+    def _is_passing(self, track: int) -> bool:
         if track < self._own:
             return False
         if self._age(track) < LASTING - 1e-9:
+            return True
+        if self._drainage and self._drainage.is_drained(self._tracks.component[track], self._born(track)):
             return True
         return self.is_from_the_edge(track) and self._depth(track) < EDGE_LAYER and self._age(track) < _STAYING
 
@@ -81,7 +86,9 @@ class Lives:
         """Let a vortex that dies in this event go on as a new zero beside it, if only a brief one dies with it."""
         dying = sorted(self._events[place].tracks, key=lambda track: (self._born(track), track))
         victim, *others = dying
-        if not all(map(self._is_brief, others)) or (self.is_from_the_edge(victim) and self.is_visitor(victim)):
+        if not all(map(self._is_brief, others)):
+            return
+        if self.is_from_the_edge(victim) and self._is_passing(victim):
             return
         time = self._events[place].time
         heirs = [track for track in self._births if self._may_follow(track, victim, time)]
@@ -143,10 +150,23 @@ class Lives:
         event = self._events[place]
         self._events[place] = event._replace(tracks=tuple(new if track == old else track for track in event.tracks))
 
+    def _is_at_the_edge(self, event: Happening) -> bool:
+        return bool(self._geometry.clearance(event.x, event.y) < EDGE_LAYER)
+
+    @cached_property
+    def visitors(self) -> np.ndarray:
+        """For each track. A zero that is born or dies in the bulk together with a lasting vortex counts as that does."""
+        visitors = np.array([self._is_passing(track) for track in range(len(self._tracks.x))], bool)
+        twos = [
+            list(event.tracks) for event in self._events if len(event.tracks) == 2 and not self._is_at_the_edge(event)
+        ]
+        while mixed := [two for two in twos if visitors[two].sum() == 1]:
+            visitors[np.concatenate(mixed)] = False
+        return visitors
+
     def _as_it_was(self, event: Happening) -> list[Happening]:
         """A vortex that meets a visitor at the edge has left the cloud, and one that is born there with one came in."""
-        at_the_edge = self._geometry.clearance(event.x, event.y) < EDGE_LAYER
-        if not (at_the_edge and len({self.is_visitor(track) for track in event.tracks}) == 2):
+        if len(set(self.visitors[list(event.tracks)])) == 1:
             return [event]
         kind = "wall_entry" if event.kind in BIRTHS else "wall_exit"
         return [event._replace(kind=kind, tracks=(track,)) for track in event.tracks]

@@ -166,6 +166,16 @@ def test_the_work_done_is_the_change_of_the_energy():
     assert np.abs(gain).max() > 5 and record["work"][:-1] == pytest.approx(gain, abs=0.02)
 
 
+@pytest.mark.parametrize(("height", "start", "length"), [(30, 1, 0.03), (10, 1.05, 0.1), (100, 2.499, 0.005)])
+def test_a_strong_pulse_within_a_step_does_the_work_that_short_steps_find(height, start, length):
+    trap = Trap(Disc(10))
+    scene = prepare_scene(MIXTURE, trap, [(1, 1, 0, 3), (2, 1, 0, -3)])
+    kick = Protocol(detuning=lambda time: height * (start < time < start + length), jumps=(start, start + length))
+    coarse, fine = (run_scene(MIXTURE, trap, scene, 5, protocol=kick, dt=dt)["work"].values[-1] for dt in (0.1, 0.001))
+    assert fine > 0.5
+    assert coarse == pytest.approx(fine, rel=0.02)
+
+
 def test_a_blow_up_is_still_caught():
     """The step is just safe for the cloud as it starts, and not once a beam has piled it up."""
     with pytest.raises(BlowUpError):

@@ -19,6 +19,8 @@ _CHUNK = 256
 # A function is reported if its roughness passes these: in radians for an energy, and in ξ ħ/(μ+ν) for a beam's length.
 _ROUGH_ENERGY = 1e-3
 _ROUGH_LENGTH = 0.01
+# In radians: a kick is a value whose area in a step differs by this much from what its two ends suggest.
+_KICK = 0.01
 
 
 class Pass(NamedTuple):
@@ -44,6 +46,8 @@ class Driver:
         self._no_beams = np.empty((0, WIDTH))
         # What the steps so far could not resolve.
         self.note = ""
+        # It grows whenever a value has changed so sharply within a step that the kernels miss its work.
+        self.kicks = 0
 
     def _sampled(self, values: list[Value], edges: Real) -> tuple[Real, Real]:
         """Each value at the `edges`, and its mean between each two, taken apart on each side of any break."""
@@ -59,6 +63,8 @@ class Driver:
         if len(inner):
             areas = np.add.reduceat(means * np.diff(points), np.searchsorted(points, edges[:-1]), axis=1)
             means = areas / np.diff(edges)
+        unbooked = np.abs(means - (at_edges[:, 1:] + at_edges[:, :-1]) / 2) * np.diff(edges)
+        self.kicks += int((unbooked > _KICK).any())
         return at_edges, means
 
     def _watch(self, function: Value, roughness: Real, points: Real) -> None:

@@ -51,6 +51,7 @@ class Ledger(Observer):
         self._condensate, self._domain, self.stepper, self._protocol = condensate, domain, stepper, protocol
         self._every, self._leeway, self._checked = every, leeway, -1
         self._layer_energy = 0 if domain.has_walls else _WALL_ENERGY * domain.geometry.perimeter
+        self._kicks = 0
         self._rows: list[list[float]] = []
         self._damped, self._rate, self._shift = 0.0, 0.0, math.nan
 
@@ -101,6 +102,17 @@ class Ledger(Observer):
             return conserved_energy(self._condensate, self._domain, fields, self.stepper.dt, self.stepper.cap)
         return energy(self._condensate, self._domain, fields)
 
+    @property
+    def _was_kicked(self) -> bool:
+        return self.stepper._kicks > self._kicks
+
+    def _book_a_kick(self, now: float) -> None:
+        """The steps cannot add up the work of a pulse within one of them, so it is taken from the energy `now`."""
+        self._kicks = self.stepper._kicks
+        _, before, _, _, work, damped = self._rows[-1]
+        if math.isfinite(now):
+            self.stepper.work = work + (now - before) + (self._damped - damped)
+
     def check(self, moment: Moment, fields: Complex) -> None:
         """Raises BlowUpError."""
         if self._checked == moment.look:
@@ -108,7 +120,10 @@ class Ledger(Observer):
         now, self._checked = self._scheme_energy(fields, moment.time), moment.look
         if not self._rows:
             self._shift = energy(*at_the_start(self._protocol, self._condensate, self._domain), fields) - now
-        now, work = now + self._shift, self.stepper.work
+        now += self._shift
+        if self._was_kicked:
+            self._book_a_kick(now)
+        work = self.stepper.work
         self._rows.append([moment.time, now, *populations(self._domain, fields), work, self._damped])
         first = self._rows[0][1]
         allowed = _BLOW_UP_DRIFT * (abs(first) + self._layer_energy) * self._leeway + _BOOKED * (
@@ -122,7 +137,7 @@ class Ledger(Observer):
             )
 
     def observe(self, moment: Moment, fields: Complex) -> None:
-        if moment.look % self._every == 0:
+        if moment.look % self._every == 0 or self._was_kicked:
             self.check(moment, fields)
 
     def conclude(self, moment: Moment, fields: Complex) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate.protocol import Protocol, holes_at
+from vmsim.geometry.trap import THINNEST
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.dynamics.evolution import Moment, Observer
 from vmsim.gpe.dynamics.ledger import Ledger
@@ -16,6 +17,28 @@ from vmsim.vortices.link import Linker, link_detections
 
 # So many more vortices than at the last look may be a blow-up, whose thousands would choke the linking.
 _SURGE = 20
+# In ξ: a hole's rim heals over about this distance.
+_RIM = 1.5
+
+
+def _as_emptied(holes: Real, domain: ConfinedDomain, fields: Complex) -> Real:
+    """The `holes` that the beams' potential would make, shrunk to what has really been emptied.
+
+    The atoms need time to leave, and under a wide beam they have nowhere to go.
+    """
+    if not len(holes):
+        return holes
+    density = (fields.real**2 + fields.imag**2).mean(axis=0)
+    if len(fields) == 1:
+        density = (density + density[::-1, ::-1]) / 2
+    rows, columns = domain.searched.shape
+    emptied = []
+    for x, y, radius in holes:
+        inside = (domain._distance_to(complex(x, y)) < radius)[:rows, :columns] & domain.searched
+        thin = density[:rows, :columns][inside] < THINNEST
+        share = thin.mean() if thin.size else 1.0
+        emptied.append((x, y, min(radius, radius * math.sqrt(share) + _RIM)))
+    return np.array(emptied)
 
 
 class Vortices(Observer):
@@ -53,7 +76,7 @@ class Vortices(Observer):
         self.zeros = frame = np.empty(((count := len(found[0])) + len(found[1]), 5))
         frame[:, 0], frame[:, 1], frame[count:, 1], frame[:, 2:] = len(self.linker.times), 1, 2, np.concatenate(found)
         self.mates = np.full(len(frame), -1)
-        if len(holes := holes_at(self._protocol, geometry, moment.time)):
+        if len(holes := _as_emptied(holes_at(self._protocol, geometry, moment.time), self._domain, self.seen)):
             first, second = (ghost_mates(each, holes, geometry.repeat) for each in found)
             self.mates, found = (
                 np.r_[first, np.where(second < 0, -1, second + count)],

@@ -175,6 +175,10 @@ class Stepper:
         return self._driver.note if self._driver else ""
 
     @property
+    def _kicks(self) -> int:
+        return self._driver.kicks if self._driver else 0
+
+    @property
     def fields(self) -> Complex:
         """A copy of the present fields."""
         fields = np.empty(self._state.shape, complex)

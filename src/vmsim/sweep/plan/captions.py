@@ -73,7 +73,7 @@ _CAPTIONS = {
     "outcomes": "What became of each scene, against the swept values. An open marker is not trusted to its end.",
     "fan": "The paths of some noisy shots, round the noiseless ones in black.",
     "unbroken": (
-        "The share of shots in which no new pair of vortices has yet been made, with its 68 % interval. The dotted "
+        "The share of shots in which no wall has broken yet, with its 68 % interval. The dotted "
         "line is when the noiseless wall breaks."
     ),
     "histogram": "The shots' periods, by regime. Shots with no period are counted in the heading.",

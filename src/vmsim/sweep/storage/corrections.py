@@ -11,15 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vmsim._support.netcdf import reading
-from vmsim.condensate.mixture import UNCOUPLED
-from vmsim.condensate.protocol import keeps_inversion
+from vmsim.condensate.mixture import BARELY_COUPLED, UNCOUPLED
+from vmsim.condensate.protocol import extremes_of, keeps_inversion
 from vmsim.geometry.placement import winding_of
 from vmsim.numerics import resolution
 from vmsim.scenes.rules import has_crooked_wall, is_one_molecule
 from vmsim.sweep.jobs.kinds import Job, RunJob, ScanJob, SceneJob, ShotsJob
-
-# Below this ν/μ, the minimiser of a pinned state moved its relative phase by over 0.01.
-_BARELY_COUPLED = 5e-5
 
 
 class Correction(NamedTuple):
@@ -72,7 +69,7 @@ def _starts_uncoupled(job: RunJob | SceneJob | ShotsJob) -> bool:
     if start.preparation == "imprinted" or not start.vortices:
         return False
     if start.preparation == "pinned" or not is_one_molecule(start.vortices):
-        return bool(nu < _BARELY_COUPLED)
+        return bool(nu < BARELY_COUPLED)
     centred = not np.sum([(vortex.x, vortex.y) for vortex in start.vortices], axis=0).any()
     symmetric = start.condensate.is_equal and start.geometry.symmetry.inversion and keeps_inversion(start.protocol)
     jittered = isinstance(job, ShotsJob) and bool(job.noise.jitter)
@@ -95,6 +92,17 @@ def _jitters_past_the_seam(job: ShotsJob) -> bool:
     return spread > 0 and reach > job.geometry.repeat / 2
 
 
+def _has_a_hole(job: SceneJob | ShotsJob) -> bool:
+    start = _noiseless(job)
+    has_beams = start.protocol is not None and bool(start.protocol.beams)
+    return has_beams and extremes_of(start.protocol, start.condensate, start.longest, strict=False).widest_hole > 0
+
+
+def _lost_a_pair(path: str | Path) -> bool:
+    with reading(path) as file:
+        return "event_kind" in file.variables and "pair_annihilated" in list(file["event_kind"][:])
+
+
 CORRECTIONS = [
     Correction(RunJob, "vortices were followed only at a long run.sample_interval", _sampled_sparsely),
     Correction(ScanJob, "the narrow pin lost filled cores", lambda job: job.condensate.core_size > 1.5, _lost_points),
@@ -113,6 +121,7 @@ CORRECTIONS = [
         _began_with_crossed_walls,
     ),
     Correction(ShotsJob, "shots that were drawn past the channel's seam were lost", _jitters_past_the_seam),
+    Correction((SceneJob, ShotsJob), "a pair under a beam may have been taken for gone", _has_a_hole, _lost_a_pair),
 ]
 
 

@@ -156,7 +156,7 @@ QUANTITIES = {
     "density_sum": ("n0", "sum of the finished shots' last densities"),
     "mean_density": ("n0", "mean of the finished shots' last densities"),
     "outcome_kind": ("1", "what happened: to its own vortices if anything did, and else to new ones"),
-    "break_time": (TIME, "birth of the first new pair that lasts, away from the edge"),
+    "break_time": (TIME, "birth of the first lasting pair on a wall, away from the edge"),
     **{
         kind: ("1", "number of such events")
         for kind in ("pair_created", "pair_annihilated", "wall_exit", "partners_swapped")

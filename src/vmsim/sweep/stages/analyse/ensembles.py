@@ -16,10 +16,10 @@ from vmsim.condensate.cooling import cooling_note, cooling_time
 from vmsim.condensate.setup import Setup
 from vmsim.molecule.orbits.noisy import noisy_orbit
 from vmsim.molecule.orbits.regimes import classify_tracks, completed_by_mirror
-from vmsim.scenes.history import History, history_of
+from vmsim.scenes.history import History, history_of, without_events
 from vmsim.scenes.outcomes import outcome_of
 from vmsim.scenes.rules import is_one_molecule
-from vmsim.scenes.tracks import Tracks, as_dataset, event_variables, from_dataset
+from vmsim.scenes.tracks import Tracks, event_variables, from_dataset
 from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.sweep.plan.ensembles import Ensemble
 from vmsim.sweep.stages.analyse.statistics import commonest_regime, cutoff_shifts, statistics_of
@@ -43,7 +43,7 @@ def seed_file(job: RunJob, run: xr.Dataset) -> xr.Dataset:
         places, row = places.transpose(1, 0, 2), {"outcome": verdict.regime, "period": verdict.period}
     unknown = np.nan * places[..., 0]
     tracks = Tracks(time, np.array([1, 2]), np.array([1, 1]), places[..., 0], places[..., 1], unknown, unknown, [])
-    return as_dataset(tracks).assign_attrs(row=json.dumps(row))
+    return without_events(tracks).as_dataset(1).assign_attrs(row=json.dumps(row))
 
 
 def _orbit(setup: Setup, tracks: Tracks, usual_period: float) -> dict[str, Any]:

@@ -10,14 +10,14 @@ import numpy as np
 import xarray as xr
 
 from vmsim.condensate.setup import Setup
-from vmsim.geometry.placement import winding_of
 from vmsim.numerics.books import protocol_variables
 from vmsim.pointvortex.hamiltonians import NotApplicableError
-from vmsim.scenes.history import History, history_of
+from vmsim.scenes.doubts import doubts_of_the_tracks, left_to_the_mask
+from vmsim.scenes.drainage import drainage_of
+from vmsim.scenes.history import History, history_of, without_events
 from vmsim.scenes.outcomes import outcome_of
 from vmsim.scenes.tracks import EVENT_KINDS, Tracks, from_dataset
 from vmsim.scenes.trust import TRUSTED_MISS, grid_misses, trusted_until
-from vmsim.sweep.jobs.kinds import SceneJob
 from vmsim.sweep.models import load_model
 from vmsim.sweep.plan.scenes import PlannedScene
 
@@ -47,7 +47,7 @@ def _trust(setup: Setup, history: History, finer: xr.Dataset | None) -> tuple[di
     if finer.attrs["status"] != "finished":
         return {"trusted_until": 0.0}, f"on a finer grid it is {finer.attrs['status']}, so do not trust it"
     geometry, time = setup.geometry, history.tracks.time
-    other = history_of(from_dataset(finer), history.own, geometry)
+    other = history_of(from_dataset(finer), history.own, geometry, drainage_of(finer))
     misses = grid_misses(history, other, geometry)
     until = trusted_until(time, misses)
     notes = []
@@ -57,16 +57,6 @@ def _trust(setup: Setup, history: History, finer: xr.Dataset | None) -> tuple[di
     if (kind := outcome_of(other, geometry).kind) != outcome_of(history, geometry).kind:
         notes.append(f"on a finer grid its outcome is: {kind}")
     return {"trusted_until": until, "grid_miss": float(misses.max())}, "; ".join(notes)
-
-
-def _left_to_the_mask(job: SceneJob) -> str:
-    """A phase mask in a trap sends the walls that no partner takes in fixed directions, which a user may not expect."""
-    count = abs(sum(map(winding_of, job.vortices)))
-    if job.preparation != "imprinted" or job.wall_angles or not (count and job.geometry.is_enclosed):
-        return ""
-    if count == 1:
-        return "the phase mask points its lone vortex's wall to −x; a `wall_angle` turns it"
-    return f"the phase mask sends {count} walls to the edge, one at {180 / count:.3g}°; a `wall_angle` turns them"
 
 
 def _round_the_ends(setup: Setup, tracks: Tracks) -> str:
@@ -132,18 +122,20 @@ def scene_file(
         components, charges = np.reshape(job.vortices, (-1, 4))[:, :2].T.astype(int)
         nothing = np.full((len(components), 1), np.nan)
         unseen = Tracks(np.zeros(1), components, charges, nothing, nothing, nothing, nothing, [])
-        empty = History(unseen, unseen, len(components), np.zeros(len(components), bool), []).as_dataset(1)
+        empty = without_events(unseen).as_dataset(1)
         return empty.assign_attrs(
             swept, outcome=status, row=json.dumps(row | {"outcome": status, "outcome_kind": status})
         )
-    history = history_of(from_dataset(run), len(job.vortices), setup.geometry)
+    drainage = drainage_of(run)
+    history = history_of(from_dataset(run), len(job.vortices), setup.geometry, drainage)
     tracks = history.lasting
     every = int(run.attrs["samples_per_interval"])
     trust, doubt = _trust(setup, history, finer)
     row |= _what_happened(setup, history) | trust | _drifts(run)
-    notes = [row["note"], _left_to_the_mask(job), doubt]
-    if row["lost"] or row["found"]:
-        notes.append("some vortices came or went for no known cause, so their tracks may be mixed up")
+    # Files of release 0.3.0 do not have this note yet.
+    if job.preparation == "imprinted" and not (job.wall_angles or row["note"]):
+        row["note"] = left_to_the_mask(setup.geometry, job.vortices)
+    notes = [row["note"], doubt, *doubts_of_the_tracks(history, drainage, setup.time)]
     notes += [_round_the_ends(setup, tracks), setup.geometry.caveat]
     row["note"] = "; ".join(filter(None, notes))
     books = run[[name for name in _BOOKS if name in run]].drop_attrs(deep=False)

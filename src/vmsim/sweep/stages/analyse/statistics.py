@@ -38,7 +38,7 @@ def _spread(values: Real, axis: int = -1) -> Any:
 def _bootstrapped(statistic: Statistic, *samples: Real) -> tuple[float, float]:
     # A resample may hold no shot that has a value.
     with warnings.catch_warnings(action="ignore"):
-        if not math.isfinite(value := float(statistic(*samples))) or np.isfinite(samples[0]).sum() < 2:
+        if not math.isfinite(value := float(statistic(*samples))) or np.isfinite(samples[0]).sum() < 3:
             return value, math.nan
         draws = scipy.stats.bootstrap(
             samples,
