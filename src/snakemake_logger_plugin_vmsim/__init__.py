@@ -3,6 +3,7 @@
 import errno
 import logging
 import os
+import re
 import sys
 import time
 from datetime import timedelta
@@ -15,6 +16,27 @@ _STEPS, _LONGEST_SILENCE = 20, 600
 _HIDDEN_EVENTS = ("job_started", "job_finished", "run_info", "resources_info", "group_info")
 _HIDDEN_MESSAGES = ("Select jobs to execute", "Using shell", "Provided ", "Conda environments: ignored", "Activating ")
 _NO_ROOM = (os.strerror(errno.ENOSPC), os.strerror(errno.EDQUOT))
+
+
+def _lack_of_room(text: str, event: str) -> str:
+    """The line that names the cause, if Snakemake itself failed on a full disk. A rule's error is never that."""
+    if event in ("job_error", "group_error") or re.search(r"\bin rule \S|^RuleException", text):
+        return ""
+    *earlier_lines, last_line = text.strip().split("\n")
+    if earlier_lines and "[Errno " in last_line and any(words in last_line for words in _NO_ROOM):
+        return last_line.strip()
+    return ""
+
+
+def _follows_from_halt(record: logging.LogRecord, text: str, event: str) -> bool:
+    """Whether it only says that a job of vmsim's has failed. One with a cause of its own prints that itself."""
+    if event == "job_error":
+        details = vars(record)
+        # A cluster's executor says here how the job ended, and where its log is.
+        return "vmsim job " in (details["shellcmd"] or "") and not details["rule_msg"]
+    if "vmsim job " in text and "returned non-zero exit status" in text:
+        return True
+    return text.startswith("Will exit after")
 
 
 class LogHandler(LogHandlerBase):
@@ -31,6 +53,8 @@ class LogHandler(LogHandlerBase):
         self._printed_step = 0
         self._erase = "\r\x1b[K" if self._stream.isatty() else ""
         self._has_halted = False
+        self._is_halted_for_room = False
+        self._told_causes: set[str] = set()
 
     def _is_routine(self, record: logging.LogRecord, event: str) -> bool:
         if record.levelno >= logging.WARNING:
@@ -43,31 +67,31 @@ class LogHandler(LogHandlerBase):
         message = str(record.msg)
         return event in _HIDDEN_EVENTS or message.startswith(_HIDDEN_MESSAGES) or "has been submitted" in message
 
-    def _after_halt(self, text: str) -> str:
-        """Once vmsim has said why no job can go on, Snakemake's block for each of them would only bury that."""
-        if "vmsim job " in text or text.startswith("Will exit after") or any(words in text for words in _NO_ROOM):
-            return ""
-        return text
-
-    def _text(self, record: logging.LogRecord) -> str:
+    def _text(self, record: logging.LogRecord, event: str) -> str:
         text = self.format(record)
         if not self._compact:
             return text
-        if self._has_halted:
-            return self._after_halt(text)
-        self._has_halted = getattr(record, "vmsim_halts", False)
-        # Snakemake's own records may be the first to find the disk full.
-        if "\n" in text and (causes := [words for words in _NO_ROOM if words in text]):
+        if getattr(record, "vmsim_halts", False):
             self._has_halted = True
-            return f"Error: the disk has no room ({causes[0]}). Make room, and give the same command again"
-        return text
+            self._is_halted_for_room = any(words in text for words in _NO_ROOM)
+            return text
+        # Once vmsim has said why no job can go on, Snakemake's block for each of them would only bury that.
+        if self._has_halted and _follows_from_halt(record, text, event):
+            return ""
+        cause = _lack_of_room(text, event)
+        if not cause:
+            return text
+        if self._is_halted_for_room or cause in self._told_causes:
+            return ""
+        self._told_causes.add(cause)
+        return f"Error: the disk has no room ({cause}). Make room, and give the same command again"
 
     def emit(self, record: logging.LogRecord) -> None:
         event = str(getattr(record, "event", ""))
         if self._compact and event == "progress":
             self._show(vars(record)["done"], vars(record)["total"])
         elif not (self._compact and self._is_routine(record, event)):
-            text = self._text(record)
+            text = self._text(record, event)
             if text not in ("", "None"):
                 self._stream.write(f"{self._erase}{text}\n")
         # A dry run may list thousands of jobs, and nobody waits for each.
