@@ -27,7 +27,7 @@ def holder(folder):
         yield held
 
 
-def change_claim(folder, **fields):
+def change_claim(folder, /, **fields):
     (path,) = folder.iterdir()
     path.write_text(json.dumps(json.loads(path.read_text()) | fields))
 
@@ -55,3 +55,14 @@ def test_a_sweep_on_another_machine_holds_it_until_it_is_unlocked(folder, holder
 def test_a_later_process_with_the_same_number_does_not_hold_it(folder, holder):
     change_claim(folder, started=-100)
     assert rival_in(folder) is None
+
+
+def test_a_mount_that_numbers_the_folder_otherwise_does_not_free_it(folder, holder, tmp_path):
+    change_claim(folder, machine="elsewhere", folder=folder.stat().st_ino + 1)
+    link = tmp_path / "link"
+    link.symlink_to(folder)
+    for path in folder, link:
+        with pytest.raises(FolderInUseError):
+            claim_folder(path)
+    assert len(list(folder.iterdir())) == 1
+    assert rival_in(folder).pid == holder.pid

@@ -28,7 +28,7 @@ def _age_of_machine_at_start(process: psutil.Process) -> float:
 
 
 class Claim(NamedTuple):
-    """`folder` is the inode of the claimed folder, so that a copy of it is free."""
+    """`folder` is the inode of the claimed folder, and `path` its resolved path. A copy has neither, and is free."""
 
     project: str
     host: str
@@ -36,13 +36,18 @@ class Claim(NamedTuple):
     pid: int
     started: float
     folder: int
+    path: str = ""
 
     @property
     def is_from_here(self) -> bool:
         return self.machine == this_machine()
 
+    def is_for(self, folder: Path) -> bool:
+        """Either sign is enough: sshfs and CIFS number inodes anew on each machine, and a folder may be renamed."""
+        return self.path == str(folder.resolve()) or self.folder == folder.stat().st_ino
+
     def has_lapsed(self, folder: Path) -> bool:
-        if self.folder != folder.stat().st_ino or has_ended(self.machine, self.pid):
+        if not self.is_for(folder) or has_ended(self.machine, self.pid):
             return True
         if self.is_from_here:
             # The number may have gone to another process. One that is hidden from us counts as alive.
@@ -85,7 +90,15 @@ def claim_folder(folder: Path) -> Path:
     """Returns the file to delete when the sweep ends. Raises FolderInUseError if another sweep is using the folder."""
     folder.mkdir(parents=True, exist_ok=True)
     started = _age_of_machine_at_start(psutil.Process())
-    own = Claim(str(Path.cwd()), os.uname().nodename, this_machine(), os.getpid(), started, folder.stat().st_ino)
+    own = Claim(
+        project=str(Path.cwd()),
+        host=os.uname().nodename,
+        machine=this_machine(),
+        pid=os.getpid(),
+        started=started,
+        folder=folder.stat().st_ino,
+        path=str(folder.resolve()),
+    )
     path = folder.absolute() / f"{_PREFIX}{uuid.uuid4().hex[:12]}"
     for _ in range(_TRIES):
         if not (rival := rival_in(folder)):
