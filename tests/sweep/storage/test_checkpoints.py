@@ -20,6 +20,7 @@ from vmsim.sweep.stages.simulate.scan import scan
 from vmsim.sweep.stages.simulate.survey import survey
 from vmsim.sweep.storage.checkpoints import Checkpoint
 from vmsim.sweep.storage.files import read_dataset, write_dataset, write_table
+from vmsim.sweep.storage.simulations import checkpoint_for
 
 CASE = resolve_sweep(
     {
@@ -166,3 +167,15 @@ def test_a_file_from_a_newer_release_is_refused(tmp_path):
     xr.Dataset(attrs={"format_version": 99}).to_netcdf(tmp_path / "new.nc")
     with pytest.raises(ValueError, match="newer vmsim"):
         read_dataset(tmp_path / "new.nc")
+
+
+def test_a_forced_job_says_why_it_passes_over_a_checkpoint(tmp_path, caplog):
+    job = CASE.runs[0]
+    output = tmp_path / "job.nc"
+    checkpoint_for(job, output, 1, "").save({"rows": [1]})
+    with caplog.at_level(logging.WARNING):
+        assert checkpoint_for(job, output, 1, "", forced=True).load() is None
+        assert "the job is forced" in caplog.text
+        assert "other solver code" not in caplog.text
+        assert checkpoint_for(job, output, 1, "edited", forced=True).load() is None
+        assert "other solver code" in caplog.text

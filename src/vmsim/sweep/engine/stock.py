@@ -48,8 +48,10 @@ def clear_ticket(task: Task) -> None:
 
 
 class Stock:
-    """A change of code counts only if it `heeds_code`, and with `accepting` it is excused for good. Settings always do.
+    """Shows Snakemake which stored results still hold.
 
+    A result whose settings have changed is always redone. One whose code has changed is redone only with `heeds_code`.
+    With `accepting`, it is kept and marked as holding for the new code, so that later calls keep it too.
     `due` names the simulations that must be handed to their rule even if they hold.
     """
 

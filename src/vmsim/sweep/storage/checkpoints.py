@@ -62,11 +62,16 @@ def peek(path: Path) -> dict[str, Any] | None:
         return None
 
 
+def _fingerprint(identity: object) -> str:
+    return hashlib.sha256(repr(identity).encode()).hexdigest()
+
+
 class Checkpoint:
     """A context for the job that writes `output`. Leaving it without an error removes the checkpoint.
 
     `identity` is all that the state depends on: the settings and the solver's numbers. A checkpoint signed with one
-    of the `earlier` identities is taken too, and `migrate` brings its state up to date.
+    of the `earlier` identities is taken too, and `migrate` brings its state up to date. For a forced job, `unforced`
+    are the identities that it would have taken otherwise.
     """
 
     def __init__(
@@ -76,9 +81,11 @@ class Checkpoint:
         interval: float,
         earlier: Sequence[object] = (),
         migrate: Callable[[dict[str, Any]], dict[str, Any]] = dict,
+        unforced: Sequence[object] = (),
     ) -> None:
         self.path, self._migrate = checkpoint_of(output), migrate
-        self._fingerprints = [hashlib.sha256(repr(each).encode()).hexdigest() for each in (identity, *earlier)]
+        self._fingerprints = [_fingerprint(each) for each in (identity, *earlier)]
+        self._unforced = [_fingerprint(each) for each in unforced]
         self._interval, self._saved_at, self._signal = interval, time.monotonic(), 0
 
     def __enter__(self) -> Self:
@@ -109,7 +116,11 @@ class Checkpoint:
                 "the checkpoint is truncated or damaged, and is kept as %s; starting again", set_aside(self.path)
             )
             return None
-        if state.pop("fingerprint") not in self._fingerprints or state.pop("format_version") > FORMAT_VERSION:
+        fingerprint = state.pop("fingerprint")
+        if fingerprint in self._unforced:
+            log.warning("the job is forced, and the checkpoint %s is from before that; starting again", self.path)
+            return None
+        if fingerprint not in self._fingerprints or state.pop("format_version") > FORMAT_VERSION:
             log.warning("the checkpoint %s is from other settings or other solver code; starting again", self.path)
             return None
         log.info("resuming from the checkpoint %s", self.path)

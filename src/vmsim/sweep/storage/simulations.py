@@ -28,11 +28,12 @@ OTHER_START = "the scene or seed that they started from has been redone, or must
 def checkpoint_for(job: Job, output: str | Path, interval: float, edit: str, *, forced: bool = False) -> Checkpoint:
     """It is signed with all that the job's numbers depend on. A `forced` job resumes only what was forced too."""
     version = edit, corrections_since(0, job)
-    usual, when_forced = (job.name, version), (job.name, version, "forced")
+    usual = job.name, version
+    when_forced = job.name, version, "forced"
     migrate = partial(current_checkpoint, job)
-    if forced:
-        return Checkpoint(output, when_forced, interval, migrate=migrate)
     earlier = [] if any(version) else earlier_identities(job)
+    if forced:
+        return Checkpoint(output, when_forced, interval, migrate=migrate, unforced=[usual, *earlier])
     return Checkpoint(output, usual, interval, [when_forced, *earlier], migrate)
 
 
@@ -49,7 +50,7 @@ def objection(job: Job, path: str | Path, attributes: Mapping[str, Any], start: 
         reasons = reasons or corrections_since(revision, job.noiseless)
     if reasons:
         return f"this release corrects their numbers: {'; '.join(reasons)}"
-    if start and not start.bears(attributes):
+    if start and not start.is_start_of(attributes):
         return OTHER_START
     # Last, since it is the only one that may be excused.
     edit = local_edit(job)

@@ -42,8 +42,8 @@ class Start(NamedTuple):
         """What a batch keeps."""
         return {"started_from": self.checksum, "start_forced_by": self.forced_by}
 
-    def bears(self, shots: Mapping[str, Any]) -> bool:
-        """Whether those shots hold for this start. They outlast a rerun that gives the same state, unless forced."""
+    def is_start_of(self, shots: Mapping[str, Any]) -> bool:
+        """Whether those shots began from it. A rerun that gives the same state counts too, unless it was forced."""
         taken = Start.taken_by(shots)
         return taken.checksum == self.checksum and self.forced_by in ("", taken.forced_by)
 

@@ -136,7 +136,7 @@ def _taken_over(job: ShotsJob, folder: Path, start: Start, origins: Origins) -> 
         except DamagedFileError:
             log.warning("a damaged file is kept as %s, and its shots are redone", set_aside(path))
             break
-        if why_outdated(replace(job, first=first), path) or not start.bears(earlier.attrs):
+        if why_outdated(replace(job, first=first), path) or not start.is_start_of(earlier.attrs):
             break
         batch.add(unpacked(earlier.variables))
         origins.add(earlier.attrs)
@@ -146,7 +146,7 @@ def _taken_over(job: ShotsJob, folder: Path, start: Start, origins: Origins) -> 
 
 def _resumed(checkpoint: Checkpoint, start: Start) -> dict[str, Any]:
     saved = checkpoint.load() or {}
-    if saved and not start.bears(saved):
+    if saved and not start.is_start_of(saved):
         log.warning("the checkpoint %s is from before its scene or seed was redone; starting again", checkpoint.path)
         return {}
     return saved
