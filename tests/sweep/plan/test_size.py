@@ -113,3 +113,19 @@ def test_slower_shots_never_take_fewer_batches():
         assert counts == sorted(counts)
         assert counts[-1] == shots
     assert [ensembles.batch_count(shots, 1e-9) for shots in (0, 100, 100_000)] == [0, 4, 68]
+
+
+@pytest.mark.parametrize("count", [2, 50, 1000])
+@pytest.mark.parametrize(
+    ("section", "case"),
+    [
+        ("", "nu: RANGES"),
+        ("", "nu: 0.01, trap: {shape: disc, radius: RANGES}"),
+        ("seeds: {separation_y: RANGES}", "nu: 0.01"),
+        (scenes("RANGES"), f"nu: 0.01, {DISC}"),
+    ],
+)
+def test_a_list_of_ranges_is_refused_for_what_it_is(count, section, case):
+    ranges = f"[{span(1, 2, count)}, {span(3, 4, count)}]"
+    with pytest.raises(ConfigError, match="a list cannot hold a range"):
+        resolve_sweep(config(section.replace("RANGES", ranges), case=case.replace("RANGES", ranges)))

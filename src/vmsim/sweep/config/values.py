@@ -11,6 +11,7 @@ from pydantic import PlainValidator
 from vmsim._support.numerals import NUMBER, comma_mend, normalised, value_of
 
 MAX_COUNT = 100_000
+_RANGE_KEYS = ("start", "stop", "count", "step", "scale")
 
 Reader = Callable[[Any], Any]
 
@@ -71,6 +72,11 @@ def auto_or(read: Reader) -> Reader:
     return lambda value: None if value is None or str(value).strip().lower() == "auto" else read(value)
 
 
+def is_range(value: Any) -> bool:
+    """Whether it was meant as one. A section with a start and a stop of its own has other keys too."""
+    return isinstance(value, dict) and {"start", "stop"} <= value.keys() <= set(_RANGE_KEYS)
+
+
 def each(read: Reader, *, empty: bool = False) -> Reader:
     """One value or a list, as a tuple without repeats."""
 
@@ -78,6 +84,8 @@ def each(read: Reader, *, empty: bool = False) -> Reader:
         items = value if isinstance(value, list | tuple) else [value]
         if not items and not empty:
             raise ValueError("[] is empty; give at least one value")
+        if items is value and any(map(is_range, items)):
+            raise ValueError("a list cannot hold a range; give one range, or list the values themselves")
         return tuple(dict.fromkeys(map(read, items)))
 
     return read_each
@@ -121,10 +129,9 @@ def _counted(start: float, stop: float, count: int, scale: str) -> list[float]:
 
 def expanded(span: dict[str, Any], read: Reader) -> list[float]:
     """The values of a range, whose start, stop and step are each `read`."""
-    keys = ("start", "stop", "count", "step", "scale")
     for key in span:
-        if key not in keys:
-            raise ValueError(f"unknown key {key!r} in a range; {suggestion(key, keys)}")
+        if key not in _RANGE_KEYS:
+            raise ValueError(f"unknown key {key!r} in a range; {suggestion(key, _RANGE_KEYS)}")
     span = {key: value for key, value in span.items() if value is not None}
     start, stop = (_range_part(span, key, read) for key in ("start", "stop"))
     scale = _range_part({"scale": "linear"} | span, "scale", choice("linear", "log"))

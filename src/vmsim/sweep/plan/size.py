@@ -8,7 +8,7 @@ from vmsim.sweep.config.amounts import amount
 from vmsim.sweep.config.families import Family
 from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.config.schema import Sections
-from vmsim.sweep.config.values import MAX_COUNT, whole
+from vmsim.sweep.config.values import MAX_COUNT, is_range, whole
 from vmsim.sweep.plan.batch_counts import batches_of, batches_of_cheapest, distinct_seeds
 from vmsim.sweep.plan.ensembles import batch_count
 from vmsim.sweep.plan.runs import DEFAULT_SEEDS
@@ -41,7 +41,8 @@ def _range_length(span: Mapping[str, Any]) -> int:
 def _combinations(written: Any) -> int:
     """Of the values of all the ranges in a part of the config."""
     if isinstance(written, list):
-        return math.prod(map(_combinations, written))
+        # A range that is itself an item of a list is a fault, which is named when it is read.
+        return math.prod(_combinations(item) for item in written if not is_range(item))
     if not isinstance(written, dict):
         return 1
     if written.keys() >= {"start", "stop"}:
@@ -52,7 +53,7 @@ def _combinations(written: Any) -> int:
 def check_ranges(name: str, entry: Mapping[str, Any]) -> None:
     """Refuses a case's `entry`, as it was written, if its ranges alone pass a limit. Long ones are slow to read."""
     of_cases = [value for key, value in entry.items() if key in _CONDITIONS or key not in Sections.model_fields]
-    cases = _combinations(of_cases)
+    cases = math.prod(map(_combinations, of_cases))
     if cases > MAX_CASES:
         raise ConfigError(
             f"cases.{name}: its ranges make {cases:,} cases, past the limit of {MAX_CASES:,}; sweep fewer values"
