@@ -144,6 +144,11 @@ class PotentialFile(SampledTrap):
         return self._state.table
 
     @property
+    def unit_as_read(self) -> str:
+        """What a value of 1 in the file stands for, such as "nK" or "200 Hz"; empty if nothing names a unit."""
+        return self._state.unit_as_read
+
+    @property
     def sizes(self) -> dict[str, float]:
         return {}
 

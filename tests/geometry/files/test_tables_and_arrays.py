@@ -152,6 +152,9 @@ def with_cell(line, column, cell):
         ([*BARE, ",".join(["0.5 Hz"] * 8)], "line 9"),
         ([*BARE, ",".join(["--"] * 8)], "line 9"),
         ([*BARE, "mean," + BARE[0]], "line 9"),
+        ([with_cell(BARE[0], 0, "#ÜBERLAUF!"), *BARE[1:]], "line 1, column 1"),
+        ([*BARE[:-1], with_cell(BARE[-1], 0, "#ERROR")], "line 8, column 1"),
+        ([",".join(["null"] * 8), *BARE], "line 1"),
         ([with_cell(BARE[0], 0, "#REF!"), *BARE[1:]], "line 1, column 1"),
         (["Title", "", *BARE[:3], with_cell(BARE[3], 2, "2O"), *BARE[4:]], "'2O' in line 6, column 3"),
         ([*BARE[:-1], with_cell(BARE[-1], 7, "")], "an empty cell in line 8"),
@@ -218,6 +221,10 @@ def test_a_mark_that_may_part_thousands_is_asked_about(mark, tmp_path):
         read_text(lines, tmp_path, pixel_size=1)
     found = read_text(lines, tmp_path, pixel_size=1, decimal="point" if mark == "," else "comma")
     assert np.array_equal(found.table.values, whole)
+    by_its_sign = read_text(lines, tmp_path, pixel_size=1, decimal="." if mark == "," else ",")
+    assert np.array_equal(by_its_sign.table.values, whole)
+    with pytest.raises(GeometryError, match=r"decimal: .*no decimal mark"):
+        read_text(lines, tmp_path, pixel_size=1, decimal=";")
 
 
 def test_the_check_and_the_overview_say_how_a_file_was_read(tmp_path):

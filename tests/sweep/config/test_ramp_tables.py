@@ -59,8 +59,13 @@ READ = {
     "a comment after a row": (f"{H}⏎0,4⏎50,4,# rise⏎150,20 # hold, for 5 s", ""),
     "comments everywhere": (f"# run 7, 2024⏎{H}⏎# up, then hold⏎0,4⏎50,4⏎#100,9⏎⏎150,20⏎% 3 rows", ""),
     "a remark with no heading": (f"{H}⏎0,4⏎50,4⏎150,20,hold", ""),
-    "footers": (f"{H}⏎{ROWS}⏎Total,28⏎3 rows⏎Saved 2024-05-01 by ab⏎2024-05-01 12:00⏎END", ""),
-    "a summary row": (f"step,{H}⏎a,0,4⏎b,50,4⏎c,150,20⏎Total,200,28", ""),
+    "footers": (f"{H}⏎{ROWS}⏎# Total,28⏎3 rows,⏎Saved 2024-05-01 by ab⏎2024-05-01 12:00⏎END", ""),
+    "a summary row": (f"step,{H}⏎a,0,4⏎b,50,4⏎c,150,20⏎Total,200,28", "skip_lines: 5"),
+    "comments and prose at both ends": (f"{H}⏎#from 0 on⏎{ROWS}#hold⏎# hold from 150 on⏎#150,9⏎held for 2 s", ""),
+    "a rate": ("Sample Rate,20,Hz⏎Rabi (Hz)⏎4⏎4⏎12⏎20", ""),
+    "a rate in samples": ("# Sampling rate: 0.02 kSa/s⏎X,CH1⏎0,4⏎1,4⏎2,12⏎3,20", "units: Hz"),
+    "a rate and a first time": ("Sample Rate (S/s),20⏎t0,-0.1⏎Rabi (Hz)⏎4⏎4⏎12⏎20", "start: 100 ms"),
+    "a factor by its key": ("t (ms),Rabi (Hz) x1e-3⏎0,4000⏎50,4000⏎150,20000", "units: 1e-3 Hz"),
     "titles with numbers": (f"2024 calibration⏎7⏎Run,12⏎{H}⏎{ROWS}", ""),
     "pandas' index": (",timestamp,rabi⏎0,0,4⏎1,50,4⏎2,150,20", f"column: rabi, {UNITS}"),
     "an index with gaps": (",time,rabi⏎0,0,4⏎3,50,4⏎7,150,20", f"column: rabi, {UNITS}"),
@@ -190,6 +195,20 @@ DAMAGED += [
     "150,hold",
     "t=150,20",
     "1:50,20",
+    "1:50,",
+    "#ERROR,20",
+    "#ÜBERLAUF!,20",
+    "#ЗНАЧ!,#ЗНАЧ!",
+    "####,####",
+    "None,None",
+    "<NA>,<NA>",
+    "final:,20",
+    "max,20",
+    "Total,28",
+    "150 samples,20",
+    "150,2#0",
+    "150,20//2",
+    "150,1.#INF",
 ]
 
 
@@ -238,6 +257,21 @@ REFUSED = {
     "samples at a rate": ("Sample Rate,20⏎X,CH1⏎0,4⏎1,12⏎2,20", UNITS, "sample_interval"),
     "times along a row": ("time (ms),0,150⏎Rabi (Hz),4,20", "", "times along line 1"),
     "a factor beside the unit": (f"t (ms),f (Hz) x10⏎{ROWS}", "", r"\.units .*Hz with x10"),
+    "a factor below the headings": (f"{H}⏎,x1000⏎{ROWS}", "", "line 2"),
+    "a factor above a row of units": (f"t,f x1e-3⏎ms,Hz⏎{ROWS}", "", r"\.units .*x1e-3"),
+    "a factor over cells with units": ("t (ms),f/2⏎0,4 Hz⏎50,4 Hz", "", r"\.units .*/2"),
+    "a factor of the times": (f"t (ms) x0.5,f (Hz)⏎{ROWS}", "", "time_units .*x0.5"),
+    "a summary row": (f"step,{H}⏎a,0,4⏎b,50,4⏎Total,50,8", "", "line 4"),
+    "a word with a # in the first row": (f"{H}⏎#Fehler,4⏎{ROWS}", "", "line 2"),
+    "a word with a # among the rows": ("0,4⏎#Fehler,4⏎150,20", UNITS, "line 2"),
+    "a word with a # in the last row": (f"{H}⏎{ROWS}⏎#Fehler,20", "", "line 5"),
+    "placeholders": (f"{H}⏎{ROWS}⏎-,-", "", "line 5"),
+    "a first row under plain headings": ("when,rabi⏎max,4⏎50,4⏎150,20", UNITS, "line 2"),
+    "the same with a colon": ("when,rabi⏎first:,4⏎50,4⏎150,20", UNITS, "line 2"),
+    "2π times volts": ("t (ms),U⏎0,2π×0.04 V⏎150,2π×0.2 V", "units: 100 Hz", "line 2, but 2π×V is not a unit"),
+    "a rate with a comma": ("Sample Rate (Hz),1,000⏎Rabi (Hz)⏎4⏎12⏎20", "", "sample_interval"),
+    "a rate of zero": ("Sample Rate,0 Hz⏎Rabi (Hz)⏎4⏎12⏎20", "", "sample_interval"),
+    "two rates": ("Sample Rate,20 Hz⏎Sampling rate,1 kHz⏎Rabi (Hz)⏎4⏎12⏎20", "", "sample_interval"),
     "cycles or radians": (f"t (ms),f (1/s)⏎{ROWS}", "", r"\.units .*is in 1/s; say"),
     "a word among spaces": ("t/ms f/Hz⏎0 4⏎50 4⏎150 nan", "", "line 4"),
     "thousands among spaces": ("t/us f/Hz⏎0 4⏎50 000 4⏎150 000 20", "", "line 2, but more cells on line 3"),
@@ -275,6 +309,36 @@ REFUSED = {
 def test_what_is_in_doubt_is_refused_with_its_line_or_its_key(table, keys, words):
     with pytest.raises(ConfigError, match=words):
         sweep_of(table, keys)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("Rabi (Hz) x1e-3", "Rabi (Hz) (x0.1)", "Rabi (Hz) / 2", "Rabi (Hz) 1e3", "Rabi (Hz)/2π", "Rabi (Hz) per V"),
+        *("Rabi/2 (Hz)", "2*Rabi (Hz)", "2Ω (Hz)", "2π×Rabi (Hz)", "Rabi² (Hz)", "Rabi - 4 (Hz)", "Rabi [0.1] (Hz)"),
+        *("log10 Rabi (Hz)", "Rabi (Hz) in thousands", "half Rabi (Hz)", "rabi_x1000_Hz", "Rabi (Hz) # x5"),
+        *("Rabi (kHz) (Hz)", "rabi_kHz (Hz)", "Omega/2pi (rad/s)"),
+    ],
+)
+def test_no_part_of_a_heading_that_may_change_its_meaning_is_ignored(heading):
+    table = f"time (ms),{heading}⏎{ROWS}"
+    with pytest.raises(ConfigError, match=r"\.units .*say here what 1 of that stands for"):
+        sweep_of(table)
+    assert rabi_hz(sweep_of(table, "units: 2 Hz"), 150) == pytest.approx([40], rel=1e-5)
+
+
+@pytest.mark.parametrize("heading", ["nu x1000", "nu/2", "nu (x1000)"])
+def test_nor_where_no_unit_is_named(heading):
+    with pytest.raises(ConfigError, match=r"\.units "):
+        sweep_of(f"t,{heading}⏎0,0.01⏎100,0.02", of="nu", case=BARE)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Ω/2π (Hz)", "Rabi 2 (Hz)", "Rabi (Hz) ch1", "Rabi (Hz) set", "2-photon Rabi (Hz)", "Rabi (Hz) # 2024/05/01"],
+)
+def test_a_name_may_hold_a_number(heading):
+    assert rabi_hz(sweep_of(f"time (ms),{heading}⏎{ROWS}"), 150) == pytest.approx([20], rel=1e-5)
 
 
 @pytest.mark.parametrize("lead", [1, 3, 7, 20, 33.3, 50, 70, 110])
@@ -315,6 +379,7 @@ def test_a_repeated_time_is_a_jump_and_a_third_is_a_doubt():
         ("TIME (MS),RABI (MHZ)⏎0,4e-6⏎9,5e-6", "", "read in megahertz"),
         (f"Horizontal Units,s⏎TIME,CH1⏎{ROWS}", UNITS, "speaks of s in a note"),
         (f"times in ms, Rabi in kHz⏎t,f⏎{ROWS}", UNITS, "speaks of kHz in a note"),
+        ("Sample Rate,1 kHz⏎Rabi (Hz)⏎4⏎12⏎20", "sample_interval: 50 ms", "its sample rate means one every 1 ms"),
         (f"0,1⏎{ROWS}", UNITS, "`skip_lines: 1`"),
     ],
 )

@@ -5,6 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from vmsim._support.spreadsheets import marks_missing_value
 from vmsim._support.units import TWO_PI, has_unit, one_of
 
 # What an instrument records in place of the quantity itself: each unit's base, and its size in that base.
@@ -29,8 +30,6 @@ _GROUPED = (
 )
 _WITH_POINT = re.compile(_GROUPED.format(mark=".", thousands=","))
 _WITH_COMMA = re.compile(_GROUPED.format(mark=",", thousands="."))
-# What a spreadsheet or a program writes where it has no number, such as #REF!, #DIV/0! and NaN.
-_NO_NUMBER = re.compile(r"#[A-Z¡¿/0]{3,}[!?]|#N/?[AVDB]|#{3,}|Err:\d+|(?i:[-+]?(?:nan|inf|infinity|∞)|n/?a|null)")
 _DATE_OR_CLOCK = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{2,4}(?!\d)|\d{1,2}:\d\d")
 
 
@@ -103,8 +102,8 @@ def numeral_in(cell: str) -> Numeral | None:
     return Numeral(value, None)
 
 
-def is_error_value(cell: str) -> bool:
-    return bool(_NO_NUMBER.fullmatch(cell))
+def is_clock_time(cell: str) -> bool:
+    return bool(re.fullmatch(r"\d+(?::\d\d)+(?:[.,]\d+)?", cell))
 
 
 def is_date(cell: str) -> bool:
@@ -113,7 +112,7 @@ def is_date(cell: str) -> bool:
 
 def is_meant_as_number(cell: str) -> bool:
     """True of `20`, `2O`, `~20`, `150 20` and `#REF!`. False of words, of dates, and of prose such as `3 rows`."""
-    if is_error_value(cell) or numeral_in(cell):
+    if marks_missing_value(cell) or numeral_in(cell):
         return True
     if is_date(cell):
         return False

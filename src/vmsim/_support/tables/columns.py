@@ -12,15 +12,14 @@ import numpy as np
 from vmsim._support.arrays import Real
 from vmsim._support.labels import name_and_unit
 from vmsim._support.numerals import normalised
+from vmsim._support.spreadsheets import QUOTED_NOTES
 from vmsim._support.tables.cells import Numeral, is_meant_as_number, is_unit
 from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
 from vmsim._support.tables.headings import Heading, heading_of
-from vmsim._support.tables.lines import SEPARATORS, read_lines
+from vmsim._support.tables.lines import SEPARATORS, Line, read_lines
 from vmsim._support.tables.parts import Parts, place_lines
 
 MAX_BYTES = 50 * 2**20
-# An account quotes so many of the lines that were left out.
-_QUOTED_NOTES = 3
 _NOTED_UNIT = re.compile(r"(?:\bin |[(\[]|unit(?:s|_label)?[\s,;:=\"]+)([^\s()\[\],;.\"]+)", re.IGNORECASE)
 
 
@@ -151,6 +150,17 @@ class Table:
                     raise TableError(f"has several columns {text!r}; name one of {self.choices(found)}", key)
         raise TableError(f"has no column {text!r} that holds anything; name one of {self.choices(self.columns)}", key)
 
+    def _cells_of_note(self, line: Line) -> list[str]:
+        """The comma of `Sample rate (Hz),1,000` may stand within a number, which then stays whole."""
+        cells = line.cells[:1]
+        for cell in line.cells[1:]:
+            may_be_split = re.search(r"(?<![\w.])\d{1,3}$", cells[-1]) and re.match(r"\d{3}(?![\d.])", cell)
+            if self._separator == "," and may_be_split:
+                cells[-1] += f",{cell}"
+            else:
+                cells.append(cell)
+        return cells
+
     @cached_property
     def settings(self) -> dict[str, str]:
         """What an instrument notes beside its rows, by labels in lower case with nothing but letters and digits."""
@@ -158,15 +168,15 @@ class Table:
 
         def note(label: str, value: str) -> None:
             heading = heading_of(label)
-            found[_key(heading.name)] = f"{value} {heading.unit}".strip()
+            found[_key(heading.name)] = f"{value} {heading.whole_unit}".strip()
 
         heading_lines = self._parts.headings.lines
         for line in (*self._parts.notes, *heading_lines):
-            for cell in (line.text.lstrip("#%/! "), *line.cells):
+            for cell in (line.text.lstrip("#%/! "), *self._cells_of_note(line)):
                 if pair := re.fullmatch(r"([^:=]+)[:=]\s*([^:=]*[^:=,;\s])[,;\s]*", cell):
                     note(pair[1], pair[2])
         for line in self._parts.notes:
-            if values := [cell for cell in line.cells[1:] if cell]:
+            if values := [cell for cell in self._cells_of_note(line)[1:] if cell]:
                 note(line.cells[0], " ".join([values[0], *filter(is_unit, values[1:2])]))
         if len(heading_lines) == 2:
             # Some oscilloscopes put a setting's value where a column's unit would be.
@@ -254,7 +264,7 @@ class Table:
         """All that the file holds but for the `used` columns and their headings. Empty if there is nothing."""
         items = [str(column) for column in self.columns if column not in used]
         notes = self._parts.notes
-        if len(notes) > _QUOTED_NOTES:
+        if len(notes) > QUOTED_NOTES:
             items.append(f"the notes on {_spans(line.number for line in notes)}")
         else:
             items += [f"line {line.number} ({quoted(line.text)})" for line in notes]

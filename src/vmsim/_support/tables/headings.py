@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from vmsim._support.tables.cells import SIGNAL_UNITS, is_date, is_meant_as_number, is_unit
 from vmsim._support.tables.lines import SEPARATORS, Line, split
-from vmsim._support.units import has_unit, one_of
+from vmsim._support.tables.modifiers import modifier_in
+from vmsim._support.units import has_unit, is_of_kind, one_of
 
 _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 _BEFORE_A_UNIT = re.compile(r"\s+in\s+|_in_|\s*[/,:]\s*|[_\-]|\s+", re.IGNORECASE)
-_FACTOR = re.compile(r"(?<=.)((?:[×*/]|(?<=[\s(])x) ?10[\d^-]*)")
 _TIME = re.compile(r"(?:^|[\W_])(?:time(?:stamp)?s?|zeit|temps|tiempo|tempo|elapsed)(?:$|[\W_])|^t(?:$|[\W_])")
 _ABSCISSA = re.compile(r"x(?:[-_ ]?(?:axis|value))?")
 _COUNTER = re.compile(
@@ -22,11 +22,22 @@ _REACH = 3
 
 
 class Heading(NamedTuple):
-    """`label` is as it was written. `unit` may be any text that stands where a unit would."""
+    """`label` is as it was written. `unit` may be any text that stands where a unit would.
+
+    A `modifier` is another part of the label that may change what the numbers mean, such as `x1e-3`.
+    """
 
     label: str = ""
     name: str = ""
     unit: str = ""
+    modifier: str = ""
+
+    @property
+    def whole_unit(self) -> str:
+        """With a modifier it is no unit that is known, so the config must say what it stands for."""
+        if not self.modifier:
+            return self.unit
+        return f"{self.unit or 'units'} with {self.modifier}"
 
     @property
     def names_time(self) -> bool:
@@ -79,26 +90,56 @@ def _trailing_unit(label: str) -> tuple[str, str] | None:
     return None
 
 
-def heading_of(label: str) -> Heading:
-    """From such as `time (ms)`, `Ω/2π [kHz]`, `t / ms`, `time in ms`, `rabi_Hz` and `seconds`."""
-    label = re.sub(r"\s#\s.*", "", label).strip("' ")
+class _Pieces(NamedTuple):
+    """Of a label. The `tail` is what follows its unit."""
+
+    name: str
+    unit: str = ""
+    tail: str = ""
+
+
+def _pieces(label: str) -> _Pieces:
     brackets = [
         (found, re.sub(r"^in ", "", (found[1] or found[2] or "").strip())) for found in _BRACKETED.finditer(label)
     ]
     for found, unit in reversed(brackets):
         if _is_sized_unit(unit):
-            factor = _FACTOR.search(label[: found.start()] + label[found.end() :])
-            # It is not clear whether the numbers were multiplied by such a factor, or are to be.
-            return Heading(label, label[: found.start()].strip(" /_"), f"{unit} with {factor[1]}" if factor else unit)
+            return _Pieces(label[: found.start()].strip(" /_"), unit, label[found.end() :].strip())
     unit = label.removeprefix("in ")
     if _is_unit_alone(unit):
-        return Heading(label, label, unit)
+        return _Pieces(label, unit)
     if brackets and brackets[-1][0].end() == len(label):
         found, unit = brackets[-1]
-        return Heading(label, label[: found.start()].strip(" /_"), unit)
+        return _Pieces(label[: found.start()].strip(" /_"), unit)
     if trailing := _trailing_unit(label):
-        return Heading(label, *trailing)
-    return Heading(label, label)
+        return _Pieces(*trailing)
+    return _Pieces(label)
+
+
+def _rival_unit(unit: str, texts: Sequence[str]) -> str:
+    """Another unit of the same kind in the rest of a label, as in `rabi_kHz (Hz)`."""
+    for text in texts:
+        other = _pieces(text).unit
+        if not other or other.lower() == unit.lower():
+            continue
+        if any(is_of_kind(unit, kind) and is_of_kind(other, kind) for kind in ("time", "length", "energy")):
+            return other
+    return ""
+
+
+def heading_of(label: str) -> Heading:
+    """From such as `time (ms)`, `Ω/2π [kHz]`, `t / ms`, `time in ms`, `rabi_Hz` and `seconds`."""
+    label, _, remark = label.partition(" # ")
+    label = label.strip("' ")
+    name, unit, tail = _pieces(label)
+    if not _is_sized_unit(unit):
+        # What stands in a unit's place may be a factor, as in `nu (x1000)`.
+        modifier = modifier_in(label, "", "", remark)
+    elif name == label:
+        modifier = modifier_in("", unit, "", remark)
+    else:
+        modifier = modifier_in(name, unit, tail, remark) or _rival_unit(unit, [name, tail, remark])
+    return Heading(label, name, unit, modifier)
 
 
 def is_telling(cells: Sequence[str]) -> bool:
@@ -140,6 +181,8 @@ def _is_unit_row(cells: list[str], places: Sequence[int]) -> bool:
     own = [cells[place] for place in places if place < len(cells) and cells[place]]
     units = [cell for cell in own if _is_sized_unit(cell) or _BRACKETED.fullmatch(cell)]
     others = [cell for cell in own if cell not in units]
+    # A column may have `None` for its unit.
+    others = [cell for cell in others if cell.lower() != "none"]
     if any(" " in cell or is_meant_as_number(cell) or is_telling([cell]) for cell in others):
         return False
     return any(len(unit) > 1 or unit in ("s", "V") for unit in units)
@@ -152,8 +195,8 @@ def _with_unit(heading: Heading, cell: str) -> Heading:
     label = f"{heading.label} ({unit})".strip()
     if heading.unit and (has_unit(one_of(heading.unit)) or heading.unit.lower() in SIGNAL_UNITS):
         # The two lines name two units, so neither is taken.
-        return Heading(label, heading.name, f"{heading.unit} or {unit}")
-    return Heading(label, heading.label, unit)
+        return Heading(label, heading.name, f"{heading.unit} or {unit}", heading.modifier)
+    return Heading(label, heading.label, unit, heading.modifier or heading_of(label).modifier)
 
 
 def find_headings(above: Sequence[Line], separator: str, places: Sequence[int], widths: range) -> Headings:
@@ -178,7 +221,8 @@ def find_headings(above: Sequence[Line], separator: str, places: Sequence[int], 
         if not line.is_comment and any(each.number_places for each in above if each.number < line.number):
             # What lies above it is an instrument's header, whose settings may look like headings.
             break
+    if not candidates:
+        return Headings([], [])
     # Plain lines come before comments, and among each the nearest.
-    for line, cells in sorted(candidates, key=lambda candidate: candidate[0].is_comment):
-        return Headings(list(map(heading_of, cells)), [line])
-    return Headings([], [])
+    line, cells = min(candidates, key=lambda candidate: candidate[0].is_comment)
+    return Headings(list(map(heading_of, cells)), [line])

@@ -2,12 +2,11 @@
 
 import csv
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from vmsim._support.numerals import normalised
-from vmsim._support.tables.cells import Numeral, is_error_value, is_unit, numeral_in
+from vmsim._support.spreadsheets import cleaned, declared_separator, is_blank, marks_missing_value
+from vmsim._support.tables.cells import Numeral, is_unit, numeral_in
 from vmsim._support.tables.faults import TableError, quoted
 from vmsim._support.text import decoded
 
@@ -18,7 +17,8 @@ MAX_LINES = 200_000
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _COMMENT_LINE = re.compile(r'\s*(?:#+|%+|//+|!)|(?=\s*"#)')
-_LATE_COMMENT = re.compile(r"#|//|% +[^\W\d]")
+# A mark that touches a number begins a comment only before a space or a word, and so not in `2#0` or `1.#INF`.
+_LATE_COMMENT = re.compile(r"(?<!\S)(?:#|//)|(?:#|//)(?=\s|[a-z]{3})|% +[^\W\d]")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _MOST_LINES_OF_A_CELL = 4
 # The separator is judged on about so many lines.
@@ -51,13 +51,6 @@ class Line(NamedTuple):
         return bool(self.number_places) and not any(self.cells[: self.number_places[0]])
 
 
-def _cleaned(text: str) -> str:
-    if text.isascii():
-        return text
-    visible = "".join(letter for letter in text if unicodedata.category(letter) != "Cf")
-    return "\t".join(map(normalised, visible.split("\t")))
-
-
 def _numbered_texts(raw: bytes) -> Iterator[tuple[int, str]]:
     """The lines that are not blank. A quoted cell that runs over several lines counts with its first."""
     if raw.startswith(_WORKBOOKS):
@@ -72,8 +65,8 @@ def _numbered_texts(raw: bytes) -> Iterator[tuple[int, str]]:
         if texts[index].count('"') % 2 and _OPEN_QUOTE.search(texts[index]):
             following = texts[index + 1 : index + _MOST_LINES_OF_A_CELL]
             span += next((count for count, text in enumerate(following, 1) if text.count('"') % 2), 0)
-        text = _cleaned(" ".join(texts[index : index + span]))
-        if text.strip(' \t,;|"\f'):
+        text = cleaned(" ".join(texts[index : index + span]))
+        if not is_blank(text):
             yield index + 1, text
         index += span
 
@@ -105,7 +98,7 @@ def _without_late_comment(cells: list[str]) -> list[str]:
     """A comment begins after a number, as in `150,20 # hold`. The # of `Sample #` or `#REF!` begins none."""
     for place, cell in enumerate(cells):
         mark = _LATE_COMMENT.search(cell)
-        if not mark or is_error_value(cell):
+        if not mark or marks_missing_value(cell):
             continue
         before = cell[: mark.start()].strip()
         if numeral_in(before):
@@ -117,14 +110,25 @@ def _without_late_comment(cells: list[str]) -> list[str]:
     return cells
 
 
+def _begins_with_missing_value(cells: list[str], separator: str) -> bool:
+    """A run of # is a rule or begins a title, unless it stands in a row for a number that was too wide."""
+    if not marks_missing_value(cells[0]):
+        return False
+    if cells[0].strip("#"):
+        return True
+    if re.search(r"\d", "".join(cells)):
+        return True
+    return separator != " " and any(map(marks_missing_value, cells[1:]))
+
+
 def _line(number: int, text: str, separator: str) -> Line:
     cells = split(text, separator)
     mark = _COMMENT_LINE.match(text)
-    if mark and not (is_error_value(cells[0]) and re.search(r"\d|#[A-Z]", text)):
+    if mark and not _begins_with_missing_value(cells, separator):
         cells = split(text[mark.end() :], separator)
         cells[0] = cells[0].lstrip("# ")
         return Line(number, text, cells, [None] * len(cells), [], is_comment=True)
-    if _LATE_COMMENT.search(text):
+    if any(mark in text for mark in ("#", "//", "%")):
         cells = _without_late_comment(cells)
     numerals = list(map(numeral_in, cells))
     return Line(number, text, cells, numerals, [place for place, numeral in enumerate(numerals) if numeral])
@@ -168,11 +172,10 @@ def read_lines(raw: bytes, separator: str | None, skipped: Sequence[range]) -> t
     texts = [(number, text) for number, text in _numbered_texts(raw) if not any(number in span for span in skipped)]
     if len(texts) > MAX_LINES:
         raise TableError(f"has {len(texts):,} lines, which is too many; keep fewer rows")
-    # Excel's way to name the separator.
-    declared = re.fullmatch(r'"?sep=([,;|\t ])"?[,;\s]*', texts[0][1], re.IGNORECASE) if texts else None
+    declared = declared_separator(texts[0][1]) if texts else None
     if declared:
         texts = texts[1:]
-        separator = separator or declared[1]
+        separator = separator or declared
     separator = separator or _separator(texts)
     if separator == "\t" and _tabs_only_align(texts):
         texts = [(number, re.sub(r"\t+", "\t", text)) for number, text in texts]

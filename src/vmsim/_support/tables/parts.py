@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from vmsim._support.tables.cells import is_date, is_meant_as_number
+from vmsim._support.tables.cells import is_clock_time, is_date, is_meant_as_number
 from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
 from vmsim._support.tables.headings import Heading, Headings, find_headings, heading_of, is_telling
 from vmsim._support.tables.lines import Line
@@ -15,11 +15,10 @@ _ABOUT_THE_TABLE = re.compile(
     r"interval|increment|delta_x|x0|channels?|version|checksum|date|gain|scale|offset|run|shot|sequence)\b",
     re.IGNORECASE,
 )
-_FOOTER = re.compile(
-    r"(grand |number of )?(total|sum|mean|average|median|std|min|max|minimum|maximum|count|rows|lines|points|samples|"
-    r"checksum)\W*|[^\d]+:",
-    re.IGNORECASE,
-)
+# Such a label may as well stand for the time in a row.
+_OF_A_MOMENT = re.compile(r"(min|max|minimum|maximum|total|sum|mean|average|median|std)\W*", re.IGNORECASE)
+_FACTOR = re.compile(r"[(\[]?[x×*/] ?\.?\d")
+_PLACEHOLDER = re.compile(r"-{1,2}|[–—]|\?+")
 _COUNT = re.compile(r"\W*\d+\s+(data )?(rows?|lines?|points?|samples?|records?|entries|steps)\b", re.IGNORECASE)
 _RULE = re.compile(r"[-=_+|,;:\s]*")
 _SUMMARY = re.compile(r"(total|sum|mean|average|median|std)\W*", re.IGNORECASE)
@@ -59,6 +58,11 @@ def _unplaced(line: Line, where: str) -> TableError:
     )
 
 
+def _is_count(line: Line) -> bool:
+    """True of `3 rows`, and false of `150 samples,20`."""
+    return bool(_COUNT.match(line.text)) and not any(map(is_meant_as_number, line.cells[1:]))
+
+
 class _Shape:
     """Where the rows have their numbers."""
 
@@ -75,7 +79,7 @@ class _Shape:
         return all(map(line.numeral, needed))
 
     def is_partly_numbers(self, line: Line) -> bool:
-        if _COUNT.match(line.text):
+        if _is_count(line):
             return False
         if is_meant_as_number(line.first_cell):
             # Where spaces part the cells, `2024 calibration` begins with a number.
@@ -86,16 +90,30 @@ class _Shape:
 
     def may_be_a_row(self, line: Line) -> bool:
         """For a line where a row could stand, which is below the headings. More is in doubt there than in a title."""
-        if _COUNT.match(line.text):
+        if _is_count(line):
             return False
         if self.is_partly_numbers(line):
             return True
         cells = [line.cell(place) for place in self.places]
+        if is_clock_time(cells[0]) or any(map(_FACTOR.match, cells)):
+            return True
         if is_date(line.first_cell) and not any(cells[1:]):
             return False
         if re.match(r"[-+.]?\d", line.first_cell) and not is_date(line.first_cell):
             return True
         return len(cells) > 1 and all(re.search(r"\d", cell) and not is_date(cell) for cell in cells)
+
+    def has_only_placeholders(self, line: Line) -> bool:
+        """Such as `-,-` and `?,?`."""
+        return all(_PLACEHOLDER.fullmatch(line.cell(place)) for place in self.places)
+
+    def only_looks_like_a_comment(self, line: Line) -> bool:
+        """Such as `#Fehler,20`, with a word for its first number. `# hold,20` and `#150,20` were meant as comments."""
+        if not re.match(r'\s*"?#[^\W\d]', line.text) or self.places[0] != 0:
+            return False
+        if any(line.cells[self.widths[-1] :]):
+            return False
+        return any(is_meant_as_number(line.cell(place)) for place in self.places[1:])
 
     def is_labelled_number(self, line: Line) -> bool:
         """Such as `Samples,3` and `Total,28`."""
@@ -146,6 +164,17 @@ def _short_headings(line: Line, rows: list[Line], shape: _Shape, decimal: str | 
     return Headings([], [])
 
 
+def _is_setting(line: Line, line_above: Line | None, shape: _Shape) -> bool:
+    """Whether it is a setting such as `Points,3`, and not a first row such as `max,4` or `first:,4`."""
+    if not shape.is_labelled_number(line):
+        return False
+    if _OF_A_MOMENT.fullmatch(line.first_cell) or _COUNT.match(line.first_cell):
+        return False
+    if _ABOUT_THE_TABLE.search(line.first_cell.rstrip(":=")):
+        return True
+    return line_above is not None and line_above.first_cell.endswith((":", "="))
+
+
 def _headings(above: list[Line], rows: list[Line], shape: _Shape, decimal: str | None) -> Headings:
     if above and _numbered_columns(above[-1], rows):
         return Headings([Heading() for _ in above[-1].cells], above[-1:])
@@ -156,14 +185,23 @@ def _headings(above: list[Line], rows: list[Line], shape: _Shape, decimal: str |
         return _short_headings(nearest, rows, shape, decimal)
     if found.lines and not is_telling([each.label for each in found.each]):
         below = [line for line in above if line.number > found.lines[-1].number]
-        if any(map(shape.is_labelled_number, below)):
+        if any(_is_setting(line, found.lines[-1], shape) for line in below):
             # Settings follow it, so it is one more of them, as `Model,DS1054` is.
             return Headings([], [])
     return found
 
 
+def _may_be_the_first_row(above: list[Line], shape: _Shape) -> bool:
+    """Of the last line above rows that have no headings."""
+    line = above[-1]
+    if is_clock_time(line.cell(shape.places[0])):
+        return True
+    line_above = above[-2] if len(above) > 1 else None
+    return shape.is_partly_numbers(line) and not _is_setting(line, line_above, shape)
+
+
 def _check_above(above: list[Line], headings: Headings, shape: _Shape) -> None:
-    """Over the headings anything may stand but a row. Under them, a number needs a label that explains it."""
+    """Over the headings anything may stand but a row. With none, a number needs a label that explains it."""
     top = headings.lines[0].number if headings.lines else 0
     are_sure = is_telling([each.label for each in headings.each])
     for line in above:
@@ -171,9 +209,11 @@ def _check_above(above: list[Line], headings: Headings, shape: _Shape) -> None:
             continue
         if line.number > top and are_sure and shape.may_be_a_row(line):
             raise _unplaced(line, "just above its rows")
+        if not headings.lines and line is above[-1] and _may_be_the_first_row(above, shape):
+            raise _unplaced(line, "just above its rows")
         if not shape.is_partly_numbers(line):
             continue
-        if line.number > top and not shape.is_labelled_number(line):
+        if line.number > top and (headings.lines or not shape.is_labelled_number(line)):
             raise _unplaced(line, "just above its rows")
         has_own_headings = any(is_telling(each.cells) and len(each.cells) > 1 for each in above[: above.index(line)])
         if has_own_headings and shape.continues_rows(line) and not shape.is_labelled_number(line):
@@ -217,8 +257,18 @@ def _extent(lines: list[Line], typical: list[Line], shape: _Shape) -> tuple[int,
 
 def _check_below(below: list[Line], shape: _Shape) -> None:
     for line in below:
-        if shape.may_be_a_row(line) and not _FOOTER.fullmatch(line.first_cell):
+        if shape.may_be_a_row(line) or shape.has_only_placeholders(line):
             raise _unplaced(line, "below its rows")
+
+
+def _check_comments(lines: list[Line], rows: list[Line], headings: Headings, shape: _Shape) -> None:
+    """Those that stand where a row could."""
+    top = rows[0].number
+    if headings.lines and (not headings.lines[-1].is_comment or is_telling([each.label for each in headings.each])):
+        top = headings.lines[-1].number
+    for line in lines:
+        if line.is_comment and line.number > top and shape.only_looks_like_a_comment(line):
+            raise _unplaced(line, "where a row could stand")
 
 
 def place_lines(lines: list[Line], separator: str, decimal: str | None) -> Parts:
@@ -238,6 +288,7 @@ def place_lines(lines: list[Line], separator: str, decimal: str | None) -> Parts
     headings = _headings(above, rows, shape, decimal)
     _check_above(above, headings, shape)
     _check_below(plain[last + 1 :], shape)
+    _check_comments(lines, rows, headings, shape)
     _check_widths(rows, headings, shape)
     placed = {line.number for line in (*rows, *headings.lines)}
     return Parts(rows, headings, [line for line in lines if line.number not in placed])

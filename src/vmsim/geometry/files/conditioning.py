@@ -13,6 +13,7 @@ from vmsim.geometry.files import bottom, filtering, large
 from vmsim.geometry.files.account import Account
 from vmsim.geometry.files.scaling import Scaled, Table
 from vmsim.geometry.files.state import Conditioned
+from vmsim.geometry.files.strips import strips
 from vmsim.geometry.trap import DEFAULT_SPACING, POTENTIAL_CEILING
 
 # In μ + ν. Less fine detail than the first, or a smaller offset than the second, moves a period by about 0.1 %.
@@ -35,7 +36,7 @@ def _refuse_spikes(table: Table, own: Table) -> None:
     """One pixel far from all its neighbours is a camera's fault, or stands for a missing value."""
     lowest = float(table.values.min())
     spikes = np.zeros(table.values.shape, bool)
-    for rows in large.strips(len(table.y)):
+    for rows in strips(len(table.y)):
         start = max(0, rows.start - 1)
         with_neighbours = table.values[start : rows.stop + 1]
         if with_neighbours.max() > with_neighbours.min() + POTENTIAL_CEILING:
@@ -65,7 +66,7 @@ def _lower(values: Real, level: float) -> None:
 
 def _has_steps(values: Real) -> bool:
     """Whether the potential leaps out of the cloud from one pixel to the next."""
-    for rows in large.strips(len(values)):
+    for rows in strips(len(values)):
         strip = values[rows]
         from_the_cloud = np.minimum(strip[:, 1:], strip[:, :-1]) < 0.5
         if (np.abs(np.diff(strip, axis=1))[from_the_cloud] > 1).any():
@@ -115,7 +116,7 @@ def _offset(survey: _Survey, floor: float | None) -> tuple[float, float]:
 def _digest(table: Table, treatments: dict[str, bool]) -> str:
     """A hash of every point of the table, and of what else the solver's numbers depend on."""
     found = hashlib.sha256(table.x.tobytes() + table.y.tobytes())
-    for rows in large.strips(len(table.y)):
+    for rows in strips(len(table.y)):
         found.update(table.values[rows].tobytes())
     found.update("".join(name for name, applies in treatments.items() if applies).encode())
     return found.hexdigest()[:16]
@@ -159,6 +160,7 @@ def conditioned(
         digest=digest,
         is_large=found.is_large,
         is_physical=found.is_physical,
+        unit_as_read=found.unit_as_read,
         is_resolved=survey.is_resolved,
         is_filtered=filtered,
         is_rough=rough,

@@ -8,6 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Real
 from vmsim._support.labels import name_and_unit
+from vmsim._support.spreadsheets import decimal_mark_named
 from vmsim._support.units import Kind, is_of_kind
 from vmsim.geometry.base import GeometryError
 
@@ -35,8 +36,11 @@ def choices_from(options: dict[str, Any]) -> Choices:
                 "axes", f"{options['axes']!r} is no order of axes; write [y, x] if each row has one y, or else [x, y]"
             )
     decimal = options.get("decimal")
-    if decimal not in (None, "point", "comma"):
-        raise GeometryError("decimal", f"{decimal!r} is no decimal mark; write point or comma")
+    if decimal is not None:
+        try:
+            decimal = decimal_mark_named(decimal)
+        except ValueError as error:
+            raise GeometryError("decimal", str(error)) from None
     return Choices(options.get("variable"), axes, decimal)
 
 

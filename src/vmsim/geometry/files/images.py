@@ -9,6 +9,7 @@ import numpy as np
 from vmsim._support.arrays import Real
 from vmsim.geometry.base import GeometryError
 from vmsim.geometry.files.content import Choices, Content, Reading, UnreadableError
+from vmsim.geometry.files.strips import strips
 
 _TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 # A PNG has its bits per sample in this byte.
@@ -29,7 +30,6 @@ _ORIENTATIONS = {
 _GREY = 0.02
 # An image whose greys span less than this share of white may come from a camera with fewer bits than its file.
 _DARK = 0.07
-_STRIP_ROWS = 256
 
 
 class Pixels(NamedTuple):
@@ -204,7 +204,6 @@ def read_image(path: str, choices: Choices) -> Content:
         _refuse_transparency(samples[..., -1], pixels.white)
         samples = samples[..., :-1]
     values = np.empty(samples.shape[:2])
-    for start in range(0, len(values), _STRIP_ROWS):
-        rows = slice(start, start + _STRIP_ROWS)
+    for rows in strips(len(values)):
         values[rows] = _shares_of_white(samples[rows], pixels)
     return Content(values, _reading(pixels, values), is_image=True)

@@ -4,7 +4,7 @@ The functions that examine it give what those of `filtering` give, to round-off,
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from scipy import fft, ndimage, sparse
 from vmsim._support.arrays import Real
 from vmsim.geometry.files import filtering
 from vmsim.geometry.files.scaling import Blur, Table
+from vmsim.geometry.files.strips import strips
 from vmsim.geometry.trap import POTENTIAL_CEILING
 
 # A reduced table has about this many points along each side. Its step lies between these two, in ξ.
@@ -22,15 +23,9 @@ _FINEST_STEP, _COARSEST_STEP = 0.1, 0.25
 _LEAST_PIXELS = 1.5
 # A Gaussian of this width, in steps, leaves under 1 % of any pattern that would pass for a wave on the default grid.
 _BLUR_STEPS = 0.6
-_STRIP_ROWS = 256
 # A spline forgets its end, to round-off, within this many points.
 _OVERLAP = 40
 _NEGLIGIBLE_GAIN = 1e-17
-
-
-def strips(count: int) -> Iterator[slice]:
-    for start in range(0, count, _STRIP_ROWS):
-        yield slice(start, min(start + _STRIP_ROWS, count))
 
 
 def _is_even(axis: Real) -> bool:

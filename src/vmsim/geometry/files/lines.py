@@ -6,7 +6,7 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
-from vmsim._support.numerals import normalised
+from vmsim._support.spreadsheets import cleaned, declared_separator, is_blank, marks_missing_value
 from vmsim._support.text import decoded
 from vmsim.geometry.base import GeometryError
 from vmsim.geometry.files.content import UnreadableError
@@ -15,8 +15,6 @@ from vmsim.geometry.files.content import UnreadableError
 NARROWEST_MATRIX = 6
 
 _NUMERAL = re.compile(r"[-+]?(?:[.,]?\d[\d.,' ]*(?:e[-+]?\d+)?|inf|infinity|nan)", re.IGNORECASE)
-# What spreadsheets and statistics programs write in place of a number.
-_ERROR_MARK = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?]|#{3,}$)|(?:NA|N/A|NULL|None|Err:\d+)$")
 _DIGIT_FIRST = re.compile(r"[-+]?[.,]?\d")
 
 
@@ -27,6 +25,9 @@ class Line(NamedTuple):
     text: str
     cells: list[str]
 
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
     @property
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
@@ -35,7 +36,7 @@ class Line(NamedTuple):
     def is_comment(self) -> bool:
         cells = self.filled
         is_rule = len(cells) == 1 and not cells[0].strip("#")
-        return is_rule or (cells[0].startswith("#") and not _ERROR_MARK.match(cells[0]))
+        return is_rule or (cells[0].startswith("#") and not marks_missing_value(cells[0]))
 
     @property
     def quoted(self) -> str:
@@ -58,7 +59,7 @@ def is_numeral(cell: str) -> bool:
 
 def stands_for_a_number(cell: str) -> bool:
     """Whether it is a number, a mistyped one, or the mark of a missing one."""
-    return bool(is_numeral(cell) or _DIGIT_FIRST.match(cell) or _ERROR_MARK.match(cell))
+    return bool(is_numeral(cell) or _DIGIT_FIRST.match(cell) or marks_missing_value(cell))
 
 
 def _cells(text: str, separator: str) -> list[str]:
@@ -102,9 +103,9 @@ def _may_be_a_row(line: Line, rows: list[Line], width: int) -> bool:
 def read_lines(path: str) -> Lines:
     texts = {}
     for number, text in enumerate(decoded(Path(path).read_bytes(), "cp1252").splitlines(), 1):
-        if not text.lower().startswith("sep="):
-            texts[number] = text if text.isascii() else "\t".join(map(normalised, text.split("\t")))
-    written = {number: text for number, text in texts.items() if text.strip(' \t,;|"')}
+        if not declared_separator(text):
+            texts[number] = cleaned(text)
+    written = {number: text for number, text in texts.items() if not is_blank(text)}
     separator = _separator(list(written.values()))
     lines = [Line(number, text, _cells(text, separator)) for number, text in written.items()]
     lines = [line for line in lines if line.filled]

@@ -131,6 +131,12 @@ class Scaled(NamedTuple):
     shape: tuple[int, ...]
 
     @property
+    def unit_as_read(self) -> str:
+        """What 1 stands for in the potential, as the file or the config wrote it; empty if neither did."""
+        _, _, energy = self.units
+        return energy.text if energy else ""
+
+    @property
     def is_large(self) -> bool:
         return math.prod(self.shape) > _MOST_POINTS
 

@@ -24,6 +24,7 @@ class Conditioned:
     digest: str
     is_large: bool
     is_physical: bool
+    unit_as_read: str
     is_resolved: bool
     is_filtered: bool
     is_rough: bool

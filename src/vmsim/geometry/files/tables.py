@@ -7,6 +7,7 @@ import numpy as np
 
 from vmsim._support.arrays import Real
 from vmsim._support.labels import name_and_unit
+from vmsim._support.spreadsheets import QUOTED_NOTES
 from vmsim.geometry.base import GeometryError
 from vmsim.geometry.files.content import (
     Axis,
@@ -31,23 +32,18 @@ from vmsim.geometry.files.lines import (
 
 _UNIT_HINT = re.compile(r"(?:\bin |[(\[/] ?)([^\s()\[\],;\"\\]+)")
 _AXIS_LETTER = re.compile(r"(?<![a-z])[xy](?![a-z])")
-_QUOTED_NOTES = 3
-
-
-def _cell(line: Line, column: int) -> str:
-    return line.cells[column] if column < len(line.cells) else ""
 
 
 def _used_columns(rows: list[Line]) -> list[int]:
     widest = max(len(line.cells) for line in rows)
-    return [column for column in range(widest) if any(_cell(line, column) for line in rows)]
+    return [column for column in range(widest) if any(line.cell(column) for line in rows)]
 
 
 def _numbers(rows: list[Line], columns: list[int], decimal: str) -> Real:
     numbers = np.empty((len(rows), len(columns)))
     known: dict[str, float] = {}
     for row, line in enumerate(rows):
-        cells = [_cell(line, column) for column in columns]
+        cells = [line.cell(column) for column in columns]
         for column, cell in zip(columns, cells, strict=True):
             if cell in known:
                 continue
@@ -67,8 +63,8 @@ def _account(lines: Lines, table: str, decimal: str, headings: list[Line]) -> st
         parts.append("the decimal mark is a comma")
     notes = [line for line in lines.notes if line not in headings]
     if notes:
-        quoted = ", ".join(line.quoted for line in notes[:_QUOTED_NOTES])
-        more = f" and {len(notes) - _QUOTED_NOTES:,} more" if len(notes) > _QUOTED_NOTES else ""
+        quoted = ", ".join(line.quoted for line in notes[:QUOTED_NOTES])
+        more = f" and {len(notes) - QUOTED_NOTES:,} more" if len(notes) > QUOTED_NOTES else ""
         parts.append(f"taken for notes: {quoted}{more}")
     return "; ".join(parts)
 
@@ -221,7 +217,7 @@ def _from_matrix(lines: Lines, choices: Choices, decimal: str) -> Content:
     if below and len(top.cells) == len(below[-1].cells) - 1 and len(top.filled) < len(columns):
         # Its corner was left out.
         top = top._replace(cells=["", *top.cells])
-    corner = _cell(top, columns[0])
+    corner = top.cell(columns[0])
     if stands_for_a_number(corner) and corner.lower() != "nan":
         _refuse_holes(lines, columns)
         values, numbering = _without_numbering(_numbers(lines.rows, columns, decimal), top.number)

@@ -12,7 +12,7 @@ from vmsim.sweep.config.section import Section, as_list
 from vmsim.sweep.config.table_keys import DecimalMark, Lines, Separator
 from vmsim.sweep.config.values import Flag, suggestion
 
-_OF_A_BEAM: dict[str, Role] = {"height": "energy", "waist": "length", "x": "length", "y": "length"}
+BEAM_ROLES: dict[str, Role] = {"height": "energy", "waist": "length", "x": "length", "y": "length"}
 
 
 class RampSection(Section):
@@ -96,8 +96,8 @@ def protocol_of(section: Entry) -> tuple[Protocol | None, list[RampAccount]]:
             beam.positive("waist", "length"),
             *(beam.number(axis, "length", 0.0) for axis in "xy"),
         )
-        firsts |= {f"{name}.{key}": value for key, value in zip(_OF_A_BEAM, values, strict=True)}
-        roles |= {f"{name}.{key}": role for key, role in _OF_A_BEAM.items()}
+        firsts |= {f"{name}.{key}": value for key, value in zip(BEAM_ROLES, values, strict=True)}
+        roles |= {f"{name}.{key}": role for key, role in BEAM_ROLES.items()}
 
     def changing(kind: str, target: str) -> list[tuple[Entry, Role]]:
         names = (target, "rabi_frequency") if target == "nu" else (target,)
@@ -117,7 +117,7 @@ def protocol_of(section: Entry) -> tuple[Protocol | None, list[RampAccount]]:
         found[target] = Schedule(joined.first, tuple(joined.ramps), waves) if joined.ramps or waves else usual
         accounts += joined.accounts
     nu, detuning = (found[key] if callable(found[key]) else None for key in ("nu", "detuning"))
-    beams = {name: Beam(*(found[f"{name}.{key}"] for key in _OF_A_BEAM)) for name in section.given.get("beams", {})}
+    beams = {name: Beam(*(found[f"{name}.{key}"] for key in BEAM_ROLES)) for name in section.given.get("beams", {})}
     protocol = Protocol(nu=nu, detuning=detuning, beams=beams, damping=section.number("damping", "plain", 0.0, least=0))
     if protocol == Protocol():
         return None, []

@@ -26,6 +26,13 @@ class Chosen(NamedTuple):
     are_samples: bool
 
 
+class _Times(NamedTuple):
+    """As in `Chosen`."""
+
+    column: Column | None
+    are_samples: bool
+
+
 def _unit(column: Column) -> str:
     """In its heading, or else in its last cell."""
     last = column.numerals[-1]
@@ -104,34 +111,44 @@ def _unnamed_time(table: Table, columns: list[Column], *, last_has_values: bool)
     return first
 
 
-def _time(table: Table, columns: list[Column], value: Column | None, has_interval: bool) -> tuple[Column | None, bool]:
-    """The column, and whether the rows are samples."""
-    named = _named_time(table, columns)
-    if named and not (has_interval and named.counts and not _unit(named)):
-        if _DURATION.search(named.heading.name.lower()):
-            raise TableError(
-                f"has {named}, which may hold how long each step takes. A ramp needs the time from its beginning, so "
-                f"add those up. If it holds such times already, give `time_column: {named.number}`",
-                "time_column",
-            )
-        return named, False
-    if named:
-        return named, True
-    if len(columns) == (0 if value else 1):
-        return None, True
+def _named_times(named: Column, *, has_interval: bool) -> _Times:
+    if has_interval and named.counts and not _unit(named):
+        return _Times(named, are_samples=True)
+    if _DURATION.search(named.heading.name.lower()):
+        raise TableError(
+            f"has {named}, which may hold how long each step takes. A ramp needs the time from its beginning, so "
+            f"add those up. If it holds such times already, give `time_column: {named.number}`",
+            "time_column",
+        )
+    return _Times(named, are_samples=False)
+
+
+def _can_spare_one(columns: list[Column], value: Column | None) -> bool:
+    """Whether one of them is free to be the time. Unless the `value` column is known, they must supply that too."""
+    if value is None:
+        return len(columns) > 1
+    return bool(columns)
+
+
+def _times(table: Table, columns: list[Column], value: Column | None, *, has_interval: bool) -> _Times:
+    """Among the `columns` of numbers, which leave out the `value` column."""
+    if named := _named_time(table, columns):
+        return _named_times(named, has_interval=has_interval)
+    if not _can_spare_one(columns, value):
+        return _Times(None, are_samples=True)
     counters = [column for column in columns if _is_row_number(table, column)]
     others = [column for column in columns if column not in counters]
     possible = [column for column in others if not _is_no_time(column)]
     if counters:
-        are_samples = has_interval or _SAMPLES.search(counters[0].heading.label.lower())
-        if are_samples or not possible or len(others) <= (0 if value else 1):
-            return counters[0], True
+        counts_samples = has_interval or _SAMPLES.search(counters[0].heading.label.lower())
+        if counts_samples or not possible or not _can_spare_one(others, value):
+            return _Times(counters[0], are_samples=True)
     if not possible:
         if has_interval:
-            return None, True
+            return _Times(None, are_samples=True)
         raise _ask(table, others)
     time = _unnamed_time(table, possible, last_has_values=value is None and possible[-1] is others[-1])
-    return time, has_interval and time.counts
+    return _Times(time, are_samples=has_interval and time.counts)
 
 
 def rival_times(table: Table, chosen: Chosen) -> list[Column]:
@@ -151,15 +168,16 @@ def choose_columns(table: Table, time_key: str | None, value_key: str | None, *,
     if value and not time_key and _time_merit(value) == _SURELY_TIME:
         raise _is_the_time(value)
     numeric = [column for column in table.columns if not column.is_text and column is not value]
-    time: Column | None
     if time_key:
-        time = table.column(time_key, "time_column")
-        are_samples = False
+        times = _Times(table.column(time_key, "time_column"), are_samples=False)
     else:
-        time, are_samples = _time(table, numeric, value, has_interval)
+        times = _times(table, numeric, value, has_interval=has_interval)
+    time = times.column
     if value is None:
         others = [column for column in numeric if column is not time]
         others = [column for column in others if not _is_row_number(table, column)] or others
+        if not others and time is None:
+            raise TableError("has no column of numbers")
         if not others:
             raise TableError(f"has no column of values beside its times, which are in {time}")
         if len(others) > 1:
@@ -167,4 +185,4 @@ def choose_columns(table: Table, time_key: str | None, value_key: str | None, *,
         value = others[0]
     if value is time:
         raise _is_the_time(value)
-    return Chosen(time, value, are_samples)
+    return Chosen(time, value, times.are_samples)

@@ -20,6 +20,8 @@ MAX_ROWS = 100_000
 _INTERVALS = ("increment", "xincrement", "sampleinterval", "samplinginterval", "deltax", "deltat", "dt", "tinc")
 _RATES = ("samplerate", "samplingrate", "samplingfrequency")
 _ORIGINS = ("start", "xorigin", "x0", "t0")
+_RATE = re.compile(r"(?P<number>.+?) ?(?P<prefix>[kKMG]?)(?:Hz|Sa?/s|[Ss]amples/s|SPS|sps)")
+_PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 
 
 class RampTable(NamedTuple):
@@ -46,11 +48,32 @@ def _stated_time(table: Table, labels: tuple[str, ...]) -> Amount | None:
     return None
 
 
+def _interval_by_rate(table: Table) -> Amount | None:
+    """From a sample rate in the header, if that has a unit, reads only one way, and agrees with any other."""
+    intervals = []
+    for label in _RATES:
+        if label not in table.settings:
+            continue
+        rate = _RATE.fullmatch(table.settings[label])
+        numeral = numeral_in(rate["number"]) if rate else None
+        if not rate or not numeral or numeral.unit or numeral.likeliest <= 0:
+            return None
+        if len({numeral.with_point, numeral.with_comma} - {None}) > 1:
+            return None
+        per_second = numeral.likeliest * _PREFIXES[rate["prefix"]]
+        intervals.append(Amount(1000 / per_second, "ms"))
+    if not intervals or not all(is_same(each, intervals[0]) for each in intervals):
+        return None
+    return intervals[0]
+
+
 def _sample_numbers(table: Table, column: Column | None) -> Real:
     if column:
         return table.numbers(column).values
     gaps = np.diff(table.lines)
-    for row in np.flatnonzero(gaps > gaps.min()):
+    rows_before_gaps = np.flatnonzero(gaps > gaps.min())
+    if rows_before_gaps.size:
+        row = rows_before_gaps[0]
         raise TableError(
             f"has no sample on line {table.lines[row] + gaps.min()}, so the times of the later ones are in doubt; "
             "fill that line, or take it out"
@@ -86,6 +109,11 @@ def _interval(ramp: Entry, table: Table, column: Column | None) -> tuple[Amount,
         if "time_units" in ramp.given:
             raise TableError("has no times but those that `sample_interval` gives; leave this key out", "time_units")
         return given, "`sample_interval`"
+    source = "the table's header"
+    # An instrument may save fewer rows than it samples, so a stated interval comes before a rate.
+    if stated is None:
+        stated = _interval_by_rate(table)
+        source = "the table's sample rate"
     if stated is None or stated.value <= 0:
         raise _no_interval(table, column)
     if ramp.setup.scales is None:
@@ -97,19 +125,25 @@ def _interval(ramp: Entry, table: Table, column: Column | None) -> tuple[Amount,
             "or name a column of times as `time_column`",
             "time_units",
         )
-    return stated, "the table's header"
+    return stated, source
 
 
 def _sample_times(ramp: Entry, table: Table, column: Column | None) -> Converted:
     interval, source = _interval(ramp, table, column)
     numbers = _sample_numbers(table, column)
     times = (numbers - numbers[0]) * interval.bare("time", ramp.setup)
-    origin = _stated_time(table, _ORIGINS) if _stated_time(table, _INTERVALS) else None
-    if origin:
+    has_stated_interval = _stated_time(table, _INTERVALS) is not None
+    origin = _stated_time(table, _ORIGINS)
+    if origin and (has_stated_interval or "sample_interval" not in ramp.given):
         # The header's first time is that of sample 0, or of sample 1 where they count from 1.
         skipped = numbers[0] if numbers[0] > 1 else 0
         times += Amount(origin.value + skipped * interval.value, "ms").bare("time", ramp.setup)
-    return Converted(times, scale_of(interval.unit, "time", ramp.setup), f"a sample every {interval} by {source}")
+    basis = f"a sample every {interval} by {source}"
+    doubts: tuple[str, ...] = ()
+    by_rate = _interval_by_rate(table)
+    if by_rate and not is_same(by_rate, interval):
+        doubts = (f"is read with {basis}, but its sample rate means one every {by_rate}",)
+    return Converted(times, scale_of(interval.unit, "time", ramp.setup), basis, doubts)
 
 
 def _times(ramp: Entry, table: Table, chosen: Chosen) -> Converted:
@@ -126,12 +160,14 @@ def _times(ramp: Entry, table: Table, chosen: Chosen) -> Converted:
 
 
 def _check_order(table: Table, times: Converted) -> None:
-    for row in np.flatnonzero(np.diff(times.values) < 0):
-        before, after = (times.scale.text(time) for time in times.values[row : row + 2])
-        line = table.lines[row + 1]
-        raise TableError(
-            f"goes back in time on line {line}, from {before} to {after}; sort its rows, {mend_or_skip(line)}"
-        )
+    falls = np.flatnonzero(np.diff(times.values) < 0)
+    if not falls.size:
+        return
+    row = falls[0]
+    before = times.scale.text(times.values[row])
+    after = times.scale.text(times.values[row + 1])
+    line = table.lines[row + 1]
+    raise TableError(f"goes back in time on line {line}, from {before} to {after}; sort its rows, {mend_or_skip(line)}")
 
 
 def _jumps(table: Table, times: Real, values: Real) -> tuple[str, list[str]]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
+from vmsim._support.spreadsheets import decimal_mark_named
 from vmsim._support.tables.lines import SEPARATORS
 from vmsim.sweep.config.values import choice
 
@@ -13,11 +14,6 @@ from vmsim.sweep.config.values import choice
 def _separator(value: Any) -> str:
     names = {mark: name for name, mark in SEPARATORS.items()}
     return choice(*SEPARATORS)(names.get(str(value), value))
-
-
-def _decimal(value: Any) -> str:
-    names = {".": "point", "dot": "point", ",": "comma"}
-    return choice("point", "comma")(names.get(str(value), value))
 
 
 def line_spans(items: Iterable[str]) -> tuple[range, ...]:
@@ -38,5 +34,5 @@ def _lines(value: Any) -> list[str]:
 
 
 Separator = Annotated[str | None, PlainValidator(_separator)]
-DecimalMark = Annotated[str | None, PlainValidator(_decimal)]
+DecimalMark = Annotated[str | None, PlainValidator(decimal_mark_named)]
 Lines = Annotated[list[str] | None, PlainValidator(_lines)]

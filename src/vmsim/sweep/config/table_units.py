@@ -134,6 +134,8 @@ class _Conversion:
     def of_cell(self, unit: str) -> Amount:
         """The same for a cell that has this unit. Raises a ValueError."""
         if not _is_known(unit):
+            if unit.lower() not in SIGNAL_UNITS:
+                raise ValueError(f"{unit} is not a unit that is known")
             if SIGNAL_UNITS.get(self.marked.lower()) != SIGNAL_UNITS[unit.lower()]:
                 raise ValueError(f"the rest of the column is not in {unit}")
             return self.of_bare_cells()[0]
@@ -161,13 +163,16 @@ def converted(table: Table, column: Column, role: Role, setup: Setup, key: str, 
     """`given` is the unit that the config's `key` names, if any. Raises a TableError."""
     numbers = table.numbers(column)
     in_cells = dict.fromkeys(unit for unit in numbers.units if unit)
-    marked = "" if column.heading.names_counter else column.heading.unit
+    marked = "" if column.heading.names_counter else column.heading.whole_unit
     units = np.array(numbers.units)
     # A zero needs no unit.
     has_bare_cells = bool(numbers.values[units == ""].any())
     if not marked and not has_bare_cells:
         marked = next((unit for unit in in_cells if not _is_known(unit)), "")
     conversion = _Conversion(column, marked, key, given, role, setup)
+    if column.heading.modifier:
+        # The heading is in doubt even if each cell has a unit of its own.
+        conversion.of_bare_cells()
     sizes: dict[str, Amount] = {}
     for unit in in_cells:
         try:

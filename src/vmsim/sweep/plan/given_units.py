@@ -8,10 +8,11 @@ from contextlib import suppress
 from typing import Any
 
 from vmsim._support.units import one_of
+from vmsim.geometry import PotentialFile
 from vmsim.sweep.config.amounts import Role, amount
+from vmsim.sweep.config.protocols import BEAM_ROLES
 from vmsim.sweep.plan.cases import Case
 
-_OF_A_BEAM: dict[str, Role] = {"height": "energy", "waist": "length", "x": "length", "y": "length"}
 # In a laboratory, where nothing tells.
 _USUAL: dict[Role, str] = {"energy": "Hz", "detuning": "Hz", "length": "um"}
 
@@ -55,14 +56,15 @@ def _of_protocol(case: Case) -> Iterator[tuple[str, str, Role]]:
         yield "nu", "Hz", "rabi_frequency"
     yield "detuning", next(_units_given_for(case, "detuning"), _USUAL["detuning"]), "detuning"
     for beam in protocol.get("beams", {}):
-        for key, role in _OF_A_BEAM.items():
+        for key, role in BEAM_ROLES.items():
             yield f"beam_{beam}_{key}", next(_units_given_for(case, f"{beam}.{key}"), _USUAL[role]), role
 
 
 def _of_potential(case: Case) -> str:
-    """A file may name its unit itself, so this is taken from the account of how the file was read."""
-    account = case.setup.geometry.findings.get("units", "")
-    return _unit_named(account.partition("potential: 1 is ")[2])
+    geometry = case.setup.geometry
+    if not isinstance(geometry, PotentialFile):
+        return ""
+    return _unit_named(geometry.unit_as_read)
 
 
 def given_units(case: Case) -> dict[str, tuple[str, float]]:
