@@ -11,6 +11,7 @@ cases:
       path: config/rough_box.csv # made up: an oval box with 1 nK of noise on each pixel
       pixel_size: 0.4 um
       potential_units: nK
+      axes: [y, x] # each line of the file is a row of the picture
 
 seeds:
   separation_y: [4 um, 8 um]

@@ -155,7 +155,7 @@ class Lives:
 
     @cached_property
     def visitors(self) -> np.ndarray:
-        """For each track. A zero that is born or dies in the bulk together with a lasting vortex counts as that does."""
+        """For each track. A zero that is born or dies in the bulk together with a lasting vortex is none."""
         visitors = np.array([self._is_passing(track) for track in range(len(self._tracks.x))], bool)
         twos = [
             list(event.tracks) for event in self._events if len(event.tracks) == 2 and not self._is_at_the_edge(event)

@@ -507,3 +507,16 @@ def test_a_ramp_that_outlasts_the_run_is_warned_of(run, words):
 def test_so_is_a_ramp_with_no_table():
     sweep = sweep_of(f"{H}⏎{ROWS}", others="{of: detuning, to: 1 Hz, start: 300 ms, duration: 0}, ")
     assert "the ramp of detuning outlasts the run" in sweep.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("table", "keys", "words"),
+    [(f"time (ms),RF power (dBm)⏎{ROWS}", "units: Hz", "logarithmic"), (f"{H}⏎0,4⏎50,9.9E+37⏎150,20", "", "line 3")],
+)
+def test_numbers_that_do_not_measure_the_value_are_refused(table, keys, words):
+    with pytest.raises(ConfigError, match=words):
+        sweep_of(table, keys)
+
+
+def test_a_column_that_is_headed_as_another_quantity_is_warned_of():
+    assert any("is read as rabi_frequency" in text for text in sweep_of(f"time (ms),detuning (Hz)⏎{ROWS}").warnings)

@@ -16,6 +16,10 @@ from vmsim.sweep.config.table_keys import line_spans
 from vmsim.sweep.config.table_units import Converted, Scale, converted, is_same, scale_of, size_of
 
 MAX_ROWS = 100_000
+# Instruments write 9.9E+37 for a sample that was out of their range.
+_OVERFLOW = 1e30
+# For what is ramped: the word in a heading that names the other quantity of the same unit.
+_OTHER_QUANTITY = {"rabi_frequency": "detuning", "nu": "detuning", "detuning": "rabi"}
 # What instruments call the interval between their samples, and the time of the first.
 _INTERVALS = ("increment", "xincrement", "sampleinterval", "samplinginterval", "deltax", "deltat", "dt", "tinc")
 _RATES = ("samplerate", "samplingrate", "samplingfrequency")
@@ -159,6 +163,17 @@ def _times(ramp: Entry, table: Table, chosen: Chosen) -> Converted:
     return converted(table, column, "time", ramp.setup, "time_units", ramp.given.get("time_units"))
 
 
+def _check_range(table: Table, column: Column) -> None:
+    overflows = np.flatnonzero(np.abs(table.numbers(column).values) > _OVERFLOW)
+    if overflows.size:
+        row = overflows[0]
+        line = table.lines[row]
+        raise TableError(
+            f"has {quoted(column.cells[row])} on line {line}, which is too large, as an instrument's mark for an "
+            f"overflow is; mend it, {mend_or_skip(line)}"
+        )
+
+
 def _check_order(table: Table, times: Converted) -> None:
     falls = np.flatnonzero(np.diff(times.values) < 0)
     if not falls.size:
@@ -202,6 +217,9 @@ def _doubts(ramp: Entry, table: Table, chosen: Chosen) -> list[str]:
     if chosen.value.heading.unit in ("mhz", "MHZ"):
         read_as = "millihertz" if chosen.value.heading.unit == "mhz" else "megahertz"
         doubts.append(f"has {chosen.value}, which is read in {read_as}; write mHz or MHz")
+    other_quantity = _OTHER_QUANTITY.get(ramp.given["of"])
+    if other_quantity and other_quantity in chosen.value.heading.name.lower():
+        doubts.append(f"has {chosen.value}, which is read as {ramp.given['of']}; check `of` and `column`")
     first_row = [column.cells[0] for column in table.columns]
     second_time = chosen.time.cells[1] if chosen.time else ""
     if not table.has_headings and first_row == list(map(str, range(len(first_row)))) and second_time in ("0", "0.0"):
@@ -223,7 +241,7 @@ def _read(ramp: Entry, role: Role) -> RampTable:
     used = [column for column in (chosen.time, chosen.value) if column]
     # A damaged row is named before any unit is asked for.
     for column in used:
-        table.numbers(column)
+        _check_range(table, column)
     times = _times(ramp, table, chosen)
     values = converted(table, chosen.value, role, ramp.setup, "units", given.get("units"))
     if not np.isfinite([times.values, values.values]).all():

@@ -95,6 +95,8 @@ class _Conversion:
         return TableError(f"has {self.column} {problem}", self.key)
 
     def _from_config(self, given: str) -> tuple[Amount, str]:
+        if re.fullmatch(r"dB\w{0,2}", self.marked, re.IGNORECASE):
+            raise self._fault(f"in {self.marked}, which is logarithmic; convert the column to a linear unit first")
         try:
             one = _calibration(given, self.marked)
             one.bare(self.role, self.setup)
