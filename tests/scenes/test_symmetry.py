@@ -26,9 +26,15 @@ SCENES = {
     "molecule in the channel": ("channel", [(1, 1, 2 + 4j), (2, 1, -2 - 2j)]),
     "unbound in the channel": ("channel", [(1, 1, 4j), (2, -1, 3 - 4j)]),
 }
-DOMAINS = {"disc": lambda _: Trap(Disc(15), spacing=0.65), "channel": lambda twisted: Channel(20, twisted=twisted)}
-# In W₀ for each vortex, and in ξ. A phase mask's sharp cores feel where they lie in their cells.
-TOLERANCES = {"pinned": (0.005, 0.03), "quiet": (0.005, 0.03), "imprinted": (0.6, 0.35)}
+CHANNEL_WIDTH = 20
+DOMAINS = {
+    "disc": lambda _: Trap(Disc(15), spacing=0.65),
+    "channel": lambda twisted: Channel(CHANNEL_WIDTH, twisted=twisted),
+}
+# In W₀ for each vortex, and in ξ.
+CLOSE = (0.005, 0.03)
+# A phase mask's sharp core feels where it lies in its cell. Moved across one, its energy varies by 1.52 W₀.
+ACROSS_A_CELL = (1.55, 0.35)
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,10 @@ class Change:
     turn: float = 0.0
     move: float = 0.0
     swapped: bool = False
+
+    @property
+    def keeps_the_grid(self):
+        return self.turn % 90 == 0 and self.move % (2 * CHANNEL_WIDTH) in (0, CHANNEL_WIDTH)
 
     def place(self, z):
         return (np.conj(z) if self.mirrored else z) * cmath.rect(1, math.radians(self.turn)) + self.move
@@ -86,7 +96,7 @@ def assert_the_same(name, preparation, protocol, change):
     plain = result(name, preparation, protocol, Change())
     changed = result(name, preparation, protocol, change)
     own = slice(len(SCENES[name][1]))
-    energy, distance = TOLERANCES[preparation]
+    energy, distance = ACROSS_A_CELL if preparation == "imprinted" and not change.keeps_the_grid else CLOSE
     assert changed["energy"].values[0] == pytest.approx(plain["energy"].values[0], abs=energy * own.stop)
     assert changed.attrs["outcome_kind"] == plain.attrs["outcome_kind"]
     assert changed.attrs["outcome"].split(";")[0] == plain.attrs["outcome"].split(";")[0]

@@ -127,7 +127,7 @@ def test_a_copy_with_dates_in_whole_seconds_follows_the_config(folder, tmp_path)
 
 
 def test_an_edit_to_the_solver_stops_the_sweep_before_it_mixes_two_codes(folder, tmp_path):
-    (project(folder, MORE) / "Snakefile").write_text(WAITS.replace('input: "results/config.yaml"', ""))
+    (project(folder, MORE) / "Snakefile").write_text(WAITS.replace('    input: "results/config.yaml"\n', ""))
     flags = ["first.waited", "ensembles", "--snakefile", "Snakefile", "--cores", "1", "--logger", "vmsim"]
     process = start_snakemake(folder, *flags, env=edited_copy(tmp_path, {}))
     try:
