@@ -38,6 +38,9 @@ SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snake
 
 TRACKS = json.loads((ROOT / "tests" / "reference" / "tracks.json").read_text())
 
+# In seconds. It only ends a test that hangs, so it must be ample for a slow, busy machine with no kernel compiled.
+PATIENCE = 900
+
 SLURM_BIN = os.environ.get("LOCAL_SLURM_BIN")
 needs_slurm = pytest.mark.skipif(not SLURM_BIN, reason="set LOCAL_SLURM_BIN to what `tools/local-slurm start` prints")
 ON_SLURM = ["--profile", str(ROOT / "profiles" / "slurm"), "--slurm-status-command", "squeue"]
@@ -68,7 +71,7 @@ def snakemake(folder, *arguments, check=True, env=None):
         stderr=subprocess.STDOUT,
         text=True,
         env=os.environ | (env or {}),
-        timeout=500,
+        timeout=PATIENCE,
     )
     assert not check or done.returncode == 0, done.stdout[-6000:]
     return done
@@ -97,12 +100,40 @@ def start_snakemake(folder, *arguments, env=None):
         )
 
 
-def wait_for(find, seconds=120):
+def wait_for(find, seconds=PATIENCE):
     end = time.monotonic() + seconds
-    while not (found := find()):
-        assert time.monotonic() < end, "it never happened"
-        time.sleep(0.02)
-    return found
+    while True:
+        asked = time.monotonic()
+        if found := find():
+            return found
+        assert asked < end, "it never happened"
+        # Asking SLURM is costly, and must not starve the jobs that are waited for.
+        time.sleep(max(0.02, 4 * (time.monotonic() - asked)))
+
+
+def terminal_of(folder):
+    """What `start_snakemake` has printed."""
+    return (folder / "terminal.txt").read_text(encoding="utf-8")
+
+
+def logs_of_runs(folder):
+    return "".join(path.read_text(encoding="utf-8") for path in folder.glob("results/logs/runs/*/*.log"))
+
+
+def wait_while_running(process, folder, find):
+    """It fails at once, with what was printed, if the Snakemake of `start_snakemake` ends first."""
+
+    def found():
+        has_ended = process.poll() is not None
+        result = find()
+        assert result or not has_ended, terminal_of(folder)[-6000:] + logs_of_runs(folder)[-2000:]
+        return result
+
+    return wait_for(found)
+
+
+def wait_for_log(process, folder, words):
+    wait_while_running(process, folder, lambda: words in logs_of_runs(folder))
 
 
 def clean_trap(x, y):

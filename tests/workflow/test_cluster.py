@@ -7,7 +7,22 @@ import subprocess
 import pandas as pd
 import psutil
 
-from support import ON_SLURM, ROOT, SLURM_BIN, edited_copy, needs_slurm, project, snakemake, start_snakemake, wait_for
+from support import (
+    ON_SLURM,
+    PATIENCE,
+    ROOT,
+    SLURM_BIN,
+    edited_copy,
+    logs_of_runs,
+    needs_slurm,
+    project,
+    snakemake,
+    start_snakemake,
+    terminal_of,
+    wait_for,
+    wait_for_log,
+    wait_while_running,
+)
 
 CONFIG = "cases: {a: {nu: 0.01, width: 16}}\nseeds: {separation_y: [5, 6]}\n"
 
@@ -27,11 +42,11 @@ def test_waiting_jobs_run_the_sweep_as_it_was(tmp_path):
     held = ["--default-resources", "slurm_extra='--hold'", "--retries", "0"]
     process = start_snakemake(tmp_path, "trajectories", *ON_SLURM, *held, "--configfile", "config/sweep.yaml")
     try:
-        wait_for(lambda: len(jobs_in(tmp_path, "PENDING")) == 2)
+        wait_while_running(process, tmp_path, lambda: len(jobs_in(tmp_path, "PENDING")) == 2)
         project(tmp_path, "cases: {a: {nu: [0.02, widht: 16}")
         for job, *_ in jobs_in(tmp_path, "PENDING"):
             slurm("scontrol", "release", job)
-        assert process.wait(200) == 0, (tmp_path / "terminal.txt").read_text()[-6000:]
+        assert process.wait(PATIENCE) == 0, terminal_of(tmp_path)[-6000:]
     finally:
         process.terminate()
     assert list(pd.read_csv(tmp_path / "results" / "orbits.csv")["separation_y"]) == [5, 6]
@@ -40,18 +55,15 @@ def test_waiting_jobs_run_the_sweep_as_it_was(tmp_path):
 @needs_slurm
 def test_a_job_outlasts_time_limits_while_it_makes_progress(tmp_path):
     """SLURM itself ends each slot. To save the wait, the limit is brought forward once the job has begun."""
-    endless = CONFIG.replace("[5, 6]", "5") + "run: {duration: 3e7}\nlimits: {runtime: 1 min, memory: 700 MB}\n"
+    endless = CONFIG.replace("[5, 6]", "5") + "run: {duration: 3e7}\nlimits: {runtime: 20 min, memory: 700 MB}\n"
     process = start_snakemake(project(tmp_path, endless), "runs", *ON_SLURM, "--retries", "0")
 
-    def log():
-        return "".join(path.read_text() for path in tmp_path.glob("results/logs/runs/*/*.log"))
-
     try:
-        wait_for(lambda: " left" in log())
+        wait_for_log(process, tmp_path, " left")
         ((job, *requested),) = jobs_in(tmp_path, "RUNNING")
-        assert requested == ["1:00", "700M"]
+        assert requested == ["20:00", "700M"]
         slurm("scontrol", "update", f"JobId={job}", "EndTime=now+1")
-        wait_for(lambda: "resuming" in log())
+        wait_for_log(process, tmp_path, "resuming")
         assert job in [ended for ended, *_ in jobs_in(tmp_path, "TIMEOUT")]
         # Killed outright, the second slot saves nothing.
         ((job, *requested),) = jobs_in(tmp_path, "RUNNING")
@@ -59,12 +71,13 @@ def test_a_job_outlasts_time_limits_while_it_makes_progress(tmp_path):
         for member in (psutil.Process(int(line.split()[0])) for line in listing):
             if "vmsim.sweep.engine.worker" in " ".join(member.cmdline()):
                 member.kill()
-        assert process.wait(300) != 0
+        assert process.wait(PATIENCE) != 0
     finally:
         process.terminate()
-    assert requested == ["1:00", "700M"]
-    assert log().index("from t = 0 ") < log().index("stopped by SIGTERM") < log().index("resuming")
-    terminal = (tmp_path / "terminal.txt").read_text()
+    assert requested == ["20:00", "700M"]
+    log = logs_of_runs(tmp_path)
+    assert log.index("from t = 0 ") < log.index("stopped by SIGTERM") < log.index("resuming")
+    terminal = terminal_of(tmp_path)
     assert terminal.index("slot 1 has ended") < terminal.index("made no progress in its last slot")
     assert list(tmp_path.rglob("*.checkpoint"))
 
@@ -76,7 +89,7 @@ def test_a_group_keeps_to_the_limits_and_redoes_no_finished_member(tmp_path):
     laboratory = "{species: Na23, axial_frequency: 2 kHz, atoms: 15000, rabi_frequency: 20 Hz}"
     (work / "mine.yaml").write_text(
         f"cases: {{a: {{laboratory: {laboratory}, trap: {{shape: disc, radius: 8 um}}}}}}\n"
-        "seeds: {separation_y: [5, 6]}\nlimits: {runtime: 4 min, memory: 1200 MB}\n"
+        "seeds: {separation_y: [5, 6]}\nlimits: {runtime: 14 min, memory: 1200 MB}\n"
     )
     watch = "import sys\nassert workflow.is_main_process or 'numba' not in sys.modules\n"
     (tmp_path / "Snakefile").write_text(
@@ -89,22 +102,22 @@ def test_a_group_keeps_to_the_limits_and_redoes_no_finished_member(tmp_path):
     process = start_snakemake(tmp_path, *grouped, *ON_SLURM)
 
     def restarts():
-        return (tmp_path / "terminal.txt").read_text().count("Trying to restart")
+        return terminal_of(tmp_path).count("Trying to restart")
 
     try:
-        ((_, minutes, memory),) = wait_for(lambda: jobs_in(tmp_path, "RUNNING"))
-        wait_for(restarts)
+        ((_, minutes, memory),) = wait_while_running(process, tmp_path, lambda: jobs_in(tmp_path, "RUNNING"))
+        wait_while_running(process, tmp_path, restarts)
         # Snakemake orders a group's members as it likes, and the first to fail keeps the rest from starting.
         if not finished.with_suffix(".nc").exists():
             blocked.with_suffix(".checkpoint").rename(finished.with_suffix(".checkpoint"))
             finished, blocked = blocked, finished
-            wait_for(lambda: restarts() > 1)
+            wait_while_running(process, tmp_path, lambda: restarts() > 1)
         first = [path.stat().st_ino for path in work.rglob("*.nc")]
         blocked.with_suffix(".checkpoint").rmdir()
-        assert process.wait(200) == 0, (tmp_path / "terminal.txt").read_text()[-6000:]
+        assert process.wait(PATIENCE) == 0, terminal_of(tmp_path)[-6000:]
     finally:
         process.terminate()
-    assert (minutes, memory) == ("4:00", "1200M")
+    assert (minutes, memory) == ("14:00", "1200M")
     assert [finished.with_suffix(".nc").stat().st_ino] == first and blocked.exists()
 
 
@@ -116,19 +129,16 @@ def test_a_job_that_is_preempted_for_good_is_submitted_again(tmp_path):
     spare = ["--set-resources", "gpe_run:slurm_partition=spare", f"gpe_run:mem_mb={memory}", "--slurm-no-requeue"]
     process = start_snakemake(project(tmp_path, endless), "runs", *ON_SLURM, *spare)
 
-    def log():
-        return "".join(path.read_text() for path in tmp_path.glob("results/logs/runs/*/*.log"))
-
     try:
-        wait_for(lambda: " left" in log())
+        wait_for_log(process, tmp_path, " left")
         ((job, *_),) = jobs_in(tmp_path, "RUNNING")
         slurm("sbatch", f"--mem={memory}", "--chdir=/", "--output=/dev/null", "--wrap=true")
-        wait_for(lambda: jobs_in(tmp_path, "PREEMPTED"))
-        wait_for(lambda: "resuming" in log())
+        wait_while_running(process, tmp_path, lambda: jobs_in(tmp_path, "PREEMPTED"))
+        wait_for_log(process, tmp_path, "resuming")
     finally:
         process.send_signal(signal.SIGINT)
-        process.wait(60)
-    assert f"SLURM preempted the job {job}" in (tmp_path / "terminal.txt").read_text()
+        process.wait(PATIENCE)
+    assert f"SLURM preempted the job {job}" in terminal_of(tmp_path)
 
 
 @needs_slurm
@@ -142,12 +152,12 @@ def test_an_edit_to_the_solver_while_jobs_wait_stops_the_sweep(tmp_path):
         return process.poll() is not None
 
     try:
-        wait_for(lambda: len(jobs_in(tmp_path, "PENDING")) == 2)
+        wait_while_running(process, tmp_path, lambda: len(jobs_in(tmp_path, "PENDING")) == 2)
         with (tmp_path / "copy/src/vmsim/gpe/dynamics/stepper.py").open("a") as source:
             source.write("EDITED = True\n")
-        wait_for(has_ended, 300)
+        wait_for(has_ended)
     finally:
         process.terminate()
-    assert process.returncode and "must not mix two codes" in (tmp_path / "terminal.txt").read_text()
+    assert process.returncode and "must not mix two codes" in terminal_of(tmp_path)
     assert not list(tmp_path.glob("results/simulations/**/*.nc"))
     assert len(jobs_in(tmp_path, "FAILED")) < 8, "they would have had three retries each"

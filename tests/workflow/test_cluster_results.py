@@ -5,7 +5,17 @@ import subprocess
 import pandas as pd
 import xarray as xr
 
-from support import ON_SLURM, SLURM_BIN, needs_slurm, project, snakemake, start_snakemake, wait_for
+from support import (
+    ON_SLURM,
+    PATIENCE,
+    SLURM_BIN,
+    needs_slurm,
+    project,
+    snakemake,
+    start_snakemake,
+    terminal_of,
+    wait_while_running,
+)
 
 NAME = "it's $HOME; `id` & (ν), _x_"
 CONFIG = f"""
@@ -44,8 +54,8 @@ def test_slurm_gives_the_same_results_even_after_a_cancel(tmp_path):
 
     process = start_snakemake(there, *TABLES, *ON_SLURM, "--jobs", "3", "--config", "checkpoint_interval=0.2")
     try:
-        subprocess.run([f"{SLURM_BIN}/scancel", wait_for(running_survey, 300)[0]], check=True)
-        assert process.wait(400) == 0, (there / "terminal.txt").read_text()[-6000:]
+        subprocess.run([f"{SLURM_BIN}/scancel", wait_while_running(process, there, running_survey)[0]], check=True)
+        assert process.wait(PATIENCE) == 0, terminal_of(there)[-6000:]
     finally:
         process.terminate()
     assert "resuming from the checkpoint" in "".join(
