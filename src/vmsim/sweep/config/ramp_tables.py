@@ -170,7 +170,7 @@ def _check_range(table: Table, column: Column) -> None:
         line = table.lines[row]
         raise TableError(
             f"has {quoted(column.cells[row])} on line {line}, which is too large, as an instrument's mark for an "
-            f"overflow is; mend it, {mend_or_skip(line)}"
+            f"overflow is; {mend_or_skip(line)}"
         )
 
 
