@@ -14,7 +14,7 @@ test: .venv/installed
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder
 
 references: .venv/installed
-	$(BIN)/pytest --numprocesses $(CORES) -m long
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadfile --no-loadscope-reorder -m long
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

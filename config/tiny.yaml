@@ -29,7 +29,7 @@ cases:
     laboratory: {species: Na23, axial_frequency: 2 kHz, density: 100 /um^2, rabi_frequency: 20 Hz}
     trap: {shape: disc, radius: 9 um}
     scan: {box: 40}
-    seeds: {separation_y: 2.4 um, centre_x: [0, 0.5 um]}
+    seeds: {separation_y: 6 um, centre_x: [0, 0.5 um]}
     run: {preparation: quiet, turns: 2}
     models: screened
     grid: {spacing: 0.8}

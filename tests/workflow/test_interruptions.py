@@ -1,9 +1,12 @@
 import os
 import signal
 
+import pytest
 import xarray as xr
 
-from support import snakemake, start_snakemake, wait_for
+from support import PATIENCE, logs_of_runs, snakemake, start_snakemake, wait_while_running
+
+pytestmark = pytest.mark.long
 
 CONFIG = """
 cases: {a: {nu: 5e-3, width: 28}}
@@ -27,11 +30,11 @@ def test_the_same_command_carries_on_after_kill_and_ctrl_c(tmp_path):
     snakemake(unbroken, *RUN)
 
     def log():
-        return "".join(path.read_text() for path in broken.glob("results/logs/runs/*/*.log"))
+        return logs_of_runs(broken)
 
     process = start_snakemake(broken, *RUN, "--config", "checkpoint_interval=0.1")
     try:
-        (checkpoint,) = wait_for(lambda: list(broken.rglob("*.checkpoint")))
+        (checkpoint,) = wait_while_running(process, broken, lambda: list(broken.rglob("*.checkpoint")))
     finally:
         os.killpg(process.pid, signal.SIGKILL)
     process.wait()
@@ -41,10 +44,10 @@ def test_the_same_command_carries_on_after_kill_and_ctrl_c(tmp_path):
     first = checkpoint.read_bytes()
     process = start_snakemake(broken, *RUN)
     try:
-        wait_for(lambda: "resuming" in log() and " left" in log())
+        wait_while_running(process, broken, lambda: "resuming" in log() and " left" in log())
     finally:
         os.killpg(process.pid, signal.SIGINT)
-    assert process.wait(60) != 0
+    assert process.wait(PATIENCE) != 0
     assert "stopped by SIG" in log()
     assert checkpoint.read_bytes() != first
 

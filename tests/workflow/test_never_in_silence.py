@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from support import ROOT, SNAKEMAKE, edited_copy, planned, project, snakemake, start_snakemake, wait_for
+from support import PATIENCE, ROOT, SNAKEMAKE, edited_copy, planned, project, snakemake, start_snakemake, wait_for
 
 pytestmark = pytest.mark.long
 
@@ -136,7 +136,7 @@ def test_an_edit_to_the_solver_stops_the_sweep_before_it_mixes_two_codes(folder,
             source.write("EDITED = True\n")
     finally:
         (folder / "go").touch()
-    assert process.wait(120)
+    assert process.wait(PATIENCE)
     assert (folder / "terminal.txt").read_text().count("must not mix two codes") == 1
     assert [path.name for path in folder.glob("results/simulations/shots/*/*.nc")] == ["shots0-1.nc"]
 
@@ -195,6 +195,6 @@ def test_a_full_disk_is_told_in_a_few_lines(tmp_path):
         pytest.skip("it needs a small disk of its own")
     config = Path(project(tmp_path, CONFIG), "config/sweep.yaml")
     command = [*own_mounts, script, "sh", *SNAKEMAKE, "--configfile", config]
-    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=300)
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=PATIENCE)
     lines = done.stdout.partition("Building DAG")[2].splitlines()
     assert done.returncode and len(lines) <= 15 and "the disk has no room" in lines[-1], done.stdout

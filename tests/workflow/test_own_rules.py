@@ -12,7 +12,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from support import ROOT, project, snakemake, start_snakemake, wait_for
+from support import PATIENCE, ROOT, project, snakemake, start_snakemake, wait_for, wait_for_log
 
 CONFIG = "cases: {a: {nu: 0.01, width: 16}}\nscan: {box: 20}\nseeds: {separation_y: 5}\n"
 ENDLESS = CONFIG + "run: {duration: 3e7}\n"
@@ -51,6 +51,7 @@ rule mine:
     assert "gpe_run" not in printed
 
 
+@pytest.mark.long
 def test_as_a_module(tmp_path):
     (tmp_path / "Snakefile").write_text(MODULES)
     snakemake(tmp_path, *OWN)
@@ -69,6 +70,7 @@ def test_as_a_module(tmp_path):
     ],
     ids=["prefix", "input", "output"],
 )
+@pytest.mark.long
 def test_a_modules_files_cannot_be_changed_behind_its_back(tmp_path, snakefile, target, words):
     (tmp_path / "Snakefile").write_text(snakefile)
     done = snakemake(tmp_path, target, "--dry-run", *OWN, check=False)
@@ -95,6 +97,7 @@ for name, module in list(sys.modules.items()):
     snakemake(tmp_path, "--dry-run", *OWN)
 
 
+@pytest.mark.long
 def test_a_failed_jobs_command_can_be_pasted_into_a_terminal(tmp_path):
     results = "it's $HOME `id`"
     project(tmp_path, CONFIG + f'results: "{results}"')
@@ -112,6 +115,7 @@ def test_a_failed_jobs_command_can_be_pasted_into_a_terminal(tmp_path):
     assert (tmp_path / "owner").exists()
 
 
+@pytest.mark.long
 def test_a_container_gets_the_job(tmp_path):
     """A stand-in for Apptainer notes each command, and runs it."""
     (tmp_path / "bin").mkdir()
@@ -144,14 +148,15 @@ def test_a_real_container(tmp_path):
     assert "Nothing to be done" in snakemake(tmp_path, "trajectories", *flags).stdout
 
 
+@pytest.mark.long
 def test_a_killed_snakemake_leaves_no_orphan(tmp_path):
     process = start_snakemake(project(tmp_path, ENDLESS), "runs")
     try:
-        wait_for(lambda: any(" left" in log.read_text() for log in tmp_path.rglob("x0*.log")))
+        wait_for_log(process, tmp_path, " left")
         family = psutil.Process(process.pid).children(recursive=True)
     finally:
         process.kill()
-    wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in family), 20)
+    wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in family))
     assert len(family) >= 2 and list(tmp_path.rglob("*.checkpoint"))
 
 
@@ -159,21 +164,23 @@ def test_a_killed_snakemake_leaves_no_orphan(tmp_path):
     ("number", "words"),
     [
         (signal.SIGKILL, "its process was killed from outside"),
-        pytest.param(signal.SIGSEGV, "its process crashed: Segmentation fault", marks=pytest.mark.long),
-        pytest.param(signal.SIGXCPU, "CPU time limit exceeded", marks=pytest.mark.long),
+        (signal.SIGSEGV, "its process crashed: Segmentation fault"),
+        (signal.SIGXCPU, "CPU time limit exceeded"),
     ],
 )
+@pytest.mark.long
 def test_a_dead_worker_is_given_its_true_cause(tmp_path, number, words):
     process = start_snakemake(project(tmp_path, ENDLESS), "runs")
     try:
         simulating_worker(process).send_signal(number)
-        assert process.wait(60)
+        assert process.wait(PATIENCE)
     finally:
         process.kill()
     assert words in (tmp_path / "terminal.txt").read_text()
 
 
 @pytest.mark.parametrize(("flags", "idle"), [([], True), (["--resources", "mem_mb=3000"], False)])
+@pytest.mark.long
 def test_under_a_limit_on_memory_no_worker_idles(tmp_path, flags, idle):
     theirs = """
 rule count:

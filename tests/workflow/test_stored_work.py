@@ -11,6 +11,8 @@ import xarray as xr
 from support import edited_copy, planned, project, snakemake
 from vmsim.cli import main
 
+pytestmark = pytest.mark.long
+
 CONFIG = "cases: {a: {nu: 0.01, width: 16}}\nscan: {box: 20}\nseeds: {separation_y: [5, 6]}\n"
 CORRECTION = """
 from vmsim.sweep.jobs.kinds import RunJob
@@ -110,7 +112,7 @@ def test_a_configfile_line_in_the_projects_snakefile_is_followed(tmp_path, above
 
 
 @pytest.mark.skipif(not shutil.which("cc") or sys.platform != "linux", reason="it preloads a library of its own")
-@pytest.mark.parametrize("errno", [37, pytest.param(524, marks=pytest.mark.long)])
+@pytest.mark.parametrize("errno", [37, 524])
 def test_a_mount_without_locks(folder, tmp_path, errno):
     (tmp_path / "no.c").write_text(
         f"#include <errno.h>\nint flock(int file, int how) {{ errno = {errno}; return -1; }}"

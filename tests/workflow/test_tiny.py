@@ -26,6 +26,8 @@ from vmsim.sweep.plan.layout import Layout
 from vmsim.sweep.plan.sweeps import load_sweep
 from vmsim.sweep.plan.tasks import tasks_of
 
+pytestmark = pytest.mark.long
+
 NAME = "it's $HOME; `id` & (ν), _x_"
 CONFIG = (ROOT / "config" / "tiny.yaml").read_text(encoding="utf-8")
 CONFIG = CONFIG.replace("  repulsive:", f'  "{NAME}":').replace("results/tiny", "my results")
@@ -71,7 +73,7 @@ def test_an_unreachable_seed_is_marked_and_costs_nothing_else(results):
 
 def test_the_trap_in_laboratory_units(results):
     orbits = pd.read_csv(results / "orbits.csv").query("case == 'disc'").set_index("centre_x_um")
-    assert list(orbits["separation_y_um"]) == [2.4, 2.4]
+    assert list(orbits["separation_y_um"]) == [6, 6]
     assert orbits.loc[0, "turns"] == 0 and orbits.loc[0.5, "turns"] >= 2
     assert orbits.loc[0.5, "period"] == pytest.approx(orbits.loc[0, "period"], rel=0.05)
     scales = xr.load_dataset(results / "disc" / "trajectories.nc").attrs
@@ -143,7 +145,6 @@ def test_the_figures(results):
     assert len({frame.convert("RGB").tobytes() for frame in ImageSequence.Iterator(film)}) >= 3
 
 
-@pytest.mark.long
 def test_no_figure_has_a_fault(folder, results, monkeypatch):
     monkeypatch.chdir(folder)
     sweep = load_sweep()

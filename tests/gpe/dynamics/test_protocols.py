@@ -206,6 +206,7 @@ def test_a_pendulum_is_pumped_at_its_own_period(tmp_path):
     assert off["turn_duration"].values == pytest.approx(1351, rel=0.1) and set(off["turn_kind"].values) == {"pendulum"}
 
 
+@pytest.mark.long
 def test_a_ramp_turns_swings_into_turns(tmp_path):
     row = driven({"ramps": {"of": "nu", "to": 0.012, "start": 3000, "duration": 300}}, 6500, tmp_path)
     assert row["regime"] == "irregular" and "swings 2 times" in row["story"].item()

@@ -21,6 +21,7 @@ def scanned(entry, folder, **settings):
     return case, read_dataset(folder / "scan.nc")
 
 
+@pytest.mark.long
 def test_auto_widens_the_pin_only_where_it_must(tmp_path):
     assert scanned({"nu": 2e-3, "g12": 0.9, "width": 40}, tmp_path)[1].attrs["pin_width"] == 0.7
     points = scanned(SODIUM, tmp_path)[1]

@@ -40,6 +40,7 @@ def test_spreads_fall_as_the_root_of_the_atoms(tmp_path):
     assert [few[key] / many[key] for key in SPREADS] == pytest.approx([4] * 3, rel=0.1)
 
 
+@pytest.mark.long
 def test_single_precision_moves_no_shot(tmp_path):
     single, double = (ensemble_of(molecule(1000, shots=4, precision=way), tmp_path) for way in ("single", "double"))
     assert 0 < np.abs(single[0]["x"] - double[0]["x"]).max() < 0.1 * double[1]["final_centre_spread"]
