@@ -11,4 +11,5 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """The longest files start first, so that no core is left idle at the end."""
-    items.sort(key=lambda item: (item.path.name != "test_tiny.py", item.path.parent.name != "workflow"))
+    longest_first = "test_tiny.py", "workflow", "stages"
+    items.sort(key=lambda item: [name not in item.path.parts for name in longest_first])
