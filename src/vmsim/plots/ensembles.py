@@ -13,9 +13,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from vmsim.condensate.setup import Setup
+from vmsim.geometry.placement import Placement
 from vmsim.plots import frames, images, style
 from vmsim.plots.legends import Legend
 from vmsim.plots.paths import mark_start, trap_panels
+from vmsim.plots.scenes import name_of, row_of
 from vmsim.plots.shares import wilson_interval
 
 _MOST_SHOTS, _MOST_HISTOGRAMS, _MOST_DENSITIES = 40, 9, 6
@@ -25,8 +27,14 @@ def _row(ensemble: xr.Dataset) -> dict[str, Any]:
     return json.loads(ensemble.attrs["ensemble_row"])
 
 
-def _label(ensemble: xr.Dataset) -> str:
-    return style.plain(_row(ensemble)["scene"])
+def _label(setup: Setup, ensemble: xr.Dataset) -> str:
+    """Its seed, or its scene. A figure of noise holds several families of scenes, so it names the family too."""
+    if "swept" not in ensemble.attrs:
+        row = _row(ensemble)
+        return f"seed {setup.describe_seed(Placement(*(row[name] for name in Placement._fields)))}"
+    if not json.loads(ensemble.attrs["swept"]):
+        return name_of(ensemble)
+    return f"{style.plain(row_of(ensemble)['family'])}: {name_of(ensemble)}"
 
 
 def fan_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
@@ -42,7 +50,7 @@ def fan_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
         x, y = (shots[f"noiseless_{axis}"].values[~shots["noiseless_visitor"]].T for axis in "xy")
         legend.add("without noise", panel.plot(x, y, color="black", lw=0.7))
         mark_start(panel, np.stack([x[0], y[0]], axis=-1), "black", legend)
-        panel.set_title(f"{_label(shots)}\n{shots.sizes['shot']} of {_row(shots)['shots']:,} shots", size=8)
+        panel.set_title(f"{_label(setup, shots)}\n{shots.sizes['shot']} of {_row(shots)['shots']:,} shots", size=8)
         panel.set(xlabel=style.X, ylabel=style.Y)
         panel.label_outer()
     legend.below(figure)
@@ -64,7 +72,7 @@ def unbroken_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
         breaks = np.sort(shots["break_time"].dropna("shot").values)
         time = np.unique(np.r_[0, breaks, shots["time"].max()])
         unbroken = 1 - np.searchsorted(breaks, time, side="right") / total
-        legend.add(f"{_label(shots)}, {total:,} shots", panel.step(time, unbroken, where="post", color=colour))
+        legend.add(f"{_label(setup, shots)}, {total:,} shots", panel.step(time, unbroken, where="post", color=colour))
         panel.fill_between(time, *wilson_interval(unbroken, total), step="post", color=colour, alpha=0.2, lw=0)
         if math.isfinite(noiseless := _row(shots)["noiseless_break_time"]):
             noiseless_breaks.append(panel.axvline(noiseless, color=colour, ls=":"))
@@ -75,11 +83,11 @@ def unbroken_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
     return figure
 
 
-def _draw_periods(panel: Axes, shots: xr.Dataset, legend: Legend) -> None:
+def _draw_periods(setup: Setup, panel: Axes, shots: xr.Dataset, legend: Legend) -> None:
     known = np.isfinite(shots["period"].values)
     periods = shots["period"].values[known]
     regimes = shots["regime"].values[known]
-    panel.set_title(f"{_label(shots)}\n{(~known).sum():,} of {len(known):,} have no period", size=8)
+    panel.set_title(f"{_label(setup, shots)}\n{(~known).sum():,} of {len(known):,} have no period", size=8)
     panel.set(xlabel=f"period / {style.TIME_UNIT}", ylabel="shots")
     if not len(periods):
         style.say(panel, "no shot finished a turn")
@@ -106,7 +114,7 @@ def histogram_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure:
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
     legend = Legend()
     for panel, shots in zip(panels, shown, strict=False):
-        _draw_periods(panel, shots, legend)
+        _draw_periods(setup, panel, shots, legend)
     for panel in panels[len(shown) :]:
         panel.set_axis_off()
     style.tell_selection(figure, len(shown), len(ensembles), "ensembles")
@@ -132,6 +140,6 @@ def mean_density_figure(setup: Setup, ensembles: Sequence[xr.Dataset]) -> Figure
             images.colour_bar(figure, images.image_of(panel, x, y, density, scale), f"mean {label}", ax=panel)
             panel.label_outer()
         time = frames.time_text(setup, float(shots["time"].max()))
-        panels[0].set_title(f"{_label(shots)}, {time}", size=8, loc="left")
+        panels[0].set_title(f"{_label(setup, shots)}, {time}", size=8, loc="left")
     style.tell_selection(figure, len(shown), len(ensembles), "ensembles")
     return figure
