@@ -15,7 +15,7 @@ from vmsim.pointvortex.hamiltonians import NotApplicableError
 from vmsim.scenes.doubts import doubts_of_the_tracks, left_to_the_mask
 from vmsim.scenes.drainage import drainage_of
 from vmsim.scenes.history import History, history_of, without_events
-from vmsim.scenes.outcomes import outcome_of
+from vmsim.scenes.outcomes import Outcome, outcome_of
 from vmsim.scenes.tracks import EVENT_KINDS, Tracks, from_dataset
 from vmsim.scenes.trust import TRUSTED_MISS, grid_misses, trusted_until
 from vmsim.sweep.models import load_model
@@ -31,8 +31,7 @@ COLUMNS = [
 ]
 
 
-def _what_happened(setup: Setup, history: History) -> dict[str, Any]:
-    outcome = outcome_of(history, setup.geometry, setup.time)
+def _what_happened(history: History, outcome: Outcome) -> dict[str, Any]:
     row = {"outcome": outcome.words, "outcome_kind": outcome.kind, "break_time": outcome.break_time}
     for when, census in ("start", outcome.start), ("end", outcome.end):
         row |= {f"{when}_{kind}": getattr(census, kind) for kind in _COUNTED}
@@ -40,7 +39,7 @@ def _what_happened(setup: Setup, history: History) -> dict[str, Any]:
     return row | {kind: counts[kind] for kind in EVENT_KINDS} | {"visitors": int(history.visitors.sum())}
 
 
-def _trust(setup: Setup, history: History, finer: xr.Dataset | None) -> tuple[dict[str, Any], str]:
+def _trust(setup: Setup, history: History, outcome: Outcome, finer: xr.Dataset | None) -> tuple[dict[str, Any], str]:
     """The row's columns on the finer grid, and a note."""
     if finer is None:
         return {}, ""
@@ -54,7 +53,7 @@ def _trust(setup: Setup, history: History, finer: xr.Dataset | None) -> tuple[di
     if misses.max() > TRUSTED_MISS:
         limit = setup.length(TRUSTED_MISS, ".2g")
         notes.append(f"a finer grid moves a vortex by over {limit} after t = {setup.time(until)}")
-    if (kind := outcome_of(other, geometry).kind) != outcome_of(history, geometry).kind:
+    if (kind := outcome_of(other, geometry).kind) != outcome.kind:
         notes.append(f"on a finer grid its outcome is: {kind}")
     return {"trusted_until": until, "grid_miss": float(misses.max())}, "; ".join(notes)
 
@@ -130,8 +129,9 @@ def scene_file(
     history = history_of(from_dataset(run), len(job.vortices), setup.geometry, drainage)
     tracks = history.lasting
     every = int(run.attrs["samples_per_interval"])
-    trust, doubt = _trust(setup, history, finer)
-    row |= _what_happened(setup, history) | trust | _drifts(run)
+    outcome = outcome_of(history, setup.geometry, setup.time)
+    trust, doubt = _trust(setup, history, outcome, finer)
+    row |= _what_happened(history, outcome) | trust | _drifts(run)
     # Files of release 0.3.0 do not have this note yet.
     if job.preparation == "imprinted" and not (job.wall_angles or row["note"]):
         row["note"] = left_to_the_mask(setup.geometry, job.vortices)
