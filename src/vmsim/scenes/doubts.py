@@ -18,7 +18,7 @@ def left_to_the_mask(geometry: Geometry, vortices: Sequence[Vortex]) -> str:
     return f"the phase mask sends {count} walls to the edge, one at {180 / count:.3g}°; a `wall_angle` turns them"
 
 
-def doubts_of_the_tracks(history: History, drainage: Drainage, moment: Callable[[float], str]) -> list[str]:
+def doubts_of_drainage(drainage: Drainage, moment: Callable[[float], str]) -> list[str]:
     """`moment` writes a time."""
     doubts = []
     for component in 1, 2:
@@ -27,6 +27,11 @@ def doubts_of_the_tracks(history: History, drainage: Drainage, moment: Callable[
                 f"by t = {moment(since)} component {component} holds under {DRAINED_SHARE:.0%} of the atoms, "
                 "and its new zeros are then no vortices"
             )
+    return doubts
+
+
+def doubts_of_the_tracks(history: History, drainage: Drainage, moment: Callable[[float], str]) -> list[str]:
+    doubts = doubts_of_drainage(drainage, moment)
     if any(event.kind in ("lost", "found") for event in history.listed):
         doubts.append("some vortices came or went for no known cause, so their tracks may be mixed up")
     return doubts

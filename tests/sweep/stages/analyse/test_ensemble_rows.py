@@ -53,3 +53,23 @@ def test_a_share_is_written_with_its_own_error(broken, shots, text, tmp_path):
     row = statistics_of(table) | {"scene": "a", "shots": shots, "note": ""}
     write_dataset(xr.Dataset(attrs={"ensemble_row": json.dumps(row)}), tmp_path / "a.nc", {})
     assert ensemble_row(case_of(empty_cloud(5, 0)).setup, tmp_path / "a.nc").broken == text
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "start",
+    [{"scenes": {"a": {"molecules": {"distance": 6}}}}, {"seeds": {"separation_y": 6}}],
+    ids=["scene", "seed"],
+)
+def test_the_zeros_of_a_drained_component_are_no_vortices_in_shots_either(start, tmp_path):
+    draining = {
+        "nu": 0.02,
+        "trap": {"shape": "disc", "radius": 14},
+        "grid": {"refine": False},
+        "run": {"duration": 200},
+        "protocol": {"ramps": {"of": "detuning", "to": 2.5, "duration": 100}, "damping": 0.03},
+        "noise": {"shots": 3, "atoms_per_xi2": 1000, "check_share": 0},
+    }
+    found, row = ensemble_of(draining | start, tmp_path)
+    assert all(outcome.startswith("1 molecule → 1 lone vortex;") for outcome in found["outcome"].values)
+    assert "component 1 holds under 2% of the atoms" in row["note"]

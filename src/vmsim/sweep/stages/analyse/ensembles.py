@@ -16,6 +16,8 @@ from vmsim.condensate.cooling import cooling_note, cooling_time
 from vmsim.condensate.setup import Setup
 from vmsim.molecule.orbits.noisy import noisy_orbit
 from vmsim.molecule.orbits.regimes import classify_tracks, completed_by_mirror
+from vmsim.scenes.doubts import doubts_of_drainage
+from vmsim.scenes.drainage import Drainage, drainage_of
 from vmsim.scenes.history import History, history_of, without_events
 from vmsim.scenes.outcomes import outcome_of
 from vmsim.scenes.rules import is_one_molecule
@@ -43,7 +45,10 @@ def seed_file(job: RunJob, run: xr.Dataset) -> xr.Dataset:
         places, row = places.transpose(1, 0, 2), {"outcome": verdict.regime, "period": verdict.period}
     unknown = np.nan * places[..., 0]
     tracks = Tracks(time, np.array([1, 2]), np.array([1, 1]), places[..., 0], places[..., 1], unknown, unknown, [])
-    return without_events(tracks).as_dataset(1).assign_attrs(row=json.dumps(row))
+    dataset = without_events(tracks).as_dataset(1).assign_attrs(row=json.dumps(row))
+    if "population" not in run:
+        return dataset
+    return dataset.assign({f"population_{each}": run["population"].sel(component=each, drop=True) for each in (1, 2)})
 
 
 def _orbit(setup: Setup, tracks: Tracks, usual_period: float) -> dict[str, Any]:
@@ -77,9 +82,9 @@ def _row(setup: Setup, shot: Shot, history: History | None, usual_period: float 
     return row
 
 
-def _histories(setup: Setup, batch: Batch, own: int) -> list[History | None]:
+def _histories(setup: Setup, batch: Batch, own: int, drainage: Drainage | None) -> list[History | None]:
     """None for a shot that did not finish."""
-    return [history_of(shot.tracks, own, setup.geometry) if shot.tracks else None for shot in batch.shots]
+    return [history_of(shot.tracks, own, setup.geometry, drainage) if shot.tracks else None for shot in batch.shots]
 
 
 def _table(setup: Setup, batch: Batch, histories: list[History | None], usual_period: float | None) -> pd.DataFrame:
@@ -120,8 +125,10 @@ def _tracks(shots: list[Shot], histories: list[History | None], interval: float 
     )
 
 
-def _note(setup: Setup, row: dict[str, Any]) -> str:
+def _note(setup: Setup, row: dict[str, Any], drainage: Drainage | None) -> str:
     notes = [cooling_note(setup)]
+    if drainage:
+        notes += [f"without noise, {doubt}" for doubt in doubts_of_drainage(drainage, setup.time)]
     if failed := round(row["share_failed"] * row["shots"]):
         notes.append(f"{failed:,} of its {row['shots']:,} shots were unreachable or blew up")
     if row.get("share_undecided", 0) > 0.1 and row["period_mean"] > 0:
@@ -147,10 +154,12 @@ def ensemble_file(
     origins = Origins()
     batches, checks = origins.noting(batches), origins.noting(checks)
     batch, last = _joined(batches)
-    histories = _histories(setup, batch, len(job.vortices))
+    # Shots keep no books, so they count as drained when the noiseless run is.
+    drainage = drainage_of(noiseless) if "population_1" in noiseless else None
+    histories = _histories(setup, batch, len(job.vortices), drainage)
     shots = _table(setup, batch, histories, period)
     repeated = _joined(checks)[0]
-    others = _table(setup, repeated, _histories(setup, repeated, len(job.vortices)), period)
+    others = _table(setup, repeated, _histories(setup, repeated, len(job.vortices), drainage), period)
     row: dict[str, Any] = {"case": setup.name, "scene": ensemble.label, "shots": len(shots)} | statistics_of(shots)
     row |= {"period_regime": commonest_regime(shots), "noiseless_period": period} if period is not None else {}
     row |= {"noiseless_outcome": plain["outcome"], "noiseless_break_time": plain.get("break_time", math.nan)}
@@ -166,7 +175,7 @@ def ensemble_file(
         )
     if isinstance(job, RunJob):
         row |= job.seed._asdict()
-    row |= origins.columns(_note(setup, row))
+    row |= origins.columns(_note(setup, row, drainage))
     variables = _tracks(batch.shots, histories, job.sample_interval if not isinstance(job, RunJob) else None)
     variables |= {str(name): ("shot", np.array(values.tolist())) for name, values in shots.items()}
     variables |= {
