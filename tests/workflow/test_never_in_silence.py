@@ -126,6 +126,34 @@ def test_a_copy_with_dates_in_whole_seconds_follows_the_config(folder, tmp_path)
     assert "temperature: 0.1" in (folder / "results/config.yaml").read_text()
 
 
+def test_a_copy_whose_dates_lie_ahead_takes_more_shots_and_redoes_nothing_else(folder):
+    for path in (folder / "results").rglob("*"):
+        os.utime(path, (4e9, 4e9))
+    assert planned(folder, "ensembles") == {}
+    snakemake(project(folder, MORE), "ensembles")
+    assert row_in(folder)["shots"] == 3
+
+
+def test_files_that_were_copied_from_another_sweep_are_redone(folder, stored, tmp_path):
+    (tmp_path / "other").mkdir()
+    other = project(tmp_path / "other", CONFIG.replace("nu: 0.02", "nu: 0.03"))
+    snakemake(other, "ensembles")
+    for pattern in "results/simulations/scenes/*.nc", "results/simulations/shots/*/*.nc":
+        shutil.copy(*other.glob(pattern), *folder.glob(pattern))
+    assert "redone: 2, as their files hold simulations with other settings" in snakemake(folder, "ensembles").stdout
+    assert row_in(folder)["final_distance_spread"] == pytest.approx(row_in(stored)["final_distance_spread"], rel=1e-3)
+    assert len(list(folder.rglob("*.nc.damaged"))) == 2
+
+
+def test_a_table_that_the_config_has_no_rows_for_is_set_aside(folder):
+    (folder / "results/turns.csv").write_text("my own")
+    before = (folder / "results/shots.csv").read_text()
+    printed = snakemake(project(folder, CONFIG.replace("shots: 2", "shots: 0")), "ensembles").stdout
+    assert printed.count("is from an earlier config") == 2
+    assert [path.name for path in folder.glob("results/*.csv")] == ["turns.csv"]
+    assert (folder / "results/shots.csv.outdated").read_text() == before
+
+
 def test_an_edit_to_the_solver_stops_the_sweep_before_it_mixes_two_codes(folder, tmp_path):
     (project(folder, MORE) / "Snakefile").write_text(WAITS.replace('    input: "results/config.yaml"\n', ""))
     flags = ["first.waited", "ensembles", "--snakefile", "Snakefile", "--cores", "1", "--logger", "vmsim"]

@@ -8,7 +8,7 @@ import math
 import os
 import time
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import chdir, suppress
 from pathlib import Path
 
@@ -45,6 +45,14 @@ def clear_ticket(task: Task) -> None:
             return
     ticket.parent.mkdir(parents=True, exist_ok=True)
     _write_ticket(ticket, "", _LONG_AGO)
+
+
+def _bring_dates_back(paths: Iterable[str]) -> None:
+    """A copy from another machine may have dates that lie ahead, and Snakemake fails any job that reads such a file."""
+    for path in paths:
+        with suppress(OSError):
+            if Path(path).stat().st_mtime > time.time() + _COARSEST_DATES:
+                os.utime(path)
 
 
 class Stock:
@@ -92,6 +100,11 @@ class Stock:
             holdings.forget(path)
             yield f"{path} does not match its checksum. It is kept as {set_aside(Path(path)).name}, and is redone"
 
+    def _set_aside_leftovers(self, holdings: Holdings) -> Iterator[str]:
+        for path in holdings.leftover_tables():
+            aside = Path(path).replace(f"{path}.outdated")
+            yield f"{path} is from an earlier config, and this one has no rows for it. It is kept as {aside.name}"
+
     def _set_receipt(self, holdings: Holdings, task: Task, *, outdated: bool) -> None:
         stored = holdings.stored(task)
         if stored.exists and not outdated and task.declared not in self._due:
@@ -107,14 +120,19 @@ class Stock:
         Path(self._plan.prefix, SCRATCH, "tickets").mkdir(parents=True, exist_ok=True)
         with chdir(self._plan.prefix or "."):
             holdings = Holdings(self._plan)
-            warnings = list(self._set_aside_damage(holdings)) if thoroughly else []
+            warnings: list[str] = []
+            if thoroughly:
+                warnings += self._set_aside_damage(holdings)
+                warnings += self._set_aside_leftovers(holdings)
             for task in self._plan.tasks.values():
                 if task.job:
                     if reason := self._objection(holdings, task, outdated):
                         redone[reason] += 1
                         outdated.update(task.outputs)
                     self._set_receipt(holdings, task, outdated=bool(reason))
+                    _bring_dates_back([task.declared])
                     continue
+                _bring_dates_back(task.outputs)
                 holds = outdated.isdisjoint(task.inputs) and self._holds(holdings, task)
                 self._set_ticket(task, holds=holds)
                 if holds and self._accepting:

@@ -1,21 +1,23 @@
 """Which of a plan's files hold, by the records that lie with them. All paths are taken from the working folder."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 from vmsim._support import checksums
 from vmsim._support.netcdf import DamagedFileError
 from vmsim.sweep.jobs.kinds import ShotsJob
 from vmsim.sweep.plan.frozen import Frozen
+from vmsim.sweep.plan.paths import TABLES
 from vmsim.sweep.plan.tasks import Task
 from vmsim.sweep.storage.fingerprints import digest
 from vmsim.sweep.storage.receipts import checksum_in, checksum_of
 from vmsim.sweep.storage.recipes import Making, Record
-from vmsim.sweep.storage.simulations import DAMAGED, objection, stored_attributes
+from vmsim.sweep.storage.simulations import DAMAGED, FOREIGN, objection, stored_attributes
 from vmsim.sweep.storage.starts import Start, is_sound_start
 
 
 class Stored(NamedTuple):
-    """A simulation's file. The `objection` says why it must be redone. Only a readable one has a `start`.
+    """A simulation's file. The `objection` says why it must be redone. Only its own, sound file has a `start`.
 
     A batch of shots `is_tied` if it has the checksum of the state that it started from.
     """
@@ -56,6 +58,8 @@ class Holdings:
             reason = objection(task.simulated, task.outputs[0], attributes, start)
         except DamagedFileError:
             return Stored(exists=True, objection=DAMAGED)
+        if reason == FOREIGN:
+            return Stored(exists=True, objection=FOREIGN)
         is_tied = bool(Start.taken_by(attributes).checksum)
         return Stored(True, reason, checksum_of(attributes), Start.offered_by(attributes), is_tied)
 
@@ -114,6 +118,12 @@ class Holdings:
         if making := self.making(task):
             self._makings[task.declared] = making = making._replace(code=self._plan.recipes[task.declared].code)
             self.record(task).write(making)
+
+    def leftover_tables(self) -> list[str]:
+        """Those that an earlier config made, and that this one has no rows for."""
+        layout = self._plan.layout
+        unplanned = [layout.file(f"{name}.csv") for name in TABLES if name not in layout.tables]
+        return [path for path in unplanned if Path(path).exists() and Record(layout.root, [path]).path.exists()]
 
     def is_altered_table(self, task: Task) -> bool:
         """A table has no checksum of its own that its readers could check, so this reads it whole."""

@@ -11,6 +11,10 @@ _MOLECULE_TABLES = (
     *("energies", "parameters", "fixed_points", "orbits", "comparison"),
     *("summary", "cases", "validation", "paper_tables", "differences"),
 )
+_PROTOCOL_TABLES = ("turns",)
+_SCENE_TABLES = ("scenes", "events")
+_NOISE_TABLES = ("ensembles", "shots")
+TABLES = (*_MOLECULE_TABLES, *_PROTOCOL_TABLES, *_SCENE_TABLES, *_NOISE_TABLES)
 
 
 class Paths:
@@ -21,12 +25,15 @@ class Paths:
         self.setups = [case.setup for case in self.cases.values()]
         self.molecular = {name: case for name, case in self.cases.items() if case.has_molecule}
         self.driven = [case for case in self.cases.values() if case.runs and case.setup.protocol]
-        self.tables = [
-            *_MOLECULE_TABLES * bool(self.molecular),
-            *["turns"] * bool(self.driven),
-            *["scenes", "events"] * any(case.scenes for case in self.cases.values()),
-            *["ensembles", "shots"] * any(case.ensembles for case in self.cases.values()),
-        ]
+        self.tables: list[str] = []
+        if self.molecular:
+            self.tables += _MOLECULE_TABLES
+        if self.driven:
+            self.tables += _PROTOCOL_TABLES
+        if any(case.scenes for case in self.cases.values()):
+            self.tables += _SCENE_TABLES
+        if any(case.ensembles for case in self.cases.values()):
+            self.tables += _NOISE_TABLES
         # The summary that a sweep ends with, as text.
         self.findings = self.file("logs", "findings.txt")
         # The distinct simulations, by folder and name.

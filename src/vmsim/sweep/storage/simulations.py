@@ -17,10 +17,12 @@ from vmsim.sweep.storage.checkpoints import Checkpoint
 from vmsim.sweep.storage.corrections import CORRECTIONS, corrections_since
 from vmsim.sweep.storage.logs import log
 from vmsim.sweep.storage.migrations import current_attributes, current_checkpoint, earlier_identities
+from vmsim.sweep.storage.ownership import belongs_to
 from vmsim.sweep.storage.release import loaded_edit, local_edit
 from vmsim.sweep.storage.starts import FORCED, START, Start, noiseless_file_of, start_checksum
 
 DAMAGED = "their files are damaged"
+FOREIGN = "their files hold simulations with other settings"
 EDITED = "the solver's code is not what computed them; if that is harmless, `snakemake --touch` accepts them"
 OTHER_START = "the scene or seed that they started from has been redone, or must be"
 
@@ -44,6 +46,8 @@ def stored_attributes(path: str | Path) -> dict[str, Any]:
 
 def objection(job: Job, path: str | Path, attributes: Mapping[str, Any], start: Start | None) -> str:
     """Why the file with these `attributes` must be redone, if it must. Shots are held to the `start`, if known."""
+    if not belongs_to(job, attributes):
+        return FOREIGN
     revision = int(attributes["revision"])
     reasons = corrections_since(revision, job, path)
     if isinstance(job, ShotsJob):
@@ -105,6 +109,8 @@ def keep(
     reason = why_outdated(job, path)
     if reason == DAMAGED:
         log.warning("a damaged file is kept as %s, and is redone", set_aside(path))
+    elif reason == FOREIGN:
+        log.warning("a file with other settings is kept as %s, and is redone", set_aside(path))
     elif path.exists() and not reason and (not forced_by or stored_attributes(path).get(FORCED) == forced_by):
         return
     with checkpoint_for(job, path, interval, edit, forced=bool(forced_by)) as checkpoint:

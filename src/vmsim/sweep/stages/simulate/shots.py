@@ -120,9 +120,13 @@ class _Shooter:
         return Batch([Shot(number, "finished", drawn, run.tracks(vortices))], np.abs(last) ** 2, kept)
 
 
+def _last_shot_in(path: Path) -> int:
+    return int(path.stem.partition("-")[2])
+
+
 def _longest_stored(job: ShotsJob, first: int, folder: Path) -> Path | None:
     """Of the smaller batches that begin at shot `first`, and lie within this one."""
-    lasts = [int(path.stem.partition("-")[2]) for path in folder.glob(f"shots{first}-*.nc")]
+    lasts = [_last_shot_in(path) for path in folder.glob(f"shots{first}-*.nc")]
     fitting = [last for last in lasts if last + 1 - first < job.count and last < job.first + job.count]
     return folder / f"shots{first}-{max(fitting)}.nc" if fitting else None
 
@@ -136,7 +140,8 @@ def _taken_over(job: ShotsJob, folder: Path, start: Start, origins: Origins) -> 
         except DamagedFileError:
             log.warning("a damaged file is kept as %s, and its shots are redone", set_aside(path))
             break
-        if why_outdated(replace(job, first=first), path) or not start.is_start_of(earlier.attrs):
+        smaller = replace(job, first=first, count=_last_shot_in(path) + 1 - first)
+        if why_outdated(smaller, path) or not start.is_start_of(earlier.attrs):
             break
         batch.add(unpacked(earlier.variables))
         origins.add(earlier.attrs)
