@@ -25,6 +25,7 @@ def answer(process):
     return float(output)
 
 
+@pytest.mark.long
 def test_caches_that_are_shared_damaged_or_unwritable(tmp_path):
     shared = {"VMSIM_CACHE": tmp_path / "plans", "NUMBA_CACHE_DIR": tmp_path / "kernels"}
     (expected,) = {answer(process) for process in [start(**shared) for _ in range(3)]}

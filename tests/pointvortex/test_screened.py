@@ -88,6 +88,7 @@ def test_a_rectangles_corner_reflects_a_vortex_three_times():
 
 
 @given(st.sampled_from(["stadium_swing", "channel_asymmetric"]), st.lists(st.floats(-12, 12), min_size=4, max_size=4))
+@pytest.mark.long
 def test_the_motion_is_the_energys_gradient(name, coordinates):
     model, positions = model_of(name), np.reshape(coordinates, (2, 2)) + np.array([[0.3, 0.2], [0, 0]])
     steps = 1e-5 * np.eye(4).reshape(4, 2, 2)
@@ -145,6 +146,7 @@ def test_the_outer_orbit_of_the_ellipse_is_no_further_off_than_is_known():
 
 
 @pytest.mark.parametrize("name", ["disc_off_centre", "stadium_off_centre"])
+@pytest.mark.long
 def test_reference_tracks(name):
     found = orbit_of(name, duration=reference(f"tracks/{name}")["time"].max())
     assert greatest_miss(found.time, found.positions, name) < 1
@@ -157,6 +159,7 @@ def pendulum_errors():
     return [orbit(model, (0, 11)).verdict.period / 2050 - 1 for model in (plain, whole)]
 
 
+@pytest.mark.long
 def test_the_cores_are_what_mends_the_pendulum():
     without, with_cores = pendulum_errors()
     assert without < -0.15 and abs(with_cores) < -without / 2
@@ -167,11 +170,13 @@ def test_the_cores_are_what_mends_the_pendulum():
     raises=AssertionError,
     reason="6.4 % long: the cores are measured in a box, where no wall deforms them",
 )
+@pytest.mark.long
 def test_they_mend_it_to_six_per_cent():
     _, with_cores = pendulum_errors()
     assert abs(with_cores) < 0.06
 
 
+@pytest.mark.long
 def test_the_pendulum_is_no_further_off_than_is_known():
     _, with_cores = pendulum_errors()
     assert with_cores == pytest.approx(0.064, abs=0.002)

@@ -84,6 +84,7 @@ def test_a_quiet_molecule_has_the_seeds_track(charge, domain):
     assert np.stack([charge * ours["x"].T, ours["y"].T], axis=-1) == pytest.approx(run.linker.molecule(), abs=0.02)
 
 
+@pytest.mark.long
 def test_several_quiet_vortices_ring_less_than_pinned_ones():
     def ringing(preparation):
         vortices = [(component, 1, x, y) for x in (-10, 10) for component, y in ((1, 5), (2, -5))]

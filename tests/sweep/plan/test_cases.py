@@ -142,6 +142,7 @@ def test_the_ground_state_has_the_density_or_the_atoms_that_were_asked_for(speci
     assert resolve_sweep(yaml.safe_load(yaml.safe_dump(sweep.resolved()))).cases["a"].runs == sweep.cases["a"].runs
 
 
+@pytest.mark.long
 def test_either_system_of_units_gives_the_same_orbit(tmp_path):
     xi, unit = 0.68893, 0.171815
     with_units = case_of(in_laboratory(), seeds={"separation_y": "8 um"}, run={"duration": "0.25 s"})

@@ -33,6 +33,7 @@ def test_reference_tracks(name, duration, tmp_path):
     assert run["polarisation"].item() == pytest.approx(case.setup.condensate.polarisation, abs=0.02)
 
 
+@pytest.mark.long
 def test_off_centre_nothing_is_mirrored_and_the_centre_has_its_period(tmp_path):
     run = run_through_stages(case_of(TRACKS["disc_off_centre"]["case"]).runs[0], tmp_path)
     assert (run["regime"].item(), run["half_period"].item(), np.isnan(run["mirrored_from"])) == ("clockwise", 0, True)

@@ -28,6 +28,7 @@ def test_auto_widens_the_pin_only_where_it_must(tmp_path):
     assert points.attrs["pin_width"] == 2.5 and points["converged"].all()
 
 
+@pytest.mark.long
 def test_a_narrow_pin_slips_and_the_results_say_how_much_it_matters(tmp_path, monkeypatch):
     case, points = scanned(SODIUM, tmp_path, pin_width=0.7)
     assert set(points["outcome"].values[points["pin_distance"] > 30]) == {"slipped"}

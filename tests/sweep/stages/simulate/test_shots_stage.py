@@ -97,6 +97,7 @@ def test_jittered_atoms_are_in_the_cloud(trap, tmp_path):
     )
 
 
+@pytest.mark.long
 def test_a_noisy_seed_gets_its_period_from_whole_turns_and_its_cutoff_is_checked(tmp_path):
     seeded = SMALL | {"seeds": {"separation_y": 6}, "run": {"preparation": "quiet", "turns": 2}, "asymmetry": 0.05}
     found, row = ensemble_of(seeded | {"noise": {"shots": 12, "atoms_per_xi2": 40, "temperature": 0.2}}, tmp_path)
