@@ -89,7 +89,7 @@ def test_a_group_keeps_to_the_limits_and_redoes_no_finished_member(tmp_path):
     laboratory = "{species: Na23, axial_frequency: 2 kHz, atoms: 15000, rabi_frequency: 20 Hz}"
     (work / "mine.yaml").write_text(
         f"cases: {{a: {{laboratory: {laboratory}, trap: {{shape: disc, radius: 8 um}}}}}}\n"
-        "seeds: {separation_y: [5, 6]}\nlimits: {runtime: 14 min, memory: 1200 MB}\n"
+        "seeds: {separation_y: [5, 6]}\nlimits: {runtime: 4 min, memory: 1200 MB}\n"
     )
     watch = "import sys\nassert workflow.is_main_process or 'numba' not in sys.modules\n"
     (tmp_path / "Snakefile").write_text(
@@ -117,7 +117,7 @@ def test_a_group_keeps_to_the_limits_and_redoes_no_finished_member(tmp_path):
         assert process.wait(PATIENCE) == 0, terminal_of(tmp_path)[-6000:]
     finally:
         process.terminate()
-    assert (minutes, memory) == ("14:00", "1200M")
+    assert (minutes, memory) == ("4:00", "1200M")
     assert [finished.with_suffix(".nc").stat().st_ino] == first and blocked.exists()
 
 
