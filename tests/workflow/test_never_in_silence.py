@@ -126,12 +126,15 @@ def test_a_copy_with_dates_in_whole_seconds_follows_the_config(folder, tmp_path)
     assert "temperature: 0.1" in (folder / "results/config.yaml").read_text()
 
 
-def test_a_copy_whose_dates_lie_ahead_takes_more_shots_and_redoes_nothing_else(folder):
+def test_a_copy_whose_dates_lie_ahead_takes_more_shots_and_keeps_its_scene(folder):
     for path in (folder / "results").rglob("*"):
         os.utime(path, (4e9, 4e9))
-    assert planned(folder, "ensembles") == {}
+    scenes = files_in(folder / "results/simulations/scenes")
     snakemake(project(folder, MORE), "ensembles")
     assert row_in(folder)["shots"] == 3
+    (scene,) = folder.glob("results/simulations/scenes/*.nc")
+    assert files_in(scene.parent)[scene] == scenes[scene]
+    assert planned(folder, "ensembles") == {}
 
 
 def test_files_that_were_copied_from_another_sweep_are_redone(folder, stored, tmp_path):
@@ -146,11 +149,14 @@ def test_files_that_were_copied_from_another_sweep_are_redone(folder, stored, tm
 
 
 def test_a_table_that_the_config_has_no_rows_for_is_set_aside(folder):
-    (folder / "results/turns.csv").write_text("my own")
     before = (folder / "results/shots.csv").read_text()
     printed = snakemake(project(folder, CONFIG.replace("shots: 2", "shots: 0")), "ensembles").stdout
     assert printed.count("is from an earlier config") == 2
-    assert [path.name for path in folder.glob("results/*.csv")] == ["turns.csv"]
+    assert not list(folder.glob("results/*.csv"))
+
+    (folder / "results/shots.csv").write_text("my own")
+    snakemake(folder, "ensembles")
+    assert (folder / "results/shots.csv").read_text() == "my own"
     assert (folder / "results/shots.csv.outdated").read_text() == before
 
 

@@ -8,12 +8,18 @@ import pytest
 from support import ROOT, case_of
 from vmsim.sweep.storage.ownership import belongs_to
 
-PLAIN = {"nu": 0.01, "width": 20, "seeds": {"separation_y": 6}, "noise": {"shots": 4, "atoms_per_xi2": 30}}
+PLAIN = {
+    "nu": 0.01,
+    "width": 20,
+    "seeds": {"separation_y": 6},
+    "scenes": {"a": {"molecules": {"distance": 6}, "duration": 10}},
+    "noise": {"shots": 4, "atoms_per_xi2": 30},
+}
 
 
 def jobs_of(entry):
     case = case_of(entry)
-    return [*case.runs, *case.scans, *case.surveys, *case.ensembles[0].batches]
+    return [*case.runs, *case.scans, *case.surveys, case.scenes[0].job, *case.ensembles[0].batches]
 
 
 def attributes_of(job):
@@ -30,6 +36,7 @@ def attributes_of(job):
         {"seeds": {"separation_y": 6, "centre_x": 1}},
         {"noise": PLAIN["noise"] | {"temperature": 0.1}},
         {"noise": PLAIN["noise"] | {"shots": 3}},
+        {"scenes": {"a": {"molecules": {"distance": 6, "charge": -1}, "duration": 10}}},
         {"protocol": {"damping": 0.01}},
     ],
     ids=str,

@@ -11,6 +11,7 @@ import pytest
 from support import ROOT
 from vmsim.sweep.models.scan_data import scan_potential
 from vmsim.sweep.plan.sweeps import load_sweep
+from vmsim.sweep.stages.analyse.ensembles import seed_file
 from vmsim.sweep.stages.analyse.trajectories import trajectories
 from vmsim.sweep.stages.simulate.anatomy import anatomy
 from vmsim.sweep.stages.simulate.cores import cores
@@ -153,6 +154,13 @@ def test_a_released_checkpoint_carries_on(saved, tmp_path):
     checkpoint = checkpoint_for(job_of(label), tmp_path / "job.nc", 1e9, "")
     assert checkpoint.load() is not None
     assert_as_released(label, tmp_path, checkpoint)
+
+
+@pytest.mark.parametrize("label", [label for label in FILES if FILES[label][1] == "runs"])
+def test_noise_can_be_added_to_a_released_seed(label):
+    run = read_dataset(RELEASED / f"{label}.nc", fields=False)
+    noiseless = seed_file(job_of(label), run)
+    assert (noiseless["population_1"] + noiseless["population_2"]).values == pytest.approx(run["particle_number"])
 
 
 @pytest.mark.parametrize("label", FILES)

@@ -101,8 +101,11 @@ class Stock:
             yield f"{path} does not match its checksum. It is kept as {set_aside(Path(path)).name}, and is redone"
 
     def _set_aside_leftovers(self, holdings: Holdings) -> Iterator[str]:
-        for path in holdings.leftover_tables():
+        for record in holdings.leftover_tables():
+            (path,) = record.outputs
             aside = Path(path).replace(f"{path}.outdated")
+            # Any later file of that name is the user's own.
+            record.path.unlink()
             yield f"{path} is from an earlier config, and this one has no rows for it. It is kept as {aside.name}"
 
     def _set_receipt(self, holdings: Holdings, task: Task, *, outdated: bool) -> None:
@@ -141,7 +144,7 @@ class Stock:
                     outdated.update(task.outputs)
                     not_accepted += 1
         for why, count in redone.items():
-            warnings.append(f"stored simulations to be redone: {count}, as {why}. Each old file stays until then")
+            warnings.append(f"stored simulations to be redone: {count}, as {why}. No old file is deleted before then")
         if self._accepting and not_accepted:
             warnings.append(
                 f"--touch excuses only a change of code. Files that do not follow the config: {not_accepted}. "

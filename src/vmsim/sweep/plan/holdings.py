@@ -119,11 +119,12 @@ class Holdings:
             self._makings[task.declared] = making = making._replace(code=self._plan.recipes[task.declared].code)
             self.record(task).write(making)
 
-    def leftover_tables(self) -> list[str]:
-        """Those that an earlier config made, and that this one has no rows for."""
+    def leftover_tables(self) -> list[Record]:
+        """The records of those that an earlier config made, and that this one has no rows for."""
         layout = self._plan.layout
         unplanned = [layout.file(f"{name}.csv") for name in TABLES if name not in layout.tables]
-        return [path for path in unplanned if Path(path).exists() and Record(layout.root, [path]).path.exists()]
+        records = [Record(layout.root, [path]) for path in unplanned if Path(path).exists()]
+        return [record for record in records if record.path.exists()]
 
     def is_altered_table(self, task: Task) -> bool:
         """A table has no checksum of its own that its readers could check, so this reads it whole."""

@@ -4,19 +4,14 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from vmsim.geometry.placement import Placement
-from vmsim.sweep.jobs.kinds import Job, RunJob
+from vmsim.sweep.jobs.kinds import Job
 
 
-def _as_named(job: Job, settings: dict[str, Any]) -> dict[str, Any]:
-    """Without the differences that a job's name passes over."""
-    named = dict(settings)
-    if "digest" in named.get("trap", {}):
-        # A potential counts by its content, wherever its file lies and however it was read.
-        named["trap"] = named["trap"]["digest"]
-    if isinstance(job, RunJob):
-        named["seed"] = Placement(*(named.pop(key, 0.0) for key in Placement._fields)).name()
-    return named
+def _as_named(settings: dict[str, Any]) -> dict[str, Any]:
+    """A potential counts by its content, wherever its file lies and however it was read."""
+    if "digest" in settings.get("trap", {}):
+        return settings | {"trap": settings["trap"]["digest"]}
+    return settings
 
 
 def belongs_to(job: Job, attributes: Mapping[str, Any]) -> bool:
@@ -24,4 +19,4 @@ def belongs_to(job: Job, attributes: Mapping[str, Any]) -> bool:
     stored = json.loads(attributes.get("settings", "{}"))
     # In the file, tuples have become lists.
     wanted = json.loads(json.dumps(job.settings))
-    return _as_named(job, stored) == _as_named(job, wanted)
+    return _as_named(stored) == _as_named(wanted)

@@ -48,7 +48,8 @@ def seed_file(job: RunJob, run: xr.Dataset) -> xr.Dataset:
     dataset = without_events(tracks).as_dataset(1).assign_attrs(row=json.dumps(row))
     if "population" not in run:
         return dataset
-    return dataset.assign({f"population_{each}": run["population"].sel(component=each, drop=True) for each in (1, 2)})
+    first, second = run["population"].transpose("component", ...).drop_vars("component", errors="ignore")
+    return dataset.assign(population_1=first, population_2=second)
 
 
 def _orbit(setup: Setup, tracks: Tracks, usual_period: float) -> dict[str, Any]:
