@@ -36,7 +36,9 @@ def test_a_narrow_pin_slips_and_the_results_say_how_much_it_matters(tmp_path, mo
     assert 0.5 < pins["pin_sensitivity"] < 1 and "Wider pins change it" in pins["pin_note"]
     # The same file, as release 0.1.0 wrote it for the default scan, is redone.
     monkeypatch.setattr("vmsim.sweep.storage.simulations.local_edit", lambda _: "")
-    assert "narrow pin" in why_outdated(case_of(SODIUM).scans[0], tmp_path / "scan.nc")
+    default = case_of(SODIUM).scans[0]
+    write_dataset(points, tmp_path / "scan.nc", default.settings)
+    assert "narrow pin" in why_outdated(default, tmp_path / "scan.nc")
 
 
 def test_a_wall_that_breaks_is_told_from_a_slip(tmp_path):
