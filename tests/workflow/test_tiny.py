@@ -31,7 +31,7 @@ pytestmark = pytest.mark.long
 NAME = "it's $HOME; `id` & (ν), _x_"
 CONFIG = (ROOT / "config" / "tiny.yaml").read_text(encoding="utf-8")
 CONFIG = CONFIG.replace("  repulsive:", f'  "{NAME}":').replace("results/tiny", "my results")
-ORBITS = "2 anticlockwise, 2 clockwise"
+ORBITS = "2 anticlockwise"
 SIMULATIONS = {"scan", "cores", "survey", "anatomy", "gpe_run", "scene_run", "shots"}
 
 

@@ -46,6 +46,7 @@ def test_reference_orbits(known):
 
 
 @pytest.mark.parametrize(("nu", "g12", "width", "start"), [(2e-3, -0.5, 30, 10), (0.02, 0.4, 20, 7)])
+@pytest.mark.long
 def test_other_parameters_are_converged_at_the_default_spacing(nu, g12, width, start):
     condensate = Condensate(nu, g12)
     spacing = resolution.resolved_spacing(condensate, DEFAULT_SPACING)

@@ -72,6 +72,7 @@ def relaxed(condensate, box, release):
     return distance, energy
 
 
+@pytest.mark.long
 def test_relax_matches_the_reference_and_the_paper():
     condensate, known = Condensate(2e-3), reference("relax_energies", nu=2e-3, g12=0).query("distance < 40")
     distance, energy = relaxed(condensate, TwistedBox(180, spacing=0.84), 60)

@@ -16,6 +16,8 @@ from vmsim.sweep.plan.sweeps import resolve_sweep
 from vmsim.sweep.stages.analyse.landscape import landscape
 from vmsim.sweep.stages.simulate.survey import survey
 
+pytestmark = pytest.mark.long
+
 
 @cache
 def computed(nu, g12, size, preparation="settled"):
@@ -84,7 +86,6 @@ def test_it_says_where_it_does_not_apply(separation, centre_y):
 @pytest.mark.parametrize(
     ("nu", "g12", "width", "start"), [(6e-3, -0.3, 24, 9), (2e-3, 0.8, 40, 8)], ids=["attractive", "small swing"]
 )
-@pytest.mark.long
 def test_it_predicts_the_gpe_for_other_parameters(nu, g12, width, start):
     case, _, model = computed(nu, g12, width)
     condensate, channel = case.anatomy.condensate, Channel(width, spacing=case.anatomy.spacing)
@@ -96,7 +97,6 @@ def test_it_predicts_the_gpe_for_other_parameters(nu, g12, width, start):
 @pytest.mark.parametrize(
     ("name", "tolerance"), [("disc_filled", 0.02), ("ellipse_outer", 0.05), ("harmonic_round", 0.02)]
 )
-@pytest.mark.long
 def test_in_traps(name, tolerance):
     known = TRACKS[name]
     model = computed(known["case"]["nu"], known["case"]["g12"], name)[2]
@@ -104,7 +104,6 @@ def test_in_traps(name, tolerance):
     assert (verdict.regime, verdict.period) == (known["regime"], pytest.approx(known["period"], rel=tolerance))
 
 
-@pytest.mark.long
 def test_a_tall_trap_is_a_wide_one_turned():
     sparse = {"nu": 5e-3, "landscape": {"density": 0.6}}
     wide, tall = (
@@ -115,7 +114,6 @@ def test_a_tall_trap_is_a_wide_one_turned():
 
 
 @pytest.mark.parametrize(("nu", "g12", "preparation"), [(0.05, 0, "quiet"), (0.012, 0.9, "settled")])
-@pytest.mark.long
 def test_at_strong_coupling(nu, g12, preparation):
     case, _, model = computed(nu, g12, 40, preparation)
     condensate, channel = case.setup.condensate, Channel(40)

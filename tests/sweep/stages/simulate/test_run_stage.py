@@ -26,6 +26,7 @@ def test_reference_orbits(name, tmp_path):
 @pytest.mark.parametrize(
     ("name", "duration"), [("disc_asymmetric", 1500), ("disc_potassium", 300), ("stadium_off_centre", 1500)]
 )
+@pytest.mark.long
 def test_reference_tracks(name, duration, tmp_path):
     case = case_of(TRACKS[name]["case"], run={"duration": duration})
     run = run_through_stages(case.runs[0], tmp_path)
