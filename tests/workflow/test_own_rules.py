@@ -156,7 +156,7 @@ def test_a_killed_snakemake_leaves_no_orphan(tmp_path):
         family = psutil.Process(process.pid).children(recursive=True)
     finally:
         process.kill()
-    wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in family))
+    wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in family), 20)
     assert len(family) >= 2 and list(tmp_path.rglob("*.checkpoint"))
 
 

@@ -31,7 +31,7 @@ pytestmark = pytest.mark.long
 NAME = "it's $HOME; `id` & (ν), _x_"
 CONFIG = (ROOT / "config" / "tiny.yaml").read_text(encoding="utf-8")
 CONFIG = CONFIG.replace("  repulsive:", f'  "{NAME}":').replace("results/tiny", "my results")
-ORBITS = "2 anticlockwise"
+ORBITS = "2 anticlockwise", "2 clockwise"
 SIMULATIONS = {"scan", "cores", "survey", "anatomy", "gpe_run", "scene_run", "shots"}
 
 
@@ -229,7 +229,7 @@ def test_a_copy_without_snakemakes_records_follows_the_config(results, tmp_path)
 def test_the_terminal_is_brief_and_ends_with_the_findings(folder):
     printed = (folder / "terminal.txt").read_text(encoding="utf-8")
     assert len(printed.splitlines()) <= 150
-    for words in ORBITS, "landscape  1 of 1 regimes right", "(0, 2), unreachable", "my results/index.html":
+    for words in *ORBITS, "landscape  1 of 1 regimes right", "(0, 2), unreachable", "my results/index.html":
         assert words in printed[printed.index("Orbits:") :]
     assert any("localrule gpe_run" in path.read_text(encoding="utf-8") for path in folder.glob(".snakemake/log/*"))
 
@@ -251,7 +251,8 @@ def test_after_a_failed_job_the_page_shows_what_finished(results, tmp_path):
     page = Page(tmp_path / results.name / "index.html")
     assert done.returncode != 0
     for text in done.stdout, page.text:
-        assert "did not finish" in text and "x0_y7_c0.nc was not made" in text and ORBITS in text
+        assert "did not finish" in text and "x0_y7_c0.nc was not made" in text
+        assert all(words in text for words in ORBITS)
     assert any(path.name == "x0_y7_c0.log" and "Traceback" in path.read_text() for path in page.links)
     shown = {path.stem for path in page.pictures if path.parent.name == NAME}
     assert "potential" in shown and "periods" not in shown, "what is outdated must not be shown"
