@@ -10,7 +10,18 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from support import PATIENCE, ROOT, SNAKEMAKE, edited_copy, planned, project, snakemake, start_snakemake, wait_for
+from support import (
+    PATIENCE,
+    ROOT,
+    SNAKEMAKE,
+    edited_copy,
+    planned,
+    project,
+    snakemake,
+    start_snakemake,
+    terminal_of,
+    wait_while_running,
+)
 
 pytestmark = pytest.mark.long
 
@@ -165,13 +176,13 @@ def test_an_edit_to_the_solver_stops_the_sweep_before_it_mixes_two_codes(folder,
     flags = ["first.waited", "ensembles", "--snakefile", "Snakefile", "--cores", "1", "--logger", "vmsim"]
     process = start_snakemake(folder, *flags, env=edited_copy(tmp_path, {}))
     try:
-        wait_for((folder / "waiting").exists)
+        wait_while_running(process, folder, (folder / "waiting").exists)
         with (tmp_path / "copy/src/vmsim/gpe/preparation/noise.py").open("a") as source:
             source.write("EDITED = True\n")
     finally:
         (folder / "go").touch()
     assert process.wait(PATIENCE)
-    assert (folder / "terminal.txt").read_text().count("must not mix two codes") == 1
+    assert terminal_of(folder).count("must not mix two codes") == 1
     assert [path.name for path in folder.glob("results/simulations/shots/*/*.nc")] == ["shots0-1.nc"]
 
 
@@ -181,7 +192,7 @@ def test_no_other_call_writes_into_a_running_sweeps_results(folder, tmp_path):
     other = project(tmp_path / "other", MORE + f"results: {folder / 'results'}\n")
     process = start_snakemake(folder, "first.waited", "ensembles", "--snakefile", "Snakefile")
     try:
-        wait_for((folder / "waiting").exists)
+        wait_while_running(process, folder, (folder / "waiting").exists)
         before = files_in(folder / "results")
         for where in other, folder:
             refused = snakemake(where, check=False)

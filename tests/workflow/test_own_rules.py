@@ -12,7 +12,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from support import PATIENCE, ROOT, project, snakemake, start_snakemake, wait_for, wait_for_log
+from support import PATIENCE, ROOT, project, snakemake, start_snakemake, terminal_of, wait_for, wait_for_log
 
 CONFIG = "cases: {a: {nu: 0.01, width: 16}}\nscan: {box: 20}\nseeds: {separation_y: 5}\n"
 ENDLESS = CONFIG + "run: {duration: 3e7}\n"
@@ -176,7 +176,7 @@ def test_a_dead_worker_is_given_its_true_cause(tmp_path, number, words):
         assert process.wait(PATIENCE)
     finally:
         process.kill()
-    assert words in (tmp_path / "terminal.txt").read_text()
+    assert words in terminal_of(tmp_path)
 
 
 @pytest.mark.parametrize(("flags", "idle"), [([], True), (["--resources", "mem_mb=3000"], False)])
