@@ -7,7 +7,7 @@ from support import smooth_fields
 from vmsim import Condensate
 from vmsim.geometry import Disc, Harmonic, Stadium
 from vmsim.gpe import Channel, Run, RunOptions, Stepper, Trap, both_components, energy, ground_state, prepare_seed
-from vmsim.gpe.dynamics.conservation import conserved_energy
+from vmsim.gpe.dynamics.fast.conservation import conserved_energy
 from vmsim.gpe.statics.free_energy import energy_and_gradient, local_terms, particle_number
 from vmsim.vortices import find_vortices
 
@@ -42,7 +42,7 @@ def test_energy_gradient_and_step_agree(domain):
 
 @pytest.mark.parametrize("tile_bytes", [2**19, 3000])
 def test_one_field_stands_for_two_in_a_trap(tile_bytes, monkeypatch):
-    monkeypatch.setattr("vmsim.gpe.dynamics.stepper._TILE_BYTES", tile_bytes)
+    monkeypatch.setattr("vmsim.gpe.dynamics.fast.steps._TILE_BYTES", tile_bytes)
     fields, equal = smooth_fields(TRAP, 1), Condensate(0.03, 0.6)
     one, two = (stepped(equal, TRAP, start, 100, capped=True) for start in (fields, both_components(fields)))
     assert np.abs(both_components(one) - two).max() < 1e-9

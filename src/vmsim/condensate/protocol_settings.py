@@ -5,7 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from vmsim._support.defaults import as_row, changed_fields, from_row
-from vmsim.condensate.protocol import Beam, Protocol
+from vmsim.condensate.equation.beam import Beam
+from vmsim.condensate.equation.registry import TERMS
+from vmsim.condensate.equation.term import Term
+from vmsim.condensate.protocol import Protocol
 from vmsim.condensate.schedules import Modulation, Ramp, Schedule
 
 # Stored names hold these even at their defaults. Any later field enters a name only where it differs from its own.
@@ -33,18 +36,41 @@ def _value_from(given: Any) -> Any:
     return replace(Schedule(**given), ramps=ramps, modulations=modulations)
 
 
+def _plain_beam(beam: Beam) -> list[Any]:
+    values = {key: _plain_value(value) for key, value in beam._asdict().items()}
+    return as_row(beam._replace(**values), _BEAM_VALUES)
+
+
+def _beam_from(row: list[Any]) -> Beam:
+    return Beam._make(_value_from(value) for value in from_row(Beam, row, _BEAM_VALUES))
+
+
+def _plain_term(term: Term) -> list[Any]:
+    kind = type(term)
+    if kind not in TERMS:
+        raise ValueError(f"a job cannot be named after {kind.__name__}; list it in condensate/equation/registry.py")
+    return [kind.__name__, {key: _plain_value(value) for key, value in term.settings.items()}]
+
+
+def _term_from(row: list[Any]) -> Term:
+    name, settings = row
+    kinds = {kind.__name__: kind for kind in TERMS}
+    if name not in kinds:
+        raise ValueError(f"this vmsim has no term {name}")
+    return kinds[name](**{key: _value_from(value) for key, value in settings.items()})
+
+
 def plain(protocol: Protocol) -> dict[str, Any]:
     given = changed_fields(protocol, always=_PROTOCOL_FIELDS)
     settings = {name: _plain_value(value) for name, value in given.items()}
-    settings["beams"] = {
-        name: as_row(type(beam)(*map(_plain_value, beam)), _BEAM_VALUES) for name, beam in protocol.beams.items()
-    }
+    settings["beams"] = {name: _plain_beam(beam) for name, beam in protocol.beams.items()}
+    if protocol.terms:
+        settings["terms"] = [_plain_term(term) for term in protocol.terms]
     return settings
 
 
 def from_plain(settings: Mapping[str, Any]) -> Protocol:
-    values = {name: _value_from(value) for name, value in settings.items() if name != "beams"}
-    beams = {
-        name: Beam._make(map(_value_from, from_row(Beam, row, _BEAM_VALUES))) for name, row in settings["beams"].items()
-    }
-    return Protocol(beams=beams, **values)
+    values = {name: _value_from(value) for name, value in settings.items() if name not in ("beams", "terms")}
+    beams = {name: _beam_from(row) for name, row in settings["beams"].items()}
+    terms = tuple(_term_from(row) for row in settings.get("terms", []))
+    return Protocol(beams=beams, terms=terms, **values)

@@ -1,14 +1,31 @@
-"""A value against time, as a config's ramps and modulations make it. Light to import."""
+"""Values that change with time: a user's functions, and a config's ramps and modulations. Light to import."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vmsim._support.arrays import Real
+
+# A number, or a function of the time.
+Value = float | Callable[[Any], Any]
+# A quench is a ramp of this duration, so that nothing is divided by 0.
+_NO_TIME = 1e-300
+
+
+def values_at(value: Value, times: ArrayLike) -> Real:
+    """The value at each of the `times`. A function may be written for arrays, or for single numbers."""
+    times = np.asarray(times, float)
+    if not callable(value):
+        return np.full(times.shape, float(value))
+    try:
+        return np.broadcast_to(np.asarray(value(times), float), times.shape)
+    except (TypeError, ValueError):
+        return np.vectorize(value, otypes=[float])(times)
 
 
 class Ramp(NamedTuple):
@@ -28,6 +45,16 @@ class Modulation(NamedTuple):
     phase: float = 0.0
 
 
+class _RampColumns(NamedTuple):
+    """Each ramp's values, as arrays. A table in a file may give thousands of ramps."""
+
+    starts: Real
+    durations: Real
+    origins: Real
+    goals: Real
+    smooth: Real
+
+
 @dataclass(frozen=True)
 class Schedule:
     """It starts at `first`. The `ramps` are in order of time, and do not overlap."""
@@ -38,31 +65,42 @@ class Schedule:
 
     def __call__(self, time: ArrayLike) -> Real:
         """At the moment of a quench it still has its old value."""
-        time, value = np.asarray(time, float), self.first
-        if self.ramps:
-            starts, durations, goals, smooth = self._table
-            which = (np.searchsorted(starts, time) - 1).clip(0)
-            share = ((time - starts[which]) / np.maximum(durations[which], 1e-300)).clip(0, 1)
-            share = np.where(smooth[which], np.sin(np.pi / 2 * share) ** 2, share)
-            value = goals[which] + share * (goals[which + 1] - goals[which])
-        waves = (a * np.sin(2 * np.pi * time / period + math.radians(phase)) for a, period, phase in self.modulations)
-        return sum(waves, value + 0 * time)
+        time = np.asarray(time, float)
+        value = self._ramped(time)
+        for wave in self.modulations:
+            value = value + wave.amplitude * np.sin(2 * np.pi * time / wave.period + math.radians(wave.phase))
+        return value
+
+    def _ramped(self, time: Real) -> Real:
+        if not self.ramps:
+            return self.first + np.zeros_like(time)
+        ramps = self._columns
+        # The last ramp that has begun. Before the first has, that one gives the first value.
+        latest = (np.searchsorted(ramps.starts, time) - 1).clip(0)
+        share = ((time - ramps.starts[latest]) / np.maximum(ramps.durations[latest], _NO_TIME)).clip(0, 1)
+        share = np.where(ramps.smooth[latest], np.sin(np.pi / 2 * share) ** 2, share)
+        origin = ramps.origins[latest]
+        return origin + share * (ramps.goals[latest] - origin)
 
     @cached_property
-    def _table(self) -> tuple[Real, Real, Real, Real]:
+    def _columns(self) -> _RampColumns:
         starts, durations, goals, smooth = np.array(self.ramps, float).T
-        return starts, durations, np.r_[self.first, goals], smooth
+        origins = np.concatenate([[self.first], goals[:-1]])
+        return _RampColumns(starts, durations, origins, goals, smooth)
 
     @cached_property
     def breaks(self) -> Real:
-        """The moments of its kinks and jumps."""
-        return np.unique([ramp.start + share * ramp.duration for ramp in self.ramps for share in (0, 1)])
+        """The times of its kinks and jumps."""
+        starts = [ramp.start for ramp in self.ramps]
+        ends = [ramp.start + ramp.duration for ramp in self.ramps]
+        return np.unique(starts + ends)
 
     @property
     def jumps(self) -> list[float]:
-        return [ramp.start for ramp in self.ramps if not ramp.duration]
+        return [ramp.start for ramp in self.ramps if ramp.duration == 0]
 
     def mapped(self, factor: float = 1.0, shift: float = 0.0) -> "Schedule":
+        """The schedule of `factor` times this one's value, plus `shift`."""
         ramps = tuple(ramp._replace(to=factor * ramp.to + shift) for ramp in self.ramps)
         waves = tuple(wave._replace(amplitude=factor * wave.amplitude) for wave in self.modulations)
         return replace(self, first=factor * self.first + shift, ramps=ramps, modulations=waves)

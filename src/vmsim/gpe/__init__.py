@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING
 
 from vmsim._support.exports import on_demand
-from vmsim.condensate.protocol import Beam, Protocol
+from vmsim.condensate.equation.beam import Beam
+from vmsim.condensate.protocol import Protocol
 from vmsim.gpe.domains import Channel, Trap, TwistedBox
 from vmsim.gpe.dynamics.ledger import BlowUpError
 from vmsim.gpe.dynamics.stepper import Stepper

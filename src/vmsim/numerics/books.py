@@ -4,33 +4,30 @@ from collections.abc import Mapping
 from typing import Any
 
 from vmsim.condensate import Condensate
-from vmsim.condensate.protocol import Protocol
-
-_UNITS = {"height": "mu+nu", "waist": "xi", "x": "xi", "y": "xi"}
-_MEANINGS = {"nu": "Rabi coupling over mu", "detuning": "detuning over mu", "damping": "damping"}
+from vmsim.condensate.protocol import Protocol, equation_of
 
 
 def protocol_variables(
     protocol: Protocol | None, condensate: Condensate, dimension: str, times: Any
 ) -> dict[str, tuple]:
-    return {
-        name: (
-            dimension,
-            values.copy(),
-            {
-                "units": _UNITS.get(name.rpartition("_")[2], "1"),
-                "long_name": _MEANINGS.get(name, name.replace("_", " ")),
-            },
-        )
-        for name, values in (protocol.at(times, condensate) if protocol else {}).items()
-    }
+    """Each value that the protocol may change, at the `times` along this `dimension`."""
+    if protocol is None:
+        return {}
+    variables = {}
+    for series in equation_of(condensate, protocol).series(times):
+        long_name = series.quantity.meaning or series.name.replace("_", " ")
+        attributes = {"units": series.quantity.unit, "long_name": long_name}
+        variables[series.name] = (dimension, series.values.copy(), attributes)
+    return variables
 
 
 def book_variables(record: Mapping[str, Any], protocol: Protocol | None, condensate: Condensate) -> dict[str, tuple]:
-    """All on `check_time`, which is among them."""
+    """The books of energy and atoms, and the protocol's values, against the times of the ledger's checks."""
     time, energy, number = record["conserved"].T
     found = {"check_time": time, "energy": energy, "particle_number": number}
-    found |= {name: record[name][:-1] for name in ("work", "damped") if name in record}
-    return {name: ("check_time", values) for name, values in found.items()} | protocol_variables(
-        protocol, condensate, "check_time", time
-    )
+    for name in ("work", "damped"):
+        if name in record:
+            # The last entry belongs to no check. It is there for a run to resume from.
+            found[name] = record[name][:-1]
+    variables = {name: ("check_time", values) for name, values in found.items()}
+    return variables | protocol_variables(protocol, condensate, "check_time", time)

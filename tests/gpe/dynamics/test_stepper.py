@@ -47,7 +47,7 @@ def test_it_matches_a_plain_step_on_every_mode(shape, components):
 def test_tiles_change_nothing(components, monkeypatch):
     channel = Channel(20, shape=(14, 30))
     whole = stepped(channel, smooth_fields(channel, components), 20)
-    monkeypatch.setattr("vmsim.gpe.dynamics.stepper._TILE_BYTES", 2000)
+    monkeypatch.setattr("vmsim.gpe.dynamics.fast.steps._TILE_BYTES", 2000)
     assert np.abs(stepped(channel, smooth_fields(channel, components), 20) - whole).max() < 1e-12
 
 

@@ -6,8 +6,9 @@ from dataclasses import asdict, dataclass, replace
 
 from support import case_of
 from vmsim._support.defaults import as_row, from_row
+from vmsim.condensate.equation.beam import Beam
 from vmsim.condensate.noise import Noise
-from vmsim.condensate.protocol import Beam, Protocol
+from vmsim.condensate.protocol import Protocol
 from vmsim.condensate.protocol_settings import from_plain, plain
 
 CASE = case_of(

@@ -8,6 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
+from vmsim.condensate.equation.term import Term
 from vmsim.geometry.base import Geometry
 from vmsim.gpe.domains.transforms import Workspace, multiply, workspace
 from vmsim.gpe.domains.waves import Waves
@@ -37,6 +38,7 @@ class Domain(ABC):
     potential: Real | None = None
     # Rows of (x, y, radius), where beams have emptied the cloud.
     _holes: Real = np.empty((0, 3))
+    _further_terms: tuple[Term, ...] = ()
 
     def __init__(self, length: float, width: float, shape: tuple[int, int]) -> None:
         if any(cells < 8 or cells % 2 for cells in shape):
@@ -184,13 +186,17 @@ class ConfinedDomain(Domain):
         return self._flow_at(self.z - vortex, vortex)
 
 
-def lit(domain: ConfinedDomain, extra: Real | float, holes: Real | None = None) -> ConfinedDomain:
+def lit(
+    domain: ConfinedDomain, extra: Real | float, holes: Real | None = None, terms: tuple[Term, ...] = ()
+) -> ConfinedDomain:
     """The same grid with an `extra` potential, as of beams."""
-    if not np.any(extra):
+    if not np.any(extra) and not terms:
         return domain
     other, extra = copy.copy(domain), np.broadcast_to(extra, domain.shape)
     vars(other).pop("amplitude", None)
     other.potential, other._is_lit = extra + (0 if domain.potential is None else domain.potential), True
     other._holes = domain._holes if holes is None else holes
     other._lit_evenly = domain._lit_evenly and np.allclose(extra, extra[::-1, ::-1], rtol=0, atol=1e-13)
+    other._further_terms = domain._further_terms + terms
+    other._lit_evenly &= all(term.keeps_inversion for term in terms)
     return other

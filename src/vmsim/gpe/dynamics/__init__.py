@@ -1,1 +1,1 @@
-"""Real time: the stepper, its kernels, and the run that watches it."""
+"""Real time: the steps, and the loop that watches them. Begin with plain.py."""

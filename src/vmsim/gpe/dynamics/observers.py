@@ -7,45 +7,47 @@ from typing import Any
 import numpy as np
 
 from vmsim._support.arrays import Complex, Real
-from vmsim.condensate.protocol import Protocol, holes_at
+from vmsim.condensate.equation.grid import densities_of
+from vmsim.condensate.equation.term import Hole
+from vmsim.condensate.protocol import Protocol
 from vmsim.geometry.trap import THINNEST
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.dynamics.evolution import Moment, Observer
 from vmsim.gpe.dynamics.ledger import Ledger
-from vmsim.vortices.detect import find_vortices, ghost_mates
+from vmsim.gpe.preparation.pinned import vortices_of_each_component
+from vmsim.numerics.components import both_components
+from vmsim.vortices.detect import ghost_mates
 from vmsim.vortices.link import Linker, link_detections
 
 # So many more vortices than at the last look may be a blow-up, whose thousands would choke the linking.
 _SURGE = 20
 # In ξ: a hole's rim heals over about this distance.
 _RIM = 1.5
+_NO_MATE = -1
 
 
-def _as_emptied(holes: Real, domain: ConfinedDomain, fields: Complex) -> Real:
-    """The `holes` that the beams' potential would make, shrunk to what has really been emptied.
+def _as_emptied(hole: Hole, domain: ConfinedDomain, densities: Real) -> Hole:
+    """The `hole` that a potential would make, shrunk to what has really been emptied.
 
     The atoms need time to leave, and under a wide beam they have nowhere to go.
     """
-    if not len(holes):
-        return holes
-    density = (fields.real**2 + fields.imag**2).mean(axis=0)
-    if len(fields) == 1:
-        density = (density + density[::-1, ::-1]) / 2
     rows, columns = domain.searched.shape
-    emptied = []
-    for x, y, radius in holes:
-        inside = (domain._distance_to(complex(x, y)) < radius)[:rows, :columns] & domain.searched
-        thin = density[:rows, :columns][inside] < THINNEST
-        share = thin.mean() if thin.size else 1.0
-        emptied.append((x, y, min(radius, radius * math.sqrt(share) + _RIM)))
-    return np.array(emptied)
+    density = densities[list(hole.components), :rows, :columns].mean(axis=0)
+    distances = domain._distance_to(complex(hole.x, hole.y))[:rows, :columns]
+    inside = (distances < hole.radius) & domain.searched
+    is_thin = density[inside] < THINNEST
+    empty_share = is_thin.mean() if is_thin.size else 1.0
+    return hole._replace(radius=min(hole.radius, hole.radius * math.sqrt(empty_share) + _RIM))
 
 
 class Vortices(Observer):
     """Finds them at each look, in the fields as `view` shows them, and links them with a new `linker()`.
 
-    `zeros` has the last look's rows of (frame, component, x, y, charge). A ghost among them, in the hole of one of
-    the `protocol`'s beams, has in `mates` the row that cancels it. `latest` has the rest.
+    Attributes:
+        seen: the last look's fields, as the `view` showed them.
+        zeros: the last look's rows of (frame, component, x, y, charge).
+        mates: for each of those, −1 if it is a real vortex. A *ghost* lies in the hole that a beam has made, and has
+            here the row of the opposite zero that cancels it.
     """
 
     def __init__(
@@ -56,37 +58,53 @@ class Vortices(Observer):
         protocol: Protocol | None = None,
         view: Callable[[Complex], Complex] | None = None,
     ) -> None:
-        self._domain, self._ledger, self._new_linker, self._protocol, self._view = (
-            domain,
-            ledger,
-            linker,
-            protocol,
-            view,
-        )
-        self.linker, self._frames = linker(), list[Real]()
+        self._domain = domain
+        self._ledger = ledger
+        self._new_linker = linker
+        self._protocol = protocol
+        self._view = view
+        self._frames: list[Real] = []
+        self.linker = linker()
 
     @property
     def latest(self) -> Real:
+        """The last look's `zeros`, without the ghosts."""
         return self._frames[-1]
 
     def observe(self, moment: Moment, fields: Complex) -> None:
-        self.seen, geometry = self._view(fields) if self._view else fields, self._domain.geometry
-        found = [find_vortices(self._domain, field) for field in self.seen]
-        found += [found[0] * [-1, -1, 1]] * (len(found) == 1)
-        self.zeros = frame = np.empty(((count := len(found[0])) + len(found[1]), 5))
-        frame[:, 0], frame[:, 1], frame[count:, 1], frame[:, 2:] = len(self.linker.times), 1, 2, np.concatenate(found)
-        self.mates = np.full(len(frame), -1)
-        if len(holes := _as_emptied(holes_at(self._protocol, geometry, moment.time), self._domain, self.seen)):
-            first, second = (ghost_mates(each, holes, geometry.repeat) for each in found)
-            self.mates, found = (
-                np.r_[first, np.where(second < 0, -1, second + count)],
-                [found[0][first < 0], found[1][second < 0]],
-            )
-            frame = frame[self.mates < 0]
+        self.seen = self._view(fields) if self._view else fields
+        first, second = vortices_of_each_component(self._domain, self.seen)
+        self.zeros = self._as_rows(first, second)
+
+        holes = self._holes(moment.time)
+        first_mates = self._mates(first, holes, component=0)
+        second_mates = self._mates(second, holes, component=1)
+        second_mates_as_rows = np.where(second_mates == _NO_MATE, _NO_MATE, second_mates + len(first))
+        self.mates = np.concatenate([first_mates, second_mates_as_rows])
+
+        frame = self.zeros[self.mates == _NO_MATE]
         if self._frames and len(frame) > len(self.latest) + _SURGE:
             self._ledger.check(moment, fields)
-        self.linker.add(moment.time, *found)
+        self.linker.add(moment.time, first[first_mates == _NO_MATE], second[second_mates == _NO_MATE])
         self._frames.append(frame)
+
+    def _as_rows(self, first: Real, second: Real) -> Real:
+        components = np.repeat([1, 2], [len(first), len(second)])
+        frame_numbers = np.full(len(components), len(self.linker.times))
+        return np.column_stack([frame_numbers, components, np.concatenate([first, second])])
+
+    def _holes(self, time: float) -> list[Hole]:
+        if self._protocol is None:
+            return []
+        holes = self._ledger.equation.at(time).holes(self._domain.geometry)
+        if not holes:
+            return []
+        densities = densities_of(both_components(self.seen))
+        return [_as_emptied(hole, self._domain, densities) for hole in holes]
+
+    def _mates(self, vortices: Real, holes: list[Hole], component: int) -> np.ndarray:
+        discs = [(hole.x, hole.y, hole.radius) for hole in holes if component in hole.components]
+        return ghost_mates(vortices, np.array(discs), self._domain.geometry.repeat)
 
     def record(self) -> dict[str, Any]:
         return {"detections": np.concatenate(self._frames)}
@@ -94,21 +112,27 @@ class Vortices(Observer):
     def resume(self, record: Mapping[str, Any]) -> None:
         detections = record["detections"]
         self.linker = link_detections(record["time"], detections, self._new_linker())
-        self._frames = np.split(detections, np.searchsorted(detections[:, 0], [len(record["time"]) - 1]))
+        frame_numbers = detections[:, 0]
+        is_latest = frame_numbers == len(record["time"]) - 1
+        self._frames = [detections[~is_latest], detections[is_latest]]
 
 
 class Snapshots(Observer):
     """Keeps the last fields, and from `count` to twice as many evenly spaced ones, however long the run."""
 
     def __init__(self, count: int, looks_a_sample: int) -> None:
-        self._count, self._looks, self._kept = count, looks_a_sample, dict[int, Any]()
+        self._count = count
+        self._looks_a_sample = looks_a_sample
+        self._kept: dict[int, Any] = {}
 
     def _keep(self, moment: Moment, fields: Complex, *, last: bool) -> None:
         if moment.sample is None or not self._count:
             return
-        stride = self._looks << max(0, math.floor(math.log2(max(1, moment.sample / self._count))))
+        # Whenever the run has doubled in length, every second snapshot is dropped.
+        doublings = math.floor(math.log2(max(1, moment.sample / self._count)))
+        stride = self._looks_a_sample * 2**doublings
         if moment.look % stride == 0 or last:
-            self._kept = {look: frame for look, frame in self._kept.items() if look % stride == 0}
+            self._kept = {look: kept for look, kept in self._kept.items() if look % stride == 0}
             self._kept[moment.look] = fields.astype(np.complex64)
 
     def observe(self, moment: Moment, fields: Complex) -> None:

@@ -10,19 +10,23 @@ from vmsim.condensate import Condensate
 from vmsim.geometry.placement import Vortex, winding_of
 from vmsim.gpe.domains import ConfinedDomain, Domain
 from vmsim.gpe.preparation.relative_phase import in_phase, turned_by
+from vmsim.gpe.statics.free_energy import one_field_serves
 
 
 def field_count(condensate: Condensate, domain: Domain, positions: Real) -> int:
     """For a molecule: 1 where ψ₂(r) = −ψ₁(−r) holds for good, and otherwise 2."""
-    return 1 if condensate.is_equal and domain.has_inversion and not positions.sum(axis=0).any() else 2
+    is_centred = not positions.sum(axis=0).any()
+    return 1 if is_centred and one_field_serves(condensate, domain) else 2
 
 
 def imprint_molecule(condensate: Condensate, domain: Domain, positions: Real, components: int) -> Complex:
     """A guess with a vortex of charge +1 at each of the two `positions`. One component means a centred molecule."""
-    vortices, amplitudes = [complex(x, y) for x, y in positions], np.sqrt(condensate.densities)
-    return np.array(
-        [amplitudes[i] * domain.vortex_field(condensate, vortices[i], vortices[1 - i]) for i in range(components)]
-    )
+    first, second = (complex(x, y) for x, y in positions)
+    first_amplitude, second_amplitude = np.sqrt(condensate.densities)
+    fields = [first_amplitude * domain.vortex_field(condensate, first, second)]
+    if components == 2:
+        fields.append(second_amplitude * domain.vortex_field(condensate, second, first))
+    return np.array(fields)
 
 
 def bare_imprint(domain: ConfinedDomain, amplitudes: Real, vortices: Sequence[Vortex], *, cores: bool) -> Complex:
@@ -38,7 +42,11 @@ def bare_imprint(domain: ConfinedDomain, amplitudes: Real, vortices: Sequence[Vo
 
 
 def imprint(domain: ConfinedDomain, amplitudes: Real, vortices: Sequence[Vortex], *, cores: bool) -> Complex:
-    """The same, but a channel's flows have phases of their own, which must not part the components along its walls."""
+    """The `bare_imprint`, with the two components in phase.
+
+    In a channel, each vortex's flow comes with a constant phase. That would put the components out of phase along the
+    walls, so it is removed.
+    """
     fields = bare_imprint(domain, amplitudes, vortices, cores=cores)
     return in_phase(fields) if domain.has_walls else fields
 

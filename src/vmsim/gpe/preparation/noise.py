@@ -1,11 +1,13 @@
 """Quantum and thermal noise, by the truncated Wigner method.
 
-About a uniform cloud, ψⱼ = √nⱼ + αⱼ + iβⱼ has the energy αᵀAα + βᵀBβ in each plane wave. Its two branches of sound
-have E² as the eigenvalues of B^½ A B^½, and each holds coth(E/2T) half quanta.
+About a uniform cloud, ψⱼ = √nⱼ + αⱼ + iβⱼ has the energy αᵀAα + βᵀBβ in each plane wave. A and B are the equation's
+linearised force there, in closed form. Its two branches of sound have E² as the eigenvalues of B^½ A B^½, and each
+holds coth(E/2T) half quanta.
 """
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -18,31 +20,91 @@ from vmsim.gpe.statics.ground_state import bare_amplitudes
 from vmsim.numerics.components import both_components
 
 
+class _Filters(NamedTuple):
+    """`is_noisy` marks the waves that get noise, on (ky, kx ≥ 0).
+
+    The `matrices` turn white noise into α/√n and β/√n. They are on (α or β, noisy wave, component, component).
+    """
+
+    is_noisy: np.ndarray
+    matrices: Real
+
+
+def _transposed(matrices: Real) -> Real:
+    return matrices.transpose(0, 2, 1)
+
+
 def _power(matrices: Real, exponent: float) -> Real:
+    """Of each symmetric matrix. Round-off may leave an eigenvalue of 0 just below it."""
     values, vectors = np.linalg.eigh(matrices)
-    return vectors * values.clip(1e-300)[:, None] ** exponent @ vectors.transpose(0, 2, 1)
+    return vectors * values.clip(1e-300)[:, None] ** exponent @ _transposed(vectors)
+
+
+def sound_matrices(condensate: Condensate, kinetic: Real) -> tuple[Real, Real]:
+    """A and B, on (wave, component, component), for waves with these `kinetic` energies."""
+    amplitudes = np.sqrt(condensate.densities)
+    ratio = amplitudes[1] / amplitudes[0]
+    g1, g2 = condensate.self_interactions
+    g12 = condensate.cross_interaction
+    of_phase = kinetic[:, None, None] * np.eye(2) + condensate.rabi * np.array([[ratio, -1], [-1, 1 / ratio]])
+    of_density = of_phase + 2 * np.array([[g1, g12], [g12, g2]]) * np.outer(amplitudes, amplitudes)
+    return of_density, of_phase
+
+
+def _half_quanta(energies: Real, temperature: float, quantum: bool) -> Real:
+    half_quanta = np.zeros_like(energies)
+    if temperature:
+        half_quanta += 1 / np.tanh(energies / (2 * temperature)) - 1
+    if quantum:
+        half_quanta += 1
+    return half_quanta
 
 
 @lru_cache(maxsize=4)
 def _filters(
     condensate: Condensate, domain: ConfinedDomain, temperature: float, cutoff: float, quantum: bool
-) -> tuple[np.ndarray, Real]:
-    """The waves that get noise, and on (part, wave, component, component) what turns white noise into α/√n and β/√n."""
-    across = np.pi / domain.width * np.arange(domain.shape[0]) if domain.has_walls else domain.ky
-    kinetic = 0.5 * (across[:, None] ** 2 + (2 * np.pi * fft.rfftfreq(domain.shape[1], domain.dx)) ** 2)
-    noisy, roots = (kinetic > 0) & (kinetic < cutoff**2 / 2), np.sqrt(condensate.densities)
-    (g1, g2), g12, ratio = condensate.self_interactions, condensate.cross_interaction, roots[1] / roots[0]
-    of_phase = kinetic[noisy][:, None, None] * np.eye(2) + condensate.rabi * np.array([[ratio, -1], [-1, 1 / ratio]])
-    of_density = of_phase + 2 * np.array([[g1, g12], [g12, g2]]) * np.outer(roots, roots)
-    half, inverse = _power(of_phase, 0.5), _power(of_phase, -0.5)
-    squares, vectors = np.linalg.eigh(half @ of_density @ half)
-    energies = np.sqrt(squares)
-    quanta = quantum + (1 / np.tanh(energies / (2 * temperature)) - 1 if temperature else 0 * energies)
-    covariances = (
-        side @ (vectors * (quanta * energies**exponent)[:, None]) @ vectors.transpose(0, 2, 1) @ side
-        for side, exponent in ((half, -1), (inverse, 1))
-    )
-    return noisy, np.array([_power(covariance, 0.5) / roots[:, None] for covariance in covariances])
+) -> _Filters:
+    rows, columns = domain.shape
+    ky = np.pi / domain.width * np.arange(rows) if domain.has_walls else domain.ky
+    kx = 2 * np.pi * fft.rfftfreq(columns, domain.dx)
+    kinetic = 0.5 * (ky[:, None] ** 2 + kx**2)
+    is_noisy = (kinetic > 0) & (kinetic < cutoff**2 / 2)
+
+    of_density, of_phase = sound_matrices(condensate, kinetic[is_noisy])
+    root = _power(of_phase, 0.5)
+    inverse_root = _power(of_phase, -0.5)
+    squared_energies, branches = np.linalg.eigh(root @ of_density @ root)
+    energies = np.sqrt(squared_energies)
+    half_quanta = _half_quanta(energies, temperature, quantum)
+
+    def filter_for(side: Real, variances: Real) -> Real:
+        covariance = side @ (branches * variances[:, None]) @ _transposed(branches) @ side
+        return _power(covariance, 0.5) / np.sqrt(condensate.densities)[:, None]
+
+    for_density = filter_for(root, half_quanta * energies**-1)
+    for_phase = filter_for(inverse_root, half_quanta * energies)
+    return _Filters(is_noisy, np.array([for_density, for_phase]))
+
+
+def _filtered(white: Real, filters: _Filters, domain: ConfinedDomain) -> Real:
+    """The `white` noise and the result are on (α or β, component, y, x)."""
+    # Between hard walls, sound stands in cosine waves.
+    forward = fft.dct if domain.has_walls else fft.fft
+    backward = fft.idct if domain.has_walls else fft.ifft
+    waves = forward(fft.rfft(white), axis=-2, norm="ortho")
+    waves[:, :, filters.is_noisy] = np.einsum("pwij,pjw->piw", filters.matrices, waves[:, :, filters.is_noisy])
+    waves[:, :, ~filters.is_noisy] = 0
+    return fft.irfft(backward(waves, axis=-2, norm="ortho"), len(domain.x))
+
+
+def _coherent_amplitudes(filters: _Filters, domain: ConfinedDomain, atoms_per_xi2: float) -> Real:
+    """For each component, the share of its amplitude that the noise leaves to the cloud."""
+    _, kx_indices = np.nonzero(filters.is_noisy)
+    # A wave with kx > 0 also stands for its mirror image.
+    copies = np.where(kx_indices > 0, 2, 1)
+    weights = copies / (4 * atoms_per_xi2 * domain.length * domain.width)
+    density_variance, phase_variance = np.einsum("w,pwij->pi", weights, filters.matrices**2)
+    return np.sqrt(np.exp(-2 * phase_variance) + density_variance)
 
 
 def add_noise(
@@ -86,18 +148,12 @@ def add_noise(
         )
     if not 0 < cutoff <= math.pi / domain.spacing:
         raise ValueError(f"cutoff = {cutoff}: this grid holds wavenumbers up to {math.pi / domain.spacing:.3g}")
-    noisy, filters = _filters(condensate, domain, temperature, cutoff, quantum)
+
+    filters = _filters(condensate, domain, temperature, cutoff, quantum)
     white = generator.standard_normal((2, 2, *domain.shape)) / math.sqrt(4 * atoms_per_xi2 * domain.cell_area)
-    # Between hard walls, sound stands in cosine waves.
-    forward, backward = (fft.dct, fft.idct) if domain.has_walls else (fft.fft, fft.ifft)
-    waves = forward(fft.rfft(white), axis=2, norm="ortho")
-    waves[:, :, noisy], waves[:, :, ~noisy] = np.einsum("pwij,pjw->piw", filters, waves[:, :, noisy]), 0
-    a, b = fft.irfft(backward(waves, axis=2, norm="ortho"), domain.shape[1])
+    a, b = _filtered(white, filters, domain)
     fields = both_components(fields)
     sample = (fields + a * bare_amplitudes(condensate, domain) * np.exp(1j * np.angle(fields))) * np.exp(1j * b)
     if compensate:
-        # The rest of the waves are the mirror images of these.
-        copies = np.where(np.nonzero(noisy)[1], 2, 1) / (4 * atoms_per_xi2 * domain.length * domain.width)
-        of_density, of_phase = np.einsum("w,pwij->pi", copies, filters**2)
-        sample /= np.sqrt(np.exp(-2 * of_phase) + of_density)[:, None, None]
+        sample /= _coherent_amplitudes(filters, domain, atoms_per_xi2)[:, None, None]
     return sample

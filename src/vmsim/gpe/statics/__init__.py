@@ -1,1 +1,1 @@
-"""States that do not move: minima, pins, imaginary time, seeds and the points of a landscape."""
+"""States that do not move: the free energy, its minima, pins and imaginary time."""

@@ -11,6 +11,9 @@ from vmsim.gpe.domains.base import lit
 from vmsim.gpe.statics.free_energy import energy_and_gradient
 from vmsim.gpe.statics.minimise import Minimum, minimise
 
+# In W₀. Every energy in a trap is measured from this minimum.
+_TOLERANCE = 1e-10
+
 
 @lru_cache(maxsize=4)
 def _ground_state(condensate: Condensate, trap: Domain) -> Minimum:
@@ -18,7 +21,7 @@ def _ground_state(condensate: Condensate, trap: Domain) -> Minimum:
         raise ValueError("only a Trap or an untwisted Channel has a ground state without vortices")
     trap.geometry.check_holds(condensate.fill_level)
     guess = np.multiply.outer(np.sqrt(condensate.densities) + 0j, trap.amplitude)
-    return minimise(condensate, trap, guess, tolerance=1e-10)
+    return minimise(condensate, trap, guess, tolerance=_TOLERANCE)
 
 
 def ground_state(condensate: Condensate, trap: Domain) -> Complex:
@@ -58,13 +61,15 @@ def energy(condensate: Condensate, domain: Domain, fields: Complex) -> float:
     Raises:
         ValueError: if the fields are not on the grid.
     """
-    return energy_and_gradient(condensate, domain, fields)[0] - ground_energy(condensate, domain)
+    from_the_uniform_state, _ = energy_and_gradient(condensate, domain, fields)
+    return from_the_uniform_state - ground_energy(condensate, domain)
 
 
 @lru_cache(maxsize=4)
 def bare_amplitudes(condensate: Condensate, domain: ConfinedDomain) -> Real:
     """|ψ₁| and |ψ₂| without vortices, in a twisted channel too."""
     if isinstance(domain, Channel) and domain._seam_sign < 0:
-        plain = Channel(domain.width, shape=domain.shape, length=domain.length, twisted=False)
-        domain = lit(plain, 0 if domain.potential is None else domain.potential)
+        untwisted = Channel(domain.width, shape=domain.shape, length=domain.length, twisted=False)
+        potential = 0 if domain.potential is None else domain.potential
+        domain = lit(untwisted, potential, terms=domain._further_terms)
     return np.abs(_ground_state(condensate, domain).fields)

@@ -8,43 +8,64 @@ from vmsim._support.arrays import Complex, Real
 from vmsim._support.caches import kernel
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Domain
-from vmsim.gpe.statics.free_energy import FreeEnergy
+from vmsim.gpe.statics.free_energy import FreeEnergy, potential_of_each_component
+
+# The share of the stability limit that a step may use.
+_SAFETY = 0.9
 
 
 @kernel("void(complex128[:, ::1], complex128[:, ::1], float64[::1], float64[::1])")
 def _descend(modes: Complex, forces: Complex, kinetic: Real, gain: Real) -> None:
+    """One step of each mode, in place."""
     for component in range(len(modes)):
-        mode, force = modes[component], forces[component]
+        mode = modes[component]
+        force = forces[component]
         for i in range(len(gain)):
             decay = 1 - gain[i] * kinetic[i]
-            mode[i] = complex(
-                decay * mode[i].real - gain[i] * force[i].real, decay * mode[i].imag - gain[i] * force[i].imag
-            )
+            re = decay * mode[i].real - gain[i] * force[i].real
+            im = decay * mode[i].imag - gain[i] * force[i].imag
+            mode[i] = complex(re, im)
 
 
 @kernel("void(complex128[:, ::1], complex128[:, ::1], complex128[:, ::1], float64[::1], float64[::1], float64)")
 def _descend_past(earlier: Complex, modes: Complex, forces: Complex, kinetic: Real, gain: Real, weight: float) -> None:
     """Replace `earlier` by `weight` times a step from `modes`, plus the rest times itself.
 
-    At a weight of 1 this is `_descend`, but it makes a plain step a tenth slower.
+    At a weight of 1 this does what `_descend` does, but takes a tenth longer.
     """
     for component in range(len(modes)):
-        past, mode, force = earlier[component], modes[component], forces[component]
+        past = earlier[component]
+        mode = modes[component]
+        force = forces[component]
         for i in range(len(gain)):
-            kept, pushed = weight * (1 - gain[i] * kinetic[i]), weight * gain[i]
-            past[i] = complex(
-                kept * mode[i].real - pushed * force[i].real + (1 - weight) * past[i].real,
-                kept * mode[i].imag - pushed * force[i].imag + (1 - weight) * past[i].imag,
-            )
+            kept = weight * (1 - gain[i] * kinetic[i])
+            pushed = weight * gain[i]
+            re = kept * mode[i].real - pushed * force[i].real + (1 - weight) * past[i].real
+            im = kept * mode[i].imag - pushed * force[i].imag + (1 - weight) * past[i].imag
+            past[i] = complex(re, im)
+
+
+def _flat(fields: Complex) -> Complex:
+    """A view on (component, cell), as the kernels take it."""
+    return fields.reshape(len(fields), -1)
 
 
 def longest_step(condensate: Condensate, domain: Domain) -> float:
     """A little below the limit of stability, which the stiffest density mode sets, or else the highest potential."""
-    low, high = (0, 0) if domain.potential is None else (domain.potential.min(), domain.potential.max())
-    return 0.9 / max(condensate.stiffness * max(1, 1 - low), (high - 1 + abs(condensate.level_shift)) / 2)
+    potential = potential_of_each_component(condensate, domain)
+    peak_density = max(1, 1 - potential.min())
+    up_the_wall = potential.max() - 1 + abs(condensate.level_shift)
+    return _SAFETY / max(condensate.stiffness * peak_density, up_the_wall / 2)
+
+
+def _step_count(condensate: Condensate, domain: Domain, duration: float, step: float) -> int:
+    stable_step = min(step, longest_step(condensate, domain))
+    # Round-off must not add a step.
+    return math.ceil(duration / stable_step - 1e-9)
 
 
 def _gain(kinetic: Real, step: float) -> Real:
+    """∫ exp(−τ k²/2) dτ over a step: how far a steady force moves each mode."""
     return np.divide(-np.expm1(-step * kinetic), kinetic, out=np.full(len(kinetic), step), where=kinetic > 0)
 
 
@@ -53,16 +74,18 @@ def flow(condensate: Condensate, domain: Domain, fields: Complex, duration: floa
 
     `step` is the largest dτ; it is cut to stay stable.
     """
-    steps = math.ceil(duration / min(step, longest_step(condensate, domain)) - 1e-9)
-    step, kinetic = duration / max(steps, 1), domain.kinetic.ravel()
-    gain = _gain(kinetic, step)
-    free_energy, fields = FreeEnergy(condensate, domain), np.array(fields, complex, order="C")
-    modes, force = domain.to_modes(fields), np.zeros_like(fields)
-    flat = modes.reshape(len(modes), -1), force.reshape(len(modes), -1)
+    steps = _step_count(condensate, domain, duration, step)
+    kinetic = domain.kinetic.ravel()
+    gain = _gain(kinetic, duration / max(steps, 1))
+
+    fields = np.array(fields, complex, order="C")
+    free_energy = FreeEnergy(condensate, domain, fields)
+    modes = domain.to_modes(fields)
+    force = np.zeros_like(fields)
     for _ in range(steps):
         free_energy.local(fields, force)
         domain.to_modes(force, force)
-        _descend(*flat, kinetic, gain)
+        _descend(_flat(modes), _flat(force), kinetic, gain)
         domain.from_modes(modes, fields)
     return fields
 
@@ -72,17 +95,23 @@ def slow_flow(condensate: Condensate, domain: Domain, fields: Complex, duration:
 
     A leap of s stages is as stable as s(s + 1)/2 steps: Meyer, Balsara and Aslam, J. Comput. Phys. 257, 594 (2014).
     """
-    steps = math.ceil(duration / min(1.0, longest_step(condensate, domain)) - 1e-9)
-    stages, kinetic = math.ceil(math.sqrt(2 * steps / leaps + 0.25) - 0.5), domain.kinetic.ravel()
+    steps = _step_count(condensate, domain, duration, step=1.0)
+    stages = math.ceil(math.sqrt(2 * steps / leaps + 0.25) - 0.5)
     if leaps * stages >= steps:
         return flow(condensate, domain, fields, duration)
+    kinetic = domain.kinetic.ravel()
     gain = _gain(kinetic, duration / steps) * 2 * steps / (leaps * stages * (stages + 1))
-    free_energy, fields = FreeEnergy(condensate, domain), np.array(fields, complex, order="C")
-    modes, force, earlier = domain.to_modes(fields), np.zeros_like(fields), np.zeros_like(fields)
-    for stage in [*range(1, stages + 1)] * leaps:
-        free_energy.local(fields, force)
-        domain.to_modes(force, force)
-        _descend_past(*(each.reshape(len(each), -1) for each in (earlier, modes, force)), kinetic, gain, 2 - 1 / stage)
-        modes, earlier = earlier, modes
-        domain.from_modes(modes, fields)
+
+    fields = np.array(fields, complex, order="C")
+    free_energy = FreeEnergy(condensate, domain, fields)
+    modes = domain.to_modes(fields)
+    earlier = np.zeros_like(fields)
+    force = np.zeros_like(fields)
+    for _ in range(leaps):
+        for stage in range(1, stages + 1):
+            free_energy.local(fields, force)
+            domain.to_modes(force, force)
+            _descend_past(_flat(earlier), _flat(modes), _flat(force), kinetic, gain, 2 - 1 / stage)
+            modes, earlier = earlier, modes
+            domain.from_modes(modes, fields)
     return fields
