@@ -16,7 +16,9 @@ from vmsim.gpe.preparation.relative_phase import turned_by
 # In ξ: a wall to the edge is drawn this far past the grid, so that its far end leaves no vortex on it.
 _OVERSHOOT = 3.0
 # Added to each vortex's place, since a phase is undefined on a cell's very centre.
-_HAIR = 1e-6 + 1e-6j
+_OFF_CENTRE = 1e-6 + 1e-6j
+# In radians: the size of the bend that `nudged` gives.
+_NUDGE = 0.2
 
 
 class Route(NamedTuple):
@@ -55,9 +57,10 @@ def _drawing_in(domain: ConfinedDomain, start: complex, route: Route, thickness:
     else:
         span = route.offset
         present = present * domain._flow_round(start + span).conj()
+    # In a channel, the cells are taken the shorter way round from the wall's middle.
     from_start = domain._offsets_from(start + span / 2) + span / 2
-    along = np.clip((from_start / (span or 1)).real, 0, 1)
-    from_wall = np.abs(from_start - along * span)
+    share_along_wall = np.clip((from_start / span).real, 0, 1) if span != 0 else 0
+    from_wall = np.abs(from_start - share_along_wall * span)
     wanted = np.angle(from_start * (from_start - span).conj()) * np.exp(-from_wall / thickness)
     return _unwrapped(wanted - np.angle(present))
 
@@ -66,7 +69,7 @@ def with_walls_laid(
     domain: ConfinedDomain, amplitudes: Real, vortices: Sequence[Vortex], routes: Sequence[Route], thickness: float
 ) -> Complex:
     """Fields with the `vortices`, whose relative phase is 0 but within about `thickness` ξ of the `routes`."""
-    places = [complex(vortex.x, vortex.y) + _HAIR for vortex in vortices]
+    places = [complex(vortex.x, vortex.y) + _OFF_CENTRE for vortex in vortices]
     for route in routes:
         if route.partner is not None:
             # In a channel, this is the copy of the partner that the wall reaches.
@@ -82,7 +85,7 @@ def nudged(domain: ConfinedDomain, fields: Complex) -> Complex:
     """With each wall bent a little, in a way that has no symmetry, so that a minimiser cannot stop on a saddle."""
     along = np.sin(2 * np.pi * domain.x / domain.length + 1)
     across = 2 * domain.y[:, None] / domain.width
-    return turned_by(fields, 0.2 * (1 + along + across))
+    return turned_by(fields, _NUDGE * (1 + along + across))
 
 
 def direction_of(degrees: float) -> complex:
