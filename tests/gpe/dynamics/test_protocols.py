@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from support import case_of, resumed, run_through_stages, uniform_box
+from terms import Quintic
 from vmsim import Condensate
 from vmsim.condensate.schedules import Modulation, Ramp, Schedule
 from vmsim.geometry import Disc
@@ -174,6 +175,17 @@ def test_a_strong_pulse_within_a_step_does_the_work_that_short_steps_find(height
     coarse, fine = (run_scene(MIXTURE, trap, scene, 5, protocol=kick, dt=dt)["work"].values[-1] for dt in (0.1, 0.001))
     assert fine > 0.5
     assert coarse == pytest.approx(fine, rel=0.02)
+
+
+@pytest.mark.parametrize("terms", [(), (Quintic(strength=0),)], ids=["fast", "plain"])
+def test_a_quench_at_the_very_time_of_a_look_is_booked(terms):
+    """Three times 29 of these steps end a hair after 7.5."""
+    trap = Trap(Disc(10))
+    scene = prepare_scene(MIXTURE, trap, [(1, 1, 0, 3), (2, 1, 0, -3)])
+    quench = Protocol(beams={"wide": Beam(Schedule(0, (Ramp(7.5, 0, 0.1),)), 10)}, terms=terms)
+    found = run_scene(MIXTURE, trap, scene, 10, protocol=quench, dt=2.5 / 29)
+    gain = found["energy"].values - found["energy"].values[0]
+    assert gain[-1] > 20 and found["work"].values == pytest.approx(gain, abs=0.01)
 
 
 def test_a_blow_up_is_still_caught():

@@ -31,6 +31,11 @@ class Sampled(NamedTuple, Generic[Kind]):
     means: Kind
 
 
+def without_round_off(time: Real | float) -> Real:
+    """The time as the clock gives it. Round-off could hide a quench between the end of a batch and the next start."""
+    return np.round(time, 9)
+
+
 def _evenly_within(function: Value, starts: Real, lengths: Real, count: int) -> Real:
     """The function on (part, moment), at the middles of `count` equal pieces of each part."""
     times = starts[:, None] + lengths[:, None] * (np.arange(count) + 0.5) / count
@@ -100,11 +105,11 @@ class Means:
         if isinstance(function, Schedule):
             # It is smooth between two points, so its middle serves. One call for all is quicker than two.
             middles = (points[1:] + points[:-1]) / 2
-            values = function(np.concatenate([edges, middles]))
+            values = function(np.concatenate([without_round_off(edges), middles]))
             at_edges = values[: len(edges)]
             means = values[len(edges) :]
         else:
-            at_edges = values_at(function, edges)
+            at_edges = values_at(function, without_round_off(edges))
             means, roughness = _means_and_roughness(function, points)
             self._report_if_rough(roughness, quantity, points)
 

@@ -15,7 +15,7 @@ from vmsim.condensate.equation.damping import Damping
 from vmsim.condensate.equation.equation import Equation
 from vmsim.condensate.equation.term import Term
 from vmsim.gpe.domains import ConfinedDomain
-from vmsim.gpe.dynamics.means import Means
+from vmsim.gpe.dynamics.means import Means, without_round_off
 from vmsim.numerics.components import both_components
 
 
@@ -46,13 +46,13 @@ class PlainSteps:
         times = np.union1d(times, jumps[(time < jumps) & (jumps < end)])
 
         self._work = 0.0
-        held = self._equation.at(time)
+        held = self._equation.at(without_round_off(time))
         for begun, ended in itertools.pairwise(times):
             following = self.means.equation_between(begun, ended)
             self._switch(held, following)
             held = following
             self._step(held, ended - begun)
-        self._switch(held, self._equation.at(end))
+        self._switch(held, self._equation.at(without_round_off(end)))
         return self._work
 
     def _step(self, equation: Equation, length: float) -> None:
