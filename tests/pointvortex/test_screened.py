@@ -93,7 +93,7 @@ def test_the_motion_is_the_energys_gradient(name, coordinates):
     model, positions = model_of(name), np.reshape(coordinates, (2, 2)) + np.array([[0.3, 0.2], [0, 0]])
     steps = 1e-5 * np.eye(4).reshape(4, 2, 2)
     slopes = (model.total_energy(positions + steps) - model.total_energy(positions - steps)) / 2e-5
-    assert model._evaluated(positions.reshape(1, 4))[1][0] == pytest.approx(slopes, abs=1e-6)
+    assert model._evaluated(positions.reshape(1, 4)).slopes[0] == pytest.approx(slopes, abs=1e-6)
     assert slopes @ model.velocities(positions).ravel() == pytest.approx(0, abs=1e-6)
 
 

@@ -8,46 +8,74 @@ from scipy.special import k0
 from vmsim._support.arrays import Real
 from vmsim.condensate import Condensate
 
-# Screened images count out to this many screening lengths, within these many boxes each way.
-_REACH, _FEWEST, _MOST = 9, 1, 24
+# Images of the domain wall count out to this many screening lengths, but at most so many boxes each way.
+_REACH = 9
+_MOST_BOXES = 24
+# The nodes of the integral along the domain wall.
 _NODES = 6
+# The images of the total phase that count on each side of the box.
+_TOTAL_PHASE_IMAGES = 8
 
 
 def _relative_phase(distance: Real, box: float, screening_length: float) -> Real:
-    """It vanishes on the edge, so the images of the domain wall form a lattice, with alternate signs along the wall."""
-    count = int(np.clip(math.ceil(_REACH * screening_length / box), _FEWEST, _MOST))
-    across, along = (steps.ravel() for steps in np.mgrid[-count : count + 1, -count : count + 1])
-    # Half of the outermost column makes the alternating sum converge where nothing screens it.
-    signs = (-1.0) ** along * np.where(np.abs(along) == count, 0.5 if count == _MOST else 1, 1)
-    images = (along != 0) | (across != 0)
+    """Return the domain wall's energy with its images, as `Walls.relative_phase` does.
 
-    def summed(shift: Real) -> Real:
-        ranges = np.hypot(box * along[images] + shift[:, None], box * across[images])
-        return k0(ranges / screening_length) @ signs[images]
+    The relative phase vanishes on the edge, so the images form a lattice, with alternate signs along the domain wall.
+    """
+    count = int(np.clip(math.ceil(_REACH * screening_length / box), 1, _MOST_BOXES))
+    across, along = np.mgrid[-count : count + 1, -count : count + 1].reshape(2, -1)
+    signs = (-1.0) ** along
+    if count == _MOST_BOXES:
+        # Half of the outermost column makes the alternating sum converge where nothing screens it.
+        signs[np.abs(along) == count] *= 0.5
+    is_image = (along != 0) | (across != 0)
 
+    def summed_over_images(shift: Real) -> Real:
+        ranges = np.hypot(box * along[is_image] + shift[:, None], box * across[is_image])
+        return k0(ranges / screening_length) @ signs[is_image]
+
+    between_ends = 2 * (summed_over_images(np.zeros_like(distance)) - summed_over_images(distance))
+
+    # The mean over two parallel lines is one integral, over the offset between their points.
     places, weights = np.polynomial.legendre.leggauss(_NODES)
-    mean = sum(w * (1 - t) * summed(t * distance) for t, w in zip((places + 1) / 2, weights, strict=True))
-    return 2 * (summed(0 * distance) - summed(distance)) + (distance / screening_length) ** 2 * mean
+    mean = np.zeros(len(distance))
+    for share, weight in zip((places + 1) / 2, weights, strict=True):
+        mean += weight * (1 - share) * summed_over_images(share * distance)
+    return between_ends + (distance / screening_length) ** 2 * mean
 
 
 def _total_phase(first: Real, second: Real, box: float) -> Real:
-    """h for two places on the x axis, as the images of a channel's Green's function in the box's other two sides."""
+    """Return h, the edge's part of the Green's function, for two places on the x axis.
+
+    Two sides of the box make a channel, whose Green's function is then mirrored in the other two.
+    """
     rate = np.pi / (2 * box)
     apart = rate * np.abs(first - second) + 1e-12
     regular = -np.log(rate * np.tanh(apart) / apart)
-    for step in *range(-8, 0), *range(1, 9):
-        sign = (-1) ** step
-        regular -= sign * np.log(np.abs(np.tanh(rate * (first - step * box - sign * second))))
+    for image in range(-_TOTAL_PHASE_IMAGES, _TOTAL_PHASE_IMAGES + 1):
+        if image != 0:
+            sign = (-1) ** image
+            regular -= sign * np.log(np.abs(np.tanh(rate * (first - image * box - sign * second))))
     return regular
 
 
 def box_share(condensate: Condensate, box: float, distance: Real) -> Real:
-    """W in a box of side `box` less W in the plane, both from d = 0, for a molecule along x at the box's centre."""
-    weights, total = condensate.densities, sum(condensate.densities)
+    """Return a molecule's W in the box less its W in the plane, in W₀, with both measured from d = 0.
+
+    Args:
+        condensate: the mixture.
+        box: the side of the box, in ξ.
+        distance: the sizes of the molecule, in ξ. It lies along x, at the box's centre.
+    """
+    weights = condensate.densities
+    weight_1, weight_2 = weights
+    total = sum(weights)
     distance = np.r_[0, distance]
-    places = distance * weights[1] / total, -distance * weights[0] / total
-    share = sum(
-        np.pi / total * weights[i] * weights[j] * _total_phase(places[i], places[j], box) for i, j in np.ndindex(2, 2)
-    )
+    places = [distance * weight_2 / total, -distance * weight_1 / total]
+
+    share = np.zeros(len(distance))
+    for i, j in np.ndindex(2, 2):
+        share += np.pi / total * weights[i] * weights[j] * _total_phase(places[i], places[j], box)
     share += np.pi * math.prod(weights) / total * _relative_phase(distance, box, condensate.josephson_length)
-    return share[1:] - share[0]
+    at_origin = share[0]
+    return share[1:] - at_origin

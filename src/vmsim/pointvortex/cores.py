@@ -1,6 +1,7 @@
-"""What a filled core changes, as functions of the distance d alone."""
+"""How filled cores make a molecule differ from two point vortices, as functions of the distance d alone."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +12,15 @@ from vmsim._support.arrays import Real
 
 @dataclass(frozen=True)
 class Cores:
-    """Measured on quiet molecules in the box, at rising `distances`. All but the first are 1 for point vortices.
+    """Four quantities, measured on quiet molecules in the box.
 
-    `extra_energies` are what the motion conserves, less the pinned V(d). `momentum_factors` are as in `Hamiltonian`.
-    Seen from afar, the total phase is that of vortices `spreads` times as far apart, and the relative phase is
-    `strengths` times that of a point molecule.
+    Attributes:
+        distances: of the molecules, in ξ and in rising order.
+        extra_energies: the energy that the motion conserves, less the pinned V(d). It is 0 for point vortices, and the
+            other three are 1.
+        momentum_factors: as in `Hamiltonian.momentum_factor`.
+        spreads: seen from afar, the total phase is that of point vortices so many times as far apart.
+        strengths: seen from afar, the relative phase is so many times that of two point vortices.
     """
 
     distances: Real
@@ -25,25 +30,43 @@ class Cores:
     strengths: Real
 
 
+class CoreValues(NamedTuple):
+    """The four quantities of `Cores`, or their slopes, at some distances."""
+
+    extra_energy: Real
+    momentum_factor: Real
+    spread: Real
+    strength: Real
+
+
+_QUANTITIES = len(CoreValues._fields)
+
+
 class CoreCurves:
-    """The four, interpolated. Inside the first point and beyond the last they level off."""
+    """The quantities of `Cores`, interpolated. Inside the first distance and beyond the last they level off."""
 
     def __init__(self, cores: Cores) -> None:
+        d = cores.distances
         values = np.transpose([cores.extra_energies, cores.momentum_factors, cores.spreads, cores.strengths])
-        d, self._end, flat = cores.distances, 1.5 * cores.distances[-1], np.zeros(4)
         slopes = CubicSpline(np.log(d), values)(np.log(d), 1) / d[:, None]
-        # The extra energy is that of motion, and goes with the cores' parting.
-        centre, last = np.r_[0, values[0, 1:]], values[-1] + slopes[-1] * (self._end - d[-1]) / 2
+        self._end = 1.5 * d[-1]
+
+        # The extra energy is that of motion, so it vanishes where the cores coincide.
+        at_origin = CoreValues(*values[0])._replace(extra_energy=np.array(0.0))
         # Far apart, the momentum is that of point vortices.
-        last[1] = 1
-        nodes = np.r_[0, d, self._end], np.vstack([centre, values, last]), np.vstack([flat, slopes, flat])
-        curves = CubicHermiteSpline(*nodes)
-        # One call gives both, and the calls are what an orbit's time goes on.
-        self._both = PPoly(
-            np.concatenate([curves.c, np.pad(curves.derivative().c, [(1, 0), (0, 0), (0, 0)])], axis=2), curves.x
+        levelled = values[-1] + slopes[-1] * (self._end - d[-1]) / 2
+        at_end = CoreValues(*levelled)._replace(momentum_factor=np.array(1.0))
+        flat = np.zeros(_QUANTITIES)
+        curves = CubicHermiteSpline(
+            np.r_[0, d, self._end], np.vstack([at_origin, values, at_end]), np.vstack([flat, slopes, flat])
         )
 
-    def __call__(self, distance: ArrayLike) -> tuple[Real, Real]:
-        """Their values and their slopes, each with the four in its last axis."""
-        both = self._both(np.minimum(distance, self._end))
-        return both[..., :4], both[..., 4:]
+        # An orbit spends its time on the calls, so one polynomial gives both the values and the slopes.
+        slopes_as_cubics = np.pad(curves.derivative().c, [(1, 0), (0, 0), (0, 0)])
+        self._values_and_slopes = PPoly(np.concatenate([curves.c, slopes_as_cubics], axis=2), curves.x)
+
+    def __call__(self, distance: ArrayLike) -> tuple[CoreValues, CoreValues]:
+        """Return the values and their slopes, each in the shape of `distance`."""
+        both = self._values_and_slopes(np.minimum(distance, self._end))
+        columns = [both[..., i] for i in range(2 * _QUANTITIES)]
+        return CoreValues(*columns[:_QUANTITIES]), CoreValues(*columns[_QUANTITIES:])

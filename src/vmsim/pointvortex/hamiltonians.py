@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from vmsim._support.arrays import Real
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.channel import StraightChannel, vortex_energy, vortex_mass, vortex_speed, vortex_speed_in_ribbon
+from vmsim.geometry.placement import separation_of
 from vmsim.pointvortex.potentials import Potential
 
 
@@ -18,19 +19,26 @@ class NotApplicableError(ValueError):
 
 
 class Hamiltonian(ABC):
-    """A centred molecule's energy E(Δx, Δy), measured from the origin, and the motion that it drives."""
+    """A centred molecule's energy E(Δx, Δy), measured from the origin, and the motion that it drives.
 
+    A model of your own sets `width` and `extent`, and defines `energy`, `gradient` and `margin`. Wherever a method
+    takes `x` and `y`, they are the separation in ξ, as numbers or arrays.
+    """
+
+    # The width of the channel or trap, in ξ.
     width: float
-    # How far along the channel fixed points and separatrices are sought.
+    # How far along the channel fixed points and separatrices are sought, in ξ.
     extent: float
     # Inside this distance the energy is an artefact.
     core_radius = 0.0
-    # To which its orbits are integrated.
+    # The relative and absolute tolerance to which orbits are integrated.
     tolerance = 1e-9
-    # Why all its numbers are poorer than usual, if they are.
+    # Why all the model's numbers are poorer than usual, if they are.
     caveat = ""
-    # The density of each vortex's component. Only if the two are `equal` does a centred molecule stay centred.
-    weights, equal = (1.0, 1.0), True
+    # The density of each vortex's component.
+    weights = (1.0, 1.0)
+    # Whether the two components are alike. Only then does a centred molecule stay centred.
+    equal = True
 
     @cached_property
     def geometry(self) -> Geometry:
@@ -44,39 +52,40 @@ class Hamiltonian(ABC):
 
     @abstractmethod
     def energy(self, x: ArrayLike, y: ArrayLike) -> Real:
-        """E in W₀, at the separation (`x`, `y`) in ξ."""
+        """Return E in W₀, at the separation (`x`, `y`) in ξ."""
 
     @abstractmethod
     def gradient(self, x: ArrayLike, y: ArrayLike) -> Real:
-        """(∂E/∂Δx, ∂E/∂Δy)."""
+        """Return (∂E/∂Δx, ∂E/∂Δy), in W₀/ξ."""
 
     @abstractmethod
     def margin(self, x: ArrayLike, y: ArrayLike) -> Real:
-        """How far inside the model's range a separation lies; negative outside."""
+        """Return how far inside the model's range a separation lies, in ξ. It is negative outside."""
 
     def momentum_factor(self, x: ArrayLike, y: ArrayLike) -> Real | float:
-        """The momentum that a step in Δy carries, over that of point vortices."""
+        """Return the momentum that a step in Δy carries, divided by that of point vortices."""
         return 1.0
 
     def velocity(self, x: ArrayLike, y: ArrayLike) -> Real:
-        """The reduced equations: dΔx/dt = (1/π) ∂E/∂Δy and dΔy/dt = −(1/π) ∂E/∂Δx."""
-        along, across = self.gradient(x, y)
-        return np.array([across, -along]) / (np.pi * self.momentum_factor(x, y))
+        """Return the separation's velocity: dΔx/dt = (1/π) ∂E/∂Δy and dΔy/dt = −(1/π) ∂E/∂Δx."""
+        by_x, by_y = self.gradient(x, y)
+        return np.array([by_y, -by_x]) / (np.pi * self.momentum_factor(x, y))
 
     def velocities(self, positions: Real) -> Real:
-        """The four-dimensional equations: d(X, Y)/dt of both vortices."""
+        """Return d(X, Y)/dt of two vortices anywhere, at `positions` in ξ on (component, xy)."""
         raise NotApplicableError("it describes only centred molecules")
 
     def room(self, positions: Real) -> float:
-        """The `margin` of two vortices anywhere."""
-        return float(self.margin(*(positions[0] - positions[1])))
+        """Return the `margin` of two vortices anywhere, at `positions` in ξ on (component, xy)."""
+        first, second = positions
+        return float(self.margin(*(first - second)))
 
     def drift_in_ribbon(self, positions: Real, drift_speed: float) -> float:
-        """The drift of an orbit in the GPE's ribbon, given one period of its `positions` and its drift in the model."""
+        """Return the drift in the GPE's ribbon, from one period of an orbit's `positions` and its drift here."""
         return drift_speed
 
     def centre_mass(self, y: float, centre_y: float = 0.0) -> float:
-        """The effective mass for motion along the channel, at separation Δy = `y`."""
+        """Return the effective mass for motion along the channel, at Δy = `y`. It is NaN in a model that has none."""
         return math.nan
 
 
@@ -89,36 +98,45 @@ class SumOfVortices(Hamiltonian):
     """
 
     def __init__(self, potential: Potential, width: float) -> None:
-        self.potential, self.width, self.extent = potential, width, width
+        self.potential = potential
+        self.width = width
+        self.extent = width
         self.core_radius = potential.core_radius
 
     def energy(self, x: ArrayLike, y: ArrayLike) -> Real:
-        return 2 * vortex_energy(np.asarray(y) / 2, self.width) + self.potential(np.hypot(x, y)) - self.potential(0)
+        of_walls = 2 * vortex_energy(np.asarray(y) / 2, self.width)
+        return of_walls + self.potential(np.hypot(x, y)) - self.potential(0)
 
-    def _pull(self, x: ArrayLike, y: ArrayLike) -> Real:
-        """∇V, taken as zero at d = 0, where one form has a cusp."""
+    def _potential_gradient(self, x: ArrayLike, y: ArrayLike) -> Real:
+        """Return ∇V, taken as zero at d = 0, where one form has a cusp."""
         distance = np.maximum(np.hypot(x, y), 1e-300)
-        return self.potential.slope(distance) * (np.array(np.broadcast_arrays(x, y)) / distance)
+        direction = np.array(np.broadcast_arrays(x, y)) / distance
+        return self.potential.slope(distance) * direction
 
     def gradient(self, x: ArrayLike, y: ArrayLike) -> Real:
-        gradient = self._pull(x, y)
-        gradient[1] += 2 * np.pi * vortex_speed(np.asarray(y) / 2, self.width)
-        return gradient
+        by_x, by_y = self._potential_gradient(x, y)
+        of_walls = 2 * np.pi * vortex_speed(np.asarray(y) / 2, self.width)
+        return np.array([by_x, by_y + of_walls])
 
     def margin(self, x: ArrayLike, y: ArrayLike) -> Real:
-        return self.width - np.abs(np.broadcast_arrays(x, y)[1])
+        _, across = np.broadcast_arrays(x, y)
+        return self.width - np.abs(across)
 
     def velocities(self, positions: Real) -> Real:
-        along, across = self._pull(*(positions[0] - positions[1])) / (2 * np.pi)
-        first, second = vortex_speed(positions[:, 1], self.width)
-        return np.array([[first + across, -along], [second - across, along]])
+        by_x, by_y = self._potential_gradient(*separation_of(positions)) / (2 * np.pi)
+        _, heights = positions.T
+        speed_1, speed_2 = vortex_speed(heights, self.width)
+        return np.array([[speed_1 + by_y, -by_x], [speed_2 - by_y, by_x]])
 
     def drift_in_ribbon(self, positions: Real, drift_speed: float) -> float:
-        # V(d) does not move the centre, so the drift is the mean of the two vortices' own speeds.
         if math.isnan(drift_speed) or self.geometry.clearance(*positions.T).min() <= 0:
             return math.nan
-        return float(vortex_speed_in_ribbon(positions[:-1, :, 1], self.width).mean())
+        # V(d) does not move the centre, so the drift is the mean of the two vortices' own speeds. The last sample of a
+        # period repeats the first.
+        heights = positions[:-1, :, 1]
+        return float(vortex_speed_in_ribbon(heights, self.width).mean())
 
     def centre_mass(self, y: float, centre_y: float = 0.0) -> float:
-        # (4π)²/(E_SV″(Y₁) + E_SV″(Y₂)), which is twice M_SV when |Y₁| = |Y₂|.
-        return float(4 / np.sum(1 / vortex_mass([centre_y + y / 2, centre_y - y / 2], self.width)))
+        # This is (4π)²/(E_SV″(Y₁) + E_SV″(Y₂)), which is twice M_SV when |Y₁| = |Y₂|.
+        masses = vortex_mass([centre_y + y / 2, centre_y - y / 2], self.width)
+        return float(4 / np.sum(1 / masses))

@@ -14,6 +14,7 @@ from scipy.special import k0, k1
 
 from vmsim._support.arrays import Real
 from vmsim.condensate import Condensate
+from vmsim.geometry.placement import Vortex, winding_of
 from vmsim.pointvortex.hamiltonians import NotApplicableError
 from vmsim.pointvortex.screened import Screened
 from vmsim.pointvortex.walls.base import along_segment
@@ -21,12 +22,28 @@ from vmsim.pointvortex.walls.choice import walls_of
 from vmsim.scenes.rules import Couple
 
 MOST_VORTICES = 24
-# In ξ: vortices of one component that are closer than this are no points.
+# Vortices of one component that are closer than this, in ξ, cannot be treated as points.
 _LEAST_APART = 2.0
+# The nodes of an integral along a domain wall.
+_NODES = 10
+
+
+def _sides_product(line: np.ndarray, points: np.ndarray) -> float:
+    """Return a number that is negative if the two `points` lie on opposite sides of the `line`. All are complex."""
+    start, end = line
+    return math.prod(((point - start) / (end - start)).imag for point in points)
 
 
 class ScreenedScene:
-    """`couples` cover all the vortices, each with the one first round which the relative phase rises."""
+    """The motion of vortices that domain walls join in twos. Its methods take `places` in ξ, on (vortex, xy).
+
+    Args:
+        molecule: the model of one molecule in the same geometry.
+        condensate: the mixture.
+        components: of each vortex, 1 or 2.
+        charges: of each vortex, 1 or −1.
+        couples: the numbers of the two vortices of each domain wall. The relative phase rises round the first.
+    """
 
     def __init__(
         self,
@@ -40,115 +57,162 @@ class ScreenedScene:
             raise NotApplicableError(f"it follows at most {MOST_VORTICES} vortices")
         if 2 * len(couples) != len(charges):
             raise NotApplicableError("it cannot describe a wall that runs to the cloud's edge")
-        self._molecule, self._ends, self._charges, self._components = (
-            molecule,
-            np.reshape(couples, (-1, 2)),
-            charges,
-            components,
-        )
-        self._screening, self._total = condensate.josephson_length, sum(condensate.densities)
-        self._reduced = math.prod(condensate.densities) / self._total
+        self._molecule = molecule
+        self._couples = np.reshape(couples, (-1, 2))
+        self._charges = charges
+        self._components = components
+        self._screening = condensate.josephson_length
         self._walls = walls_of(molecule.geometry, self._screening, None, ribbon=True)
-        self._weights = charges * np.take(condensate.densities, components - 1)
-        owners = np.argsort(self._ends.ravel()) // 2
-        self._others = np.argwhere(owners[:, None] != owners)
-        self._windings = charges * (3 - 2 * components)
 
-    def _nearest(self, offsets: Real) -> Real:
+        self._total_weight = sum(condensate.densities)
+        self._reduced_weight = math.prod(condensate.densities) / self._total_weight
+        self._signed_weights = charges * np.take(condensate.densities, components - 1)
+        vortices = [Vortex(component, charge, 0, 0) for component, charge in zip(components, charges, strict=True)]
+        self._windings = np.array([winding_of(vortex) for vortex in vortices])
+
+        # Every (i, j) of two vortices that belong to different couples.
+        couple_of = np.argsort(self._couples.ravel()) // 2
+        self._unjoined = np.argwhere(couple_of[:, None] != couple_of)
+
+    def _shortest(self, offsets: Real) -> Real:
+        """Return the `offsets`, taken the shorter way round a ribbon."""
         repeat = self._molecule.geometry.repeat
-        return offsets - [repeat, 0] * np.round(offsets / repeat) if repeat < math.inf else offsets
+        if repeat == math.inf:
+            return offsets
+        return offsets - [repeat, 0] * np.round(offsets / repeat)
 
-    def _screened(self, offsets: Real) -> tuple[Real, Real]:
-        """K₀(r/ξ_J) and its gradient."""
+    def _screened_field(self, offsets: Real) -> tuple[Real, Real]:
+        """Return K₀(r/ξ_J) and its gradient."""
         distance = np.maximum(np.linalg.norm(offsets, axis=-1), 1e-9)
-        return k0(distance / self._screening), -(k1(distance / self._screening) / (self._screening * distance))[
-            ..., None
-        ] * offsets
+        slope_over_distance = -(k1(distance / self._screening) / (self._screening * distance))
+        return k0(distance / self._screening), slope_over_distance[..., None] * offsets
 
-    def _between_vortices(self, places: Real) -> Real:
-        i, j = self._others.T
-        offsets, points, slopes = places[i] - places[j], np.hstack([places[i], places[j]]), np.zeros_like(places)
-        images = (self._walls.total_phase(points, (1, 1)) - self._walls.total_phase(points, (1, -1)))[:, 1:3] / 4
-        total = (self._weights[i] * self._weights[j] / self._total)[:, None] * (
-            images - offsets / (offsets**2).sum(axis=1)[:, None]
-        )
-        relative = (
-            self._reduced * (self._windings[i] * self._windings[j])[:, None] * self._screened(self._nearest(offsets))[1]
-        )
-        np.add.at(slopes, i, 2 * np.pi * (total + relative))
+    def _slopes_between_vortices(self, places: Real) -> Real:
+        """Return the gradient of the energy between the vortices of different couples."""
+        i, j = self._unjoined.T
+        offsets = places[i] - places[j]
+
+        # The difference between like and unlike weights leaves only the cross term h(rᵢ, rⱼ), four times over.
+        points = np.hstack([places[i], places[j]])
+        cross_term = self._walls.total_phase(points, (1, 1)).slopes - self._walls.total_phase(points, (1, -1)).slopes
+        through_images = cross_term[:, :2] / 4
+        direct = offsets / (offsets**2).sum(axis=1)[:, None]
+        weights = self._signed_weights[i] * self._signed_weights[j] / self._total_weight
+        total_phase = weights[:, None] * (through_images - direct)
+
+        _, gradients = self._screened_field(self._shortest(offsets))
+        windings = self._windings[i] * self._windings[j]
+        relative_phase = self._reduced_weight * windings[:, None] * gradients
+
+        slopes = np.zeros_like(places)
+        np.add.at(slopes, i, 2 * np.pi * (total_phase + relative_phase))
         return slopes
 
-    def _between_walls(self, places: Real) -> Real:
-        (shares, weights), ends, slopes = along_segment(10), places[self._ends], np.zeros_like(places)
-        spans = ends[:, 0] - ends[:, 1]
-        points = ends[:, :1] - shares[:, None] * spans[:, None]
-        values, gradients = self._screened(self._nearest(points[:, :, None, None] - points))
-        apart = (1 - np.eye(len(ends))) * 2 * np.pi * self._reduced / self._screening**2
-        stretching = np.einsum("mn,msnt,s,t,nk->mk", apart, values, weights, weights, spans)
-        for end, (sign, share) in enumerate(((1, 1 - shares), (-1, shares))):
-            moving = np.einsum("mn,msntk,s,t->mk", apart * (spans @ spans.T), gradients, weights * share, weights)
-            slopes[self._ends[:, end]] = sign * stretching + moving
+    def _slopes_between_domain_walls(self, places: Real) -> Real:
+        """Return the gradient of the energy between the domain walls.
+
+        For two of them, it goes as the scalar product of their spans times the mean of K₀ between their points. In the
+        sums, m and n number the domain walls, s and t the points along them, and k the axes.
+        """
+        shares, weights = along_segment(_NODES)
+        first, second = self._couples.T
+        spans = places[first] - places[second]
+        points = places[first][:, None] - shares[:, None] * spans[:, None]
+        values, gradients = self._screened_field(self._shortest(points[:, :, None, None] - points))
+
+        # A domain wall's energy with itself is in V(d) already.
+        coupling = (1 - np.eye(len(spans))) * 2 * np.pi * self._reduced_weight / self._screening**2
+        by_span = np.einsum("mn,msnt,s,t,nk->mk", coupling, values, weights, weights, spans)
+
+        def by_points(moved_share: Real) -> Real:
+            return np.einsum(
+                "mn,msntk,s,t->mk", coupling * (spans @ spans.T), gradients, weights * moved_share, weights
+            )
+
+        slopes = np.zeros_like(places)
+        slopes[first] = by_span + by_points(1 - shares)
+        slopes[second] = -by_span + by_points(shares)
         return slopes
 
-    def _own_slopes(self, places: Real, pair: np.ndarray) -> Real:
-        """A pair has a molecule's wall, but its total phase attracts where a molecule's repels."""
-        offset, points, weights = places[pair[0]] - places[pair[1]], places[pair].reshape(1, 4), self._weights[pair]
+    def _slopes_of_pair(self, places: Real, pair: np.ndarray) -> Real:
+        """Return the gradient of the own energy of two opposite vortices in one component.
+
+        Such a pair has a molecule's domain wall, but its total phase attracts where a molecule's repels.
+        """
+        first, second = pair
+        offset = places[first] - places[second]
         distance = float(np.hypot(*offset))
-        pull = (
-            self._molecule.potential.slope(distance)
-            + 2 * np.pi * (self._reduced + weights[0] ** 2 / self._total) / distance
-        )
-        walls = np.pi / self._total * self._walls.total_phase(
-            points, tuple(weights)
-        ) + np.pi * self._reduced * self._walls.relative_phase(points)
-        return walls[0, 1:].reshape(2, 2) + np.outer([1, -1], pull * offset / distance)
+        # The first term takes the molecule's repulsion out of V(d), and the second is the pair's attraction.
+        logarithm_weight = self._reduced_weight + self._signed_weights[first] ** 2 / self._total_weight
+        pull = self._molecule.potential.slope(distance) + 2 * np.pi * logarithm_weight / distance
+
+        points = places[pair].reshape(1, 4)
+        total = self._walls.total_phase(points, tuple(self._signed_weights[pair])).times(np.pi / self._total_weight)
+        relative = self._walls.relative_phase(points).times(np.pi * self._reduced_weight)
+        return (total.slopes + relative.slopes).reshape(2, 2) + np.outer([1, -1], pull * offset / distance)
 
     def velocities(self, places: Real) -> Real:
-        """2π qᵢnᵢ (dXᵢ/dt, dYᵢ/dt) = (∂E/∂Yᵢ, −∂E/∂Xᵢ), at `places` on (vortex, xy)."""
-        slopes, own = np.zeros_like(places), np.zeros_like(places)
-        if len(self._ends) > 1:
-            slopes += self._between_vortices(places) + self._between_walls(places)
-        for couple in self._ends:
-            if self._components[couple[0]] == self._components[couple[1]]:
-                slopes[couple] += self._own_slopes(places, couple)
+        """Return each vortex's velocity, from 2π qᵢnᵢ (dXᵢ/dt, dYᵢ/dt) = (∂E/∂Yᵢ, −∂E/∂Xᵢ)."""
+        slopes = np.zeros_like(places)
+        if len(self._couples) > 1:
+            slopes += self._slopes_between_vortices(places) + self._slopes_between_domain_walls(places)
+
+        of_molecules_alone = np.zeros_like(places)
+        for couple in self._couples:
+            first, second = couple
+            if self._components[first] == self._components[second]:
+                slopes[couple] += self._slopes_of_pair(places, couple)
             else:
-                ordered = couple[np.argsort(self._components[couple])]
-                own[ordered] = self._charges[couple[0]] * self._molecule.velocities(places[ordered])
-        return own + slopes[:, ::-1] * [1, -1] / (2 * np.pi * self._weights[:, None])
+                by_component = couple[np.argsort(self._components[couple])]
+                of_molecules_alone[by_component] = self._charges[first] * self._molecule.velocities(
+                    places[by_component]
+                )
+
+        turned_clockwise = slopes[:, ::-1] * [1, -1]
+        return of_molecules_alone + turned_clockwise / (2 * np.pi * self._signed_weights[:, None])
 
     def _margins(self, places: Real) -> dict[str, float]:
-        """Each falls through 0 where the model stops, for that reason."""
-        ends, crossing = places[self._ends] @ [1, 1j], 1.0
-        for (a, b), (c, d) in itertools.combinations(ends, 2):
-            sides = [((p - a) / (b - a)).imag for p in (c, d)], [((p - c) / (d - c)).imag for p in (a, b)]
-            crossing = min(crossing, max(math.prod(each) for each in sides) + 1e-9)
-        alike = np.triu(self._components[:, None] == self._components, 1)
-        closest = np.linalg.norm(places[:, None] - places, axis=-1)[alike].min(initial=2 * _LEAST_APART)
-        room = self._walls.room(np.ascontiguousarray(places[self._ends].reshape(-1, 4))).min()
-        return {"two walls cross": crossing, "two cores meet": closest - _LEAST_APART, "a vortex nears the edge": room}
+        """Return each reason why the model may stop, with a number that falls through 0 when it does."""
+        domain_walls = places[self._couples] @ [1, 1j]
+        uncrossed = 1.0
+        for one, other in itertools.combinations(domain_walls, 2):
+            # Two lines cross if each has the other's ends on its opposite sides.
+            uncrossed = min(uncrossed, max(_sides_product(one, other), _sides_product(other, one)) + 1e-9)
+
+        same_component = np.triu(self._components[:, None] == self._components, 1)
+        distances = np.linalg.norm(places[:, None] - places, axis=-1)
+        closest = distances[same_component].min(initial=2 * _LEAST_APART)
+
+        room = self._walls.room(np.ascontiguousarray(places[self._couples].reshape(-1, 4))).min()
+        return {"two walls cross": uncrossed, "two cores meet": closest - _LEAST_APART, "a vortex nears the edge": room}
+
+    def _reason_to_stop(self, places: Real) -> str:
+        margins = self._margins(places)
+        return min(margins, key=lambda reason: margins[reason])
 
     def paths(self, start: Real, time: Real) -> tuple[Real, str]:
-        """On (vortex, time, xy), NaN from where the model stops; and why it does."""
+        """Follow the vortices from the places `start`.
+
+        Returns:
+            Their places on (vortex, time, xy), with NaN from where the model stops. And why it stops, if it does.
+        """
+
+        def motion(_: float, state: Real) -> Real:
+            return self.velocities(state.reshape(-1, 2)).ravel()
 
         def margin(_: float, state: Real) -> float:
             return min(self._margins(state.reshape(-1, 2)).values())
 
-        def reason(places: Real) -> str:
-            return min((margins := self._margins(places)), key=lambda why: margins[why])
-
         if margin(0, start) <= 0:
-            raise NotApplicableError(f"at the start, {reason(start)}")
+            raise NotApplicableError(f"at the start, {self._reason_to_stop(start)}")
         margin.terminal = True  # type: ignore[attr-defined]
-        path = solve_ivp(
-            lambda _, state: self.velocities(state.reshape(-1, 2)).ravel(),
-            (0, max(time[-1], 1e-9)),
-            start.ravel(),
-            t_eval=time,
-            events=margin,
-            rtol=1e-6,
-            atol=1e-5,
-            max_step=10,
-        )
+        span = (0, max(time[-1], 1e-9))
+        path = solve_ivp(motion, span, start.ravel(), t_eval=time, events=margin, rtol=1e-6, atol=1e-5, max_step=10)
+
         found = np.full((len(start), len(time), 2), np.nan)
-        found[:, : len(path.t)] = path.y.reshape(-1, 2, len(path.t)).transpose(0, 2, 1)
-        return found, reason(path.y_events[0][0].reshape(-1, 2)) if len(path.t_events[0]) else ""
+        reached = len(path.t)
+        found[:, :reached] = path.y.reshape(-1, 2, reached).transpose(0, 2, 1)
+        (stops,) = path.y_events
+        if len(stops) == 0:
+            return found, ""
+        return found, self._reason_to_stop(stops[0].reshape(-1, 2))

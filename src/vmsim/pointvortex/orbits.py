@@ -16,16 +16,24 @@ from vmsim.molecule.orbits.verdict import CLOSED, Circumstances, Verdict
 from vmsim.numerics.resolution import longest_run
 from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
 
+# The samples that are returned of an orbit with a mirror symmetry. It is judged on more than that.
 _SAMPLES = 600
-# Vortices closer than this are at one point.
+# Vortices closer than this, in ξ, are at one point.
 _TOGETHER = 1e-3
-# The crossings of an axis that are followed, with a mirror and without one. A start on that axis counts as one.
-_CROSSINGS, _CROSSINGS_UNAIDED = 3, 12
+# How many crossings of an axis are followed, for an orbit with a mirror symmetry and for one without.
+_CROSSINGS_WITH_MIRROR = 3
+_CROSSINGS_WITHOUT_MIRROR = 12
+# To measure the distance to a track, it is filled with points this many ξ apart, up to a limit.
+_FILL_STEP = 0.01
+_MOST_FILL_POINTS = 50_000
 
 
 @dataclass(frozen=True)
 class Orbit:
-    """`positions` has the shape (time, component, xy). An orbit that a mirror closes spans one period."""
+    """A model's orbit. Its `positions` are on (time, component, xy).
+
+    A closed orbit with a mirror symmetry spans one period, unless it was given a duration.
+    """
 
     time: Real
     positions: Real
@@ -34,53 +42,86 @@ class Orbit:
 
     @property
     def separation(self) -> Real:
-        return self.positions[:, 0] - self.positions[:, 1]
+        return separation_of(self.positions)
 
 
 def equations(model: Hamiltonian, *, reduced: bool) -> Callable[[float, Real], Real]:
-    """d/dt of (X₁, Y₁, X₂, Y₂), by the `reduced` equations of a centred molecule or by all four."""
+    """Return d/dt of (X₁, Y₁, X₂, Y₂) for `solve_ivp`: by a centred molecule's `reduced` equations, or by all four."""
 
-    def motion(_: float, state: Real) -> Real:
-        if not reduced:
-            return model.velocities(state.reshape(2, 2)).ravel()
-        velocity = model.velocity(*(state[:2] - state[2:])) / 2
+    def of_centred_molecule(_: float, state: Real) -> Real:
+        x1, y1, x2, y2 = state
+        velocity = model.velocity(x1 - x2, y1 - y2) / 2
         return np.concatenate([velocity, -velocity])
 
-    return motion
+    def of_both_vortices(_: float, state: Real) -> Real:
+        return model.velocities(state.reshape(2, 2)).ravel()
+
+    return of_centred_molecule if reduced else of_both_vortices
 
 
 def checked_start(model: Hamiltonian, start: Real) -> Real:
-    distance = math.dist(*start)
-    if model.geometry.misplaced(start * [not model.geometry.lets_drift, 1]) or model.room(start) <= 0:
+    """Return the two vortices' positions `start`, moved to one point if they all but coincide.
+
+    Raises:
+        NotApplicableError: if the model does not cover them.
+    """
+    # Along a channel, any x will do.
+    placed = start * [0, 1] if model.geometry.lets_drift else start
+    if model.geometry.misplaced(placed) or model.room(start) <= 0:
         raise NotApplicableError("the seed lies outside its range")
+
+    distance = math.dist(*start)
     if _TOGETHER < distance < model.core_radius:
         raise NotApplicableError(f"its V(d) does not hold below d = {model.core_radius:.2g}")
-    return start if distance > _TOGETHER else np.array([start.mean(axis=0)] * 2)
+    if distance > _TOGETHER:
+        return start
+    midpoint = start.mean(axis=0)
+    return np.array([midpoint, midpoint])
+
+
+def _separation_in(state: Real) -> Real:
+    return separation_of(state.reshape(2, 2))
 
 
 def _integrated(model: Hamiltonian, start: Real, circumstances: Circumstances, duration: float | None) -> Any:
+    """Return the result of `solve_ivp`. Its two events are the crossings of an axis, and leaving the model's range."""
     geometry = model.geometry
-    furthest = max(1.5 * geometry.escape_distance, abs(start[0, 0] - start[1, 0]) + 1)
-
     motion = equations(model, reduced=circumstances.centred and model.keeps_centred)
-    # Every closed orbit crosses the shorter axis.
-    axis, separation = int(geometry.is_tall), separation_of(start)
-    on_axis, setting_off = separation[axis] == 0, separation_of(motion(0, start.ravel()).reshape(2, 2))[axis]
+    start_separation = separation_of(start)
+    start_x, _ = start_separation
+    furthest_x = max(1.5 * geometry.escape_distance, abs(start_x) + 1)
+
+    # Every closed orbit crosses the geometry's shorter axis, where this coordinate of the separation is 0.
+    coordinate = 1 if geometry.is_tall else 0
+    start_speed = _separation_in(motion(0, start.ravel()))[coordinate]
+    # The line to cross lies a hair behind a molecule that sets off from the axis, so one at rest there never crosses.
+    hair = math.copysign(1e-6, start_speed)
 
     def crossing(_: float, state: Real) -> float:
-        # Off the axis by a hair, behind a molecule that sets off from it, so that one at rest there never crosses.
-        return state[axis] - state[2 + axis] + math.copysign(1e-6, setting_off)
+        return _separation_in(state)[coordinate] + hair
 
     def room(_: float, state: Real) -> float:
-        return min(model.room(state.reshape(2, 2)), furthest - abs(state[0] - state[2]))
+        x1, _y1, x2, _y2 = state
+        return min(model.room(state.reshape(2, 2)), furthest_x - abs(x1 - x2))
 
-    mirrored = bool(circumstances.mirror_axes)
-    crossings = 0 if duration else _CROSSINGS - on_axis if mirrored else _CROSSINGS_UNAIDED
-    crossing.terminal, room.terminal = int(crossings), True  # type: ignore[attr-defined]
-    span = (0, duration or (10 if mirrored else 1) * longest_run(geometry))
+    if duration:
+        end_time = duration
+        last_crossing = 0  # no crossing ends it
+    elif circumstances.mirror_axes:
+        end_time = 10 * longest_run(geometry)
+        last_crossing = _CROSSINGS_WITH_MIRROR
+        if start_separation[coordinate] == 0:
+            # A start on the axis counts as a crossing.
+            last_crossing -= 1
+    else:
+        end_time = longest_run(geometry)
+        last_crossing = _CROSSINGS_WITHOUT_MIRROR
+    crossing.terminal = last_crossing  # type: ignore[attr-defined]
+    room.terminal = True  # type: ignore[attr-defined]
+
     return solve_ivp(
         motion,
-        span,
+        (0, end_time),
         start.ravel(),
         "DOP853",
         events=[crossing, room],
@@ -88,6 +129,24 @@ def _integrated(model: Hamiltonian, start: Real, circumstances: Circumstances, d
         rtol=model.tolerance,
         atol=model.tolerance,
     )
+
+
+def _sampled(path: Any, end_time: float, count: int) -> tuple[Real, Real]:
+    """Return `count` even times up to `end_time`, and the positions at them."""
+    time = np.linspace(0, end_time, count)
+    return time, path.sol(time).T.reshape(-1, 2, 2)
+
+
+def _has_escaped(model: Hamiltonian, positions: Real) -> bool:
+    """Whether vortices that leave the model's range at `positions` have parted for good.
+
+    Past the ridge that a channel's walls raise in the energy, nothing can turn them back. In a trap they come round.
+    """
+    if not model.geometry.lets_escape:
+        return False
+    x, y = separation_of(positions)
+    _, slope_across = model.gradient(x, y)
+    return bool(y * slope_across < 0)
 
 
 def orbit(
@@ -98,7 +157,10 @@ def orbit(
     centre_x: float = 0.0,
     duration: float | None = None,
 ) -> Orbit:
-    """A molecule's orbit in a model: dΔx/dt = (1/π) ∂E/∂Δy and dΔy/dt = −(1/π) ∂E/∂Δx, or off centre all four.
+    """Follow a molecule in a model.
+
+    A centred one moves by dΔx/dt = (1/π) ∂E/∂Δy and dΔy/dt = −(1/π) ∂E/∂Δx. Any other takes the four equations of its
+    two vortices.
 
     Args:
         model: a `Hamiltonian`.
@@ -120,33 +182,40 @@ def orbit(
         'pendulum'
     """
     start = checked_start(model, molecule_positions(separation, centre_y, centre_x))
-    circumstances = Circumstances(model.geometry, model.equal, not (centre_x or centre_y), model.weights)
+    centred = not (centre_x or centre_y)
+    circumstances = Circumstances(model.geometry, model.equal, centred, model.weights)
     path = _integrated(model, start, circumstances, duration)
+    end_time = path.t[-1]
+    time, positions = _sampled(path, end_time, max(4 * _SAMPLES, 8 * len(path.t)))
 
-    def sampled(end: float, count: int) -> tuple[Real, Real]:
-        time = np.linspace(0, end, count)
-        return time, path.sol(time).T.reshape(-1, 2, 2)
-
-    time, positions = sampled(path.t[-1], max(4 * _SAMPLES, 8 * len(path.t)))
-    left, last = bool(len(path.t_events[1])), separation_of(positions[-1])
-    # Past the ridge that a channel's walls raise, nothing can turn the vortices back. In a trap they come round.
-    escaped = left and model.geometry.lets_escape and last[1] * model.gradient(*last)[1] < 0
-    verdict = judge(time, positions, circumstances, escaped=bool(escaped))
-    if left and verdict.regime == "undecided":
+    _, exit_times = path.t_events
+    left_range = len(exit_times) > 0
+    verdict = judge(time, positions, circumstances, escaped=left_range and _has_escaped(model, positions[-1]))
+    if left_range and verdict.regime == "undecided":
         verdict = replace(verdict, note="the orbit leaves the model's range")
     drift = drift_speed(time, positions, verdict, model.weights) if model.geometry.lets_drift else math.nan
-    if duration or not circumstances.mirror_axes:
-        return Orbit(time, positions, verdict, drift)
-    end = verdict.period if verdict.regime in CLOSED else path.t[-1]
-    return Orbit(*sampled(min(end, path.t[-1]), _SAMPLES), verdict, drift)
+
+    if circumstances.mirror_axes and not duration:
+        if verdict.regime in CLOSED:
+            end_time = min(verdict.period, end_time)
+        time, positions = _sampled(path, end_time, _SAMPLES)
+    return Orbit(time, positions, verdict, drift)
+
+
+def _filled(track: Real) -> Real:
+    """Return closely and evenly spaced points along a `track`."""
+    lengths = np.r_[0, np.cumsum(np.hypot(*np.diff(track, axis=0).T))]
+    count = 2 + min(int(lengths[-1] / _FILL_STEP), _MOST_FILL_POINTS)
+    wanted = np.linspace(0, lengths[-1], count)
+    return np.transpose([np.interp(wanted, lengths, coordinate) for coordinate in track.T])
+
+
+def _furthest_from(track: Real, points: Real) -> float:
+    distances, _ = KDTree(_filled(track)).query(points)
+    return float(distances.max())
 
 
 def orbit_distance(first: Real, second: Real) -> float:
-    """The greatest distance from a point of either track of separations to the other track (Hausdorff's)."""
-
-    def filled(track: Real) -> Real:
-        length = np.r_[0, np.cumsum(np.hypot(*np.diff(track, axis=0).T))]
-        steps = np.linspace(0, length[-1], 2 + min(int(length[-1] / 0.01), 50_000))
-        return np.transpose([np.interp(steps, length, coordinate) for coordinate in track.T])
-
-    return float(max(KDTree(filled(b)).query(a)[0].max() for a, b in ((first, second), (second, first))))
+    """Return the Hausdorff distance of two tracks of separations: the furthest that a point of either lies from the
+    other track."""
+    return max(_furthest_from(second, first), _furthest_from(first, second))

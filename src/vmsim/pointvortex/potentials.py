@@ -14,6 +14,8 @@ from vmsim._support.arrays import Real
 
 
 class Potential(Protocol):
+    """V in W₀ and its `slope` in W₀/ξ, at a `distance` in ξ."""
+
     def __call__(self, distance: ArrayLike) -> Real: ...
 
     def slope(self, distance: ArrayLike) -> Real: ...
@@ -61,9 +63,10 @@ class GaussianLinear:
 
     @property
     def core_radius(self) -> float:
-        """The rim of the false dip that the cusp of γd makes at d = 0: the other root of V′."""
+        """The rim of the false dip that the cusp of γd makes at d = 0. It is the root of V′ that is not d_eq."""
         scaled = 2 * self.d_eq**2 / self.beta
-        return math.sqrt(-0.5 * self.beta * lambertw(-scaled * math.exp(-scaled)).real)
+        other_root = lambertw(-scaled * math.exp(-scaled)).real
+        return math.sqrt(-0.5 * self.beta * other_root)
 
     def __call__(self, distance: ArrayLike) -> Real:
         d = np.asarray(distance)
@@ -74,22 +77,26 @@ class GaussianLinear:
         return self.gamma - 2 * self.alpha * d / self.beta * np.exp(-(d**2) / self.beta)
 
 
-def _turning_points(values: Real) -> int:
+def _count_turning_points(values: Real) -> int:
     steps = np.diff(values)
-    return int(np.count_nonzero(np.diff(np.sign(steps[steps != 0]))))
+    directions = np.sign(steps[steps != 0])
+    return int(np.count_nonzero(np.diff(directions)))
 
 
 def _without_ringing(places: Real, values: Real) -> CubicHermiteSpline:
-    """Monotonic between the points, but for the two intervals beside a turning point of the data.
+    """Return a cubic spline in u = asinh d that is monotonic between its points.
 
-    Those must stay free, or every minimum would be pulled onto a point of the scan.
+    The two intervals beside a turning point of the data stay free, or every minimum would be pulled onto a point.
     """
-    secants = np.diff(values) / np.diff(places)
-    # The ringing curve's own slopes are spoilt far from where it rings.
+    # The slopes come from the data, since a spline that rings has wrong slopes even far from where it rings.
     slopes = np.gradient(values, np.sinh(places)) * np.cosh(places)
-    turns = np.pad(secants[1:] * secants[:-1] < 0, 1) & (places != 0)
-    for i in np.flatnonzero(~(turns[1:] | turns[:-1])):
-        slopes[i : i + 2] = np.clip(slopes[i : i + 2], min(0, 3 * secants[i]), max(0, 3 * secants[i]))
+    secants = np.diff(values) / np.diff(places)
+    is_turning_point = np.pad(secants[1:] * secants[:-1] < 0, 1) & (places != 0)
+    beside_turning_point = is_turning_point[1:] | is_turning_point[:-1]
+    for i in np.flatnonzero(~beside_turning_point):
+        # A cubic is monotonic if the slopes at both its ends lie between 0 and three times its secant.
+        limit = 3 * secants[i]
+        slopes[i : i + 2] = np.clip(slopes[i : i + 2], min(0, limit), max(0, limit))
     return CubicHermiteSpline(places, values, slopes)
 
 
@@ -101,7 +108,7 @@ class SplinePotential:
     Args:
         distance: of each point, in ξ.
         energy: of each point, in W₀.
-        keep_shape: whether a curve with more turning points than the data gives way to a tamer cubic.
+        keep_shape: whether to take a monotonic cubic instead, if the quintic has more turning points than the data.
 
     Raises:
         ValueError: for fewer than 4 distinct distances.
@@ -111,24 +118,38 @@ class SplinePotential:
         d, first = np.unique(np.asarray(distance).round(6), return_index=True)
         if len(d) < 4:
             raise ValueError(f"a spline needs 4 distinct distances, and there are {len(d)}")
-        u, values = np.arcsinh(d), np.asarray(energy, dtype=float)[first]
-        self.core_radius, self.end = float(d[0]), float(d[-1])
-        points = (np.r_[-u[:0:-1], u], np.r_[values[:0:-1], values]) if d[0] == 0 else (u, values)
-        self._curve = make_interp_spline(*points, k=5 if len(points[0]) > 5 else 3)
-        if keep_shape and _turning_points(self._curve(np.linspace(u[0], u[-1], 2000))) > _turning_points(values):
-            self._curve = _without_ringing(*points)
+        self.core_radius = float(d[0])
+        self.end = float(d[-1])
+
+        u = np.arcsinh(d)
+        energies = np.asarray(energy, dtype=float)[first]
+        places = u
+        values = energies
+        if self.core_radius == 0:
+            # Mirroring the points makes the curve even.
+            places = np.r_[-np.flip(u[1:]), u]
+            values = np.r_[np.flip(energies[1:]), energies]
+
+        degree = 5 if len(places) > 5 else 3
+        self._curve = make_interp_spline(places, values, k=degree)
+        if keep_shape:
+            finely_sampled = self._curve(np.linspace(u[0], u[-1], 2000))
+            if _count_turning_points(finely_sampled) > _count_turning_points(energies):
+                self._curve = _without_ringing(places, values)
 
     def __call__(self, distance: ArrayLike) -> Real:
         within = np.clip(distance, self.core_radius, self.end)
         return self._curve(np.arcsinh(within)) + self.slope(within) * (distance - within)
 
     def slope(self, distance: ArrayLike) -> Real:
-        """dV/dd in W₀/ξ, at a `distance` in ξ."""
+        """Return dV/dd in W₀/ξ, at a `distance` in ξ."""
         within = np.clip(distance, self.core_radius, self.end)
         return self._curve(np.arcsinh(within), 1) / np.hypot(1, within)
 
     def lowest(self) -> float:
-        """The distance of least energy, within the points."""
+        """Return the distance of least energy in ξ, between the first point and the last."""
         d = np.linspace(self.core_radius, self.end, 4001)
-        i = int(np.argmin(self(d)))
-        return float(d[i] if i in (0, len(d) - 1) else minimize_scalar(self, bounds=(d[i - 1], d[i + 1])).x)
+        best = int(np.argmin(self(d)))
+        if best in (0, len(d) - 1):
+            return float(d[best])
+        return float(minimize_scalar(self, bounds=(d[best - 1], d[best + 1])).x)

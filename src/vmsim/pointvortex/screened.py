@@ -1,6 +1,7 @@
 """The screened model: V(d) from the box, plus what the walls do to the total phase and to the screened relative one."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,9 +14,27 @@ from vmsim.pointvortex.cores import CoreCurves, Cores
 from vmsim.pointvortex.hamiltonians import Hamiltonian, NotApplicableError
 from vmsim.pointvortex.potentials import Potential
 
-# How (X₁, Y₁, X₂, Y₂) of a centred molecule follow from its separation.
+# A separation times this matrix is (X₁, Y₁, X₂, Y₂) of a centred molecule.
 _CENTRED = np.array([[1, 0, -1, 0], [0, 1, 0, -1]]) / 2
+# (y, x) times these signs is (x, y) turned clockwise by a right angle.
 _CLOCKWISE = np.array([1, -1])
+
+
+class _Evaluation(NamedTuple):
+    """The model at rows of (X₁, Y₁, X₂, Y₂). The `slopes` are the four derivatives of the whole energy, with V(d)."""
+
+    energy_without_potential: Real
+    slopes: Real
+    momentum_factor: Real | float
+
+
+def _centred(x: ArrayLike, y: ArrayLike) -> tuple[Real, tuple[int, ...]]:
+    """Return rows of (X₁, Y₁, X₂, Y₂) for centred molecules of separation (`x`, `y`), and the arguments' shape."""
+    shape = np.broadcast(x, y).shape
+    separations = np.empty((*shape, 2))
+    separations[..., 0] = x
+    separations[..., 1] = y
+    return separations.reshape(-1, 2) @ _CENTRED, shape
 
 
 class Screened(Hamiltonian):
@@ -28,7 +47,7 @@ class Screened(Hamiltonian):
         potential: V(d) from the box, such as a `SplinePotential`.
         condensate: the mixture.
         geometry: the channel, or a trap with a flat bottom.
-        cores: what filled cores change, from a sweep's job of that name.
+        cores: what filled cores change, as a sweep measures it. Without it the vortices are points.
         screening_length: of the relative phase, in ξ; by default the domain wall's thickness ξ_J.
         wall_layer: the depth at which a wall acts, in ξ; by default it is found from the geometry.
         ribbon: whether a channel closes on itself as the GPE's does, or is endless.
@@ -57,99 +76,124 @@ class Screened(Hamiltonian):
         if not geometry.is_flat:
             raise NotApplicableError("the screened model needs a flat bottom")
         self._walls = walls_of(geometry, screening_length or condensate.josephson_length, wall_layer, ribbon=ribbon)
-        self.potential, self.geometry, self.core_radius = potential, geometry, potential.core_radius
-        self.width, self.extent = geometry.span[1], min(geometry.span[0], geometry.escape_distance)
-        self.weights, self.equal = condensate.densities, condensate.is_equal
         self._cores = CoreCurves(cores) if cores else None
-        self._total = sum(self.weights)
-        self._reduced = math.prod(self.weights) / self._total
-        # The share of the separation by which each vortex lies from the centre of their weights.
-        self._arms = np.array([self.weights[1], -self.weights[0]]) / self._total
-        self._level = float(potential(0) + self._evaluated(np.zeros((1, 4)))[0][0])
+        self.potential = potential
+        self.core_radius = potential.core_radius
 
-    def _evaluated(self, points: Real) -> tuple[Real, Real, Real | float]:
-        """At rows of (X₁, Y₁, X₂, Y₂): the energy less V(d), the four derivatives of all of it, and the momentum
-        factor."""
+        self.geometry = geometry
+        length, self.width = geometry.span
+        self.extent = min(length, geometry.escape_distance)
+
+        self.weights = condensate.densities
+        self.equal = condensate.is_equal
+        self._total_weight = sum(self.weights)
+        self._reduced_weight = math.prod(self.weights) / self._total_weight
+        # Each vortex lies at this share of the separation from the molecule's weighted centre.
+        weight_1, weight_2 = self.weights
+        self._arms = np.array([weight_2, -weight_1]) / self._total_weight
+
+        at_origin = self._evaluated(np.zeros((1, 4)))
+        self._energy_at_origin = float(potential(0) + at_origin.energy_without_potential[0])
+
+    def _evaluated(self, points: Real) -> _Evaluation:
+        """Evaluate the model at rows of (X₁, Y₁, X₂, Y₂)."""
         separation = points[:, :2] - points[:, 2:]
         distance = np.hypot(*separation.T)
         direction = separation / np.maximum(distance, 1e-300)[:, None]
-        extra, slope = 0.0, self.potential.slope(distance)
-        relative = np.pi * self._reduced * self._walls.relative_phase(points)
-        if self._cores is None:
-            walls, factor = np.pi / self._total * self._walls.total_phase(points, self.weights) + relative, 1.0
-            pull = slope[:, None] * direction
-        else:
-            (extra, factor, spread, strength), slopes = (values.T for values in self._cores(distance))
-            arms = (self._arms[:, None] * separation[:, None]).reshape(-1, 4)
-            total = np.pi / self._total * self._walls.total_phase(points + (spread - 1)[:, None] * arms, self.weights)
-            walls = total + (strength**2)[:, None] * relative
-            by_arms = self._arms @ total[:, 1:].reshape(-1, 2, 2)
-            slope = (
-                slope
-                + slopes[0]
-                + slopes[2] * (by_arms * separation).sum(axis=1)
-                + 2 * strength * slopes[3] * relative[:, 0]
-            )
-            pull = slope[:, None] * direction + (spread - 1)[:, None] * by_arms
-        return extra + walls[:, 0], walls[:, 1:] + np.hstack([pull, -pull]), factor
+        potential_slope = self.potential.slope(distance)
+        relative = self._walls.relative_phase(points).times(np.pi * self._reduced_weight)
 
-    def _centred(self, x: ArrayLike, y: ArrayLike) -> tuple[Real, tuple[int, ...]]:
-        separations = np.empty((*np.broadcast(x, y).shape, 2))
-        separations[..., 0], separations[..., 1] = x, y
-        return separations.reshape(-1, 2) @ _CENTRED, separations.shape[:-1]
+        if self._cores is None:
+            total = self._walls.total_phase(points, self.weights).times(np.pi / self._total_weight)
+            by_separation = potential_slope[:, None] * direction
+            slopes = total.slopes + relative.slopes + np.hstack([by_separation, -by_separation])
+            return _Evaluation(total.value + relative.value, slopes, 1.0)
+
+        # With filled cores, the walls see the total phase of a stretched molecule, and a rescaled relative phase.
+        core, core_slope = self._cores(distance)
+        stretch = (core.spread - 1)[:, None]
+        from_centre = (self._arms[:, None] * separation[:, None]).reshape(-1, 4)
+        stretched = points + stretch * from_centre
+        total = self._walls.total_phase(stretched, self.weights).times(np.pi / self._total_weight)
+        rescaling = core.strength**2
+        wall_energy = total.value + rescaling * relative.value
+        wall_slopes = total.slopes + rescaling[:, None] * relative.slopes
+
+        # The stretch and the rescaling depend on the separation too.
+        total_by_separation = self._arms @ total.slopes.reshape(-1, 2, 2)
+        by_distance = (
+            potential_slope
+            + core_slope.extra_energy
+            + core_slope.spread * (total_by_separation * separation).sum(axis=1)
+            + 2 * core.strength * core_slope.strength * relative.value
+        )
+        by_separation = by_distance[:, None] * direction + stretch * total_by_separation
+        slopes = wall_slopes + np.hstack([by_separation, -by_separation])
+        return _Evaluation(core.extra_energy + wall_energy, slopes, core.momentum_factor)
 
     def total_energy(self, positions: ArrayLike) -> Real:
-        """E of two vortices anywhere, at `positions` on (…, component, xy)."""
+        """Return E in W₀ for two vortices anywhere, at `positions` in ξ on (…, component, xy)."""
         positions = np.array(positions, float)
-        rest = self._evaluated(positions.reshape(-1, 4))[0].reshape(positions.shape[:-2])
-        return rest + self.potential(np.linalg.norm(separation_of(positions), axis=-1)) - self._level
+        distance = np.linalg.norm(separation_of(positions), axis=-1)
+        rest = self._evaluated(positions.reshape(-1, 4)).energy_without_potential
+        return rest.reshape(positions.shape[:-2]) + self.potential(distance) - self._energy_at_origin
 
     def energy(self, x: ArrayLike, y: ArrayLike) -> Real:
-        points, shape = self._centred(x, y)
-        inside, energy = self._walls.room(points) >= 0, np.full(len(points), np.nan)
+        points, shape = _centred(x, y)
+        inside = self._walls.room(points) >= 0
+        energy = np.full(len(points), np.nan)
         energy[inside] = self.total_energy(points[inside].reshape(-1, 2, 2))
         return energy.reshape(shape)
 
     def gradient(self, x: ArrayLike, y: ArrayLike) -> Real:
-        points, shape = self._centred(x, y)
-        return (_CENTRED @ self._evaluated(points)[1].T).reshape(2, *shape)
+        points, shape = _centred(x, y)
+        return (_CENTRED @ self._evaluated(points).slopes.T).reshape(2, *shape)
 
     def momentum_factor(self, x: ArrayLike, y: ArrayLike) -> Real | float:
-        return 2 * self._reduced * (self._cores(np.hypot(x, y))[0][..., 1] if self._cores else 1)
+        of_points = 2 * self._reduced_weight
+        if self._cores is None:
+            return of_points
+        core, _ = self._cores(np.hypot(x, y))
+        return of_points * core.momentum_factor
 
     def velocity(self, x: ArrayLike, y: ArrayLike) -> Real:
-        points, shape = self._centred(x, y)
-        _, slopes, factor = self._evaluated(points)
-        along, across = _CENTRED @ slopes.T / (2 * np.pi * self._reduced * factor)
-        return np.array([across, -along]).reshape(2, *shape)
+        points, shape = _centred(x, y)
+        found = self._evaluated(points)
+        by_x, by_y = _CENTRED @ found.slopes.T / (2 * np.pi * self._reduced_weight * found.momentum_factor)
+        return np.array([by_y, -by_x]).reshape(2, *shape)
 
     def velocities(self, positions: Real) -> Real:
-        """2πnᵢ dXᵢ/dt = ∂E/∂Yᵢ and 2πnᵢ dYᵢ/dt = −∂E/∂Xᵢ, at `positions` on (…, component, xy).
+        """Return both vortices' velocities, at `positions` in ξ on (…, component, xy).
 
-        The momentum factor slows only the relative motion.
+        They follow from 2πnᵢ dXᵢ/dt = ∂E/∂Yᵢ and 2πnᵢ dYᵢ/dt = −∂E/∂Xᵢ. The cores' momentum factor slows only the
+        relative motion.
         """
-        _, slopes, factor = self._evaluated(np.array(positions, float).reshape(-1, 4))
-        turned = slopes.reshape(-1, 2, 2)[..., ::-1] * (_CLOCKWISE / (2 * np.pi))
-        relative = (self._arms @ turned) / np.reshape(self._reduced * factor, (-1, 1))
-        moving = turned.sum(axis=1, keepdims=True) / self._total + self._arms[:, None] * relative[:, None]
-        return moving.reshape(np.shape(positions))
+        found = self._evaluated(np.array(positions, float).reshape(-1, 4))
+        weighted_velocities = found.slopes.reshape(-1, 2, 2)[..., ::-1] * (_CLOCKWISE / (2 * np.pi))
+        of_centre = weighted_velocities.sum(axis=1, keepdims=True) / self._total_weight
+        relative_weight = np.reshape(self._reduced_weight * found.momentum_factor, (-1, 1))
+        of_separation = (self._arms @ weighted_velocities) / relative_weight
+        of_vortices = of_centre + self._arms[:, None] * of_separation[:, None]
+        return of_vortices.reshape(np.shape(positions))
 
     def margin(self, x: ArrayLike, y: ArrayLike) -> Real:
-        points, shape = self._centred(x, y)
+        points, shape = _centred(x, y)
         return self._walls.room(points).reshape(shape)
 
     def rooms(self, positions: Real) -> Real:
-        """The `room` of each molecule, at `positions` on (…, component, xy)."""
+        """Return the `room` of each molecule, at `positions` in ξ on (…, component, xy)."""
         return self._walls.room(positions.reshape(-1, 4)).reshape(positions.shape[:-2])
 
     def room(self, positions: Real) -> float:
         return float(self.rooms(positions))
 
     def centre_mass(self, y: float, centre_y: float = 0.0) -> float:
-        """(2πN)²/(∂²E/∂Y²), where Y moves both vortices across the geometry. In a tall trap, X and Y change places."""
-        step, across = 1e-3, int(not self.geometry.is_tall)
-        points = np.array([[0, centre_y + y / 2 + shift, 0, centre_y - y / 2 + shift] for shift in (step, -step)])
-        ahead, behind = self._evaluated(points if across else points[:, [1, 0, 3, 2]].copy())[1][:, across::2].sum(
-            axis=1
-        )
-        return float((2 * np.pi * self._total) ** 2 * 2 * step / (ahead - behind))
+        """Return (2πN)²/(∂²E/∂Y²), where Y moves both vortices across the geometry. In a tall trap, read X for Y."""
+        step = 1e-3
+        across = 0 if self.geometry.is_tall else 1
+        # The molecule a step ahead, and a step behind.
+        positions = np.zeros((2, 2, 2))
+        positions[..., across] = [[centre_y + y / 2 + shift, centre_y - y / 2 + shift] for shift in (step, -step)]
+        slopes = self._evaluated(positions.reshape(-1, 4)).slopes.reshape(positions.shape)
+        ahead, behind = slopes[..., across].sum(axis=1)
+        return float((2 * np.pi * self._total_weight) ** 2 * 2 * step / (ahead - behind))

@@ -7,6 +7,7 @@ the straight line between the vortices, and has ∂φ/∂n = 0 at the wall.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -14,44 +15,79 @@ from scipy.interpolate import CubicSpline
 
 from vmsim._support.arrays import Real
 
-# Functions of a distance r are tabulated at these steps of √r, which is quick to compute and dense near 0.
-_STEP, _FIRST = 0.01, 0.2
+# The columns of a kernel's result: a value, and its derivatives by the two vortices' coordinates.
+VALUE = 0
+BY_X1 = 1
+BY_Y1 = 2
+BY_X2 = 3
+BY_Y2 = 4
+COLUMNS = 5
+
+# Functions of a distance r are tabulated at equal steps of √r, which is quick to compute and dense near 0.
+_ROOT_STEP = 0.01
+_FIRST_ROOT = 0.2
 
 
 def tabulated(function: Callable[[Real], Real], longest: float) -> Real:
-    """A cubic for each interval out to the distance `longest`, for `looked_up`."""
-    roots = np.arange(_FIRST, math.sqrt(longest) + 1, _STEP)
-    return np.ascontiguousarray(CubicSpline(np.arange(len(roots)), function(roots**2)).c.T)
+    """Return a table of `function` for `looked_up`: a cubic's coefficients for each interval, out to `longest`."""
+    roots = np.arange(_FIRST_ROOT, math.sqrt(longest) + 1, _ROOT_STEP)
+    spline = CubicSpline(np.arange(len(roots)), function(roots**2))
+    return np.ascontiguousarray(spline.c.T)
 
 
 @numba.njit(inline="always")
 def looked_up(table: Real, x: float, y: float) -> tuple[float, float]:
-    """f(|r|), and the s for which ∇f = s r. That is the interpolant's own slope, so gradients are exact."""
+    """Return f(|r|) at r = (x, y), and the factor s for which ∇f = s r.
+
+    The factor comes from the interpolating cubic itself, so a force is the exact gradient of its energy.
+    """
     square = x * x + y * y + 1e-300
     root = math.sqrt(math.sqrt(square))
-    place = min(max((root - _FIRST) * (1 / _STEP), 0.0), len(table) - 1e-9)
+    place = min(max((root - _FIRST_ROOT) * (1 / _ROOT_STEP), 0.0), len(table) - 1e-9)
     row = np.uint64(place)
-    a, b, c, d, t = table[row, 0], table[row, 1], table[row, 2], table[row, 3], place - row
-    return ((a * t + b) * t + c) * t + d, ((3 * a * t + 2 * b) * t + c) * root / (2 * _STEP * square)
+    t = place - row
+
+    # Unpacking the row would check its length, in the innermost loop.
+    cubic = table[row, 0]
+    quadratic = table[row, 1]
+    linear = table[row, 2]
+    constant = table[row, 3]
+    value = ((cubic * t + quadratic) * t + linear) * t + constant
+    by_t = (3 * cubic * t + 2 * quadratic) * t + linear
+    return value, by_t * root / (2 * _ROOT_STEP * square)
 
 
 def along_segment(count: int) -> Real:
-    """Gauss's rule on [0, 1], as rows of places and weights."""
+    """Return Gauss's rule of `count` nodes for an integral over [0, 1]: a row of places and a row of weights."""
     places, weights = np.polynomial.legendre.leggauss(count)
     return np.array([(places + 1) / 2, weights / 2])
 
 
+class WallTerm(NamedTuple):
+    """A term of the energy for each molecule, and a row of its four derivatives by (X₁, Y₁, X₂, Y₂)."""
+
+    value: Real
+    slopes: Real
+
+    @classmethod
+    def from_kernel(cls, result: Real) -> "WallTerm":
+        return cls(result[:, VALUE], result[:, BY_X1:])
+
+    def times(self, factor: float) -> "WallTerm":
+        return WallTerm(factor * self.value, factor * self.slopes)
+
+
 class Walls(ABC):
-    """Each method takes rows of (X₁, Y₁, X₂, Y₂), and gives rows of a value followed by its four derivatives."""
+    """What a geometry's walls do to molecules. Each method takes `points`: a row of (X₁, Y₁, X₂, Y₂) a molecule."""
 
     @abstractmethod
-    def total_phase(self, points: Real, weights: tuple[float, float]) -> Real:
-        """Σᵢⱼ wᵢ wⱼ h(rᵢ, rⱼ), where −ln|r − r′| + h is the Green's function that vanishes on the wall."""
+    def total_phase(self, points: Real, weights: tuple[float, float]) -> WallTerm:
+        """Return Σᵢⱼ wᵢ wⱼ h(rᵢ, rⱼ), where −ln|r − r′| + h is the Green's function that vanishes on the wall."""
 
     @abstractmethod
-    def relative_phase(self, points: Real) -> Real:
-        """What the walls change in ∫ |∇φ|² + φ²/λ², over 2π."""
+    def relative_phase(self, points: Real) -> WallTerm:
+        """Return what the walls change in ∫ |∇φ|² + φ²/λ², divided by 2π."""
 
     @abstractmethod
     def room(self, points: Real) -> Real:
-        """How much nearer to a wall the vortices may come."""
+        """Return how much nearer to a wall the vortices may come, in ξ. It is negative if they are too near."""

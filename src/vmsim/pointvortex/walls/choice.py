@@ -1,4 +1,4 @@
-"""The solver that suits a geometry."""
+"""Choose the method for the walls that suits a geometry."""
 
 import math
 
@@ -12,7 +12,21 @@ from vmsim.pointvortex.walls.sources import TrapWalls
 
 
 def walls_of(geometry: Geometry, screening: float, layer: float | None, *, ribbon: bool) -> Walls:
+    """Return the walls of a trap or of the channel.
+
+    Args:
+        geometry: the channel, or a trap with a flat bottom.
+        screening: the length λ over which the relative phase dies away, in ξ.
+        layer: how far inside its outline a wall acts, in ξ. None finds it from the geometry.
+        ribbon: whether a channel closes on itself, or is endless.
+    """
     if isinstance(geometry, WalledTrap):
-        return TrapWalls(geometry, wall_layer(geometry) if layer is None else layer, screening)
-    open_width = geometry.span[1] - 2 * (WALL_LAYER if layer is None else layer)
-    return ChannelWalls(open_width, screening, geometry.repeat if ribbon else math.inf)
+        if layer is None:
+            layer = wall_layer(geometry)
+        return TrapWalls(geometry, layer, screening)
+
+    if layer is None:
+        layer = WALL_LAYER
+    _, width = geometry.span
+    repeat = geometry.repeat if ribbon else math.inf
+    return ChannelWalls(width - 2 * layer, screening, repeat)

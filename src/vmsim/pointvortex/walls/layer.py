@@ -1,4 +1,4 @@
-"""Where a soft wall acts: as far inside its outline as the depth that the missing atoms would fill."""
+"""Where a soft wall acts on a vortex: at the place of the sharp edge that would leave the cloud as many atoms."""
 
 import numpy as np
 from scipy.integrate import solve_bvp
@@ -8,22 +8,31 @@ from vmsim.geometry.walls import WalledTrap
 
 
 def wall_layer(trap: WalledTrap) -> float:
-    """∫ (1 − n) across a straight stretch of the wall, less what lies beyond it: 1.494 for the default wall.
+    """Return how far inside the trap's outline its wall acts, in ξ: 1.494 for the default wall.
 
-    For unequal components it is the same to about 0.002.
+    It comes from the density across a straight stretch of the wall, as the atoms missing inside the outline less those
+    beyond it. For unequal components it is the same to about 0.002.
     """
-    inner, outer = -8 * (1 + trap.wall_softness), 2 * trap.margin
+    # Places are distances outside the outline. These two are deep in the cloud and well beyond it.
+    inner = -8 * (1 + trap.wall_softness)
+    outer = 2 * trap.margin
 
-    def curvature(place: Real, state: Real) -> Real:
-        return np.array([state[1], 2 * (state[0] ** 2 + trap.wall_potential(place) - 1) * state[0]])
+    def stationary_gpe(place: Real, state: Real) -> Real:
+        psi, slope = state
+        return np.array([slope, 2 * (psi**2 + trap.wall_potential(place) - 1) * psi])
+
+    def boundary_misses(inner_state: Real, outer_state: Real) -> list[float]:
+        inner_psi, _ = inner_state
+        outer_psi, _ = outer_state
+        return [inner_psi - 1, outer_psi]
 
     places = np.linspace(inner, outer, 400)
-    guess = np.sqrt(np.maximum(1 - trap.wall_potential(places), 0))
-    state = np.array([guess, np.gradient(guess, places)])
-    profile = solve_bvp(
-        curvature, lambda first, last: [first[0] - 1, last[0]], places, state, tol=1e-5, max_nodes=10**4
-    )
+    thomas_fermi = np.sqrt(np.maximum(1 - trap.wall_potential(places), 0))
+    guess = np.array([thomas_fermi, np.gradient(thomas_fermi, places)])
+    profile = solve_bvp(stationary_gpe, boundary_misses, places, guess, tol=1e-5, max_nodes=10**4)
     if not profile.success:
         raise ValueError(f"the density at the wall was not found: {profile.message}")
-    fine = np.linspace(inner, outer, 8001)
-    return float(-inner - np.trapezoid(profile.sol(fine)[0] ** 2, fine))
+
+    fine_places = np.linspace(inner, outer, 8001)
+    psi, _ = profile.sol(fine_places)
+    return float(-inner - np.trapezoid(psi**2, fine_places))
