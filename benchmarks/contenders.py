@@ -1,4 +1,4 @@
-"""The steps that are timed side by side. Each maker returns a function that takes so many steps."""
+"""The steps that are timed side by side. Each function here returns one that takes a given number of steps."""
 
 from collections.abc import Callable
 
@@ -26,26 +26,32 @@ def _molecule(channel: ConfinedDomain, components: int) -> np.ndarray:
 
 
 def ours(channel: ConfinedDomain, components: int, threads: int = 1) -> Steps:
+    """vmsim's real-time step, of one field or two."""
     return Stepper(CONDENSATE, channel, _molecule(channel, components), dt=DT, threads=threads).advance
 
 
 def in_a_trap(channel: Channel) -> Steps:
-    """With as many cells as the channel."""
-    return ours(Trap(Stadium(channel.length - 10, channel.width - 10), shape=channel.shape), 1)
+    """vmsim's step of one field, in a trap with as many cells as the channel."""
+    trap = Trap(Stadium(channel.length - 10, channel.width - 10), shape=channel.shape)
+    return ours(trap, components=1)
 
 
 def imaginary_time(channel: Channel) -> Steps:
-    fields = _molecule(channel, 1)
+    """vmsim's step in imaginary time."""
+    fields = _molecule(channel, components=1)
+    step = 0.3
 
     def steps(count: int) -> None:
-        flow(CONDENSATE, channel, fields, 0.3 * count, step=0.3)
+        flow(CONDENSATE, channel, fields, step * count, step=step)
 
     return steps
 
 
 def minimiser(channel: Channel) -> Steps:
-    """Each evaluation with its preconditioner and update. A filled core has the most kinds of soft wave."""
-    filled, start = Condensate(2e-4, 0.9), _molecule(channel, 1)
+    """One evaluation of the energy by the minimiser, with its preconditioner and update."""
+    # Filled cores have the most kinds of soft wave for the preconditioner to treat.
+    filled = Condensate(2e-4, 0.9)
+    start = _molecule(channel, components=1)
 
     def evaluations(count: int) -> None:
         while count > 0:
@@ -60,10 +66,15 @@ def minimiser(channel: Channel) -> Steps:
 def fft_pair(channel: Channel, padding: int, in_place: bool) -> Steps:
     """Planned transforms alone. They act on zeros, which cost the same as any numbers and never overflow."""
     rows, columns = channel.shape
-    first, second = (pyfftw.zeros_aligned((rows, columns + padding), complex, n=64)[:, :columns] for _ in range(2))
-    second = first if in_place else second
+
+    def padded_array() -> np.ndarray:
+        return pyfftw.zeros_aligned((rows, columns + padding), complex, n=64)[:, :columns]
+
+    first = padded_array()
+    second = first if in_place else padded_array()
     forward = pyfftw.FFTW(first, second, axes=(0, 1))
     backward = pyfftw.FFTW(second, first, axes=(0, 1), direction="FFTW_BACKWARD")
+    # Planning has overwritten the zeros.
     first[:] = 0
 
     def steps(count: int) -> None:
@@ -76,8 +87,12 @@ def fft_pair(channel: Channel, padding: int, in_place: bool) -> Steps:
 
 def baseline(channel: Channel) -> Steps:
     """Two fields in NumPy and scipy.fft, with the propagator computed once and the half steps merged."""
-    psi, twist, untwist = _molecule(channel, 2), channel.twist, channel.twist.conj()
-    g, g12, angle = CONDENSATE.self_interaction, CONDENSATE.cross_interaction, CONDENSATE.rabi * DT
+    psi = _molecule(channel, components=2)
+    twist = channel.twist
+    untwist = twist.conj()
+    g = CONDENSATE.self_interaction
+    g12 = CONDENSATE.cross_interaction
+    angle = CONDENSATE.rabi * DT
     propagator = np.exp(-1j * (DT * channel.kinetic + angle))
 
     def steps(count: int) -> None:
@@ -92,14 +107,14 @@ def baseline(channel: Channel) -> Steps:
     return steps
 
 
-def peer(channel: Channel) -> Steps | None:
+def pygpe_step(channel: Channel) -> Steps | None:
     """PyGPE, if installed. It is periodic and has no Rabi term, so only its time can be compared."""
     try:
         from pygpe import spinhalf
     except ImportError:
         return None
     state = spinhalf.SpinHalfWavefunction(spinhalf.Grid(channel.shape, (channel.dy, channel.dx)))
-    state.set_wavefunction(*_molecule(channel, 2))
+    state.set_wavefunction(*_molecule(channel, components=2))
     state.fft()
     parameters = {"g_plus": 1.0, "g_minus": 1.0, "g_pm": 0.0, "trap": 0.0, "dt": DT}
 

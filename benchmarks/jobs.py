@@ -40,6 +40,7 @@ _CONFIG = {
     },
     "grid": {"spacing": 0.78125},
 }
+# This script does what a worker must do before its first run can take a step.
 _START = """
 import numpy as np
 import vmsim.sweep.engine.worker, vmsim.sweep.stages.simulate.run
@@ -50,8 +51,13 @@ print("ready", flush=True)
 """
 
 
+def _no_seed_error(*_: Any) -> tuple[float, str]:
+    """Stand in for the measurement of a seed's error, to time a run without it."""
+    return 0.0, ""
+
+
 def _observing_share(job: Any, checkpoint: Checkpoint) -> float:
-    """All of a run that is neither seeding nor stepping, over all of it that is not seeding."""
+    """Return the share of a run's time that is not stepping, once its seed has been prepared."""
     spent: Counter[str] = Counter()
 
     def timed(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
@@ -69,33 +75,47 @@ def _observing_share(job: Any, checkpoint: Checkpoint) -> float:
     with (
         patch.object(Stepper, "advance", timed("stepping", Stepper.advance)),
         patch.object(run, "prepare_seed", timed("seeding", run.prepare_seed)),
-        patch.object(run, "seed_error", lambda *_: (0.0, "")),
+        patch.object(run, "seed_error", _no_seed_error),
     ):
         timed("whole", whole)()
     return 1 - spent["stepping"] / (spent["whole"] - spent["seeding"])
 
 
-def _cost_of_seed_errors(jobs: list[Any], checkpoint: Checkpoint) -> list[float]:
-    """Each run's time with its seed's error measured, over its time without."""
+def _mean_evaluations(stage: Callable[..., Any], jobs: list[Any], checkpoint: Checkpoint) -> float:
+    """Return how often the `jobs` evaluate the energy to find one pinned minimum."""
+    counts = []
+    for job in jobs:
+        counts.extend(stage(job, checkpoint)["evaluations"].values)
+    return statistics.mean(counts)
 
-    def seconds(job: Any, measuring: Any) -> float:
-        with patch.object(run, "seed_error", measuring):
-            return timeit.timeit(lambda: run.simulate(job, checkpoint), number=1)
 
-    turns = [[[seconds(job, way) for way in (run.seed_error, lambda *_: (0.0, ""))] for _ in range(4)] for job in jobs]
-    return [min(whole for whole, _ in pairs) / min(bare for _, bare in pairs) for pairs in turns]
+def _cost_of_seed_error(job: Any, checkpoint: Checkpoint) -> float:
+    """Return a run's time with its seed's error measured, divided by its time without."""
+
+    def seconds() -> float:
+        return timeit.timeit(lambda: run.simulate(job, checkpoint), number=1)
+
+    with_error = []
+    without_error = []
+    for _ in range(4):
+        with_error.append(seconds())
+        with patch.object(run, "seed_error", _no_seed_error):
+            without_error.append(seconds())
+    return min(with_error) / min(without_error)
 
 
 def _slowest_screened_orbit(case: Any, checkpoint: Checkpoint) -> float:
-    potential, filled = scan_potential(scan(case.scans[0], checkpoint)), Condensate(2e-3, 0.9)
-    found = stored_cores(cores(case.cores[0], checkpoint), potential, filled)
-    models = [
-        Screened(potential, filled, where, cores=found)
-        for where in (StraightChannel(40), Stadium(70, 40), Rectangle(60, 40))
-    ]
-    return max(
-        min(timeit.repeat(partial(orbit, model, (0, y)), number=1, repeat=3)) for model in models for y in (6.5, 11, 18)
-    )
+    """Return the seconds of the slowest of three orbits in each of three geometries, for the `case` of g₁₂ = 0.9g."""
+    condensate = Condensate(2e-3, 0.9)
+    potential = scan_potential(scan(case.scans[0], checkpoint))
+    measured_cores = stored_cores(cores(case.cores[0], checkpoint), potential, condensate)
+    seconds = []
+    for geometry in StraightChannel(40), Stadium(70, 40), Rectangle(60, 40):
+        model = Screened(potential, condensate, geometry, cores=measured_cores)
+        for separation_y in 6.5, 11, 18:
+            repeats = timeit.repeat(partial(orbit, model, (0, separation_y)), number=1, repeat=3)
+            seconds.append(min(repeats))
+    return max(seconds)
 
 
 def _start_seconds() -> float:
@@ -106,24 +126,25 @@ def _start_seconds() -> float:
 
 
 def table() -> Iterator[list[str]]:
-    wide, *narrow = resolve_sweep(_CONFIG).cases.values()
+    """Yield rows of a label, a measurement and its target."""
+    wide, neutral, repulsive = resolve_sweep(_CONFIG).cases.values()
     with tempfile.TemporaryDirectory() as folder:
         checkpoint = Checkpoint(Path(folder) / "job.nc", "benchmark", 300)
-        for name, stage, jobs in (
-            ("scan", scan, [case.scans[0] for case in narrow]),
-            ("landscape", survey, [case.surveys[0] for case in narrow]),
-        ):
-            counts = [count for job in jobs for count in stage(job, checkpoint)["evaluations"].values]
-            yield [f"energy evaluations a pinned minimum, over a {name}", f"{statistics.mean(counts):.0f}", "≤ 100"]
-        ratios = _cost_of_seed_errors([job for case in narrow for job in case.runs], checkpoint)
+
+        evaluations = _mean_evaluations(scan, [neutral.scans[0], repulsive.scans[0]], checkpoint)
+        yield ["energy evaluations a pinned minimum, over a scan", f"{evaluations:.0f}", "≤ 100"]
+        evaluations = _mean_evaluations(survey, [neutral.surveys[0], repulsive.surveys[0]], checkpoint)
+        yield ["energy evaluations a pinned minimum, over a landscape", f"{evaluations:.0f}", "≤ 100"]
+
+        ratios = [_cost_of_seed_error(job, checkpoint) for job in [*neutral.runs, *repulsive.runs]]
         measured = f"{statistics.mean(ratios):.2f}, at most {max(ratios):.2f}"
         yield ["a run with its seed's error, over one without, at D = 40", measured, "< 2"]
-        yield [
-            "an orbit of the screened model, the slowest of nine",
-            f"{_slowest_screened_orbit(narrow[1], checkpoint):.2f} s",
-            "< 0.2 s",
-        ]
+
+        slowest = _slowest_screened_orbit(repulsive, checkpoint)
+        yield ["an orbit of the screened model, the slowest of nine", f"{slowest:.2f} s", "< 0.2 s"]
+
         share = _observing_share(wide.runs[0], checkpoint)
-    yield ["detection, diagnostics and writing, in a run at 256 × 128", f"{100 * share:.1f} %", "≤ 10 %"]
+        yield ["detection, diagnostics and writing, in a run at 256 × 128", f"{100 * share:.1f} %", "≤ 10 %"]
+
     start = statistics.median(_start_seconds() for _ in range(5))
     yield ["a worker's start: imports, cached kernels and plans", f"{start:.2f} s", "≤ 2 s"]

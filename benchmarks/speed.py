@@ -1,8 +1,9 @@
-"""`make bench`: about seven minutes on an otherwise idle machine. docs/speed.md holds the current table."""
+"""`make bench`: print the tables of docs/speed.md. It takes about seven minutes on an otherwise idle machine."""
 
 import os
+from collections.abc import Iterable
 
-# Before NumPy loads, so that each contender gets one core.
+# This must come before NumPy loads, so that each contender gets one core.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 from llvmlite.binding import get_host_cpu_name
@@ -13,20 +14,18 @@ import jobs
 import steps
 
 
+def _print_table(headings: list[str], rows: Iterable[list[str]]) -> None:
+    print()
+    print(tabulate(rows, headings, "github", disable_numparse=True))
+
+
 def main() -> None:
-    print(f"{get_host_cpu_name()}, {os.cpu_count()} cores\n")
+    print(f"{get_host_cpu_name()}, {os.cpu_count()} cores")
     times = {rows: steps.step_times(rows) for rows in steps.ROWS}
     sizes = [f"{2 * rows} × {rows}" for rows in steps.ROWS]
-    print(
-        tabulate(steps.table(times), ["a step", *sizes, "target at 256 × 128"], "github", disable_numparse=True),
-        end="\n\n",
-    )
-    print(tabulate(jobs.table(), ["a job", "measured", "target"], "github", disable_numparse=True), end="\n\n")
-    print(
-        tabulate(
-            experiments.table(), ["scenes, protocols and noise", "measured", "target"], "github", disable_numparse=True
-        )
-    )
+    _print_table(["a step", *sizes, "target at 256 × 128"], steps.table(times))
+    _print_table(["a job", "measured", "target"], jobs.table())
+    _print_table(["scenes, protocols and noise", "measured", "target"], experiments.table())
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""One real-time step against its limit, a baseline and a peer."""
+"""Time one real-time step beside its bare FFTs, a plain NumPy step and PyGPE's."""
 
 import math
 import statistics
@@ -9,24 +9,50 @@ import contenders
 from contenders import Steps
 from vmsim.gpe import Channel
 
+# The grids that are timed have so many rows, and twice as many columns.
 ROWS = (64, 128, 512)
 _OURS = ("centred", "off-centre", "in a trap", "imaginary time", "minimiser")
+# vmsim takes its steps in batches of at least this many, and each batch costs about one step more.
+_LEAST_BATCH = 25
+# The bare FFTs are tried with so many unused cells after each row.
 _PADDINGS = (0, 2, 4, 8)
+# The ratios in the table: the numerator, the denominator and the target.
+_RATIOS = (
+    ("baseline", "centred", "≥ 14, and ≥ 18 at 1024 × 512"),
+    ("baseline", "off-centre", "≥ 7"),
+    ("centred", "FFT pair", "≤ 1.5"),
+    ("in a trap", "centred", "≤ 1.2"),
+    ("imaginary time", "centred", "≤ 2"),
+    ("minimiser", "centred", "≤ 8"),
+    ("PyGPE", "centred", ""),
+    ("PyGPE", "off-centre", ""),
+)
 
 
-def _seconds(steps: Steps, count: int) -> float:
+def _seconds_a_step(steps: Steps, count: int) -> float:
     start = time.perf_counter()
     steps(count)
     return (time.perf_counter() - start) / count
 
 
-def interleaved(field: dict[str, Steps], rounds: int, turn: float) -> dict[str, float]:
-    """Median seconds a step. Taking turns spreads a shared machine's drift over all alike."""
-    counts = {name: max(2, round(turn / min(_seconds(s, 1), _seconds(s, 1)))) for name, s in field.items()}
-    # Ours are used in batches of 25 or more, and each batch costs about one more.
-    counts |= {name: max(count, 25) for name, count in counts.items() if name in _OURS}
-    times = [{name: _seconds(steps, counts[name]) for name, steps in field.items()} for _ in range(rounds)]
-    return {name: statistics.median(taken[name] for taken in times) for name in field}
+def _steps_in_a_turn(name: str, steps: Steps, turn: float) -> int:
+    # The first call may have to compile.
+    seconds = min(_seconds_a_step(steps, 1), _seconds_a_step(steps, 1))
+    least = _LEAST_BATCH if name in _OURS else 2
+    return max(least, round(turn / seconds))
+
+
+def interleaved(timed: dict[str, Steps], rounds: int, turn: float) -> dict[str, float]:
+    """Return each contender's median seconds a step, over so many `rounds`.
+
+    In a round, each runs for about `turn` seconds. That spreads a shared machine's drift over all alike.
+    """
+    counts = {name: _steps_in_a_turn(name, steps, turn) for name, steps in timed.items()}
+    seconds: dict[str, list[float]] = {name: [] for name in timed}
+    for _ in range(rounds):
+        for name, steps in timed.items():
+            seconds[name].append(_seconds_a_step(steps, counts[name]))
+    return {name: statistics.median(taken) for name, taken in seconds.items()}
 
 
 def _channel(rows: int) -> Channel:
@@ -34,49 +60,52 @@ def _channel(rows: int) -> Channel:
 
 
 def _thread_gain(rows: int) -> float:
-    """In long turns, since a second thread takes a while to get a core of its own."""
-    times = interleaved({f"{n}": contenders.ours(_channel(rows), 1, threads=n) for n in (1, 2)}, rounds=5, turn=1.0)
-    return times["1"] / times["2"]
+    """Return a step's time on one thread, divided by its time on two."""
+    timed = {
+        "one": contenders.ours(_channel(rows), components=1, threads=1),
+        "two": contenders.ours(_channel(rows), components=1, threads=2),
+    }
+    # The turns are long, since a second thread takes a while to get a core of its own.
+    times = interleaved(timed, rounds=5, turn=1.0)
+    return times["one"] / times["two"]
 
 
 def step_times(rows: int) -> dict[str, float]:
+    """Return each contender's seconds a step on one grid. The FFT pair is the fastest of its layouts in memory."""
     channel = _channel(rows)
-    layouts = {
-        f"layout {padding} {in_place}": contenders.fft_pair(channel, padding, in_place)
-        for padding in _PADDINGS
-        for in_place in (True, False)
-    }
-    field = {
-        "centred": contenders.ours(channel, 1),
-        "off-centre": contenders.ours(channel, 2),
+    layouts = {}
+    for padding in _PADDINGS:
+        for in_place in (True, False):
+            layouts[f"layout {padding} {in_place}"] = contenders.fft_pair(channel, padding, in_place)
+    solvers = {
+        "centred": contenders.ours(channel, components=1),
+        "off-centre": contenders.ours(channel, components=2),
         "in a trap": contenders.in_a_trap(channel),
         "imaginary time": contenders.imaginary_time(channel),
         "minimiser": contenders.minimiser(channel),
         "baseline": contenders.baseline(channel),
     }
-    if peer := contenders.peer(channel):
-        field["PyGPE"] = peer
-    times = interleaved(field | layouts, rounds=21 if rows < 512 else 9, turn=0.04)
-    return {"FFT pair": min(times[name] for name in layouts)} | {name: times[name] for name in field}
+    if pygpe := contenders.pygpe_step(channel):
+        solvers["PyGPE"] = pygpe
+
+    times = interleaved(solvers | layouts, rounds=21 if rows < 512 else 9, turn=0.04)
+    fastest_pair = min(times[name] for name in layouts)
+    return {"FFT pair": fastest_pair} | {name: times[name] for name in solvers}
 
 
 def table(times: dict[int, dict[str, float]]) -> Iterator[list[str]]:
-    """A row for each time and each ratio, with a column for each size."""
-    sizes = list(times.values())
-    for name in sizes[0]:
-        yield [f"{name}, ms", *(f"{1e3 * size[name]:.3g}" for size in sizes), ""]
-    for slow, fast, target in (
-        ("baseline", "centred", "≥ 14, and ≥ 18 at 1024 × 512"),
-        ("baseline", "off-centre", "≥ 7"),
-        ("centred", "FFT pair", "≤ 1.5"),
-        ("in a trap", "centred", "≤ 1.2"),
-        ("imaginary time", "centred", "≤ 2"),
-        ("minimiser", "centred", "≤ 8"),
-        ("PyGPE", "centred", ""),
-        ("PyGPE", "off-centre", ""),
-    ):
-        if slow in sizes[0]:
-            yield [f"{slow} / {fast}", *(f"{size[slow] / size[fast]:.2f}" for size in sizes), target]
-    scaled = [size["centred"] / (2 * rows**2 * math.log2(2 * rows**2)) for rows, size in times.items()]
+    """Yield a row for each time and each ratio, with a column for each grid. `times` has each grid's `step_times`."""
+    grids = list(times.values())
+    names = list(grids[0])
+    for name in names:
+        yield [f"{name}, ms", *(f"{1e3 * grid[name]:.3g}" for grid in grids), ""]
+    for slow, fast, target in _RATIOS:
+        if slow in names:
+            yield [f"{slow} / {fast}", *(f"{grid[slow] / grid[fast]:.2f}" for grid in grids), target]
+
+    scaled = []
+    for rows, grid in times.items():
+        cells = 2 * rows**2
+        scaled.append(grid["centred"] / (cells * math.log2(cells)))
     yield ["centred / N log N, over the least", *(f"{value / min(scaled):.2f}" for value in scaled), "≤ 2 at each"]
     yield ["centred, 1 thread / 2 threads", *(f"{_thread_gain(rows):.2f}" for rows in times), ""]

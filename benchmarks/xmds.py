@@ -3,6 +3,7 @@
 import subprocess
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from vmsim import Condensate
 from vmsim.gpe import Trap
 
 _STEPS = 2000
+# A step is too long if it loses this share of the atoms in 1,000 units of time.
+_MOST_LOSS = 0.01
 _SCRIPT = """<?xml version="1.0" encoding="UTF-8"?>
 <simulation xmds-version="2">
   <name>shot</name>
@@ -62,34 +65,61 @@ _SCRIPT = """<?xml version="1.0" encoding="UTF-8"?>
 """
 
 
+class Cost(NamedTuple):
+    """What 1,000 units of time take: the seconds, and the share of the atoms that is lost."""
+
+    seconds: float
+    loss: float
+
+
 class Xmds:
-    """Compiled in `folder`, for equal components."""
+    """An XMDS2 program that steps `fields` of equal components. It is compiled in `folder`."""
 
     def __init__(self, condensate: Condensate, trap: Trap, fields: np.ndarray, folder: Path) -> None:
         import h5py
 
+        psi_1, psi_2 = fields
         with h5py.File(folder / "start.h5", "w") as file:
             file.update({"x": trap.x, "y": trap.y, "U": trap.potential})
-            file.update({"aR": fields[0].real, "aI": fields[0].imag, "bR": fields[1].real, "bI": fields[1].imag})
-        left, bottom, (rows, columns) = float(trap.x[0]), float(trap.y[0]), trap.shape
-        box = {"left": left, "right": left + trap.length, "bottom": bottom, "top": bottom + trap.width}
-        terms = {"g": condensate.self_interaction, "g12": condensate.cross_interaction, "nu": condensate.rabi}
-        script = _SCRIPT.format(rows=rows, columns=columns, steps=_STEPS, mu=1 - condensate.rabi, **box, **terms)
+            file.update({"aR": psi_1.real, "aI": psi_1.imag, "bR": psi_2.real, "bI": psi_2.imag})
+
+        rows, columns = trap.shape
+        left = float(trap.x[0])
+        bottom = float(trap.y[0])
+        script = _SCRIPT.format(
+            rows=rows,
+            columns=columns,
+            left=left,
+            right=left + trap.length,
+            bottom=bottom,
+            top=bottom + trap.width,
+            steps=_STEPS,
+            mu=1 - condensate.rabi,
+            g=condensate.self_interaction,
+            g12=condensate.cross_interaction,
+            nu=condensate.rabi,
+        )
         (folder / "shot.xmds").write_text(script)
         subprocess.run(["xmds2", "shot.xmds"], cwd=folder, check=True, capture_output=True)
         self._folder = folder
 
-    def run(self, dt: float) -> tuple[float, float]:
-        """Its seconds for 1,000 units of time, and the share of the atoms that it loses in them."""
+    def run(self, dt: float) -> Cost:
+        """Run it with steps of `dt`, and return its cost, scaled to 1,000 units of time."""
         import h5py
 
+        duration = dt * _STEPS
         start = time.perf_counter()
-        subprocess.run(["./shot", f"--duration={dt * _STEPS}"], cwd=self._folder, capture_output=True, check=False)
-        seconds, scale = time.perf_counter() - start, 1000 / (dt * _STEPS)
+        subprocess.run(["./shot", f"--duration={duration}"], cwd=self._folder, capture_output=True, check=False)
+        seconds = time.perf_counter() - start
+
         with h5py.File(self._folder / "shot.h5") as file:
-            first, last = file["1/N"][:]
-        return seconds * scale, abs(last / first - 1) * scale
+            atoms_before, atoms_after = file["1/N"][:]
+        scale = 1000 / duration
+        return Cost(seconds=seconds * scale, loss=abs(atoms_after / atoms_before - 1) * scale)
 
     def longest_step(self) -> float:
-        """The longest at which it neither blows up nor loses 1 % of its atoms in 1,000 units of time."""
-        return next(dt for dt in 0.3 * 0.92 ** np.arange(30) if self.run(dt)[1] < 0.01)
+        """Return the longest step at which it neither blows up nor loses too many atoms."""
+        for dt in 0.3 * 0.92 ** np.arange(30):
+            if self.run(dt).loss < _MOST_LOSS:
+                return dt
+        raise RuntimeError("XMDS2 lost too many atoms at every step that was tried")
