@@ -1,4 +1,5 @@
-# Off centre, a molecule in a disc is regular, and in a stadium it can be chaotic. See figures/*/poincare.png.
+# An off-centre molecule moves regularly in a disc, but in a stadium it can be chaotic.
+# See figures/*/poincare.png, and docs/models.md.
 
 results: results/billiard
 
@@ -12,6 +13,6 @@ seeds:
 
 run:
   preparation: quiet
-  duration: 20000 # long enough for a dozen crossings
+  duration: 20000 # long enough for about a dozen points of the Poincaré section
 
 models: [screened]

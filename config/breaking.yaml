@@ -9,7 +9,7 @@ cases:
 
 scenes:
   wall:
-    molecules: {distance: [40, 10, 15, 20, 25, 30, 35]} # the first is the one that is animated
+    molecules: {distance: [40, 10, 15, 20, 25, 30, 35]} # the first value gets an animation
     duration: 120
 
 run: {frames: 24}

@@ -9,10 +9,10 @@ cases:
 
 scenes:
   collision:
-    molecules: {x: 3, y: 0, distance: 14, angle: [0, 45, 90, 135, 180]} # the angle points to component 1's vortex
+    molecules: {x: 3, y: 0, distance: 14, angle: [0, 45, 90, 135, 180]} # in degrees, towards component 1's vortex
     pairs:
       x: -20
-      y: [3, -12, -9, -6, -3, 0, 6, 9, 12] # the impact parameter. The first is the one that is animated
+      y: [3, -12, -9, -6, -3, 0, 6, 9, 12] # the impact parameter. The first value gets an animation
       distance: 9
       angle: 90 # with its positive vortex on top, it travels to the right
     duration: 140

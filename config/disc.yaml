@@ -7,18 +7,19 @@ cases:
   disc:
     nu: [1e-5, 1e-4, 1.58e-4, 2.51e-4, 3.98e-4]
     g12: 0
-    # Their hard wall at 43.1 acts as if at 42.1. Our soft one acts 1.5 inside its outline.
+    # Their hard wall has a radius of 43.1, and acts on a vortex as if at 42.1.
+    # Our soft wall acts 1.5 inside its outline, so this radius gives the same.
     trap: {shape: disc, radius: 43.6}
 
 seeds:
   separation_y: 22.36
 
 grid:
-  spacing: 0.63 # such slow vortices feel the ripple of a coarser grid
+  spacing: 0.63 # a coarser grid would disturb such slow vortices
 
 run:
   preparation: quiet
-  max_duration: 5000 # the rate is steady, so part of a turn gives it
+  max_duration: 5000 # the rate of rotation is steady, so part of a turn gives it
 
 models: auto
 landscape: {jobs: 1}

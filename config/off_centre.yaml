@@ -9,5 +9,5 @@ seeds:
   separation_y: 8
   centre_y: [0, 1.5, 3, 4.5, 6, 7.5, 9]
 
-# Only these have four-dimensional equations.
+# The fifth model, landscape, describes only centred molecules.
 models: [published, fitted, spline, screened]

@@ -20,7 +20,7 @@ cases:
     g12: 0
     seeds:
       - separation_y: [10, 15, 20, 28, 36, 45, 52, 62, 70, 80]
-      - separation_x: [42, 55] # unbound: they swing round each other, and part again
+      - separation_x: [42, 55] # unbound: the vortices swing round each other, and part again
     animations:
       rotation: {separation_y: 28}
     validation:
@@ -29,7 +29,8 @@ cases:
   repulsive: # Figs. 1, 4 and 5
     nu: 2e-4
     g12: 0.9
-    fit: &outside_core {min_distance: 5} # the form cannot follow both the core and the wall; no seed settles closer
+    # The paper's formula cannot follow both the core and the domain wall, and no seed settles closer than d = 5.
+    fit: &outside_core {min_distance: 5}
     seeds:
       - separation_y: [9, 11, 15, 21, 23, 28, 34, 45, 62, 70]
       - separation_x: [42, 55]

@@ -1,5 +1,6 @@
-# A box trap as a laboratory has it: a rough picture in nK on pixels of 0.4 µm, with its floor at 30 nK, holding a
-# known number of atoms. `vmsim check config/rough.yaml` says what was understood. See figures/box/trap.png.
+# A box trap from a file, as a laboratory might measure it. The file is a noisy picture of the potential in nK, on
+# pixels of 0.4 µm, and the trap's bottom lies at 30 nK. The number of atoms is given in place of their density.
+# `vmsim check config/rough.yaml` says how the file was understood. See figures/box/trap.png.
 
 results: results/rough
 

@@ -1,4 +1,4 @@
-# Every rule on a tiny grid, for the tests. The boxes are too small for V(d) to mean much.
+# This runs every rule of the workflow on tiny grids, for the tests. The boxes are too small for V(d) to mean much.
 
 results: results/tiny
 
@@ -17,7 +17,7 @@ cases:
     width: 30
     scan: {method: [pinned, relax], box: 40}
     seeds:
-      - separation_y: [2, 6, 18] # out of reach, anticlockwise and unbound
+      - separation_y: [2, 6, 18] # these seeds are unreachable, anticlockwise and unbound
       - {separation_y: 6, centre_y: 1}
     models: [published, fitted, spline, landscape]
     landscape: {density: 0.6, jobs: 2}

@@ -7,7 +7,7 @@ cases:
   stadium:
     nu: 2e-3
     g12: 0.9
-    trap: {shape: stadium, length: 70, width: 40} # end to end
+    trap: {shape: stadium, length: 70, width: 40} # the length includes both round ends
   ellipse:
     nu: 2e-3
     g12: 0.9
