@@ -182,7 +182,7 @@ def _branch_follower(model: Hamiltonian, saddle_places: Real) -> Callable[[float
     def room(_: float, point: Real, _sense: float) -> float:
         x, y = point
         from_saddles = _distance_to_nearest(saddle_places, point) - 0.9 * _NUDGE
-        return float(min(from_saddles, model.margin(x, y), model.extent - abs(x)))
+        return min(from_saddles, float(model.margin(x, y)), model.extent - abs(x))
 
     room.terminal = True  # type: ignore[attr-defined]
 
