@@ -13,7 +13,7 @@ from vmsim.condensate.equation.grid import densities_of
 from vmsim.condensate.equation.interactions import Interactions
 from vmsim.condensate.equation.kinetic import Kinetic
 from vmsim.condensate.equation.rabi import Rabi
-from vmsim.condensate.equation.term import Quantity, Term
+from vmsim.condensate.equation.term import Term, Variable
 from vmsim.condensate.equation.trap import TrapPotential
 
 MIXTURE = Condensate(0.03, 0.6)
@@ -35,7 +35,7 @@ class Quintic(Term):
     """F = strength (n₁ + n₂)² ψ. It is nonlinear, and leaves its own steps to the general method."""
 
     strength: float
-    quantities: ClassVar = {"strength": Quantity("mu+nu")}
+    variables: ClassVar = {"strength": Variable("mu+nu")}
 
     def force(self, fields, grid):
         return self.strength * densities_of(fields).sum(axis=0) ** 2 * fields

@@ -15,8 +15,8 @@ def protocol_variables(
         return {}
     variables = {}
     for series in equation_of(condensate, protocol).series(times):
-        long_name = series.quantity.meaning or series.name.replace("_", " ")
-        attributes = {"units": series.quantity.unit, "long_name": long_name}
+        long_name = series.variable.meaning or series.name.replace("_", " ")
+        attributes = {"units": series.variable.unit, "long_name": long_name}
         variables[series.name] = (dimension, series.values.copy(), attributes)
     return variables
 

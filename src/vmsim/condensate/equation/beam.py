@@ -8,7 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Real
 from vmsim.condensate.equation.grid import Grid, offsets_in_x
-from vmsim.condensate.equation.term import Changing, Demands, Hole, Potential, Quantity, is_always_zero
+from vmsim.condensate.equation.term import Changing, Demands, Hole, Potential, Variable, is_always_zero
 from vmsim.condensate.mixture import Condensate
 from vmsim.condensate.schedules import Value
 from vmsim.geometry.base import Geometry
@@ -52,11 +52,11 @@ class BeamPotential(Potential):
     x: Changing = 0.0
     y: Changing = 0.0
 
-    quantities: ClassVar[Mapping[str, Quantity]] = {
-        "height": Quantity("mu+nu"),
-        "waist": Quantity("xi", "above 0"),
-        "x": Quantity("xi"),
-        "y": Quantity("xi"),
+    variables: ClassVar[Mapping[str, Variable]] = {
+        "height": Variable("mu+nu"),
+        "waist": Variable("xi", "above 0"),
+        "x": Variable("xi"),
+        "y": Variable("xi"),
     }
 
     def factors(self, grid: Grid) -> tuple[Real, Real]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex
 from vmsim.condensate.equation.grid import Grid
-from vmsim.condensate.equation.term import Changing, LinearTerm, Quantity
+from vmsim.condensate.equation.term import Changing, LinearTerm, Variable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +17,7 @@ class Damping(LinearTerm):
 
     damping: Changing
 
-    quantities: ClassVar[Mapping[str, Quantity]] = {"damping": Quantity("1", "not below 0")}
+    variables: ClassVar[Mapping[str, Variable]] = {"damping": Variable("1", "not below 0")}
 
     @property
     def factor(self) -> Changing:

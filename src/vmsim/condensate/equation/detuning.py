@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from vmsim._support.arrays import Real
 from vmsim.condensate.equation.grid import Grid
-from vmsim.condensate.equation.term import Changing, Potential, Quantity, for_each_component, is_always_zero
+from vmsim.condensate.equation.term import Changing, Potential, Variable, for_each_component, is_always_zero
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +16,7 @@ class Detuning(Potential):
     detuning: Changing
     mu: float
 
-    quantities: ClassVar[Mapping[str, Quantity]] = {"detuning": Quantity("1", meaning="detuning over mu")}
+    variables: ClassVar[Mapping[str, Variable]] = {"detuning": Variable("1", meaning="detuning over mu")}
 
     @property
     def level_shift(self) -> Changing:

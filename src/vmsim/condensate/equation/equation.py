@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate.equation.grid import Grid
 from vmsim.condensate.equation.interactions import Interactions
-from vmsim.condensate.equation.term import Hole, Quantity, Term, for_each_component
+from vmsim.condensate.equation.term import Hole, Term, Variable, for_each_component
 from vmsim.condensate.mixture import Condensate
 from vmsim.condensate.schedules import Schedule, values_at
 from vmsim.geometry.base import Geometry
@@ -29,7 +29,7 @@ KnownTerms = Mapping[type[Term], Collection[str]]
 
 
 class Series(NamedTuple):
-    """The `values` that the quantity `key` of a `term` takes at some times."""
+    """The `values` that the variable `key` of a `term` takes at some times."""
 
     term: Term
     key: str
@@ -40,8 +40,8 @@ class Series(NamedTuple):
         return self.term.variable_name(self.key)
 
     @property
-    def quantity(self) -> Quantity:
-        return self.term.quantities[self.key]
+    def variable(self) -> Variable:
+        return self.term.variables[self.key]
 
 
 @dataclass(frozen=True)

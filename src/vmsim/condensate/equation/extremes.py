@@ -56,9 +56,9 @@ def _times_to_try(equation: Equation, duration: float) -> Real:
 
 def _is_forbidden(series: Series) -> np.ndarray:
     forbidden = ~np.isfinite(series.values)
-    if series.quantity.rule == "above 0":
+    if series.variable.rule == "above 0":
         forbidden |= series.values <= 0
-    if series.quantity.rule == "not below 0":
+    if series.variable.rule == "not below 0":
         forbidden |= series.values < -_ROUND_OFF
     return forbidden
 
@@ -66,8 +66,8 @@ def _is_forbidden(series: Series) -> np.ndarray:
 def _objection(series: Series, times: Real, index: int) -> str:
     name = series.term.config_name(series.key)
     objection = f"{name} is {series.values[index]:.3g} at t = {times[index]:.4g}; it must be finite"
-    if series.quantity.rule != "any":
-        objection += f", and {series.quantity.rule}"
+    if series.variable.rule != "any":
+        objection += f", and {series.variable.rule}"
     return objection
 
 

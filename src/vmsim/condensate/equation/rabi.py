@@ -8,7 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex
 from vmsim.condensate.equation.grid import Grid
-from vmsim.condensate.equation.term import Changing, LinearTerm, Quantity
+from vmsim.condensate.equation.term import Changing, LinearTerm, Variable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +18,7 @@ class Rabi(LinearTerm):
     nu: Changing
     mu: float
 
-    quantities: ClassVar[Mapping[str, Quantity]] = {"nu": Quantity("1", "not below 0", "Rabi coupling over mu")}
+    variables: ClassVar[Mapping[str, Variable]] = {"nu": Variable("1", "not below 0", "Rabi coupling over mu")}
 
     @property
     def coupling(self) -> Changing:

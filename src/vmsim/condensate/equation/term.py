@@ -20,7 +20,7 @@ from vmsim.geometry.base import Geometry
 Changing = Any
 
 
-class Quantity(NamedTuple):
+class Variable(NamedTuple):
     """A value of a term that may change with time: its `unit` in files, and the numbers that it may take."""
 
     unit: Literal["1", "xi", "mu+nu"]
@@ -60,7 +60,7 @@ class Term(ABC):
     """
 
     # The settings that may change with time.
-    quantities: ClassVar[Mapping[str, Quantity]] = {}
+    variables: ClassVar[Mapping[str, Variable]] = {}
     # False for a force that is not the gradient of an energy, such as a loss of atoms.
     has_energy: ClassVar[bool] = True
 
@@ -106,11 +106,11 @@ class Term(ABC):
         return type(self).__name__.lower()
 
     def variable_name(self, key: str) -> str:
-        """The name of one of its `quantities` in a file."""
+        """The name of one of its `variables` in a file."""
         return f"{self.label}_{key}"
 
     def config_name(self, key: str) -> str:
-        """The name of one of its `quantities` in a config's ramps, and in an error."""
+        """The name of one of its `variables` in a config's ramps, and in an error."""
         return f"{self.label}.{key}"
 
     @property
@@ -120,8 +120,8 @@ class Term(ABC):
 
     @property
     def values(self) -> dict[str, Value]:
-        """Each of its `quantities`, as a number or a function of time."""
-        return {key: getattr(self, key) for key in self.quantities}
+        """Each of its `variables`, as a number or a function of time."""
+        return {key: getattr(self, key) for key in self.variables}
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         return replace(self, **values) if values else self

@@ -8,7 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Real
 from vmsim.condensate.equation.equation import Equation, Kind
-from vmsim.condensate.equation.term import Quantity
+from vmsim.condensate.equation.term import Variable
 from vmsim.condensate.schedules import Schedule, Value, values_at
 
 # A user's function is taken at so many moments in each part,
@@ -82,7 +82,7 @@ class Means:
         means = {}
         for key, value in term.values.items():
             if callable(value):
-                at_edges[key], means[key] = self._of_function(value, term.quantities[key], edges)
+                at_edges[key], means[key] = self._of_function(value, term.variables[key], edges)
             else:
                 at_edges[key] = np.full(len(edges), float(value))
                 means[key] = at_edges[key][1:]
@@ -96,7 +96,7 @@ class Means:
             terms.append(term.with_values({key: np.asarray(mean).item() for key, mean in means.values.items()}))
         return replace(self._equation, terms=tuple(terms))
 
-    def _of_function(self, function: Value, quantity: Quantity, edges: Real) -> tuple[Real, Real]:
+    def _of_function(self, function: Value, variable: Variable, edges: Real) -> tuple[Real, Real]:
         """Its values at the `edges`, and its means between them."""
         breaks = self._equation.breaks
         inner_breaks = breaks[np.searchsorted(breaks, edges[0], "right") : np.searchsorted(breaks, edges[-1])]
@@ -111,7 +111,7 @@ class Means:
         else:
             at_edges = values_at(function, without_round_off(edges))
             means, roughness = _means_and_roughness(function, points)
-            self._report_if_rough(roughness, quantity, points)
+            self._report_if_rough(roughness, variable, points)
 
         lengths = np.diff(edges)
         if len(inner_breaks):
@@ -123,8 +123,8 @@ class Means:
             self.kicks += 1
         return at_edges, means
 
-    def _report_if_rough(self, roughness: Real, quantity: Quantity, points: Real) -> None:
-        rough = roughness > (_ROUGH_LENGTH if quantity.unit == "xi" else _ROUGH_ENERGY)
+    def _report_if_rough(self, roughness: Real, variable: Variable, points: Real) -> None:
+        rough = roughness > (_ROUGH_LENGTH if variable.unit == "xi" else _ROUGH_ENERGY)
         if self.note or not rough.any():
             return
         self.note = (
