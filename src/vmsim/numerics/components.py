@@ -7,12 +7,16 @@ from vmsim._support.arrays import Complex
 
 def exchanged(values: np.ndarray) -> np.ndarray:
     """The other component's value of something that the sign of ψ does not change, such as a density."""
-    return values[:, ::-1, ::-1] if len(values) == 1 else values[::-1]
+    if len(values) == 1:
+        return values[:, ::-1, ::-1]
+    return values[::-1]
 
 
 def partner(fields: Complex) -> Complex:
     """The other component's field, at each point of each stored one."""
-    return -exchanged(fields) if len(fields) == 1 else exchanged(fields)
+    if len(fields) == 1:
+        return -exchanged(fields)
+    return exchanged(fields)
 
 
 def both_components(fields: Complex) -> Complex:
@@ -24,4 +28,6 @@ def both_components(fields: Complex) -> Complex:
     Returns:
         (ψ₁, ψ₂), where from one field ψ₂(r) = −ψ₁(−r).
     """
-    return np.concatenate([fields, partner(fields)]) if len(fields) == 1 else fields
+    if len(fields) == 1:
+        return np.concatenate([fields, partner(fields)])
+    return fields

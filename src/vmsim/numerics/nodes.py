@@ -12,89 +12,149 @@ from vmsim.condensate import Condensate
 from vmsim.geometry.base import Geometry
 from vmsim.numerics.resolution import resolved_spacing
 
-# Each step is this share of the distance from the origin or from the wall; along the steep Δx axis, the second.
-_GROWTH, _AXIS_GROWTH = 0.3, 0.2
-# The least steps, in ξ: across the geometry, along it, and next to a wall.
-_FIRST_ACROSS, _FIRST_ALONG, _LAST = 2.5, 3.5, 1.5
-# The longest step is this share of the width.
-_LONGEST = 1 / 9
-# The least clearance of a pin.
+# Lengths in this file are in ξ.
+
+# A point with corrections to the motion costs about as much as this many without.
+_CORRECTION_COST = 10
+
+# Along the Δx axis, where the energy is steep, each step is this share of the distance from the origin.
+_AXIS_GROWTH = 0.2
+# From this |g₁₂|/g on, a core counts as filled: the energy changes by several W₀ as two cores part.
+_FILLED_G12 = 0.1
+# The first steps along that axis, for filled cores and for empty ones.
+_FILLED_CORE_STEP = 0.6
+_EMPTY_CORE_STEP = 1.5
+
+# A scan's steps are no longer than its range over this number.
+_SCAN_STEPS = 12
+# Beyond this distance, even a scan of filled cores keeps to whole cells.
+_PAST_THE_CORE = 4
+
+# The cores are measured at this many distances.
+_CORE_POINTS = 9
+# This power crowds those distances towards the smallest.
+_CROWDING = 1.3
+# Two cores have parted when they are this many core sizes apart, and no less than the distance below.
+_PARTED_CORE_SIZES = 1.35
+_LEAST_PARTED_DISTANCE = 2.0
+
+# Below this g₁₂/g a core is sharp, and a landscape's grid spacing is multiplied by the factor below.
+_SHARP_G12 = 0.5
+_FINER_GRID = 0.8
+# Along a channel, closed orbits stay within this many widths.
+_USUAL_REACH = 0.82
+# No run goes past this many widths.
+_FURTHEST_REACH = 1.5
+# A pin keeps this clearance from the walls.
 _WALL_GAP = 2.0
+# A pin still counts as clear with this share of that clearance.
+_ENOUGH_OF_THE_GAP = 0.9
+
+# Off the Δx axis, each step is this share of the distance from the origin or from the wall.
+_GROWTH = 0.3
+# The shortest steps across the geometry, along it, and next to a wall.
+_SHORTEST_STEP_ACROSS = 2.5
+_SHORTEST_STEP_ALONG = 3.5
+_SHORTEST_STEP_BY_WALL = 1.5
+# The longest step is this share of the width.
+_LONGEST_STEP = 1 / 9
+# Steps grow as if from this far behind the origin, since the walls' share of the energy is smooth there.
+_HEAD_START_ACROSS = 3
+_HEAD_START_ALONG = 5
+# The distance from a wall counts with this factor, which shortens the steps: the energy falls as a logarithm there.
+_TOWARDS_WALL = 0.6
+# A core meets a wall from this many of its sizes away.
+_CORE_REACH = 4
+# The separation at which both vortices touch the walls is this much more than that at which their clearance is 0.
+_WALL_DEPTH = 2
+# Within this distance of the origin, the walls do not change the energy.
+_WALLS_UNFELT = 3.5
+# Beyond this distance from the Δx axis, they always do.
+_WALLS_FELT = 8
+
 # Every molecule smaller than this gets its corrections, and only some of the larger ones.
 _TIGHT = 18.0
-# A point with corrections costs about this many without.
-CORRECTION_COST = 10
-# From this |g₁₂|/g on, the energy changes by several W₀ as the cores part. Then the steps there, and else, in ξ.
-_FILLED, _FILLED_STEP, _PLAIN_STEP = 0.1, 0.6, 1.5
-# A scan takes at least this many steps. Beyond this distance, in ξ, it keeps to whole cells.
-_SCAN_STEPS, _PAST_THE_CORE = 12, 4
-# The cores are measured at so many distances, crowded inwards by this power, from where they have just parted.
-_CORE_POINTS, _CROWDING, _PARTED_SIZES, _LEAST_PARTED = 9, 1.3, 1.35, 2.0
-# Below this g₁₂/g a core is sharp, and a landscape takes a grid that is this much finer.
-_SHARP, _FINER = 0.5, 0.8
-# In widths along a channel: closed orbits stay within the first, and no run goes past the second.
-_USUAL_REACH, _FURTHEST_REACH = 0.82, 1.5
-# In ξ: within the first of the origin the walls are not felt, and beyond the second from the Δx axis they always are.
-_WALLS_UNFELT, _WALLS_FELT = 3.5, 8
-# A core meets a wall from this many of its sizes away, and a wall lies this much past the clearance, for both vortices.
-_CORE_REACH, _WALL_DEPTH = 4, 2
-# Steps shrink this much faster towards a wall, where the energy falls as a logarithm.
-_TOWARDS_WALL = 0.6
-# In ξ: steps across and along grow as if from this far behind the origin, since the walls' share is smooth there.
-_HEAD_START_ACROSS, _HEAD_START_ALONG = 3, 5
-# A probe lies in every so many intervals of a round trap's axis.
+# No molecule smaller than this gets them.
+_SMALLEST_CORRECTED = 1
+# In a trap, orbits pass close by the saddle on the Δy axis, so this many columns there are corrected throughout.
+_COLUMNS_BY_THE_SADDLE = 2
+# On a round trap's axis, one interval in this many has a probe.
 _PROBE_EVERY = 4
+# Off the axis, a probe moves on by this many columns for each row, which scatters the probes over the landscape.
+_PROBE_STRIDE = 3
 
 
-def _graded(stop: float, step: Callable[[float], float]) -> list[float]:
-    """0, then steps of the given local size, squeezed to end on `stop`."""
+def _graded(stop: float, step_at: Callable[[float], float]) -> list[float]:
+    """Points from 0 to `stop`, about `step_at(point)` apart. They are squeezed a little, to end just on `stop`."""
     points = [0.0]
     while points[-1] < stop:
-        points.append(points[-1] + step(points[-1]))
+        points.append(points[-1] + step_at(points[-1]))
     return [round(point * stop / points[-1], 6) for point in points]
 
 
+def _has_filled_cores(condensate: Condensate) -> bool:
+    return abs(condensate.g12) >= _FILLED_G12
+
+
 def _core_step(condensate: Condensate) -> float:
-    return _FILLED_STEP if abs(condensate.g12) >= _FILLED else _PLAIN_STEP
+    return _FILLED_CORE_STEP if _has_filled_cores(condensate) else _EMPTY_CORE_STEP
 
 
 def scan_distances(condensate: Condensate, stop: float, dx: float) -> list[float]:
-    """Pin distances for V(d). Whole cells apart, the vortices feel the same ripple of the grid at every point."""
-    first = _core_step(condensate)
-    graded = _graded(stop, lambda d: min(max(first, _AXIS_GROWTH * d), max(stop / _SCAN_STEPS, first)))
-    on_cells = {2 * dx * round(d / (2 * dx)) if d > _PAST_THE_CORE or first == _PLAIN_STEP else d for d in graded[:-1]}
-    return [*sorted(round(d, 6) for d in on_cells if d < stop - dx), stop]
+    """The pin distances for V(d), from 0 to `stop`, on a grid of spacing `dx`. All are in ξ."""
+    shortest = _core_step(condensate)
+    longest = max(stop / _SCAN_STEPS, shortest)
+
+    def step_at(distance: float) -> float:
+        return min(max(shortest, _AXIS_GROWTH * distance), longest)
+
+    distances = set()
+    for distance in _graded(stop, step_at)[:-1]:
+        if distance > _PAST_THE_CORE or not _has_filled_cores(condensate):
+            # If each vortex moves by whole cells, it feels the same ripple of the grid at every point.
+            distance = 2 * dx * round(distance / (2 * dx))
+        distances.add(distance)
+    short_of_the_stop = sorted(round(distance, 6) for distance in distances if distance < stop - dx)
+    return [*short_of_the_stop, stop]
 
 
 def core_distances(condensate: Condensate, stop: float) -> list[float]:
-    """Distances at which to measure the cores: from where they have just parted, and most closely there."""
-    start = min(max(_LEAST_PARTED, _PARTED_SIZES * condensate.core_size), stop / 3)
-    return [round(start * (stop / start) ** ((i / (_CORE_POINTS - 1)) ** _CROWDING), 2) for i in range(_CORE_POINTS)]
+    """The distances at which to measure the cores, in ξ: from where they have just parted, up to `stop`."""
+    parted = max(_LEAST_PARTED_DISTANCE, _PARTED_CORE_SIZES * condensate.core_size)
+    start = min(parted, stop / 3)
+    exponents = [(i / (_CORE_POINTS - 1)) ** _CROWDING for i in range(_CORE_POINTS)]
+    return [round(start * (stop / start) ** exponent, 2) for exponent in exponents]
 
 
 def landscape_spacing(condensate: Condensate, spacing: float, geometry: Geometry) -> float:
-    """The grid nudges the zero of a sharp core, which would spoil the derivatives that the corrections take."""
-    return resolved_spacing(condensate, spacing, geometry) * (_FINER if condensate.g12 < _SHARP else 1)
+    """The spacing of a landscape's grid, in ξ, given the `spacing` that was asked for."""
+    resolved = resolved_spacing(condensate, spacing, geometry)
+    if condensate.g12 < _SHARP_G12:
+        # The grid nudges the zero of a sharp core, which would spoil the derivatives that the corrections take.
+        return resolved * _FINER_GRID
+    return resolved
 
 
 def _widest(geometry: Geometry, *, along: bool, gap: float) -> float:
-    """The greatest separation of a centred molecule that lies along the longer side or across it."""
-    if not (geometry.is_enclosed or along):
+    """The greatest separation of a centred molecule, `along` the longer side or across it, with a clearance `gap`."""
+    if not geometry.is_enclosed and not along:
         return 2 * (float(geometry.clearance(0, 0)) - gap)
-    return round(2 * geometry.reach((0, 0), (1, 0) if along != geometry.is_tall else (0, 1), gap), 2)
+    lies_along_x = along != geometry.is_tall
+    direction = (1, 0) if lies_along_x else (0, 1)
+    return round(2 * geometry.reach((0, 0), direction, gap), 2)
 
 
 def landscape_extents(geometry: Geometry) -> tuple[float, float]:
-    """How far along the geometry a landscape reaches as a rule, and at most."""
+    """How far along the geometry a landscape reaches as a rule, and how far at most, in ξ."""
     width = min(geometry.span)
     if not geometry.is_enclosed:
         return round(_USUAL_REACH * width, 6), _FURTHEST_REACH * width
-    room = max(_widest(geometry, along=True, gap=_WALL_GAP), width / 2)
-    return min(room, _FURTHEST_REACH * width), room
+    furthest = max(_widest(geometry, along=True, gap=_WALL_GAP), width / 2)
+    return min(furthest, _FURTHEST_REACH * width), furthest
 
 
 class Column(NamedTuple):
-    """Pins at one Δx and rising Δy, and those Δy at which the corrections to the motion are computed too."""
+    """Pins at one Δx and rising Δy. At the `corrected` Δy, the corrections to the motion are computed too."""
 
     x: float
     ys: tuple[float, ...]
@@ -104,79 +164,142 @@ class Column(NamedTuple):
 
     @property
     def cost(self) -> int:
-        return len(self.ys) + CORRECTION_COST * len(self.corrected)
+        """The work that it takes, where a point without corrections counts as 1."""
+        return len(self.ys) + _CORRECTION_COST * len(self.corrected)
 
 
-def _tells_from_axis(x: float, y: float) -> bool:
+class _Steps:
+    """The local distance between a landscape's points. A `density` of 2 halves it."""
+
+    def __init__(self, condensate: Condensate, geometry: Geometry, density: float) -> None:
+        self._density = density
+        self._core_step = _core_step(condensate)
+        self._longest = _LONGEST_STEP * min(geometry.span)
+
+        # A filled core is wide, and meets the wall that much sooner.
+        extra_reach = _CORE_REACH / math.sqrt(min(1, condensate.spin_stiffness)) - _CORE_REACH
+        # These are the separations at which the cores meet the walls. A channel has no wall along its length.
+        self._wall_across = _widest(geometry, along=False, gap=0) + _WALL_DEPTH - extra_reach
+        self._wall_along = None
+        if geometry.is_enclosed:
+            self._wall_along = _widest(geometry, along=True, gap=0) + _WALL_DEPTH - extra_reach
+
+    def _growing(self, distance: float, shortest: float, growth: float = _GROWTH) -> float:
+        longest = max(self._longest, shortest)
+        return min(max(shortest, growth * distance), longest) / self._density
+
+    def _near_wall(self, distance: float) -> float:
+        return self._growing(_TOWARDS_WALL * distance, _SHORTEST_STEP_BY_WALL)
+
+    def across(self, y: float) -> float:
+        """The step from one row to the next."""
+        step = self._growing(y + _HEAD_START_ACROSS, _SHORTEST_STEP_ACROSS)
+        return min(step, self._near_wall(self._wall_across - y))
+
+    def along(self, x: float) -> float:
+        """The step from one column to the next."""
+        return self._growing(x + _HEAD_START_ALONG, _SHORTEST_STEP_ALONG)
+
+    def on_axis(self, x: float) -> float:
+        """The step along the Δx axis. That axis carries the steep radial part, so it is sampled most closely."""
+        step = self._growing(x, self._core_step, _AXIS_GROWTH)
+        if self._wall_along is None:
+            return step
+        return min(step, self._near_wall(self._wall_along - x))
+
+
+def _differs_from_axis(x: float, y: float) -> bool:
     """Near the Δx axis the energy differs so little from that on it that a point would add only noise."""
     return math.hypot(x, y) > _WALLS_UNFELT and (y > _WALLS_FELT or y > x / 2)
 
 
-class _Spacing:
-    """The local distance between a landscape's points."""
-
-    def __init__(self, condensate: Condensate, geometry: Geometry, density: float) -> None:
-        self._geometry, self._density = geometry, density
-        self._longest = _LONGEST * min(geometry.span)
-        # A filled core is wide, and meets the wall that much sooner.
-        self._fill = _CORE_REACH / math.sqrt(min(1, condensate.spin_stiffness)) - _CORE_REACH
-
-    def growing(self, distance: float, first: float, growth: float = _GROWTH) -> float:
-        return min(max(first, growth * distance), max(self._longest, first)) / self._density
-
-    def by_wall(self, *, along: bool) -> Callable[[float], float]:
-        if along and not self._geometry.is_enclosed:
-            return lambda _: math.inf
-        wall = _widest(self._geometry, along=along, gap=0) + _WALL_DEPTH - self._fill
-        return lambda separation: self.growing(_TOWARDS_WALL * (wall - separation), _LAST)
+def _fits(geometry: Geometry, x: float, y: float) -> bool:
+    """Whether a centred molecule with this separation keeps clear of a trap's edge."""
+    if not geometry.is_enclosed:
+        return True
+    vortex = (y / 2, x / 2) if geometry.is_tall else (x / 2, y / 2)
+    return bool(geometry.clearance(*vortex) > _ENOUGH_OF_THE_GAP * _WALL_GAP)
 
 
-def _off_axis(geometry: Geometry, spacing: _Spacing, extent: float) -> list[Column]:
-    def fits(x: float, y: float) -> bool:
-        point = (y / 2, x / 2) if geometry.is_tall else (x / 2, y / 2)
-        return not geometry.is_enclosed or bool(geometry.clearance(*point) > 0.9 * _WALL_GAP)
-
-    top, by_wall = (
-        max(_widest(geometry, along=False, gap=_WALL_GAP), min(geometry.span) / 2),
-        spacing.by_wall(along=False),
-    )
-    ys = _graded(top, lambda y: min(spacing.growing(y + _HEAD_START_ACROSS, _FIRST_ACROSS), by_wall(y)))[1:]
-    xs, columns = _graded(extent, lambda x: spacing.growing(x + _HEAD_START_ALONG, _FIRST_ALONG)), []
+def _off_axis_columns(geometry: Geometry, xs: list[float], ys: list[float]) -> list[Column]:
+    columns = []
     for i, x in enumerate(xs):
-        kept = tuple(y for y in ys if _tells_from_axis(x, y) and fits(x, y))
-        # In a trap, orbits pass close by the saddle on the Δy axis on both sides, so it needs every point.
-        everywhere = geometry.is_enclosed and i < 2
-        corrected = (
-            y for j, y in enumerate(ys) if y in kept and (math.hypot(x, y) < _TIGHT or i % 2 < j % 2 or everywhere)
-        )
-        columns += [Column(x, kept, tuple(corrected))] * bool(kept)
-    for j, (low, high) in enumerate(itertools.pairwise(ys)):
-        i = (3 * j) % (len(xs) - 1) if j % 2 else 0
-        x, y = (xs[i] + xs[i + 1]) / 2, (low + high) / 2
-        columns += [Column(x, (y,), probe=True)] * fits(x, y)
+        is_by_the_saddle = geometry.is_enclosed and i < _COLUMNS_BY_THE_SADDLE
+        kept = []
+        corrected = []
+        for j, y in enumerate(ys):
+            if not (_differs_from_axis(x, y) and _fits(geometry, x, y)):
+                continue
+            kept.append(y)
+            is_on_the_coarse_lattice = i % 2 == 0 and j % 2 == 1
+            if math.hypot(x, y) < _TIGHT or is_on_the_coarse_lattice or is_by_the_saddle:
+                corrected.append(y)
+        if kept:
+            columns.append(Column(x, tuple(kept), tuple(corrected)))
     return columns
 
 
+def _off_axis_probes(geometry: Geometry, xs: list[float], ys: list[float]) -> list[Column]:
+    """One probe between each two rows, halfway between two columns. Every other one lies next to the Δy axis."""
+    probes = []
+    for j, (low, high) in enumerate(itertools.pairwise(ys)):
+        i = 0
+        if j % 2 == 1:
+            i = (_PROBE_STRIDE * j) % (len(xs) - 1)
+        x = (xs[i] + xs[i + 1]) / 2
+        y = (low + high) / 2
+        if _fits(geometry, x, y):
+            probes.append(Column(x, (y,), probe=True))
+    return probes
+
+
+def _on_axis_columns(xs: list[float], *, is_round: bool) -> list[Column]:
+    columns = []
+    for i, x in enumerate(xs):
+        is_corrected = x >= _SMALLEST_CORRECTED and (x < _TIGHT or i % 2 == 0 or is_round)
+        corrected = (0.0,) if is_corrected else ()
+        columns.append(Column(x, (0.0,), corrected))
+    return columns
+
+
+def _on_axis_probes(xs: list[float]) -> list[Column]:
+    intervals = list(itertools.pairwise(xs))[_PROBE_EVERY::_PROBE_EVERY]
+    return [Column((low + high) / 2, (0.0,), probe=True) for low, high in intervals]
+
+
 def landscape_columns(condensate: Condensate, geometry: Geometry, extent: float, density: float = 1.0) -> list[Column]:
-    """Pins over the quadrant from the origin to Δx = `extent` and close to the walls. A round trap needs one axis."""
-    spacing, is_round = _Spacing(condensate, geometry, density), geometry.symmetry.round
-    by_wall = spacing.by_wall(along=True)
-    # The Δx axis carries the steep radial part, so it is sampled most closely.
-    axis = _graded(extent, lambda x: min(spacing.growing(x, _core_step(condensate), _AXIS_GROWTH), by_wall(x)))
-    on_axis = [
-        Column(x, (0.0,), (0.0,) * (x >= 1 and (x < _TIGHT or i % 2 == 0 or is_round))) for i, x in enumerate(axis)
-    ]
-    if is_round:
-        return on_axis + [
-            Column((a + b) / 2, (0.0,), probe=True)
-            for a, b in list(itertools.pairwise(axis))[_PROBE_EVERY::_PROBE_EVERY]
-        ]
-    return _off_axis(geometry, spacing, extent) + on_axis
+    """The pins of a landscape. They cover one quadrant up to the walls, or in a round trap just the Δx axis.
+
+    Args:
+        condensate: the mixture.
+        geometry: a channel or a trap.
+        extent: the greatest Δx, in ξ.
+        density: the factor by which the points lie closer than usual.
+
+    Returns:
+        The columns, probes among them. Stored checkpoints rely on their order.
+    """
+    steps = _Steps(condensate, geometry, density)
+    axis = _graded(extent, steps.on_axis)
+    on_axis = _on_axis_columns(axis, is_round=geometry.symmetry.round)
+    if geometry.symmetry.round:
+        return on_axis + _on_axis_probes(axis)
+
+    greatest_y = max(_widest(geometry, along=False, gap=_WALL_GAP), min(geometry.span) / 2)
+    xs = _graded(extent, steps.along)
+    # The first row would be the axis itself.
+    ys = _graded(greatest_y, steps.across)[1:]
+    return _off_axis_columns(geometry, xs, ys) + _off_axis_probes(geometry, xs, ys) + on_axis
+
+
+def _total_cost(columns: list[Column]) -> int:
+    return sum(column.cost for column in columns)
 
 
 def shared_evenly(columns: list[Column], parts: int) -> list[list[Column]]:
-    """The dearest first, each to the part with the least work so far."""
+    """The columns in so many shares of about equal cost. The dearest go first, each to the cheapest share so far."""
     shares: list[list[Column]] = [[] for _ in range(parts)]
     for column in sorted(columns, key=lambda column: -column.cost):
-        min(shares, key=lambda share: sum(each.cost for each in share)).append(column)
+        cheapest = min(shares, key=_total_cost)
+        cheapest.append(column)
     return shares

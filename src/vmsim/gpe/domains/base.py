@@ -2,6 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -12,25 +13,50 @@ from vmsim.geometry.base import Geometry
 from vmsim.gpe.domains.transforms import Workspace, multiply, workspace
 from vmsim.gpe.domains.waves import Waves
 
+_FEWEST_CELLS = 8
+# In n₀: the local density is never given as less than this, since callers divide by it.
+_LEAST_DENSITY = 0.01
+# In μ + ν: a potential that differs from its own inversion by less than this counts as symmetric.
+_ROUND_OFF = 1e-13
+
 
 def core_profile(distance: Real) -> Real:
+    """An approximation to |ψ| at this distance from a vortex, in ξ. It rises from 0 to 1."""
     return distance / np.sqrt(distance**2 + 2)
 
 
-def screened_vortex(condensate: Condensate, z: Complex, vortex: complex, other: complex, room: Real | None) -> Complex:
-    """A free vortex, whose phase meets the other's away from the domain wall, and wherever `room` is 0."""
-    span = other - vortex
-    fraction = np.clip(((z - vortex) / span).real, 0, 1) if span else 0
-    from_wall = np.abs(z - vortex - fraction * span)
-    screening = np.exp(-from_wall / condensate.josephson_length) * (1 if room is None else room / (room + from_wall))
-    relative = np.angle((z - vortex) * (z - other).conj())
-    return core_profile(np.abs(z - vortex)) * np.exp(1j * (np.angle(z - vortex) - (1 - screening) * relative / 2))
+def screened_vortex(
+    condensate: Condensate, z: Complex, vortex: complex, other: complex, from_edge: Real | None
+) -> Complex:
+    """A guess at one component of a molecule. Away from the domain wall, its phase equals the other component's.
+
+    Args:
+        condensate: the mixture, which sets the wall's thickness.
+        z: x + iy of every cell, in ξ.
+        vortex: x + iy of this component's vortex.
+        other: x + iy of the other component's.
+        from_edge: each cell's distance from the grid's edge, if the two phases must be equal on that edge too.
+
+    Returns:
+        The field, at unit density.
+    """
+    wall = other - vortex
+    share_along_wall = np.clip(((z - vortex) / wall).real, 0, 1) if wall else 0
+    from_wall = np.abs(z - vortex - share_along_wall * wall)
+
+    share_kept = np.exp(-from_wall / condensate.josephson_length)
+    if from_edge is not None:
+        share_kept = share_kept * (from_edge / (from_edge + from_wall))
+
+    relative_phase = np.angle((z - vortex) * (z - other).conj())
+    phase = np.angle(z - vortex) - (1 - share_kept) * relative_phase / 2
+    return core_profile(np.abs(z - vortex)) * np.exp(1j * phase)
 
 
 class Domain(ABC):
     """A rectangle centred on the origin, with its boundary condition. Names with an underscore are for vmsim alone."""
 
-    # Hard walls at the top and bottom, with a seam at the sides.
+    # Whether it has hard walls at the top and bottom, and its two sides are joined at a seam.
     has_walls = False
     # The factor that a field takes across the seam.
     _seam_sign = 1
@@ -39,12 +65,16 @@ class Domain(ABC):
     _holes: Real = np.empty((0, 3))
 
     def __init__(self, length: float, width: float, shape: tuple[int, int]) -> None:
-        if any(cells < 8 or cells % 2 for cells in shape):
-            raise ValueError(f"shape {shape}: each side needs an even number of cells, 8 or more")
-        self.length, self.width, self.shape = float(length), float(width), (int(shape[0]), int(shape[1]))
-        self.dy, self.dx = width / shape[0], length / shape[1]
-        self.y: Real = (np.arange(shape[0]) - (shape[0] - 1) / 2) * self.dy
-        self.x: Real = (np.arange(shape[1]) - (shape[1] - 1) / 2) * self.dx
+        if any(cells < _FEWEST_CELLS or cells % 2 for cells in shape):
+            raise ValueError(f"shape {shape}: each side needs an even number of cells, {_FEWEST_CELLS} or more")
+        rows, columns = shape
+        self.length = float(length)
+        self.width = float(width)
+        self.shape = (int(rows), int(columns))
+        self.dy = width / rows
+        self.dx = length / columns
+        self.y: Real = (np.arange(rows) - (rows - 1) / 2) * self.dy
+        self.x: Real = (np.arange(columns) - (columns - 1) / 2) * self.dx
         self.cell_area = self.dx * self.dy
 
     @property
@@ -53,7 +83,7 @@ class Domain(ABC):
         return self.x + 1j * self.y[:, None]
 
     def _offsets_from(self, point: complex) -> Complex:
-        """From x + iy to each cell, in ξ. In a channel it is the shorter way round."""
+        """The offset from the point x + iy to each cell, in ξ. In a channel it is taken the shorter way round."""
         return self.z - point
 
     def _distance_to(self, point: complex) -> Real:
@@ -61,17 +91,21 @@ class Domain(ABC):
 
     @property
     def has_inversion(self) -> bool:
-        """Whether r → −r leaves it as it is."""
+        """Whether r → −r leaves the domain as it is."""
         return True
 
     def local_density(self, points: Real) -> Real:
-        """What the potential leaves of the density, at rows of (x, y)."""
+        """The density that the potential leaves, in n₀, at `points` that are rows of (x, y) in ξ."""
         return np.ones(len(points))
 
     @cached_property
     def searched(self) -> np.ndarray:
-        """The squares between four cell centres in which vortices are sought. A seam adds a column of them."""
-        return np.ones((self.shape[0] - 1, self.shape[1] - 1 + self.has_walls), bool)
+        """For each square between four cell centres, whether vortices are sought in it."""
+        rows, columns = self.shape
+        if self.has_walls:
+            # One more column of squares lies across the seam.
+            return np.ones((rows - 1, columns), bool)
+        return np.ones((rows - 1, columns - 1), bool)
 
     @property
     @abstractmethod
@@ -80,50 +114,66 @@ class Domain(ABC):
 
     @abstractmethod
     def _to_modes(self, field: Complex, modes: Complex, work: Workspace) -> None:
-        """Of one field. The two arrays may be the same."""
+        """Write the transform of one field into `modes`. The two arrays may be the same."""
 
     @abstractmethod
-    def _from_modes(self, modes: Complex, field: Complex, work: Workspace) -> None: ...
+    def _from_modes(self, modes: Complex, field: Complex, work: Workspace) -> None:
+        """The inverse of `_to_modes`."""
 
     @abstractmethod
     def padded(self, field: Complex, cells: int) -> Complex:
-        """One field, continued past each edge by the boundary condition."""
+        """One field, continued by so many `cells` past each edge, as the boundary condition says."""
 
     @abstractmethod
     def _envelope_waves(self, cutoff: float, odd: bool) -> tuple[Waves, Waves]: ...
 
     def envelope_waves(self, cutoff: float, *, odd: bool = False, relative: bool = False) -> tuple[Waves, Waves]:
-        """The waves in y and x, below the wavenumber `cutoff`, by which a field may be multiplied at its boundary.
+        """The long waves by which a field may be multiplied without breaking its boundary condition.
 
-        `relative` ones act on the two components with opposite signs. In one field they are `odd` under r → −r.
+        Args:
+            cutoff: the wavenumber that they stay below, in 1/ξ.
+            odd: whether they are to be odd under r → −r.
+            relative: whether they act on the two components with opposite signs. Where one field stands for both
+                components, that is the same as being odd.
+
+        Returns:
+            The waves along y, and those along x.
         """
         return self._envelope_waves(cutoff, odd or relative)
 
     @abstractmethod
     def vortex_field(self, condensate: Condensate, vortex: complex, other: complex) -> Complex:
-        """A first guess, at unit density, at the component whose `vortex` is bound to the `other` one's."""
+        """A first guess at one component of a molecule. Its own `vortex` and the `other` one are at x + iy, in ξ."""
 
-    def _transformed(self, source: Complex, out: Complex | None, *, forward: bool) -> Complex:
-        source, work = np.require(source, complex, ["C", "W"]), workspace(self.shape)
+    def _transformed(
+        self, transform: Callable[[Complex, Complex, Workspace], None], source: Complex, out: Complex | None
+    ) -> Complex:
+        """Apply a transform of one field to each of the fields in `source`."""
+        source = np.require(source, complex, ["C", "W"])
         if source.shape[-2:] != self.shape:
             raise ValueError(f"fields of shape {source.shape} are not on the grid {self.shape}")
-        out = np.empty_like(source) if out is None else out
-        for one, result in zip(source.reshape(-1, *self.shape), out.reshape(-1, *self.shape), strict=True):
-            (self._to_modes if forward else self._from_modes)(one, result, work)
+        if out is None:
+            out = np.empty_like(source)
+        work = workspace(self.shape)
+        for given, result in zip(source.reshape(-1, *self.shape), out.reshape(-1, *self.shape), strict=True):
+            transform(given, result, work)
         return out
 
     def to_modes(self, fields: Complex, out: Complex | None = None) -> Complex:
         """A unitary transform to the eigenmodes of ∇². `out` may be `fields` itself."""
-        return self._transformed(fields, out, forward=True)
+        return self._transformed(self._to_modes, fields, out)
 
     def from_modes(self, modes: Complex, out: Complex | None = None) -> Complex:
         """The inverse of `to_modes`."""
-        return self._transformed(modes, out, forward=False)
+        return self._transformed(self._from_modes, modes, out)
 
     def apply(self, multiplier: Real, fields: Complex, out: Complex | None = None) -> Complex:
-        """Multiply each mode by a number."""
+        """The fields after each of their modes is multiplied by a number. `out` may be `fields` itself."""
         out = self.to_modes(fields, out)
-        if isinstance(multiplier, np.ndarray) and (multiplier.shape, multiplier.dtype) == (self.shape, float):
+        suits_kernel = (
+            isinstance(multiplier, np.ndarray) and multiplier.shape == self.shape and multiplier.dtype == float
+        )
+        if suits_kernel:
             for modes in out.reshape(-1, *self.shape):
                 multiply(modes, modes, np.ascontiguousarray(multiplier), 1.0)
         else:
@@ -131,7 +181,7 @@ class Domain(ABC):
         return self.from_modes(out, out)
 
     def overlap(self, first: Complex, second: Complex) -> complex:
-        """∫ first* second, summed over both components."""
+        """∫ first* second, summed over both components. One field that stands for both counts twice."""
         return complex(np.vdot(first, second)) * self.cell_area * 2 / len(first)
 
 
@@ -141,8 +191,10 @@ class ConfinedDomain(Domain):
     geometry: Geometry
     kx: Real
     ky: Real
-    # Whether something is laid over the geometry's own potential, and whether that keeps r → −r.
-    _is_lit, _lit_evenly = False, True
+    # Whether a further potential, such as a beam's, has been added to the geometry's own.
+    _has_extra_potential = False
+    # Whether r → −r leaves that further potential as it is.
+    _extra_has_inversion = True
 
     @cached_property
     def kinetic(self) -> Real:
@@ -155,42 +207,60 @@ class ConfinedDomain(Domain):
 
     @property
     def has_inversion(self) -> bool:
-        return self.geometry.symmetry.inversion and self._lit_evenly
+        return self.geometry.symmetry.inversion and self._extra_has_inversion
 
     def local_density(self, points: Real) -> Real:
-        if not self._is_lit:
-            return self.geometry.local_density(*points.T)
-        cells = (
-            np.abs(axis[:, None] - place).argmin(axis=0)
-            for axis, place in ((self.y, points[:, 1]), (self.x, points[:, 0]))
-        )
-        return np.maximum(self._left_by_potential()[*cells] ** 2, 0.01)
+        x, y = points.T
+        if not self._has_extra_potential:
+            return self.geometry.local_density(x, y)
+        nearest_rows = np.abs(self.y[:, None] - y).argmin(axis=0)
+        nearest_columns = np.abs(self.x[:, None] - x).argmin(axis=0)
+        amplitudes = self._thomas_fermi_amplitude()[nearest_rows, nearest_columns]
+        return np.maximum(amplitudes**2, _LEAST_DENSITY)
 
-    def _left_by_potential(self) -> Real:
-        """|ψ| by Thomas and Fermi's rule."""
-        return np.ones(self.shape) if self.potential is None else np.sqrt(np.maximum(1 - self.potential, 0))
+    def _thomas_fermi_amplitude(self) -> Real:
+        """|ψ| on every cell, with the kinetic energy left out."""
+        if self.potential is None:
+            return np.ones(self.shape)
+        return np.sqrt(np.maximum(1 - self.potential, 0))
 
     @property
     @abstractmethod
     def amplitude(self) -> Real:
-        """About |ψ| of the cloud without vortices."""
+        """An approximation to |ψ| of the cloud without vortices."""
 
     @abstractmethod
     def _flow_at(self, offsets: Complex, vortex: complex) -> Complex:
-        """exp(i phase) round a vortex of charge +1 at x + iy, at these offsets from it. Close by, it is arg(offset)."""
+        """exp(iθ) round a vortex of charge +1 at x + iy, at these offsets from it. Close by, θ is arg(offset)."""
 
     def _flow_round(self, vortex: complex) -> Complex:
-        """The same on every cell."""
+        """exp(iθ) on every cell, round a vortex of charge +1 at x + iy."""
         return self._flow_at(self.z - vortex, vortex)
 
 
 def lit(domain: ConfinedDomain, extra: Real | float, holes: Real | None = None) -> ConfinedDomain:
-    """The same grid with an `extra` potential, as of beams."""
+    """The same grid with a further potential, such as a beam's.
+
+    Args:
+        domain: the grid, which is left as it is.
+        extra: the potential to add, in μ + ν: one number, or one for each cell.
+        holes: rows of (x, y, radius) in ξ, where it empties the cloud. By default they are the domain's own.
+
+    Returns:
+        A copy of the domain, or the domain itself if `extra` is zero everywhere.
+    """
     if not np.any(extra):
         return domain
-    other, extra = copy.copy(domain), np.broadcast_to(extra, domain.shape)
-    vars(other).pop("amplitude", None)
-    other.potential, other._is_lit = extra + (0 if domain.potential is None else domain.potential), True
-    other._holes = domain._holes if holes is None else holes
-    other._lit_evenly = domain._lit_evenly and np.allclose(extra, extra[::-1, ::-1], rtol=0, atol=1e-13)
-    return other
+    extra = np.broadcast_to(extra, domain.shape)
+    own_potential = 0 if domain.potential is None else domain.potential
+    is_symmetric = np.allclose(extra, extra[::-1, ::-1], rtol=0, atol=_ROUND_OFF)
+
+    changed = copy.copy(domain)
+    changed.potential = extra + own_potential
+    changed._has_extra_potential = True
+    changed._extra_has_inversion = domain._extra_has_inversion and is_symmetric
+    if holes is not None:
+        changed._holes = holes
+    # The cached amplitude belongs to the old potential.
+    vars(changed).pop("amplitude", None)
+    return changed

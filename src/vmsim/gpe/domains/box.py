@@ -28,20 +28,30 @@ class TwistedBox(Domain):
     def __init__(self, side: float, *, spacing: float = DEFAULT_SPACING) -> None:
         cells = cell_count(side, spacing)
         super().__init__(side, side, (cells, cells))
-        self._black = np.add.outer(np.arange(cells), np.arange(cells)) % 2 == 0
-        places, order = np.arange(cells**2).reshape(self.shape), np.ix_(*[transforms.makhoul_order(cells)] * 2)
-        sources, signs = np.where(self._black, places, places[::-1, ::-1])[order], np.where(self._black, 1, -1)
+        self._is_black = np.add.outer(np.arange(cells), np.arange(cells)) % 2 == 0
+        signs = np.where(self._is_black, 1, -1)
+
+        # One pass both puts −ψ(−r) on the white cells and brings the rows and columns into Makhoul's order.
+        order = transforms.makhoul_order(cells)
+        reordered = np.ix_(order, order)
+        flat_indices = np.arange(cells**2).reshape(self.shape)
+        sources = np.where(self._is_black, flat_indices, flat_indices[::-1, ::-1])[reordered]
+        self._shuffle = (sources.astype("uint32"), signs[reordered].astype("float32"))
+
+        # The way back reads from the workspace, whose rows are padded.
         targets = sources.argsort(axis=None).reshape(self.shape)
-        self._shuffle = sources.astype("uint32"), signs[order].astype("float32")
-        self._unshuffle = (targets + targets // cells * ROW_PADDING).astype("uint32"), signs.astype("float32")
+        padded_targets = targets + targets // cells * ROW_PADDING
+        self._unshuffle = (padded_targets.astype("uint32"), signs.astype("float32"))
+
         self._mixing = transforms.cosine_mixing(cells)
         self._unmixing = self._mixing.inverse
 
     @cached_property
     def kinetic(self) -> Real:
-        cosine = (np.pi / self.width * np.arange(self.shape[0])) ** 2
-        sine = (np.pi / self.width * np.arange(self.shape[0], 0, -1)) ** 2
-        return 0.5 * np.where(self._black, np.add.outer(sine, sine), np.add.outer(cosine, cosine))
+        cells = len(self.x)
+        cosine_k2 = (np.pi / self.width * np.arange(cells)) ** 2
+        sine_k2 = (np.pi / self.width * np.arange(cells, 0, -1)) ** 2
+        return 0.5 * np.where(self._is_black, np.add.outer(sine_k2, sine_k2), np.add.outer(cosine_k2, cosine_k2))
 
     def _to_modes(self, field: Complex, modes: Complex, work: Workspace) -> None:
         transforms.gather(field.ravel(), work.rows, *self._shuffle)
@@ -60,8 +70,9 @@ class TwistedBox(Domain):
         return np.vstack([-wide[-cells:, ::-1], wide, -wide[:cells, ::-1]])
 
     def _envelope_waves(self, cutoff: float, odd: bool) -> tuple[waves.Waves, waves.Waves]:
-        found = (waves.sines if odd else waves.cosines)(self.x, self.width, cutoff)
-        return found, found
+        standing_waves = waves.sines if odd else waves.cosines
+        along_a_side = standing_waves(self.x, self.width, cutoff)
+        return along_a_side, along_a_side
 
     def vortex_field(self, condensate: Condensate, vortex: complex, other: complex) -> Complex:
         from_edge = self.width / 2 - np.maximum(np.abs(self.x), np.abs(self.y[:, None]))

@@ -11,6 +11,10 @@ from vmsim.geometry.trap import DEFAULT_SPACING
 from vmsim.gpe.domains import transforms, waves
 from vmsim.gpe.domains.base import ConfinedDomain, core_profile
 from vmsim.gpe.domains.transforms import Workspace
+from vmsim.numerics.seam import shorter_way
+
+# This is added to |ψ| before dividing by it, since a cell may lie exactly on a vortex.
+_TINY = 1e-300
 
 
 class Channel(ConfinedDomain):
@@ -38,19 +42,26 @@ class Channel(ConfinedDomain):
         length: float | None = None,
         twisted: bool = True,
     ) -> None:
-        self.geometry = StraightChannel(float(width), None if length in (None, 2 * width) else length)
+        if length == 2 * width:
+            # The usual length is left unsaid, so that the geometry is the same however it was asked for.
+            length = None
+        self.geometry = StraightChannel(float(width), length)
         super().__init__(*self.geometry.span, shape or self.geometry.grid_shape(spacing))
         rows, columns = self.shape
+
+        twist_angle = np.pi if twisted else 0.0
         self._seam_sign = -1 if twisted else 1
-        self.twist: Complex = np.exp(1j * np.pi * twisted * self.x / self.length)
-        self.kx = 2 * np.pi * np.fft.fftfreq(columns, self.dx) + np.pi * twisted / self.length
+        self.twist: Complex = np.exp(1j * twist_angle * self.x / self.length)
+        self.kx = 2 * np.pi * np.fft.fftfreq(columns, self.dx) + twist_angle / self.length
         self.ky = np.pi / width * np.arange(1.0, rows + 1)
 
-        order, twists = transforms.makhoul_order(rows), np.array([self.twist, -self.twist])
-        self._shuffle, self._unshuffle = (
-            (order, twists.conj(), order % 2),
-            (order.argsort(), twists, np.arange(rows) % 2),
-        )
+        # One pass reorders the rows, takes the twist out of each, and negates the odd ones for the sine transform.
+        order = transforms.makhoul_order(rows)
+        even_and_odd_twists = np.array([self.twist, -self.twist])
+        self._shuffle = (order, even_and_odd_twists.conj(), order % 2)
+        self._unshuffle = (order.argsort(), even_and_odd_twists, np.arange(rows) % 2)
+
+        # The sine modes come out in the reverse order of the cosine modes.
         mixing = transforms.cosine_mixing(rows, columns**-0.5)
         self._mixing = mixing._replace(targets=rows - 1 - mixing.targets)
         self._unmixing = self._mixing.inverse
@@ -66,41 +77,57 @@ class Channel(ConfinedDomain):
         transforms.shuffle_rows(work.rows, field, *self._unshuffle)
 
     def padded(self, field: Complex, cells: int) -> Complex:
-        wide = np.empty((self.shape[0] + 2 * cells, self.shape[1] + 2 * cells), dtype=complex)
-        rows = wide[cells:-cells]
-        rows[:, cells:-cells], rows[:, :cells], rows[:, -cells:] = field, field[:, -cells:], field[:, :cells]
-        rows[:, :cells] *= self._seam_sign
-        rows[:, -cells:] *= self._seam_sign
-        wide[:cells], wide[-cells:] = -rows[:cells][::-1], -rows[-cells:][::-1]
+        rows, columns = self.shape
+        wide = np.empty((rows + 2 * cells, columns + 2 * cells), dtype=complex)
+        inside = wide[cells:-cells]
+        inside[:, cells:-cells] = field
+
+        # Past the seam, the field goes on from its other end.
+        inside[:, :cells] = field[:, -cells:]
+        inside[:, -cells:] = field[:, :cells]
+        inside[:, :cells] *= self._seam_sign
+        inside[:, -cells:] *= self._seam_sign
+
+        # Past a hard wall, it is its own mirror image with the other sign.
+        wide[:cells] = -inside[:cells][::-1]
+        wide[-cells:] = -inside[-cells:][::-1]
         return wide
 
     def _envelope_waves(self, cutoff: float, odd: bool) -> tuple[waves.Waves, waves.Waves]:
         return waves.cosines(self.y, self.width, cutoff), waves.periodic(self.x, self.length, cutoff)
 
     def _flow_at(self, offsets: Complex, vortex: complex) -> Complex:
-        """arg[sinh a(z−z₀) / cosh a(z−z̄₀)] + 2πy₀(x−x₀)/DL, with the nearest copies along the ribbon.
+        """The phase is arg[sinh a(z−z₀) / cosh a(z−z̄₀)] + 2πy₀(x−x₀)/DL, where a = π/2D.
 
-        It changes sign with each turn round the ribbon, so the vortex may lie on any turn.
+        The vortex's nearest copy to either side along the ribbon is included. The result changes sign with each lap of
+        the ribbon, so the vortex may lie on any lap.
         """
-        turns = np.round(offsets.real / self.length)
-        offsets = offsets - turns * self.length
+        laps = np.round(offsets.real / self.length)
+        offsets = offsets - laps * self.length
+
+        # The sinh and the cosh are written with exponentials: `own` for the vortex, and `image` for its mirror image
+        # in a wall. A factor of `one_lap` moves either of them by the ribbon's length.
         rate = np.pi / self.width
         own = np.exp(rate * offsets)
         image = own * np.exp(2j * rate * vortex.imag)
-        far = np.exp(-rate * self.length)
-        flow = (1 - 1 / own) * (1 - far * own) * (1 - far / own)
-        flow *= ((1 + 1 / image) * (1 + far * image) * (1 + far / image)).conj()
-        flow *= np.exp(1j * (rate * vortex.imag * (2 * offsets.real / self.length - 1) + np.pi * turns))
-        return flow / (np.abs(flow) + 1e-300)
+        one_lap = np.exp(-rate * self.length)
+        flow = (1 - 1 / own) * (1 - one_lap * own) * (1 - one_lap / own)
+        flow *= ((1 + 1 / image) * (1 + one_lap * image) * (1 + one_lap / image)).conj()
+
+        ramp = rate * vortex.imag * (2 * offsets.real / self.length - 1)
+        flow *= np.exp(1j * (ramp + np.pi * laps))
+        return flow / (np.abs(flow) + _TINY)
 
     def _offsets_from(self, point: complex) -> Complex:
-        along = self.x - point.real
-        along -= self.length * np.round(along / self.length)
-        return along + 1j * (self.y[:, None] - point.imag)
+        along = shorter_way(self.x - point.real, self.length)
+        across = self.y[:, None] - point.imag
+        return along + 1j * across
 
     @cached_property
     def amplitude(self) -> Real:
-        return np.tanh(self.width / 2 - np.abs(self.y[:, None])) * self._left_by_potential()
+        from_wall = self.width / 2 - np.abs(self.y[:, None])
+        return np.tanh(from_wall) * self._thomas_fermi_amplitude()
 
     def vortex_field(self, condensate: Condensate, vortex: complex, other: complex) -> Complex:
-        return self._flow_round(vortex) * (core_profile(self._distance_to(vortex)) * self.amplitude)
+        amplitude = core_profile(self._distance_to(vortex)) * self.amplitude
+        return self._flow_round(vortex) * amplitude

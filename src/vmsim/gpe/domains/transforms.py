@@ -16,6 +16,8 @@ from vmsim._support.caches import kernel, plan_ffts
 
 # Rows whose length is a power of two would compete for the same cache sets.
 ROW_PADDING = 4
+# In bytes: an array that starts on a multiple of this suits the widest vector instructions.
+_ALIGNMENT = 64
 
 
 class Workspace(NamedTuple):
@@ -28,12 +30,14 @@ class Workspace(NamedTuple):
 
 @lru_cache(maxsize=6)
 def _workspace(shape: tuple[int, int], _thread: int) -> Workspace:
-    rows = pyfftw.zeros_aligned((shape[0], shape[1] + ROW_PADDING), complex, n=64)
-    return Workspace(rows, *plan_ffts([rows[:, : shape[1]]], (0, 1))[0])
+    row_count, column_count = shape
+    rows = pyfftw.zeros_aligned((row_count, column_count + ROW_PADDING), complex, n=_ALIGNMENT)
+    [(forward, backward)] = plan_ffts([rows[:, :column_count]], axes=(0, 1))
+    return Workspace(rows, forward, backward)
 
 
 def workspace(shape: tuple[int, int]) -> Workspace:
-    """Kept apart from the domains, so that those can be pickled, and shared by threads."""
+    """This thread's workspace for a grid. No domain holds one, so a domain can be pickled, and shared by threads."""
     return _workspace(shape, threading.get_ident())
 
 
@@ -46,17 +50,24 @@ class Mixing(NamedTuple):
 
     @property
     def inverse(self) -> "Mixing":
-        return Mixing(self.targets, self.sources, np.ascontiguousarray(self.matrices.conj().transpose(0, 2, 1)))
+        """The mixing that undoes this one, apart from its scale."""
+        adjoints = self.matrices.conj().transpose(0, 2, 1)
+        return Mixing(self.targets, self.sources, np.ascontiguousarray(adjoints))
 
 
 def makhoul_order(count: int) -> np.ndarray:
-    return np.r_[0:count:2, count - 1 : 0 : -2]
+    """The even indices rising, and then the odd ones falling. The `count` must be even."""
+    return np.concatenate([np.arange(0, count, 2), np.arange(count - 1, 0, -2)])
 
 
 def cosine_mixing(count: int, scale: float = 1.0) -> Mixing:
-    """From the unnormalised FFT to the orthonormal cosine modes, times `scale`."""
+    """The mixing that takes an unnormalised FFT of `count` terms to the orthonormal cosine modes, times `scale`."""
     k = np.arange(count // 2)
-    pairs = np.transpose([k, np.where(k, count - k, count // 2)]).copy()
+    partners = count - k
+    # Terms 0 and N/2 have no partner of their own. They share the first pair, which is not mixed.
+    partners[0] = count // 2
+    pairs = np.transpose([k, partners]).copy()
+
     low, high = np.exp(-0.5j * np.pi * pairs.T / count)
     matrices = np.array([[low, low.conj()], [high.conj(), high]]).transpose(2, 0, 1) / np.sqrt(2)
     matrices[0] = np.eye(2)
@@ -65,48 +76,63 @@ def cosine_mixing(count: int, scale: float = 1.0) -> Mixing:
 
 @kernel("void(complex128[:, ::1], complex128[:, ::1], int64[:, ::1], int64[:, ::1], complex128[:, :, ::1])")
 def mix_rows(source: Complex, target: Complex, sources: np.ndarray, targets: np.ndarray, matrices: Complex) -> None:
+    """Apply a `Mixing` to the rows of `source`, and write them into `target`. Either may have padded rows."""
+    columns = min(source.shape[1], target.shape[1])
     for pair in range(len(matrices)):
-        first, second = source[sources[pair, 0]], source[sources[pair, 1]]
-        columns = min(source.shape[1], target.shape[1])
-        for which in range(2):
-            result, a, b = target[targets[pair, which]], matrices[pair, which, 0], matrices[pair, which, 1]
+        first = source[sources[pair, 0]]
+        second = source[sources[pair, 1]]
+        for member in range(2):
+            result = target[targets[pair, member]]
+            first_weight = matrices[pair, member, 0]
+            second_weight = matrices[pair, member, 1]
             for i in range(columns):
-                result[i] = a * first[i] + b * second[i]
+                result[i] = first_weight * first[i] + second_weight * second[i]
 
 
 @kernel("void(complex128[:, ::1], int64[:, ::1], complex128[:, :, ::1])")
 def mix_columns(rows: Complex, pairs: np.ndarray, matrices: Complex) -> None:
-    """In place."""
+    """Multiply each of the `pairs` of columns by its 2 × 2 matrix, in place."""
     for row in rows:
         for pair in range(len(matrices)):
-            i, j = np.uint64(pairs[pair, 0]), np.uint64(pairs[pair, 1])
-            a, b = row[i], row[j]
-            row[i] = matrices[pair, 0, 0] * a + matrices[pair, 0, 1] * b
-            row[j] = matrices[pair, 1, 0] * a + matrices[pair, 1, 1] * b
+            # Unsigned indices spare numba the check for negative ones.
+            i = np.uint64(pairs[pair, 0])
+            j = np.uint64(pairs[pair, 1])
+            first = row[i]
+            second = row[j]
+            row[i] = matrices[pair, 0, 0] * first + matrices[pair, 0, 1] * second
+            row[j] = matrices[pair, 1, 0] * first + matrices[pair, 1, 1] * second
 
 
 @kernel("void(complex128[:, ::1], complex128[:, ::1], int64[::1], complex128[:, ::1], int64[::1])")
 def shuffle_rows(source: Complex, target: Complex, order: np.ndarray, factors: Complex, which: np.ndarray) -> None:
-    """Row i of `target` is row `order[i]` of `source`, times row `which[i]` of `factors`."""
+    """Row i of `target` becomes row `order[i]` of `source`, times row `which[i]` of `factors`."""
     for i in range(len(order)):
-        result, row, factor = target[i], source[order[i]], factors[which[i]]
+        result = target[i]
+        row = source[order[i]]
+        factor = factors[which[i]]
         for j in range(len(factor)):
             result[j] = row[j] * factor[j]
 
 
 @kernel("void(complex128[::1], complex128[:, ::1], uint32[:, ::1], float32[:, ::1])")
 def gather(source: Complex, target: Complex, places: np.ndarray, signs: Real) -> None:
+    """`target[i, j]` becomes `signs[i, j]` times `source[places[i, j]]`."""
     for i in range(places.shape[0]):
-        result, place, sign = target[i], places[i], signs[i]
-        for j in range(len(place)):
-            value = source[place[j]]
-            result[j] = complex(sign[j] * value.real, sign[j] * value.imag)
+        result = target[i]
+        row_places = places[i]
+        row_signs = signs[i]
+        for j in range(len(row_places)):
+            value = source[row_places[j]]
+            result[j] = complex(row_signs[j] * value.real, row_signs[j] * value.imag)
 
 
 @kernel("void(complex128[:, ::1], complex128[:, ::1], float64[:, ::1], float64)")
 def multiply(source: Complex, target: Complex, multiplier: Real, scale: float) -> None:
+    """`target` becomes `source` times `scale` times the real `multiplier`. The two arrays may be the same."""
     for i in range(multiplier.shape[0]):
-        result, row, factors = target[i], source[i], multiplier[i]
+        result = target[i]
+        row = source[i]
+        factors = multiplier[i]
         for j in range(len(factors)):
             factor = scale * factors[j]
             result[j] = complex(factor * row[j].real, factor * row[j].imag)

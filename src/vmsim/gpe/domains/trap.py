@@ -56,39 +56,48 @@ class Trap(ConfinedDomain):
         spacing: float = DEFAULT_SPACING,
         shape: tuple[int, int] | None = None,
     ) -> None:
-        self.geometry = trap = _as_trap(geometry)
+        trap = _as_trap(geometry)
+        self.geometry = trap
         super().__init__(*trap.box, shape or trap.grid_shape(spacing))
         trap.check_spacing(self.spacing)
-        self.ky, self.kx = (
-            2 * np.pi * np.fft.fftfreq(n, step) for n, step in zip(self.shape, (self.dy, self.dx), strict=True)
-        )
+
+        rows, columns = self.shape
+        self.ky = 2 * np.pi * np.fft.fftfreq(rows, self.dy)
+        self.kx = 2 * np.pi * np.fft.fftfreq(columns, self.dx)
+
         self.potential = np.minimum(trap.on_grid(self.x, self.y), POTENTIAL_CEILING)
         if self.has_inversion:
-            # One field stands for two only if this holds exactly.
+            # One field can stand for both components only if the symmetry holds to the last bit.
             self.potential = (self.potential + self.potential[::-1, ::-1]) / 2
 
     @cached_property
     def searched(self) -> np.ndarray:
-        return self.geometry.clearance(*np.meshgrid(self.x[1:] - self.dx / 2, self.y[1:] - self.dy / 2)) > 0
+        square_x, square_y = np.meshgrid(self.x[1:] - self.dx / 2, self.y[1:] - self.dy / 2)
+        return self.geometry.clearance(square_x, square_y) > 0
 
     @cached_property
     def amplitude(self) -> Real:
-        """About |ψ| of the cloud without vortices: Thomas and Fermi's, with its edge smoothed."""
-        return np.abs(self.apply(np.exp(-self.kinetic), self._left_by_potential().astype(complex)))
+        """An approximation to |ψ| of the cloud without vortices: Thomas and Fermi's, with its edge smoothed."""
+        smoothing = np.exp(-self.kinetic)
+        return np.abs(self.apply(smoothing, self._thomas_fermi_amplitude().astype(complex)))
 
     def _flow_at(self, offsets: Complex, vortex: complex) -> Complex:
         return np.exp(1j * np.angle(offsets))
 
     def _to_modes(self, field: Complex, modes: Complex, work: Workspace) -> None:
-        self._through(work.forward.execute, work.rows, field, modes)
+        self._unitary_fft(work.forward.execute, work.rows, field, modes)
 
     def _from_modes(self, modes: Complex, field: Complex, work: Workspace) -> None:
-        self._through(work.backward.execute, work.rows, modes, field)
+        self._unitary_fft(work.backward.execute, work.rows, modes, field)
 
-    def _through(self, transform: Callable[[], None], rows: Complex, source: Complex, target: Complex) -> None:
-        rows[:, : self.shape[1]] = source
-        transform()
-        np.multiply(rows.view(float)[:, : 2 * self.shape[1]], source.size**-0.5, out=target.view(float))
+    def _unitary_fft(self, fft: Callable[[], None], rows: Complex, source: Complex, target: Complex) -> None:
+        """Transform `source` into `target`, by an unnormalised `fft` that works in place on the padded `rows`."""
+        columns = len(self.x)
+        rows[:, :columns] = source
+        fft()
+        # Seen as pairs of real numbers, the values are scaled without a complex multiplication.
+        transformed = rows.view(float)[:, : 2 * columns]
+        np.multiply(transformed, source.size**-0.5, out=target.view(float))
 
     def padded(self, field: Complex, cells: int) -> Complex:
         wide = np.concatenate([field[:, -cells:], field, field[:, :cells]], axis=1, dtype=complex)
@@ -104,6 +113,8 @@ class Trap(ConfinedDomain):
 def domain_of(
     geometry: Geometry, *, spacing: float = DEFAULT_SPACING, shape: tuple[int, int] | None = None, twisted: bool = True
 ) -> ConfinedDomain:
+    """The grid of a geometry: a `Trap` or a `Channel`, which describe the other arguments."""
     if isinstance(geometry, TrapGeometry):
         return Trap(geometry, spacing=spacing, shape=shape)
-    return Channel(geometry.span[1], spacing=spacing, shape=shape, length=geometry.span[0], twisted=twisted)
+    length, width = geometry.span
+    return Channel(width, spacing=spacing, shape=shape, length=length, twisted=twisted)

@@ -11,42 +11,91 @@ from vmsim.condensate import Condensate
 from vmsim.gpe.domains import TwistedBox
 from vmsim.numerics.components import both_components
 
+# The phases are read at these angles, on two rings round the molecule.
 _ANGLES = np.linspace(0, 2 * np.pi, 64, endpoint=False)
-# The two rings, as shares of the outer one, which keeps within this share of the box's side from the centre.
-_RINGS, _FURTHEST = np.array([0.85, 1.0]), 0.45
-# A derivative of eighth order.
+# The radii of the two rings, as shares of the outer one's.
+_RINGS = np.array([0.85, 1.0])
+# The outer ring lies beyond the vortices by this many times the wall's thickness plus the core's size.
+_RING_DISTANCE = 3
+# Its radius is at most this share of the box's side.
+_LARGEST_RING = 0.45
+# The line between two point vortices is summed in this many pieces.
+_PIECES = 200
+# The weights of a first derivative of eighth order.
 _STENCIL = np.array([1 / 280, -4 / 105, 1 / 5, -4 / 5, 0, 4 / 5, -1 / 5, 4 / 105, -1 / 280])
 
 
+def _phase_on_rings(box: TwistedBox, field: Complex, radii: Real) -> Real:
+    """One component's phase on (ring, angle), less the winding about the origin. Without that, it is smooth there."""
+    points = np.multiply.outer(radii, np.exp(1j * _ANGLES))
+    rows = (points.imag - box.y[0]) / box.dy
+    columns = (points.real - box.x[0]) / box.dx
+    unwound = map_coordinates(field * box.z.conj(), (rows, columns), mode="nearest")
+    return np.unwrap(np.angle(unwound))
+
+
 def _falling_part(phase: Real, order: int, falling: Real, rising: Real) -> float:
-    """The weight of the solution that falls off outwards. Two rings tell it from the box's own reflection."""
+    """The weight of the solution that falls off outwards, in the phase's term with sin(order · θ).
+
+    The solution that rises outwards is the box's own reflection. Both are given on two rings, which tells them apart.
+    """
     harmonic = 2 * np.mean(phase * np.sin(order * _ANGLES), axis=1)
-    return float(np.linalg.solve(np.transpose([falling, rising]), harmonic)[0])
+    falling_weight, _ = np.linalg.solve(np.transpose([falling, rising]), harmonic)
+    return float(falling_weight)
+
+
+def _dipole_of_point_vortices(places: Real, screening: float) -> float:
+    """The weight of K₁(r/λ) sin θ in the relative phase of two point vortices, where λ is the `screening` length."""
+    x1, x2 = places
+    # A piece dx of the line between the two adds (2 dx/x) I₁(x/λ) to it.
+    shares = (np.arange(_PIECES) + 0.5) / _PIECES
+    x_over_lambda = (x2 + shares * (x1 - x2)) / screening
+    return 2 * (x1 - x2) / screening * np.mean(iv(1, x_over_lambda) / x_over_lambda)
 
 
 def far_field(condensate: Condensate, box: TwistedBox, fields: Complex, places: Real) -> tuple[float, float]:
-    """The spread and the strength (see `Cores`) of a molecule whose vortices lie on the x axis at `places`."""
-    screening, weights = condensate.josephson_length, np.array(condensate.densities) / sum(condensate.densities)
-    radii = _RINGS * min(_FURTHEST * box.width, np.abs(places).max() + 3 * (screening + condensate.core_size))
-    points = np.multiply.outer(radii, np.exp(1j * _ANGLES))
-    cells = (points.imag - box.y[0]) / box.dy, (points.real - box.x[0]) / box.dx
-    # Less the winding that they share, the fields are smooth out there.
-    unwound = (map_coordinates(field * box.z.conj(), cells, mode="nearest") for field in both_components(fields))
-    first, second = (np.unwrap(np.angle(values)) for values in unwound)
+    """Compare the phases far from a molecule with those of point vortices.
+
+    Args:
+        condensate: the mixture.
+        box: the grid.
+        fields: of a molecule whose vortices lie on the x axis.
+        places: the x of its two vortices, in ξ.
+
+    Returns:
+        The spread and the strength, which are both 1 for point vortices. The total phase is that of vortices `spread`
+        times as far apart, and the relative phase is `strength` times that of point vortices.
+    """
+    screening = condensate.josephson_length
+    wanted_radius = np.abs(places).max() + _RING_DISTANCE * (screening + condensate.core_size)
+    radii = _RINGS * min(_LARGEST_RING * box.width, wanted_radius)
+    phase_1, phase_2 = (_phase_on_rings(box, field, radii) for field in both_components(fields))
+
+    weights = np.array(condensate.densities) / sum(condensate.densities)
+    weight_1, weight_2 = weights
+    total_phase = weight_1 * phase_1 + weight_2 * phase_2
+    quadrupole = _falling_part(total_phase, order=2, falling=radii**-2, rising=radii**2)
     # A point vortex at x adds (x²/2r²) sin 2θ to its phase.
-    # A piece dx of the line between the two adds (2 dx/x) I₁(x/λ) K₁(r/λ) sin θ to φ.
-    quadrupole = _falling_part(weights[0] * first + weights[1] * second, 2, radii**-2, radii**2)
-    dipole = _falling_part(first - second, 1, kv(1, radii / screening), iv(1, radii / screening))
-    along = (places[1] + (np.arange(200) + 0.5) / 200 * (places[0] - places[1])) / screening
-    point_dipole = 2 * (places[0] - places[1]) / screening * np.mean(iv(1, along) / along)
-    return math.sqrt(max(quadrupole, 0) / (weights @ places**2 / 2)), float(dipole / point_dipole)
+    point_quadrupole = weights @ places**2 / 2
+    spread = math.sqrt(max(quadrupole, 0) / point_quadrupole)
+
+    dipole = _falling_part(
+        phase_1 - phase_2, order=1, falling=kv(1, radii / screening), rising=iv(1, radii / screening)
+    )
+    strength = float(dipole / _dipole_of_point_vortices(places, screening))
+    return spread, strength
 
 
 def angular_momentum_deficit(box: TwistedBox, fields: Complex) -> float:
-    """N − L, which is π Σ nᵢ rᵢ² for point vortices, plus a constant."""
-    total, reach = 0.0, len(_STENCIL) // 2
+    """N − L, the atom number less the angular momentum. For point vortices it is π Σ nᵢ rᵢ², plus a constant."""
+    reach = len(_STENCIL) // 2
+    inside = slice(reach, -reach)
+    total = 0.0
     for field in fields:
-        wide = box.padded(field, reach)
-        by_y, by_x = (correlate1d(wide, _STENCIL, axis)[reach:-reach, reach:-reach] / box.dx for axis in (0, 1))
-        total += np.vdot(field, field + 1j * (box.x * by_y - box.y[:, None] * by_x)).real
+        padded = box.padded(field, reach)
+        by_y = correlate1d(padded, _STENCIL, axis=0)[inside, inside] / box.dy
+        by_x = correlate1d(padded, _STENCIL, axis=1)[inside, inside] / box.dx
+        by_angle = box.x * by_y - box.y[:, None] * by_x
+        total += np.vdot(field, field + 1j * by_angle).real
+    # One field that stands for both components counts twice.
     return float(total) * box.cell_area * 2 / len(fields)

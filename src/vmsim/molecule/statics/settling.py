@@ -1,87 +1,169 @@
-"""A settled molecule: pin it, let it settle with the pins off, and move the pins by what it missed."""
+"""A settled molecule: pin it, let it settle with the pins off, and move the pins by what it missed.
+
+A molecule's coordinates here are (Δx, Δy, centre y, centre x), in ξ, as in a `Placement`.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.geometry.placement import molecule_positions
+from vmsim.geometry.channel import WALL_LAYER
+from vmsim.geometry.placement import molecule_positions, separation_of
 from vmsim.gpe.domains import ConfinedDomain, Domain
 from vmsim.gpe.preparation.imprint import field_count, imprint_molecule
 from vmsim.gpe.statics.imaginary_time import flow
-from vmsim.molecule.statics.pinning import locate_molecule, pin_molecule
+from vmsim.molecule.statics.pinning import PinnedMolecule, locate_molecule, pin_molecule
+from vmsim.numerics.seam import whole_laps
 
 # A tight molecule is still sliding when it is released, so its period depends on this flow being accurate in time.
 _SETTLE_STEP = 0.3
-_AIM, _MAX_ATTEMPTS = 0.002, 20
-# Pins closer than this to each other or to a wall give a state that is still sliding when the run starts.
+# In ξ: the search ends once no coordinate misses by this much.
+_CLOSE_ENOUGH = 0.002
+_MAX_ATTEMPTS = 20
+# In ξ: pins closer than this to each other or to a wall give a state that is still sliding when the run starts.
 _CLEARANCE = 2.0
-# The pins move by at most this in one attempt, and after a loss they retreat to this share.
-_LONGEST_MOVE, _RETREAT = 4.0, 0.88
+# In ξ: the pins move by at most this in one attempt.
+_LONGEST_MOVE = 4.0
+# In ξ: the search gives up when they would move by less than this.
+_SHORTEST_MOVE = 1e-4
+# If a vortex is lost before any pins have held, the pins' coordinates shrink to this share.
+_RETREAT = 0.88
+
+
+class Settled(NamedTuple):
+    """Settled `fields`, the `positions` of their zeros, and the largest `miss` of any coordinate, in ξ."""
+
+    fields: Complex
+    positions: Real
+    miss: float
+
+
+class _Attempt(NamedTuple):
+    """The coordinates of some pins that held, and by how much each coordinate of the settled molecule missed."""
+
+    pins: Real
+    misses: Real
 
 
 def settle(condensate: Condensate, domain: Domain, fields: Complex, settle_time: float) -> Complex:
-    """Let pinned fields shed the strain of their pins."""
+    """The fields after they have shed the strain of their pins, for an imaginary `settle_time` in ħ/(μ+ν)."""
     return flow(condensate, domain, fields, settle_time, step=_SETTLE_STEP)
 
 
 def _coordinates(positions: Real) -> Real:
-    return np.r_[positions[0] - positions[1], positions.mean(axis=0)[::-1]]
+    separation_x, separation_y = separation_of(positions)
+    centre_x, centre_y = positions.mean(axis=0)
+    return np.array([separation_x, separation_y, centre_y, centre_x])
 
 
 def placement(positions: Real, domain: ConfinedDomain, near: Real) -> Real:
-    """(Δx, Δy, centre y, centre x), with each vortex taken the way round a ribbon that is closest to `near`."""
-    turns = np.round((positions - near) / domain.length) * [domain.has_walls, 0]
-    return _coordinates(positions - domain.length * turns)
+    """The coordinates of a molecule. In a channel, each vortex is taken on the lap closest to its place in `near`."""
+    if domain.has_walls:
+        positions = positions.copy()
+        positions[:, 0] -= whole_laps(positions[:, 0] - near[:, 0], domain.length)
+    return _coordinates(positions)
 
 
 def _adjustable(condensate: Condensate, domain: ConfinedDomain, wanted: Real) -> np.ndarray:
-    """Which coordinates need aiming. What the target leaves at zero may be zero by symmetry."""
-    geometry, given = domain.geometry, _coordinates(wanted) != 0
-    if len(geometry.mirror_axes(equal=condensate.is_equal, centred=not given[2:].any())) == 2 and not domain._is_lit:
-        return given
-    return np.array([True, True, *[field_count(condensate, domain, wanted) == 2] * 2])
+    """For each coordinate, whether the search may change it. Symmetry may keep one at zero."""
+    target = _coordinates(wanted)
+    _, _, centre_y, centre_x = target
+    mirror_axes = domain.geometry.mirror_axes(equal=condensate.is_equal, centred=centre_x == 0 and centre_y == 0)
+    if len(mirror_axes) == 2 and not domain._has_extra_potential:
+        return target != 0
+    centre_can_move = field_count(condensate, domain, wanted) == 2
+    return np.array([True, True, centre_can_move, centre_can_move])
 
 
-def _allowed(pins: Real, target: Real, domain: ConfinedDomain, repulsive: bool) -> Real:
-    separation, distance = pins[:2], np.hypot(*target[:2])
-    least = min(_CLEARANCE, distance / 2) if repulsive else 0
-    if distance and separation @ target[:2] < least * distance:
-        separation = target[:2] * least / distance
-    return _coordinates(domain.geometry.drawn_inside(molecule_positions(separation, *pins[2:]), _CLEARANCE - 1))
+def _allowed(condensate: Condensate, domain: ConfinedDomain, pins: Real, target: Real) -> Real:
+    """The coordinates of the pins, kept clear of the walls and of each other, and pointing the way of the target."""
+    separation_x, separation_y, centre_y, centre_x = pins
+    separation = np.array([separation_x, separation_y])
+    wanted_separation = target[:2]
+    distance = np.hypot(*wanted_separation)
+    # Only cores that repel each other need to be kept apart.
+    least = min(_CLEARANCE, distance / 2) if condensate.g12 > 0 else 0
+    if distance > 0 and separation @ wanted_separation < least * distance:
+        separation = wanted_separation * least / distance
+    positions = molecule_positions(separation, centre_y, centre_x)
+    # A geometry's own clearance already leaves out the layer at its wall.
+    return _coordinates(domain.geometry.drawn_inside(positions, _CLEARANCE - WALL_LAYER))
 
 
-def settled_molecule(
-    condensate: Condensate, domain: ConfinedDomain, wanted: Real, settle_time: float
-) -> tuple[Complex, Real, float]:
-    """The fields whose vortices come closest to `wanted`, their positions, and the miss; inf if all were lost."""
-    target, adjustable = _coordinates(wanted), _adjustable(condensate, domain, wanted)
+def _pinned(condensate: Condensate, domain: ConfinedDomain, pins: Real, components: int) -> PinnedMolecule:
+    separation_x, separation_y, centre_y, centre_x = pins
+    separation = (separation_x, separation_y)
+    start = imprint_molecule(condensate, domain, molecule_positions(separation, centre_y, centre_x), components)
+    return pin_molecule(condensate, domain, separation, centre_y=centre_y, centre_x=centre_x, start=start)
+
+
+def _retreated(domain: ConfinedDomain, pins: Real, last: _Attempt | None) -> Real:
+    """The pins to try after a vortex was lost: halfway back to the `last` that held, or else further from the walls."""
+    if last is not None:
+        return (pins + last.pins) / 2
+    # A channel has no wall along x.
+    along_x = 1 if domain.has_walls else _RETREAT
+    return pins * np.array([along_x, _RETREAT, _RETREAT, along_x])
+
+
+def _updated(jacobian: Real, last: _Attempt, present: _Attempt) -> Real:
+    """Broyden's update of the matrix that says how the settled molecule follows its pins."""
+    moved = present.pins - last.pins
+    unexplained = present.misses - last.misses - jacobian @ moved
+    return jacobian + np.outer(unexplained, moved) / (moved @ moved)
+
+
+def _newton_step(jacobian: Real, misses: Real) -> Real:
+    step, *_ = np.linalg.lstsq(jacobian, -misses)
+    return step * min(1, _LONGEST_MOVE / np.abs(step).max())
+
+
+def settled_molecule(condensate: Condensate, domain: ConfinedDomain, wanted: Real, settle_time: float) -> Settled:
+    """Search for the pins from which a molecule settles where it is wanted.
+
+    Args:
+        condensate: the mixture.
+        domain: a `Channel` or a `Trap`.
+        wanted: a row of (x, y) for each of its two vortices, in ξ.
+        settle_time: the imaginary time for which it settles, in ħ/(μ+ν).
+
+    Returns:
+        The attempt that came closest. Its miss is inf if every attempt lost a vortex.
+    """
+    target = _coordinates(wanted)
+    adjustable = _adjustable(condensate, domain, wanted)
     components = field_count(condensate, domain, wanted)
-    pins, response = _allowed(target, target, domain, condensate.g12 > 0) * adjustable, np.eye(4)
-    retreat = np.where([domain.has_walls, False, False, domain.has_walls], 1, _RETREAT)
-    best, last = None, None
+    pins = _allowed(condensate, domain, target, target) * adjustable
+    jacobian: Real = np.eye(len(target))
+    best = None
+    last = None
+
     for _ in range(_MAX_ATTEMPTS):
-        start = imprint_molecule(condensate, domain, molecule_positions(pins[:2], *pins[2:]), components)
-        pinned = pin_molecule(condensate, domain, (pins[0], pins[1]), centre_y=pins[2], centre_x=pins[3], start=start)
+        pinned = _pinned(condensate, domain, pins, components)
         fields = settle(condensate, domain, pinned.fields, settle_time)
         positions = locate_molecule(domain, fields)
-        miss = (placement(positions, domain, wanted) - target) * adjustable
-        if np.isnan(miss).any() or not pinned.converged:
-            # Lost to a wall: go back towards the last pins that held, or away from the walls.
-            following: Real = (pins + last[0]) / 2 if last else pins * retreat
+        misses = (placement(positions, domain, wanted) - target) * adjustable
+
+        if np.isnan(misses).any() or not pinned.converged:
+            next_pins = _retreated(domain, pins, last)
         else:
-            if best is None or np.abs(miss).max() < best[2]:
-                best = fields, positions, float(np.abs(miss).max())
-            if best[2] < _AIM:
+            miss = float(np.abs(misses).max())
+            if best is None or miss < best.miss:
+                best = Settled(fields, positions, miss)
+            if best.miss < _CLOSE_ENOUGH:
                 break
-            if last:
-                # Broyden's update of how the settled vortices follow the pins.
-                moved = pins - last[0]
-                response += np.outer(miss - last[1] - response @ moved, moved) / (moved @ moved)
-            last = pins, miss
-            step = np.linalg.lstsq(response, -miss)[0]
-            step *= min(1, _LONGEST_MOVE / np.abs(step).max())
-            following = _allowed(pins + step, target, domain, condensate.g12 > 0) * adjustable
-        if np.abs(following - pins).max() < 1e-4:
+            present = _Attempt(pins, misses)
+            if last is not None:
+                jacobian = _updated(jacobian, last, present)
+            last = present
+            next_pins = _allowed(condensate, domain, pins + _newton_step(jacobian, misses), target) * adjustable
+
+        if np.abs(next_pins - pins).max() < _SHORTEST_MOVE:
             break
-        pins = following
-    return best or (fields, positions, np.inf)
+        pins = next_pins
+
+    if best is None:
+        return Settled(fields, positions, np.inf)
+    return best
