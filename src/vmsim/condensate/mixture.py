@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,17 @@ from vmsim._support.arrays import Complex
 UNCOUPLED = 1e-7
 # Below this, it feels that phase so weakly that it stops over 0.01 short of its minimum.
 BARELY_COUPLED = 5e-5
+# This many halvings find an angle to the last bit.
+_BISECTIONS = 60
+
+
+class _Stiffnesses(NamedTuple):
+    """What a small change of the densities costs, in μ + ν."""
+
+    # Both components change together.
+    total: float
+    # One component changes against the other.
+    spin: float
 
 
 @dataclass(frozen=True)
@@ -48,9 +60,10 @@ class Condensate:
         if not math.isfinite(self.detuning):
             raise ValueError(f"detuning = {self.detuning}: δ/μ must be finite")
         if not self.g12**2 + self.asymmetry**2 < 1:
+            fate = "separates" if self.g12 > 0 else "collapses"
             raise ValueError(
                 f"asymmetry = {self.asymmetry:g} with g12 = {self.g12:g}: the mixture "
-                f"{'separates' if self.g12 > 0 else 'collapses'}, since g₁₂² ≥ g₁g₂; keep g12² + asymmetry² below 1"
+                f"{fate}, since g₁₂² ≥ g₁g₂; keep g12² + asymmetry² below 1"
             )
 
     def __repr__(self) -> str:
@@ -60,7 +73,7 @@ class Condensate:
     @property
     def is_equal(self) -> bool:
         """Whether exchanging the components changes nothing."""
-        return not (self.asymmetry or self.detuning)
+        return self.asymmetry == 0 and self.detuning == 0
 
     @property
     def rabi(self) -> float:
@@ -97,38 +110,57 @@ class Condensate:
         """n₁ and n₂ of the uniform ground state, in n₀. Both are 1 for equal components."""
         if self.is_equal:
             return 1.0, 1.0
-        (g1, g2), g12, shift = self.self_interactions, self.cross_interaction, self.level_shift
-        # For ψ = √n (cos θ, sin θ) the energy is ½ cost n² − gain n. It is convex in (n₁, n₂), so it has one minimum.
-        angle, step = math.pi / 4, math.pi / 8
-        for _ in range(60):
-            first, second, both = math.cos(angle) ** 2, math.sin(angle) ** 2, math.sin(2 * angle)
-            gain = 1 - self.rabi + self.rabi * both - shift * (first - second)
-            total = max(0.0, gain) / (g1 * first**2 + g2 * second**2 + 2 * g12 * first * second)
-            imbalance = total * ((g1 - g12) * first - (g2 - g12) * second) + 2 * shift
-            angle += step if imbalance * both + 2 * self.rabi * (first - second) > 0 else -step
+        g1, g2 = self.self_interactions
+        g12 = self.cross_interaction
+        shift = self.level_shift
+
+        # For ψ = √n (cos θ, sin θ) the energy is ½ cost n² − gain n, which is least at n = gain/cost. It is convex in
+        # (n₁, n₂), so it has one minimum, and bisection finds the θ of that.
+        angle = math.pi / 4
+        step = math.pi / 8
+        for _ in range(_BISECTIONS):
+            share_1 = math.cos(angle) ** 2
+            share_2 = math.sin(angle) ** 2
+            overlap = math.sin(2 * angle)
+            gain = 1 - self.rabi + self.rabi * overlap - shift * (share_1 - share_2)
+            cost = g1 * share_1**2 + g2 * share_2**2 + 2 * g12 * share_1 * share_2
+            total = max(0.0, gain) / cost
+
+            # An atom has this much more energy in component 1 than in component 2, apart from the coupling.
+            imbalance = total * ((g1 - g12) * share_1 - (g2 - g12) * share_2) + 2 * shift
+            energy_falls_with_angle = imbalance * overlap + 2 * self.rabi * (share_1 - share_2) > 0
+            if energy_falls_with_angle:
+                angle += step
+            else:
+                angle -= step
             step /= 2
-        return total * first, total * second
+        return total * share_1, total * share_2
 
     @property
     def polarisation(self) -> float:
         """(n₁ − n₂)/(n₁ + n₂) of the uniform ground state."""
-        return (self.densities[0] - self.densities[1]) / sum(self.densities)
+        n1, n2 = self.densities
+        return (n1 - n2) / (n1 + n2)
 
     @cached_property
-    def _mode_stiffnesses(self) -> tuple[float, float]:
-        """What a change of density costs: of both components together, and of one against the other."""
+    def _mode_stiffnesses(self) -> _Stiffnesses:
         if self.is_equal:
-            return 1.0, self.self_interaction - self.cross_interaction + self.rabi
-        (g1, g2), (n1, n2) = self.self_interactions, self.densities
-        ratio, coupling = math.sqrt(n2 / n1), self.cross_interaction * math.sqrt(n1 * n2) - self.rabi / 2
-        matrix = [[g1 * n1 + self.rabi * ratio / 2, coupling], [coupling, g2 * n2 + self.rabi / ratio / 2]]
-        softer, stiffer = np.linalg.eigvalsh(matrix).tolist()
-        return (stiffer, softer) if coupling > 0 else (softer, stiffer)
+            return _Stiffnesses(total=1.0, spin=self.self_interaction - self.cross_interaction + self.rabi)
+        g1, g2 = self.self_interactions
+        n1, n2 = self.densities
+        ratio = math.sqrt(n2 / n1)
+        stiffness_1 = g1 * n1 + self.rabi * ratio / 2
+        stiffness_2 = g2 * n2 + self.rabi / ratio / 2
+        coupling = self.cross_interaction * math.sqrt(n1 * n2) - self.rabi / 2
+        softer, stiffer = np.linalg.eigvalsh([[stiffness_1, coupling], [coupling, stiffness_2]]).tolist()
+        if coupling > 0:
+            return _Stiffnesses(total=stiffer, spin=softer)
+        return _Stiffnesses(total=softer, spin=stiffer)
 
     @property
     def spin_stiffness(self) -> float:
         """What a density difference costs, where the total density costs about 1: g − g₁₂ + ν for equal components."""
-        return self._mode_stiffnesses[1]
+        return self._mode_stiffnesses.spin
 
     @property
     def stiffness(self) -> float:
@@ -137,18 +169,21 @@ class Condensate:
 
     @property
     def core_size(self) -> float:
-        """The longer healing length, over which a core fills with the other component."""
+        """The longer healing length, in ξ, over which a core fills with the other component."""
         return 1 / math.sqrt(min(self._mode_stiffnesses))
 
     @property
     def sharpest_core(self) -> float:
-        """The healing length of the stiffer component, which sets the grid."""
-        return 1 / math.sqrt(max(g * n for g, n in zip(self.self_interactions, self.densities, strict=True)))
+        """The healing length of the stiffer component, in ξ, which sets the grid."""
+        g1, g2 = self.self_interactions
+        n1, n2 = self.densities
+        return 1 / math.sqrt(max(g1 * n1, g2 * n2))
 
     @property
     def _overlap(self) -> float:
         """2√(n₁n₂)/(n₁ + n₂), which is 1 without polarisation."""
-        return 2 * math.sqrt(math.prod(self.densities)) / sum(self.densities)
+        n1, n2 = self.densities
+        return 2 * math.sqrt(n1 * n2) / (n1 + n2)
 
     @property
     def josephson_length(self) -> float:
@@ -171,7 +206,7 @@ class Condensate:
         return difference / (3 + 11 / 3 * difference)
 
     def josephson_vortex(self, x: ArrayLike) -> Complex:
-        """(ψ₁, ψ₂) across the stationary domain wall at x = 0, for equal components.
+        """(ψ₁, ψ₂) at the places `x`, in ξ, across a stationary domain wall at x = 0, for equal components.
 
         It is exact for any g₁₂: n₁ = n₂ everywhere, so only g + g₁₂ enters.
         """
@@ -179,12 +214,14 @@ class Condensate:
             raise ValueError(f"{self}: the Josephson vortex has a closed form only for equal components")
         if self.nu >= 1 / 3:
             raise ValueError(f"nu = {self.nu}: the Josephson vortex exists only for ν/μ < 1/3")
-        slope = np.tanh(np.asarray(x, dtype=float) / self.josephson_length)
-        psi = slope + 1j * np.sqrt((1 - 4 * self.rabi) * (1 - slope**2))
+        real_part = np.tanh(np.asarray(x, dtype=float) / self.josephson_length)
+        imaginary_part = np.sqrt((1 - 4 * self.rabi) * (1 - real_part**2))
+        psi = real_part + 1j * imaginary_part
         return np.stack([psi, psi.conj()])
 
 
 def is_uncoupled(condensate: Condensate) -> bool:
+    """Whether the coupling is so weak that a minimiser cannot feel the relative phase."""
     return condensate.nu < UNCOUPLED
 
 
@@ -197,5 +234,8 @@ def simple_vortex_energy(box: float) -> float:
     Returns:
         W = 2π ln(1.464 √2 · 1.0787 L/2), in W₀.
     """
-    core, square_to_disc = 1.464 * math.sqrt(2), 1.0787
-    return 2 * math.pi * math.log(core * square_to_disc * box / 2)
+    # In a disc of radius R, a vortex has the energy 2π ln(core_factor · R).
+    core_factor = 1.464 * math.sqrt(2)
+    # The box acts as a disc whose radius is this many times half its side.
+    square_to_disc = 1.0787
+    return 2 * math.pi * math.log(core_factor * square_to_disc * box / 2)

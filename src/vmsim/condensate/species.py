@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Species(NamedTuple):
+    """An atom's mass, its scattering lengths within and between two of its states, and the `source` of those."""
+
     mass: float
     a11: float
     a22: float
@@ -13,10 +15,24 @@ class Species(NamedTuple):
 
 SPECIES = {
     "Na23": Species(
-        22.98976928, 54.54, 54.54, 50.78, "F = 1, m = ±1; Knoop et al., Phys. Rev. A 83, 042704, as quoted by others"
+        mass=22.98976928,
+        a11=54.54,
+        a22=54.54,
+        a12=50.78,
+        source="F = 1, m = ±1; Knoop et al., Phys. Rev. A 83, 042704, as quoted by others",
     ),
-    "K39": Species(38.96370649, 31.0, 220.0, -53.0, "at 58.1 G; arXiv:2608.20311, as quoted by others"),
+    "K39": Species(
+        mass=38.96370649,
+        a11=31.0,
+        a22=220.0,
+        a12=-53.0,
+        source="at 58.1 G; arXiv:2608.20311, as quoted by others",
+    ),
     "Rb87": Species(
-        86.90918053, 100.40, 95.44, 98.006, "(F, m) = (1, −1) and (2, 1); a₂₂ and a₁₂ from arXiv:1204.1591"
+        mass=86.90918053,
+        a11=100.40,
+        a22=95.44,
+        a12=98.006,
+        source="(F, m) = (1, −1) and (2, 1); a₂₂ and a₁₂ from arXiv:1204.1591",
     ),
 }

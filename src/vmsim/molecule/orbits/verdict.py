@@ -7,6 +7,7 @@ from typing import Literal
 from vmsim.geometry.base import Geometry
 
 Regime = Literal["clockwise", "anticlockwise", "pendulum", "stationary", "unbound", "irregular", "undecided"]
+# The regimes that have a period.
 CLOSED = ("clockwise", "anticlockwise", "pendulum")
 
 
@@ -41,13 +42,26 @@ class Verdict:
 
     @property
     def rotation_rate(self) -> float:
-        """The mean angular speed of the separation, anticlockwise positive."""
-        return {"anticlockwise": 2, "clockwise": -2}.get(self.regime, math.nan) * math.pi / self.period
+        """The mean angular speed of the separation, anticlockwise positive; NaN unless it rotates."""
+        if self.regime == "anticlockwise":
+            return 2 * math.pi / self.period
+        if self.regime == "clockwise":
+            return -2 * math.pi / self.period
+        return math.nan
 
 
 @dataclass(frozen=True)
 class Circumstances:
-    """Where a molecule moves, the `weights` of its two vortices, whether it starts `centred`, and if it is `driven`."""
+    """Where and how a molecule moves, which decides the symmetries that its orbit has.
+
+    Args:
+        geometry: the channel or the trap.
+        equal: whether the two components are equal.
+        centred: whether the molecule starts with its centre at the origin.
+        weights: those of the two vortices in the molecule's centre.
+        half_period: whether to take the period from half an orbit, where a mirror allows that.
+        driven: whether a protocol acts on it, so that no orbit closes.
+    """
 
     geometry: Geometry
     equal: bool = True
@@ -58,8 +72,10 @@ class Circumstances:
 
     @property
     def mirror_axes(self) -> tuple[int, ...]:
+        """The coordinates of the separation, 0 or 1, whose zeros are half a period apart."""
         return () if self.driven else self.geometry.mirror_axes(equal=self.equal, centred=self.centred)
 
     @property
     def turns_rigidly(self) -> bool:
+        """Whether symmetry leaves the molecule nothing to do but turn at a constant rate."""
         return self.equal and self.centred and self.geometry.symmetry.round
