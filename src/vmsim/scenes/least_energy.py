@@ -17,14 +17,14 @@ from vmsim.gpe.preparation.pinned import locate, pinned_minimum
 from vmsim.gpe.preparation.relative_phase import balanced, in_phase, turned_by
 from vmsim.gpe.statics.ground_state import bare_amplitudes
 from vmsim.gpe.statics.pins import PIN_WIDTH, pin_widths
-from vmsim.scenes.prepared import Scene, joins, partners_in, wall_angle_in, walls_in, with_note
+from vmsim.scenes.prepared import Scene, coherence_of, joins, partners_in, wall_angle_in, walls_in, with_note
 from vmsim.scenes.routes import Cloud, likely_routes
-from vmsim.scenes.rules import Couple, is_straight
+from vmsim.scenes.rules import Couple, is_straight, positions_of_vortices, total_winding
 from vmsim.scenes.tracks import EDGE
 
-# Tried in turn when the narrow pin loses a vortex.
+# In ξ: these widths are tried in turn when the narrow pin loses a vortex.
 _WIDER_PINS = (1.1, 1.6)
-# A zero further than this from its pin, or than the pin's width, has slipped off it.
+# In ξ: a zero further than this from its pin, or than the pin's width, has slipped off it.
 _SLIP = 1.5
 # In ξ: a wall is laid no thicker than this, so that it keeps clear of its neighbours.
 _THICKEST = 2.0
@@ -48,13 +48,15 @@ class _Minimum(NamedTuple):
     energy: float
 
 
-def _differ(first: Scene, second: Scene) -> bool:
+def _walls_differ(first: Scene, second: Scene) -> bool:
     """Whether one has a wall where the other has none."""
-    one, other = (scene.fields[0] * scene.fields[1].conj() for scene in (first, second))
-    return bool(np.abs(one - other).max() > np.abs(one).max())
+    coherence = coherence_of(first)
+    return bool(np.abs(coherence - coherence_of(second)).max() > np.abs(coherence).max())
 
 
 class _Search:
+    """The search for one scene's least energy. Each of its plans gives a route for every wall."""
+
     def __init__(
         self,
         condensate: Condensate,
@@ -69,7 +71,8 @@ class _Search:
         self._couples = couples
         self._wall_angles = wall_angles
         self._amplitudes = bare_amplitudes(condensate, domain)
-        self._cloud = Cloud(domain, self._amplitudes[0] * self._amplitudes[1])
+        amplitude_1, amplitude_2 = self._amplitudes
+        self._cloud = Cloud(domain, amplitude_1 * amplitude_2)
         slack = _SLACK * min(condensate.josephson_length, max(domain.geometry.span))
         self._plans = likely_routes(self._cloud, vortices, couples, wall_angles, slack)
 
@@ -78,21 +81,24 @@ class _Search:
         return with_walls_laid(self._domain, self._amplitudes, self._vortices, routes, thickness)
 
     def _guesses(self) -> Iterator[Complex]:
+        """The fields to start from: a phase mask's, unless some wall has an angle, and then those of each plan."""
         if self._wall_angles:
-            # Not nudged, since a wall that is sent along a line of symmetry should stay on it.
-            yield from map(self._laid, self._plans)
+            # These are not nudged, since a wall that is sent along a line of symmetry should stay on it.
+            for routes in self._plans:
+                yield self._laid(routes)
             return
         imprinted = imprint(self._domain, self._amplitudes, self._vortices, cores=True)
-        if sum(map(winding_of, self._vortices)):
+        if total_winding(self._vortices) != 0:
             imprinted = nudged(self._domain, in_phase(imprinted))
         yield imprinted
         for routes in self._plans:
             yield nudged(self._domain, self._laid(routes))
 
     def _held(self, guess: Complex, width: float) -> _Minimum | None:
+        """The minimum that is reached from a guess, with pins of this width; None if they do not hold."""
         found = pinned_minimum(self._condensate, self._domain, guess, self._vortices, width)
         positions = locate(self._domain, found.fields, self._vortices)
-        slips = np.abs(positions - np.reshape([(vortex.x, vortex.y) for vortex in self._vortices], (-1, 2)))
+        slips = np.abs(positions - positions_of_vortices(self._vortices))
         if not (found.converged and slips.max(initial=0) < max(_SLIP, width)):
             return None
         fields = found.fields
@@ -113,7 +119,7 @@ class _Search:
                 return False
         return True
 
-    def _lone_in(self, scene: Scene) -> int:
+    def _walls_to_the_edge(self, scene: Scene) -> int:
         return int((partners_in(self._domain, scene) == EDGE).sum())
 
     def _sides(self, scene: Scene, viewpoints: list[complex]) -> list[int]:
@@ -128,47 +134,58 @@ class _Search:
         return sides
 
     def _rank(self, scene: Scene) -> tuple[list[int], ...]:
-        """It decides between equal minima, and is the same for a scene that is turned, mirrored or swapped."""
+        """A key that decides between equal minima. It is the same for a scene that is turned, mirrored or swapped."""
         places = [complex(vortex.x, vortex.y) for vortex in self._vortices]
         from_the_next_vortex = self._sides(scene, [*places[1:], places[0]])
         from_the_origin = self._sides(scene, [0j] * len(places))
         return partners_in(self._domain, scene).tolist(), from_the_next_vortex, from_the_origin
 
     def _with_its_phase_set(self, scene: Scene) -> Scene:
-        """With no coupling, the energy is the same for any constant in the relative phase."""
+        """The scene with the constant in its relative phase chosen. With no coupling, the energy leaves it open."""
         if self._wall_angles:
+            # One constant can aim only one wall.
             index, wanted = next(iter(self._wall_angles.items()))
             miss = wall_angle_in(self._domain, scene, index) - wanted
-            return replace(scene, fields=turned_by(scene.fields, winding_of(self._vortices[index]) * np.radians(miss)))
-        joined = [(route.start, route.partner) for route in self._plans[0] if route.partner is not None]
+            turn = winding_of(self._vortices[index]) * np.radians(miss)
+            return replace(scene, fields=turned_by(scene.fields, turn))
+
+        shortest_plan = self._plans[0]
+        joined = [(route.start, route.partner) for route in shortest_plan if route.partner is not None]
         aligned = replace(scene, fields=in_phase(scene.fields))
         if joins(self._domain, scene, joined) and not joins(self._domain, aligned, joined):
             return scene
         return aligned
 
+    def _best_of(self, minima: list[_Minimum]) -> Scene:
+        """The minimum of least energy, among those whose walls join the vortices that they are meant to."""
+        joining = [found for found in minima if joins(self._domain, found.scene, self._couples)]
+        if joining:
+            minima = joining
+        if total_winding(self._vortices) == 0 and not self._wall_angles:
+            # Two vortices that a phase mask joins are meant as a molecule or a pair, however near the edge they are.
+            allowed = self._walls_to_the_edge(minima[0].scene)
+            minima = [found for found in minima if self._walls_to_the_edge(found.scene) <= allowed]
+
+        lowest = min(found.energy for found in minima)
+        equals = [found.scene for found in minima if found.energy < lowest + _TIE]
+        first, *others = equals
+        if any(_walls_differ(first, other) for other in others):
+            return with_note(min(equals, key=self._rank), TIED)
+        return first
+
     def least(self, width: float) -> Scene | None:
-        """With pins of this width; None if they do not hold. Walls that join the couples come before less energy."""
+        """The best state with pins of this width, in ξ; None if they do not hold."""
         minima: list[_Minimum] = []
         for guess in self._guesses():
-            if (found := self._held(guess, width)) is None:
+            found = self._held(guess, width)
+            if found is None:
                 continue
             if is_uncoupled(self._condensate):
                 return self._with_its_phase_set(found.scene)
             if not minima and self._is_plainly_least(found.scene):
                 return found.scene
             minima.append(found)
-        if not minima:
-            return None
-        minima = [found for found in minima if joins(self._domain, found.scene, self._couples)] or minima
-        if not (sum(map(winding_of, self._vortices)) or self._wall_angles):
-            # Two vortices that a phase mask joins are meant as a molecule or a pair, however near the edge they are.
-            lone = self._lone_in(minima[0].scene)
-            minima = [found for found in minima if self._lone_in(found.scene) <= lone]
-        lowest = min(found.energy for found in minima)
-        equals = [found.scene for found in minima if found.energy < lowest + _TIE]
-        if any(_differ(equals[0], other) for other in equals[1:]):
-            return with_note(min(equals, key=self._rank), TIED)
-        return equals[0]
+        return self._best_of(minima) if minima else None
 
 
 def least_energy(
@@ -178,10 +195,14 @@ def least_energy(
     couples: Sequence[Couple],
     wall_angles: Mapping[int, float],
 ) -> Scene:
-    """With the narrowest pins that hold."""
+    """The pinned state of least energy, with the narrowest pins that hold. The arguments are as for `prepare_scene`.
+
+    If no pins hold, the scene has a `problem`, and its fields are just a first guess.
+    """
     search = _Search(condensate, domain, vortices, couples, wall_angles)
     for width in sorted({*pin_widths(condensate, None), *_WIDER_PINS}):
-        if (scene := search.least(width)) is None:
+        scene = search.least(width)
+        if scene is None:
             continue
         if width > PIN_WIDTH:
             return with_note(scene, f"narrow pins lost a vortex, so its pins are {width:g} ξ wide")

@@ -18,11 +18,11 @@ from vmsim.scenes import rules
 from vmsim.scenes.doubts import left_to_the_mask
 from vmsim.scenes.least_energy import TIED, least_energy
 from vmsim.scenes.prepared import Scene, joins, partners_in, wall_angle_in, with_note
-from vmsim.scenes.rules import Couple
+from vmsim.scenes.rules import Couple, positions_of_vortices
 from vmsim.scenes.tracks import EDGE
 
 # In degrees: a wall that lies further than this from its `wall_angle` gets a note.
-_AIM = 15
+_ANGLE_TOLERANCE = 15
 # Quiet vortices whose speeds are uncertain by more than this share get a note.
 _NEARLY_QUIET = 0.02
 
@@ -31,19 +31,20 @@ def _imprinted(
     condensate: Condensate, domain: ConfinedDomain, vortices: tuple[Vortex, ...], wall_angles: Mapping[int, float]
 ) -> Scene:
     amplitudes = bare_amplitudes(condensate, domain)
-    places = np.reshape([(vortex.x, vortex.y) for vortex in vortices], (-1, 2))
+    places = positions_of_vortices(vortices)
     if wall_angles:
-        ((index, degrees),) = wall_angles.items()
+        # The rules allow an imprinted scene only one angle.
+        [(index, degrees)] = wall_angles.items()
         return Scene(vortices, aimed_imprint(domain, amplitudes, vortices, index, degrees), places)
     fields = imprint(domain, amplitudes, vortices, cores=False)
     return Scene(vortices, fields, places, note=left_to_the_mask(domain.geometry, vortices))
 
 
 def _quiet_molecule(condensate: Condensate, domain: ConfinedDomain, vortices: tuple[Vortex, ...]) -> Scene:
-    """As a seed is made."""
+    """One quiet molecule, made in the same way as a seed's, so that the two give the same orbit."""
+    # This puts component 1 first. It swaps the two or not, so it also undoes itself.
     order = np.argsort([vortex.component for vortex in vortices])
-    places = np.array([(vortex.x, vortex.y) for vortex in vortices])
-    found = quiet_molecule(condensate, domain, places[order])
+    found = quiet_molecule(condensate, domain, positions_of_vortices(vortices)[order])
     fields = both_components(found.fields)
     if vortices[0].charge < 0:
         # Time reversal turns the charges round.
@@ -52,13 +53,14 @@ def _quiet_molecule(condensate: Condensate, domain: ConfinedDomain, vortices: tu
 
 
 def _set_moving(condensate: Condensate, domain: ConfinedDomain, pinned: Scene) -> Scene:
+    """The quiet state that is reached from a pinned one."""
     has_free_wall = EDGE in partners_in(domain, pinned)
     found = quiet_state(condensate, domain, pinned.vortices, pinned.fields, has_free_wall=has_free_wall)
     if found.problem:
         problem = "these vortices do not move quietly: they are too close or too fast; use `pinned`"
         return Scene(pinned.vortices, found.fields, found.positions, problem)
     scene = Scene(pinned.vortices, found.fields, found.positions)
-    # A quiet state has forgotten the width of its pins, but not the course of its walls.
+    # A quiet state does not depend on the pins' width, so of the pinned state's notes only this one still holds.
     if TIED in pinned.note:
         scene = with_note(scene, TIED)
     if found.speed_error > _NEARLY_QUIET:
@@ -77,9 +79,30 @@ def _with_stray_walls_noted(
         found = wall_angle_in(domain, scene, index)
         if partners_in(domain, scene)[index] != EDGE:
             scene = with_note(scene, f"the wall of track {index} ends on another vortex, in spite of its wall_angle")
-        elif abs(math.remainder(found - wanted, 360)) > _AIM:
+        elif abs(math.remainder(found - wanted, 360)) > _ANGLE_TOLERANCE:
             scene = with_note(scene, f"the wall of track {index} has slid from {wanted:g}° to {found:g}°")
     return scene
+
+
+def _check(
+    condensate: Condensate,
+    domain: ConfinedDomain,
+    vortices: tuple[Vortex, ...],
+    couples: Sequence[Couple],
+    wall_angles: Mapping[int, float],
+    preparation: str,
+) -> None:
+    """Raise a ValueError if the scene cannot be prepared as it is asked for."""
+    if problem := rules.objection(condensate, domain.geometry, vortices):
+        raise ValueError(problem)
+    if preparation not in rules.PREPARATIONS:
+        raise ValueError(f"preparation = {preparation!r}: it must be one of {', '.join(rules.PREPARATIONS)}")
+    has_twist = domain._seam_sign < 0
+    needs_twist = rules.is_twisted(vortices)
+    if domain.has_walls and has_twist != needs_twist:
+        raise ValueError(f"these charges need a Channel with twisted={needs_twist}")
+    if problem := rules.objection_to_walls(domain.geometry, vortices, couples, wall_angles, preparation):
+        raise ValueError(problem)
 
 
 def prepare_scene(
@@ -114,15 +137,8 @@ def prepare_scene(
             that cannot be laid as they are told.
     """
     given = tuple(Vortex(component, charge, float(x), float(y)) for component, charge, x, y in vortices)
-    if problem := rules.objection(condensate, domain.geometry, given):
-        raise ValueError(problem)
-    if preparation not in rules.PREPARATIONS:
-        raise ValueError(f"preparation = {preparation!r}: it must be one of {', '.join(rules.PREPARATIONS)}")
-    if domain.has_walls and (domain._seam_sign < 0) != rules.is_twisted(given):
-        raise ValueError(f"these charges need a Channel with twisted={rules.is_twisted(given)}")
     wall_angles = wall_angles or {}
-    if problem := rules.objection_to_walls(domain.geometry, given, couples, wall_angles, preparation):
-        raise ValueError(problem)
+    _check(condensate, domain, given, couples, wall_angles, preparation)
 
     condensate, domain = at_the_start(protocol, condensate, domain)
     if preparation == "imprinted":

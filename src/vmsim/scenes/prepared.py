@@ -37,7 +37,15 @@ class Scene:
 
 
 def with_note(scene: Scene, note: str) -> Scene:
-    return replace(scene, note="; ".join(filter(None, [scene.note, note])))
+    """The same scene, with this note after any that it has."""
+    notes = [text for text in (scene.note, note) if text]
+    return replace(scene, note="; ".join(notes))
+
+
+def coherence_of(scene: Scene) -> Complex:
+    """ψ₁ψ₂* on every cell. Its phase is the relative phase, which is π on a domain wall."""
+    psi_1, psi_2 = scene.fields
+    return psi_1 * psi_2.conj()
 
 
 def walls_in(domain: ConfinedDomain, scene: Scene) -> tuple[np.ndarray, Real]:
@@ -48,10 +56,13 @@ def walls_in(domain: ConfinedDomain, scene: Scene) -> tuple[np.ndarray, Real]:
 
 
 def partners_in(domain: ConfinedDomain, scene: Scene) -> np.ndarray:
-    return walls_in(domain, scene)[0]
+    """For each vortex: the place in the list of the one at its wall's other end, or EDGE."""
+    partners, _ = walls_in(domain, scene)
+    return partners
 
 
 def joins(domain: ConfinedDomain, scene: Scene, couples: Iterable[Couple]) -> bool:
+    """Whether a domain wall joins the two vortices of each of the couples."""
     partners = partners_in(domain, scene)
     return all(partners[first] == second for first, second in couples)
 
@@ -62,6 +73,6 @@ def wall_angle_in(domain: ConfinedDomain, scene: Scene, index: int) -> float:
     x, y = scene.positions[index]
     rows = (y + _CIRCLE * np.sin(np.radians(degrees)) - domain.y[0]) / domain.dy
     columns = (x + _CIRCLE * np.cos(np.radians(degrees)) - domain.x[0]) / domain.dx
-    coherence = scene.fields[0] * scene.fields[1].conj()
-    on_circle = map_coordinates(coherence, [rows, columns], order=1, mode="grid-wrap")
-    return float(degrees[np.abs(np.angle(on_circle)).argmax()])
+    on_circle = map_coordinates(coherence_of(scene), [rows, columns], order=1, mode="grid-wrap")
+    closest_to_pi = np.abs(np.angle(on_circle)).argmax()
+    return float(degrees[closest_to_pi])
