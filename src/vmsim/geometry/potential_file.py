@@ -15,8 +15,9 @@ from vmsim.geometry.base import GeometryError
 from vmsim.geometry.files.content import choices_from
 from vmsim.geometry.files.readers import read_content
 from vmsim.geometry.files.remembered import remembered
-from vmsim.geometry.files.scaling import Scaled, Table, amount, scaled
+from vmsim.geometry.files.scaling import Scaled, Table, scaled
 from vmsim.geometry.files.state import Conditioned
+from vmsim.geometry.files.units import amount
 from vmsim.geometry.sampled import SampledTrap
 
 _OF_UNITS = ("pixel_size", "coordinate_units", "scale", "potential_units")

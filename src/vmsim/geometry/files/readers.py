@@ -4,9 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from vmsim.geometry.base import GeometryError
-from vmsim.geometry.files.arrays import read_netcdf, read_npy, read_npz
+from vmsim.geometry.files.arrays import read_npy, read_npz
 from vmsim.geometry.files.content import Choices, Content, UnreadableError
 from vmsim.geometry.files.images import read_image
+from vmsim.geometry.files.netcdf import read_netcdf
 from vmsim.geometry.files.tables import read_table
 
 _READERS: dict[str, Callable[[str, Choices], Content]] = {".npy": read_npy, ".npz": read_npz}

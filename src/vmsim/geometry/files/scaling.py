@@ -1,22 +1,16 @@
 """From a file's own numbers and units to a table in ξ and μ + ν."""
 
 import math
-import re
 from typing import NamedTuple
 
 import numpy as np
 
 from vmsim._support.arrays import Real
-from vmsim._support.numerals import NUMBER, normalised, value_of
-from vmsim._support.units import Kind, is_of_kind, one_of, read_quantity
+from vmsim._support.units import Kind, one_of
 from vmsim.geometry.base import GeometryError
 from vmsim.geometry.files.content import Axis, Content, Reading
+from vmsim.geometry.files.units import Amount, agreed_unit, amount, is_uncalibrated
 
-_OWN_UNITS = {
-    "length": ("1", "xi", "ξ", "healinglength", "healinglengths", "dimensionless"),
-    "energy": ("1", "mu+nu", "μ+ν", "mu", "μ", "dimensionless"),
-}
-_UNCALIBRATED = ("a.u.", "au", "arb", "arb.", "arb.units", "counts", "px", "pixel", "pixels", "none", "-")
 # netCDF writes 9.97e36 where there is no value.
 _FILL_VALUES = 9.9e36, 1e37
 # A file with more points than this is large, and is reduced.
@@ -43,58 +37,6 @@ class Blur(NamedTuple):
     tops: np.ndarray
 
 
-class Amount(NamedTuple):
-    """In ξ or μ + ν or, if it is `physical`, in µm or Hz. `text` is as it was written."""
-
-    value: float
-    physical: bool
-    text: str
-
-    def bare(self, kind: Kind, xi_um: float | None, time_ms: float | None) -> float:
-        if not self.physical:
-            return self.value
-        if not (xi_um and time_ms):
-            raise GeometryError(
-                "path",
-                f"it is in {self.text.removeprefix('1 ')}, which only a case with a `laboratory` section can convert; "
-                f"add one, or divide it by {'ξ' if kind == 'length' else 'μ + ν'}. In Python, give xi_um and time_ms",
-            )
-        return self.value / xi_um if kind == "length" else self.value * 2e-3 * math.pi * time_ms
-
-
-def _plain(unit: str) -> str:
-    return re.sub(r"[\s()\[\]$\\]", "", normalised(unit).lower())
-
-
-def amount(key: str, value: object, kind: Kind) -> Amount:
-    text = normalised(value)
-    if (parts := re.fullmatch(rf"({NUMBER})\s*(.*)", text)) and _plain(parts[2]) in ("", *_OWN_UNITS[kind]):
-        return Amount(value_of(parts[1]), False, str(value))
-    try:
-        return Amount(read_quantity(value, kind), True, str(value))
-    except ValueError as error:
-        raise GeometryError(key, str(error)) from None
-
-
-def _unit(marked: str, given: Amount | None, kind: Kind, key: str, hints: tuple[str, ...]) -> Amount | None:
-    """What one of the file's numbers stands for. The file and the config must not disagree."""
-    what = "its coordinates" if kind == "length" else "its values"
-    if not marked or _plain(marked) in _UNCALIBRATED:
-        named = marked if _plain(marked) not in ("none", "-") else ""
-        if not given and (named := named or next((word for word in hints if is_of_kind(word, kind)), "")):
-            raise GeometryError(key, f"the file speaks of {named!r}; say here what {what} are in")
-        return given
-    try:
-        own = amount(key, marked if re.match(r"\d+\S*\s+\S", marked) else f"1 ({marked})", kind)
-    except GeometryError:
-        if given:
-            return given
-        raise GeometryError(key, f"the file has {what} in {marked!r}, a unit that is not known; name it here") from None
-    if given and own.physical and not (given.physical and math.isclose(own.value, given.value)):
-        raise GeometryError(key, f"{given.text} disagrees with the file, which has {what} in {marked}; leave it out")
-    return given or own._replace(text=marked)
-
-
 def _coordinate(
     name: str, axis: Axis, count: int, pixel: Amount | None, unit: Amount | None, hints: tuple
 ) -> tuple[Real, Amount | None]:
@@ -109,14 +51,14 @@ def _coordinate(
         values = np.arange(count, dtype=float)
     if not (count > 5 and (np.diff(np.sort(values)) > 0).all()):
         raise GeometryError("path", f"its coordinate {name} needs 6 or more distinct, finite values")
-    counts_pixels = np.allclose(np.abs(np.diff(values)), 1) and _plain(axis.units) in ("", *_UNCALIBRATED)
+    counts_pixels = np.allclose(np.abs(np.diff(values)), 1) and is_uncalibrated(axis.units)
     if pixel and counts_pixels:
         return values - (values.mean() if values.min() in (0, 1) else 0), pixel
     if pixel:
         raise GeometryError(
             "pixel_size", f"the file has its own coordinate {name}; leave this out, or give coordinate_units"
         )
-    return values, _unit(axis.units, unit, "length", "coordinate_units", hints)
+    return values, agreed_unit(axis.units, unit, "length", "coordinate_units", hints)
 
 
 class Scaled(NamedTuple):
@@ -209,7 +151,7 @@ def scaled(content: Content, given: dict[str, object]) -> Scaled:
     )
     if bool(x_unit and x_unit.physical) != bool(y_unit and y_unit.physical) and not (x_unit and y_unit):
         raise GeometryError("coordinate_units", "the file gives the unit of only one coordinate; name it here for both")
-    unit = _unit(content.units, scale or energy, "energy", "scale" if scale else "potential_units", content.hints)
+    unit = agreed_unit(content.units, scale or energy, "energy", "scale" if scale else "potential_units", content.hints)
     table = Table(np.sort(x), np.sort(y), content.values[_rising(y)][:, _rising(x)])
     _refuse_gaps(table)
     return Scaled(table, (x_unit, y_unit, unit), content.reading, table.values.shape)

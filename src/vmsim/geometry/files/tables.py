@@ -20,15 +20,8 @@ from vmsim.geometry.files.content import (
     named,
     oriented,
 )
-from vmsim.geometry.files.lines import (
-    NARROWEST_MATRIX,
-    Line,
-    Lines,
-    decimal_mark,
-    read_lines,
-    stands_for_a_number,
-    value_in,
-)
+from vmsim.geometry.files.decimals import decimal_mark, value_in
+from vmsim.geometry.files.lines import NARROWEST_MATRIX, Line, Lines, read_lines, stands_for_a_number
 
 _UNIT_HINT = re.compile(r"(?:\bin |[(\[/] ?)([^\s()\[\],;\"\\]+)")
 _AXIS_LETTER = re.compile(r"(?<![a-z])[xy](?![a-z])")
