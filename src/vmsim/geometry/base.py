@@ -9,22 +9,26 @@ from numpy.typing import ArrayLike
 
 from vmsim._support.arrays import Real
 
+# `reach` tests this many points along its ray.
+_RAY_POINTS = 4001
+
 
 class GeometryError(ValueError):
     """A trap that cannot be simulated.
 
     Args:
         key: the size or setting at fault.
-        problem: what is wrong with it, and the mend.
+        problem: what is wrong with it, and how to mend it.
     """
 
     def __init__(self, key: str, problem: str) -> None:
         super().__init__(f"{key}: {problem}")
-        self.key, self.problem = key, problem
+        self.key = key
+        self.problem = problem
 
 
 class Symmetry(NamedTuple):
-    """What leaves a geometry as it is.
+    """The transformations that leave a geometry unchanged.
 
     Args:
         inversion: r → −r.
@@ -43,8 +47,9 @@ class Geometry(ABC):
     shape: ClassVar[str]
     # An endless geometry repeats along x, and a molecule can drift or come apart along it.
     endless: ClassVar[bool] = False
-    # The greatest density, and the greatest potential on the grid.
+    # The greatest density, in n₀.
     peak_density: float = 1.0
+    # The greatest potential on the grid.
     highest_potential: float = 0.0
 
     @property
@@ -72,21 +77,21 @@ class Geometry(ABC):
 
     @abstractmethod
     def grid_shape(self, spacing: float) -> tuple[int, int]:
-        """(ny, nx) of the grid that a simulation takes."""
+        """The (rows, columns) of a simulation's grid, whose cells are no larger than `spacing`."""
 
     @property
     @abstractmethod
     def box(self) -> tuple[float, float]:
-        """That grid's size along x and y."""
+        """The size of a simulation's grid along x and y."""
 
     @property
     @abstractmethod
     def label(self) -> str:
-        """For the names of files."""
+        """A short description, for the names of files."""
 
     @property
     def kind(self) -> str:
-        """What geometries share that differ only in their `sizes`."""
+        """A name that is the same for all geometries that differ only in their `sizes`."""
         return self.shape
 
     @property
@@ -96,32 +101,32 @@ class Geometry(ABC):
 
     @property
     def findings(self) -> dict[str, str]:
-        """What vmsim found out about a geometry that it was not told, by topic."""
+        """What vmsim worked out for itself, such as a potential file's floor, as a text for each topic."""
         return {}
 
     @property
     def warnings(self) -> list[str]:
-        """What to say of it before any job."""
+        """The warnings to show before any job starts."""
         return []
 
     @property
     def caveat(self) -> str:
-        """What to say of it beside each result."""
+        """A note to put beside each result; empty if none is needed."""
         return ""
 
     @property
     def advice(self) -> str:
-        """What to do if the origin is far from the cloud's centre."""
+        """What the user should do if the origin is far from the cloud's centre; otherwise empty."""
         return ""
 
     @property
     def smoothed(self) -> "Geometry | None":
-        """The same without its roughness, if it is rough."""
+        """This geometry without its roughness, or None if it is not rough."""
         return None
 
     @property
     def symmetry(self) -> Symmetry:
-        """What leaves it as it is."""
+        """The transformations that leave it unchanged."""
         return Symmetry()
 
     @property
@@ -147,7 +152,8 @@ class Geometry(ABC):
     @property
     def is_tall(self) -> bool:
         """Whether its longer side lies along y."""
-        return self.span[1] > self.span[0] and self.is_enclosed
+        length, width = self.span
+        return width > length and self.is_enclosed
 
     @property
     def across(self) -> tuple[float, float]:
@@ -156,23 +162,26 @@ class Geometry(ABC):
 
     @property
     def repeat(self) -> float:
-        """The distance along x after which all repeats."""
-        return self.span[0] if self.endless else math.inf
+        """The distance along x after which the geometry repeats; infinite for a trap."""
+        length, _ = self.span
+        return length if self.endless else math.inf
 
     @property
     def escape_distance(self) -> float:
-        """The |Δx| beyond which two vortices never meet again."""
-        return self.span[1] if self.endless else math.inf
+        """The |Δx| beyond which two vortices never meet again; infinite for a trap."""
+        _, width = self.span
+        return width if self.endless else math.inf
 
     @property
     def slow_time(self) -> float:
         """About the time in which the walls alone carry a vortex across the geometry."""
-        return self.span[0] * self.span[1] if self.is_enclosed else self.span[1] ** 2
+        length, width = self.span
+        return length * width if self.is_enclosed else width**2
 
     @property
     def perimeter(self) -> float:
         """The length of its outline, in ξ."""
-        return float(sum(np.hypot(*np.diff(line, axis=0).T).sum() for line in self.outline()))
+        return float(sum(_length_of(line) for line in self.outline()))
 
     def local_density(self, x: ArrayLike, y: ArrayLike) -> Real:
         """The density that the potential leaves at a point, apart from any healing at a wall."""
@@ -183,22 +192,35 @@ class Geometry(ABC):
         return np.zeros(np.broadcast(x, y).shape, bool)
 
     def mirror_axes(self, *, equal: bool, centred: bool) -> tuple[int, ...]:
-        """The coordinates of the separation, 0 or 1, whose zeros are half a period apart by time reversal."""
-        return (0, 1) if equal and centred and self.symmetry.mirrors else ()
+        """The coordinates of the separation whose zeros are half a period apart, by the symmetry of time reversal.
+
+        Args:
+            equal: whether the two components are equal.
+            centred: whether the molecule's centre is at the origin.
+
+        Returns:
+            A tuple in which 0 stands for Δx and 1 for Δy.
+        """
+        if equal and centred and self.symmetry.mirrors:
+            return (0, 1)
+        return ()
 
     def reach(self, start: ArrayLike, direction: ArrayLike, gap: float = 0.0) -> float:
         """How far one can go from `start` along the unit vector `direction` while the clearance exceeds `gap`."""
-        steps = np.linspace(0, math.hypot(*self.span), 4001)
-        clear = self.clearance(*(np.asarray(start)[:, None] + np.outer(np.asarray(direction), steps))) > gap
-        return float(steps[max(0, np.logical_and.accumulate(clear).sum() - 1)])
+        distances = np.linspace(0, math.hypot(*self.span), _RAY_POINTS)
+        x, y = np.asarray(start)[:, None] + np.outer(np.asarray(direction), distances)
+        clear_so_far = np.logical_and.accumulate(self.clearance(x, y) > gap)
+        last_clear = max(0, clear_so_far.sum() - 1)
+        return float(distances[last_clear])
 
     def drawn_inside(self, positions: Real, gap: float) -> Real:
-        """`positions`, with any whose clearance is under `gap` drawn in towards the origin."""
-        drawn = positions.copy()
-        for point in (point for point in drawn if point.any() and self.clearance(*point) < gap):
-            point /= math.hypot(*point)
-            point *= self.reach((0, 0), point, gap)
-        return drawn
+        """A copy of `positions`, in which any whose clearance is under `gap` is moved in towards the origin."""
+        moved = positions.copy()
+        for index, point in enumerate(positions):
+            if point.any() and self.clearance(*point) < gap:
+                direction = point / math.hypot(*point)
+                moved[index] = direction * self.reach((0, 0), direction, gap)
+        return moved
 
     @abstractmethod
     def misplaced(self, positions: Real) -> str:
@@ -210,7 +232,7 @@ class Geometry(ABC):
 
     @property
     def coarsest_spacing(self) -> float:
-        """That of the coarsest grid that resolves the walls."""
+        """The spacing of the coarsest grid that resolves the walls."""
         return math.inf
 
     def check_spacing(self, spacing: float) -> None:  # noqa: B027
@@ -218,3 +240,8 @@ class Geometry(ABC):
 
     def check_holds(self, fill_level: float) -> None:  # noqa: B027
         """Raise a GeometryError if a cloud that fills it up to this potential would leak out."""
+
+
+def _length_of(line: Real) -> float:
+    dx, dy = np.diff(line, axis=0).T
+    return np.hypot(dx, dy).sum()

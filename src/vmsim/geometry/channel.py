@@ -12,6 +12,9 @@ from vmsim.geometry.cells import cell_count, short
 
 # The density heals over about ξ, so a hard wall acts as if it stood this much further in.
 WALL_LAYER = 1.0
+# The least and the greatest separation of the default seeds, as shares of the width.
+_NARROWEST_SEED = 0.2
+_WIDEST_SEED = 0.725
 
 
 @dataclass(frozen=True)
@@ -23,18 +26,25 @@ class StraightChannel(Geometry):
         length: of the ribbon of it that the GPE takes, in ξ; 2D unless it is given.
     """
 
-    shape, endless = "channel", True
+    shape = "channel"
+    endless = True
 
     width: float
     length: float | None = None
 
     @property
     def span(self) -> tuple[float, float]:
-        return self.length or 2 * self.width, self.width
+        return self._ribbon_length, self.width
 
     @property
-    def _is_usual(self) -> bool:
-        return self.span[0] == 2 * self.width
+    def _ribbon_length(self) -> float:
+        if self.length:
+            return self.length
+        return 2 * self.width
+
+    @property
+    def _has_default_length(self) -> bool:
+        return self._ribbon_length == 2 * self.width
 
     @property
     def box(self) -> tuple[float, float]:
@@ -46,48 +56,61 @@ class StraightChannel(Geometry):
 
     @property
     def sizes(self) -> dict[str, float]:
-        return {"width": self.width} | ({} if self._is_usual else {"length": self.span[0]})
+        if self._has_default_length:
+            return {"width": self.width}
+        return {"width": self.width, "length": self._ribbon_length}
 
     @property
     def label(self) -> str:
-        return f"D{short(self.width)}" + ("" if self._is_usual else f"_L{short(self.span[0])}")
+        if self._has_default_length:
+            return f"D{short(self.width)}"
+        return f"D{short(self.width)}_L{short(self._ribbon_length)}"
 
     @property
     def is_flat(self) -> bool:
         return True
 
     def clearance(self, x: ArrayLike, y: ArrayLike) -> Real:
-        return self.width / 2 - WALL_LAYER - np.abs(np.broadcast_arrays(x, y)[1])
+        _, y = np.broadcast_arrays(x, y)
+        return self.width / 2 - WALL_LAYER - np.abs(y)
 
     def outline(self) -> list[Real]:
-        corner = np.array(self.span) / 2
-        return [corner * [[-1, side], [1, side]] for side in (-1, 1)]
+        end = self._ribbon_length / 2
+        wall = self.width / 2
+        lower_wall = np.array([[-end, -wall], [end, -wall]])
+        upper_wall = np.array([[-end, wall], [end, wall]])
+        return [lower_wall, upper_wall]
 
     def grid_shape(self, spacing: float) -> tuple[int, int]:
-        return cell_count(self.width, spacing), 2 * cell_count(self.span[0] / 2, spacing)
+        rows = cell_count(self.width, spacing)
+        columns = 2 * cell_count(self._ribbon_length / 2, spacing)
+        return rows, columns
 
     def mirror_axes(self, *, equal: bool, centred: bool) -> tuple[int, ...]:
-        # The centre's drift does not feed back. The mirror in Δy needs the components to be exchanged.
+        # The centre's drift along the channel does not act on the separation, so the molecule need not be centred.
+        # The mirror in Δy exchanges the components, so it holds only if they are equal.
         return (0, 1) if equal else (0,)
 
     def drawn_inside(self, positions: Real, gap: float) -> Real:
         room = np.array(self.span) / 2 - gap - [0, WALL_LAYER]
-        # The seam is no edge, so along x they need only keep within one turn of each other.
-        middle = np.array([positions[:, 0].mean(), 0])
+        # The ribbon's ends are joined, so along x the vortices need only lie within one ribbon's length of each other.
+        x, _ = positions.T
+        middle = np.array([x.mean(), 0])
         return np.clip(positions, middle - room, middle + room)
 
     def misplaced(self, positions: Real) -> str:
-        if (height := np.abs(positions[:, 1]).max()) >= self.width / 2:
+        furthest_x, furthest_y = np.abs(positions).max(axis=0)
+        if furthest_y >= self.width / 2:
             return (
-                f"puts a vortex at |y| = {height:g}, outside the channel; "
+                f"puts a vortex at |y| = {furthest_y:g}, outside the channel; "
                 f"keep |centre_y| + |separation_y|/2 below width/2 = {self.width / 2:g}"
             )
-        if np.abs(positions[:, 0]).max() >= self.span[0] / 2:
-            return f"is outside the channel; keep |centre_x| + |separation_x|/2 below {self.span[0] / 2:g}"
+        if furthest_x >= self._ribbon_length / 2:
+            return f"is outside the channel; keep |centre_x| + |separation_x|/2 below {self._ribbon_length / 2:g}"
         return ""
 
     def default_separations(self) -> tuple[float, float]:
-        return 0.2 * self.width, 0.725 * self.width
+        return _NARROWEST_SEED * self.width, _WIDEST_SEED * self.width
 
 
 def vortex_energy(y: ArrayLike, width: float) -> Real:
@@ -117,7 +140,10 @@ def vortex_speed(y: ArrayLike, width: float) -> Real:
 
 
 def vortex_speed_in_ribbon(y: ArrayLike, width: float) -> Real:
-    """The same in the GPE's ribbon, which the walls' layers narrow, and whose twist drives a counterflow.
+    """The speed of one vortex along the ribbon of the channel that the GPE takes.
+
+    It differs from `vortex_speed` in two ways. The layers at the walls narrow the channel, and the twist with which
+    the ribbon's ends are joined drives a counterflow.
 
     Args:
         y: its distance Y from the middle, in ξ.
@@ -127,7 +153,8 @@ def vortex_speed_in_ribbon(y: ArrayLike, width: float) -> Real:
         dX/dt, in ξ(μ+ν)/ħ.
     """
     open_width = width - 2 * WALL_LAYER
-    return vortex_speed(y, open_width) + np.pi * np.asarray(y) / (width * open_width)
+    counterflow = np.pi * np.asarray(y) / (width * open_width)
+    return vortex_speed(y, open_width) + counterflow
 
 
 def vortex_mass(y: ArrayLike, width: float) -> Real:

@@ -10,7 +10,11 @@ from numpy.typing import ArrayLike
 from vmsim._support.arrays import Real
 from vmsim.geometry.sampled import SampledTrap
 
-_SEARCHED = 2.0 ** np.arange(4, 12)
+# The cloud is sought in ever larger squares round the origin, whose half sides run from 16 to 2048 ξ.
+_HALF_SIDES = 2.0 ** np.arange(4, 12)
+_POINTS_PER_SIDE = 257
+# A square holds the whole cloud if that reaches less than this share of the way to its edge.
+_GREATEST_REACH = 0.9
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,8 @@ class CustomTrap(SampledTrap):
         GeometryError: if it holds no cloud round the origin.
     """
 
-    shape, source_key = "custom", "function"
+    shape = "custom"
+    source_key = "function"
 
     function: Callable[..., ArrayLike]
     extent: tuple[float, float] | None = None
@@ -35,7 +40,7 @@ class CustomTrap(SampledTrap):
         self._check_potential()
 
     def _check_function(self) -> None:
-        """On three points, before a function that makes a table of all pairs is asked for a million."""
+        """Try it on three points. A function that pairs every x with every y would fill the memory on a whole grid."""
         wanted = "give a function that takes arrays x and y, and returns U(x, y) at each point"
         if hasattr(self.function, "ev"):
             raise self._refuse(
@@ -56,19 +61,26 @@ class CustomTrap(SampledTrap):
         try:
             values = self.function(x, y)
         except (TypeError, ValueError):
-            # It was written for single numbers.
+            # The function may have been written for single numbers.
             values = np.vectorize(self.function, otypes=[float])(x, y)
         return np.broadcast_to(np.asarray(values, float), x.shape)
 
     @cached_property
     def known(self) -> tuple[Real, Real]:
-        length, width = self.extent or self._roomy_extent()
-        return np.array([-0.5, 0.5]) * length, np.array([-0.5, 0.5]) * width
+        length, width = self.extent or self._find_extent()
+        ends = np.array([-0.5, 0.5])
+        return ends * length, ends * width
 
-    def _roomy_extent(self) -> tuple[float, float]:
-        for half in _SEARCHED:
-            x, y = np.meshgrid(*[np.linspace(-half, half, 257)] * 2)
+    def _find_extent(self) -> tuple[float, float]:
+        """A (length, width) round the origin that holds the cloud and its margin."""
+        for half_side in _HALF_SIDES:
+            axis = np.linspace(-half_side, half_side, _POINTS_PER_SIDE)
+            x, y = np.meshgrid(axis, axis)
             cloud = self.potential(x, y) < 1
-            if cloud.any() and max(reach := [np.abs(axis[cloud]).max() for axis in (x, y)]) < 0.9 * half:
-                return 2 * (reach[0] + self.margin + 1), 2 * (reach[1] + self.margin + 1)
+            if not cloud.any():
+                continue
+            reach_x = np.abs(x[cloud]).max()
+            reach_y = np.abs(y[cloud]).max()
+            if max(reach_x, reach_y) < _GREATEST_REACH * half_side:
+                return 2 * (reach_x + self.margin + 1), 2 * (reach_y + self.margin + 1)
         raise self._refuse("it holds no cloud round the origin; let it be near 0 there, and above 1 all round")

@@ -8,17 +8,28 @@ from vmsim._support.arrays import Real
 from vmsim.geometry.base import Symmetry
 from vmsim.geometry.walls import WalledTrap
 
+_BISECTIONS = 26
+
 
 def distance_to_ellipse(x: Real, y: Real, a: float, b: float) -> Real:
-    """Signed, positive outside, for the half axes `a` along x and `b` along y."""
-    x, y = np.abs(x), np.abs(y)
-    # In the first quadrant the slope of the distance along the ellipse changes sign once, at the nearest point.
-    angle, step = np.full(np.shape(x), np.pi / 4), np.pi / 8
-    for _ in range(26):
-        cos, sin = np.cos(angle), np.sin(angle)
-        angle = angle - np.where((b * b - a * a) * sin * cos + a * x * sin - b * y * cos > 0, step, -step)
+    """The distance from (x, y) to the ellipse with half axes `a` along x and `b` along y; negative inside it."""
+    x = np.abs(x)
+    y = np.abs(y)
+
+    # The nearest point is (a cos t, b sin t). In the first quadrant the slope of the distance with respect to the
+    # angle t changes sign only there, so bisection finds it.
+    angle = np.full(np.shape(x), np.pi / 4)
+    step = np.pi / 8
+    for _ in range(_BISECTIONS):
+        cos = np.cos(angle)
+        sin = np.sin(angle)
+        slope = (b * b - a * a) * sin * cos + a * x * sin - b * y * cos
+        angle = angle - np.where(slope > 0, step, -step)
         step /= 2
-    return np.copysign(np.hypot(x - a * np.cos(angle), y - b * np.sin(angle)), np.hypot(x / a, y / b) - 1)
+
+    distance = np.hypot(x - a * np.cos(angle), y - b * np.sin(angle))
+    positive_outside = np.hypot(x / a, y / b) - 1
+    return np.copysign(distance, positive_outside)
 
 
 @dataclass(frozen=True)

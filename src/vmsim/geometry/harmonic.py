@@ -9,7 +9,10 @@ from numpy.typing import ArrayLike
 from vmsim._support.arrays import Real
 from vmsim.geometry.base import GeometryError, Symmetry
 from vmsim.geometry.ellipse import distance_to_ellipse
-from vmsim.geometry.trap import THINNEST, TrapGeometry
+from vmsim.geometry.trap import OUTLINE_POINTS, THINNEST, TrapGeometry
+
+# The box reaches at least this far past the cloud, in ξ.
+_LEAST_MARGIN = 14.0
 
 
 @dataclass(frozen=True)
@@ -32,38 +35,55 @@ class Harmonic(TrapGeometry):
     width: float | None = None
 
     def __post_init__(self) -> None:
-        if set(self.sizes) not in ({"radius"}, {"length", "width"}):
-            key = (
-                "radius" if "radius" in self.sizes or not self.sizes else ({"length", "width"} - set(self.sizes)).pop()
-            )
-            raise GeometryError(key, "a harmonic trap takes either radius, or both length and width")
-        self._check_sizes(**dict(zip(self.sizes, self.span, strict=False)))
+        given = set(self.sizes)
+        if given not in ({"radius"}, {"length", "width"}):
+            if given == {"length"}:
+                key_at_fault = "width"
+            elif given == {"width"}:
+                key_at_fault = "length"
+            else:
+                key_at_fault = "radius"
+            raise GeometryError(key_at_fault, "a harmonic trap takes either radius, or both length and width")
+        self._check_sizes()
 
     @property
     def span(self) -> tuple[float, float]:
-        return (self.length or 0, self.width or 0) if self.radius is None else (2 * self.radius, 2 * self.radius)
+        if self.radius is not None:
+            return 2 * self.radius, 2 * self.radius
+        assert self.length is not None and self.width is not None
+        return self.length, self.width
 
     @property
     def symmetry(self) -> Symmetry:
-        return Symmetry(round=self.span[0] == self.span[1])
+        length, width = self.span
+        return Symmetry(round=length == width)
 
     @property
     def margin(self) -> float:
-        # The tail falls as exp(−(4/3) s^(3/2)/√R), so that of a very large cloud reaches further.
-        return max(14.0, (6 * math.sqrt(max(self.span) / 2)) ** (2 / 3))
+        # At a distance s past the edge, the tail has fallen by exp(−(4/3) s^(3/2)/√R). The box ends at exp(−8).
+        radius = max(self.span) / 2
+        return max(_LEAST_MARGIN, (6 * math.sqrt(radius)) ** (2 / 3))
 
     @property
     def highest_potential(self) -> float:  # type: ignore[override]
-        return float(self.potential(self.box[0] / 2, self.box[1] / 2))
+        length, width = self.box
+        return float(self.potential(length / 2, width / 2))
 
     def potential(self, x: ArrayLike, y: ArrayLike) -> Real:
-        return (2 * np.asarray(x) / self.span[0]) ** 2 + (2 * np.asarray(y) / self.span[1]) ** 2
+        length, width = self.span
+        return (2 * np.asarray(x) / length) ** 2 + (2 * np.asarray(y) / width) ** 2
 
     def clearance(self, x: ArrayLike, y: ArrayLike) -> Real:
-        a, b = (min(math.sqrt(1 - THINNEST) * span / 2, span / 2 - 1) for span in self.span)
+        length, width = self.span
         x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
-        return -distance_to_ellipse(x, y, a, b)
+        return -distance_to_ellipse(x, y, _dense_half_axis(length), _dense_half_axis(width))
 
     def outline(self) -> list[Real]:
-        angles = np.linspace(0, 2 * np.pi, 361)
-        return [np.transpose([np.cos(angles), np.sin(angles)]) * self.span / 2]
+        angles = np.linspace(0, 2 * np.pi, OUTLINE_POINTS)
+        unit_circle = np.transpose([np.cos(angles), np.sin(angles)])
+        return [unit_circle * self.span / 2]
+
+
+def _dense_half_axis(span: float) -> float:
+    """How far from the centre the density stays above THINNEST, but no closer than 1 ξ to the cloud's edge."""
+    return min(math.sqrt(1 - THINNEST) * span / 2, span / 2 - 1)

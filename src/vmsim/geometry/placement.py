@@ -11,17 +11,18 @@ from vmsim.geometry.cells import short
 
 
 def molecule_positions(separation: ArrayLike, centre_y: float = 0.0, centre_x: float = 0.0) -> Real:
-    """(x, y) of the vortex in each component."""
+    """The positions of a molecule's two vortices, on (component, xy), from its `separation` (Δx, Δy) and centre."""
     half = np.asarray(separation, dtype=float) / 2
     return np.array([half, -half]) + np.array([centre_x, centre_y])
 
 
 def separation_of(positions: Real) -> Real:
-    """(Δx, Δy), from positions on (…, component, xy)."""
+    """The first component's position less the second's, (Δx, Δy), from `positions` on (…, component, xy)."""
     return positions[..., 0, :] - positions[..., 1, :]
 
 
 def centre_of(positions: Real, weights: ArrayLike = (1, 1)) -> Real:
+    """The weighted mean of the two vortices' `positions`, which are on (…, component, xy)."""
     return np.average(positions, axis=-2, weights=np.asarray(weights))
 
 
@@ -42,12 +43,13 @@ class Vortex(NamedTuple):
 
 
 def winding_of(vortex: Vortex) -> int:
-    """Of the relative phase θ₁ − θ₂ round it. A domain wall joins opposite windings."""
+    """The winding of the relative phase θ₁ − θ₂ round the vortex, ±1. A domain wall joins opposite windings."""
     return vortex.charge if vortex.component == 1 else -vortex.charge
 
 
 def molecule_at(positions: Real) -> list[Vortex]:
-    return [Vortex(component, 1, x, y) for component, (x, y) in enumerate(positions.tolist(), 1)]
+    """A vortex of charge +1 in each component, at `positions` on (component, xy)."""
+    return [Vortex(component, charge=1, x=x, y=y) for component, (x, y) in enumerate(positions.tolist(), start=1)]
 
 
 class Placement(NamedTuple):
@@ -60,12 +62,16 @@ class Placement(NamedTuple):
 
     @property
     def is_centred(self) -> bool:
-        return not (self.centre_x or self.centre_y)
+        return self.centre_x == 0 and self.centre_y == 0
 
     @property
     def positions(self) -> Real:
-        return molecule_positions(self[:2], self.centre_y, self.centre_x)
+        """The positions of the two vortices, on (component, xy)."""
+        return molecule_positions((self.separation_x, self.separation_y), self.centre_y, self.centre_x)
 
     def name(self, text: Callable[[float], str] = short) -> str:
-        x, y, centre_y, centre_x = map(text, self)
-        return f"x{x}_y{y}_c{centre_y}" + f"_cx{centre_x}" * bool(self.centre_x)
+        """A name for files, such as `x0_y8_c0`. The function `text` writes each number."""
+        name = f"x{text(self.separation_x)}_y{text(self.separation_y)}_c{text(self.centre_y)}"
+        if self.centre_x != 0:
+            name += f"_cx{text(self.centre_x)}"
+        return name

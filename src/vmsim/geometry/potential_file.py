@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vmsim._support.arrays import Real
-from vmsim.geometry.base import GeometryError
+from vmsim.geometry.base import GeometryError, Symmetry
 from vmsim.geometry.files.content import choices_from
 from vmsim.geometry.files.readers import read_content
 from vmsim.geometry.files.remembered import remembered
@@ -20,21 +20,23 @@ from vmsim.geometry.files.state import Conditioned
 from vmsim.geometry.files.units import amount
 from vmsim.geometry.sampled import SampledTrap
 
-_OF_UNITS = ("pixel_size", "coordinate_units", "scale", "potential_units")
-_OF_READING = ("variable", "axes", "decimal", *_OF_UNITS)
-_KEYS = (*_OF_READING, "centre", "floor", "smooth")
+_UNIT_KEYS = ("pixel_size", "coordinate_units", "scale", "potential_units")
+_READING_KEYS = ("variable", "axes", "decimal", *_UNIT_KEYS)
+_OPTIONAL_KEYS = (*_READING_KEYS, "centre", "floor", "smooth")
 
 
 def _option() -> Any:
+    """An optional field. It is not compared, since all that it changes is in the digest."""
     return field(default=None, kw_only=True, compare=False)
 
 
 def read_scaled(path: str, options: dict[str, Any]) -> Scaled:
-    """The file's numbers and their units, given a PotentialFile's keywords."""
+    """The file's numbers and their units. The `options` are a PotentialFile's keywords."""
     if not Path(path).is_file():
         raise GeometryError("path", f"there is no file {path}; give its path from the folder where you run Snakemake")
     try:
-        return scaled(read_content(path, choices_from(options)), {key: options.get(key) for key in _OF_UNITS})
+        content = read_content(path, choices_from(options))
+        return scaled(content, {key: options.get(key) for key in _UNIT_KEYS})
     except GeometryError as error:
         raise GeometryError(error.key, f"{path}: {error.problem}") from None
     except (ValueError, OSError) as error:
@@ -42,9 +44,23 @@ def read_scaled(path: str, options: dict[str, Any]) -> Scaled:
 
 
 def read_roughly(path: str, options: dict[str, Any]) -> Scaled:
-    """The same for a quick estimate, with only some of a large file's points."""
-    settings = ["thinned", *(options.get(key) for key in _OF_READING)]
-    return remembered(path, settings, lambda: read_scaled(path, options).thinned(), keep=lambda found: found.is_large)
+    """As `read_scaled`, but with only some of a large file's points, for a quick estimate."""
+
+    def read() -> Scaled:
+        return read_scaled(path, options).thinned()
+
+    settings = ["thinned", *(options.get(key) for key in _READING_KEYS)]
+    return remembered(path, settings, read, keep=lambda file: file.is_large)
+
+
+def _symmetry_in_words(symmetry: Symmetry) -> str:
+    if symmetry.round:
+        return "round"
+    if symmetry.mirrors:
+        return "both mirror axes"
+    if symmetry.inversion:
+        return "r → −r only"
+    return "none"
 
 
 @dataclass(frozen=True)
@@ -74,7 +90,8 @@ class PotentialFile(SampledTrap):
         GeometryError: if the file cannot be read, its units are unclear, or it holds no cloud.
     """
 
-    shape, source_key = "file", "path"
+    shape = "file"
+    source_key = "path"
 
     path: str = field(compare=False)
     digest: str = field(default="", kw_only=True)
@@ -93,10 +110,10 @@ class PotentialFile(SampledTrap):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "path", str(self.path))
-        found = self._state.digest
-        if self.digest not in ("", found):
+        digest = self._state.digest
+        if self.digest not in ("", digest):
             raise self._refuse(f"{self.path} has changed since these results were computed, or was misread then")
-        object.__setattr__(self, "digest", found)
+        object.__setattr__(self, "digest", digest)
         try:
             self._check_potential()
         except GeometryError as error:
@@ -107,40 +124,52 @@ class PotentialFile(SampledTrap):
         return f"PotentialFile(digest={self.digest!r})"
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without what is large and can be made again, or would need SciPy to be read back."""
+        """A pickle leaves out what is large and can be made again, or would need SciPy to be read back."""
         return {key: value for key, value in vars(self).items() if key not in ("_spline", "_samples", "_thin_edge")}
 
     @classmethod
     def keys(cls) -> dict[str, bool]:
-        return {"path": True} | dict.fromkeys(_KEYS, False)
+        return {"path": True} | dict.fromkeys(_OPTIONAL_KEYS, False)
 
     @cached_property
     def _state(self) -> Conditioned:
-        settings = [getattr(self, key) for key in (*_KEYS, "xi_um", "time_ms")]
+        settings = [getattr(self, key) for key in (*_OPTIONAL_KEYS, "xi_um", "time_ms")]
         return remembered(self.path, settings, self._conditioned, keep=lambda state: state.is_large)
 
     def _conditioned(self) -> Conditioned:
-        # Only a file needs SciPy while the config is read.
+        # This loads SciPy, which a config without a potential file must not wait for.
         from vmsim.geometry.files.conditioning import conditioned
 
-        found = read_scaled(self.path, self._given)
-        scales = self.xi_um, self.time_ms
-        floor = None if self.floor is None else amount("floor", self.floor, "energy").bare("energy", *scales)
-        centre: Any = self.centre
-        if centre not in (None, "auto"):
-            if isinstance(centre, str) or len(centre) != 2:
-                raise GeometryError("centre", f"{centre!r} is not a point; write auto, or one like [24 um, 21 um]")
-            centre = tuple(amount("centre", value, "length").bare("length", *scales) for value in centre)
+        file = read_scaled(self.path, self._given)
+        floor = self._chosen_floor()
+        centre = self._chosen_centre()
         try:
-            return conditioned(found, *scales, floor=floor, centre=centre, smooth=bool(self.smooth))
+            return conditioned(file, self.xi_um, self.time_ms, floor=floor, centre=centre, smooth=bool(self.smooth))
         except GeometryError as error:
             raise GeometryError(error.key, f"{self.path}: {error.problem}") from None
+
+    def _chosen_floor(self) -> float | None:
+        """The `floor` in μ + ν, if it was given."""
+        if self.floor is None:
+            return None
+        return amount("floor", self.floor, "energy").bare("energy", self.xi_um, self.time_ms)
+
+    def _chosen_centre(self) -> tuple[float, ...] | str | None:
+        """The `centre`: None, "auto", or a point in ξ."""
+        centre = self.centre
+        if centre is None:
+            return None
+        if centre == "auto":
+            return "auto"
+        if isinstance(centre, str) or len(centre) != 2:
+            raise GeometryError("centre", f"{centre!r} is not a point; write auto, or one like [24 um, 21 um]")
+        return tuple(amount("centre", value, "length").bare("length", self.xi_um, self.time_ms) for value in centre)
 
     @property
     def table(self) -> Table:
         """x and y in ξ, both rising, and the potential on (y, x), in μ + ν above its floor.
 
-        A large file's is reduced.
+        The table of a large file has fewer points than the file.
         """
         return self._state.table
 
@@ -159,8 +188,12 @@ class PotentialFile(SampledTrap):
 
     @property
     def settings(self) -> dict[str, Any]:
-        scales = {"xi_um": self.xi_um, "time_ms": self.time_ms} if self.xi_um and self._uses_units else {}
-        return {"trap": super().settings["trap"] | scales | {"digest": self.digest}}
+        trap = super().settings["trap"]
+        if self.xi_um and self._uses_units:
+            trap["xi_um"] = self.xi_um
+            trap["time_ms"] = self.time_ms
+        trap["digest"] = self.digest
+        return {"trap": trap}
 
     @property
     def _uses_units(self) -> bool:
@@ -168,6 +201,7 @@ class PotentialFile(SampledTrap):
 
     @property
     def identity(self) -> dict[str, Any]:
+        # A potential counts by its content, wherever its file lies.
         return {"trap": {"shape": self.shape, "path": None, "digest": self.digest}}
 
     @property
@@ -183,16 +217,23 @@ class PotentialFile(SampledTrap):
         return self._spline(x, y)
 
     def on_grid(self, x: Real, y: Real) -> Real:
-        return self._state.interpolant(max(x[1] - x[0], y[1] - y[0]))(x, y[:, None])
+        spacing = max(x[1] - x[0], y[1] - y[0])
+        potential = self._state.interpolant(spacing)
+        return potential(x, y[:, None])
 
     @cached_property
     def highest_potential(self) -> float:  # type: ignore[override]
-        # A finer grid holds a higher wall.
-        return self._state.depth if self._state.is_filtered else super().highest_potential
+        if self._state.is_filtered:
+            # The samples have the wall as the default grid limits it, but a finer grid holds a higher one.
+            return self._state.depth
+        return super().highest_potential
 
     @property
     def coarsest_spacing(self) -> float:
-        return math.inf if self._state.is_filtered else super().coarsest_spacing
+        if self._state.is_filtered:
+            # Its wall is softened to suit whichever grid is taken.
+            return math.inf
+        return super().coarsest_spacing
 
     @property
     def caveat(self) -> str:
@@ -200,7 +241,9 @@ class PotentialFile(SampledTrap):
 
     @cached_property
     def smoothed(self) -> "PotentialFile | None":
-        return replace(self, smooth=True, digest="") if self._state.is_rough and not self.smooth else None
+        if self._state.is_rough and not self.smooth:
+            return replace(self, smooth=True, digest="")
+        return None
 
     @property
     def advice(self) -> str:
@@ -208,22 +251,19 @@ class PotentialFile(SampledTrap):
 
     @property
     def findings(self) -> dict[str, str]:
-        symmetry = self.symmetry
-        kind = (
-            "round"
-            if symmetry.round
-            else "both mirror axes"
-            if symmetry.mirrors
-            else "r → −r only"
-            if symmetry.inversion
-            else "none"
-        )
-        extents = np.ptp(np.vstack(self.outline()), axis=0)
-        size = "the cloud is {:.3g} × {:.3g} ξ".format(*extents)
-        size += ", or {:.3g} × {:.3g} µm".format(*extents * self.xi_um) if self.xi_um else ""
-        told = self._state.findings
-        first = {key: told[key] for key in ("read", "axes", "units", "floor", "depth")}
-        return first | {"size": size, "symmetry": kind} | told
+        of_file = self._state.findings
+        # The size and the symmetry are listed after these topics, and before the rest.
+        findings = {topic: of_file[topic] for topic in ("read", "axes", "units", "floor", "depth")}
+        findings["size"] = self._size_in_words()
+        findings["symmetry"] = _symmetry_in_words(self.symmetry)
+        return findings | of_file
+
+    def _size_in_words(self) -> str:
+        length, width = np.ptp(np.vstack(self.outline()), axis=0)
+        text = f"the cloud is {length:.3g} × {width:.3g} ξ"
+        if self.xi_um:
+            text += f", or {length * self.xi_um:.3g} × {width * self.xi_um:.3g} µm"
+        return text
 
     @property
     def warnings(self) -> list[str]:

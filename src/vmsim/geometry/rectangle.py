@@ -32,5 +32,9 @@ class Rectangle(WalledTrap):
         return self.length, self.width
 
     def signed_distance(self, x: Real, y: Real) -> Real:
-        along, across = np.abs(x) - self.length / 2, np.abs(y) - self.width / 2
-        return np.hypot(np.maximum(along, 0), np.maximum(across, 0)) + np.minimum(np.maximum(along, across), 0)
+        past_end = np.abs(x) - self.length / 2
+        past_side = np.abs(y) - self.width / 2
+        # The first is zero inside the rectangle, and the second is zero outside it.
+        outside = np.hypot(np.maximum(past_end, 0), np.maximum(past_side, 0))
+        inside = np.minimum(np.maximum(past_end, past_side), 0)
+        return outside + inside

@@ -20,8 +20,9 @@ SHAPES = {kind.shape: kind for kind in _REGISTERED}
 
 
 def geometry_from(settings: Mapping[str, Any]) -> Geometry:
-    """The inverse of `Geometry.settings`."""
+    """The geometry whose `Geometry.settings` these are."""
     if "trap" not in settings:
         return StraightChannel(settings["width"], settings.get("length"))
     sizes = dict(settings["trap"])
-    return SHAPES[sizes.pop("shape")](**sizes)
+    shape = sizes.pop("shape")
+    return SHAPES[shape](**sizes)

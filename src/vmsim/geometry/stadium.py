@@ -46,4 +46,7 @@ class Stadium(WalledTrap):
         return Symmetry(round=self.length == self.width)
 
     def signed_distance(self, x: Real, y: Real) -> Real:
-        return np.hypot(np.maximum(np.abs(x) - (self.length - self.width) / 2, 0), y) - self.width / 2
+        # The outline lies half a width away from a straight segment of the x axis.
+        half_segment = (self.length - self.width) / 2
+        past_segment = np.maximum(np.abs(x) - half_segment, 0)
+        return np.hypot(past_segment, y) - self.width / 2

@@ -1,4 +1,8 @@
-"""A potential's bottom: its floor, the cloud's centre, and its roughness. A dimple or a bump is neither."""
+"""A potential's bottom: its floor, the cloud's centre, and its roughness.
+
+A dimple or a bump that was put there on purpose counts neither as the floor nor as roughness.
+Lengths are in ξ, and potentials in μ + ν.
+"""
 
 import math
 from typing import NamedTuple
@@ -11,18 +15,56 @@ from vmsim._support.arrays import Real
 from vmsim.geometry.files.filtering import steps_of
 from vmsim.geometry.files.scaling import Table
 
-# In ξ: a wall's foot reaches this far into the cloud, and roughness is what blurring over the second takes out.
-_FOOT, _BLUR = 2.5, 1.5
+# A wall's foot reaches this far into the cloud.
+_FOOT = 2.5
+# The cloud is outlined after blurring over this length, so that noise does not break it up.
+_OUTLINE_BLUR = 0.5
+# It is taken to fill the trap no further than this share of the way up to the table's rim.
+_FULLEST = 0.75
 # A bottom is level if this share of the cloud lies within so narrow a band of potentials.
-_LEVEL_SHARE, _LEVEL_BAND = 0.3, 0.06
+_LEVEL_SHARE = 0.3
+_LEVEL_BAND = 0.06
+# On a smooth level bottom, the floor is where this share of that band's points lie closest together.
+_DENSEST_SHARE = 0.2
+# This keeps a divisor or a weight above zero.
+_TINY = 1e-9
+
+# For normal noise, the standard deviation is this many times the median size of the residuals.
+_SIGMA_PER_MEDIAN = 1.48
+# The powers (i, j) of the terms xⁱ yʲ of a quartic, by rising degree. The first six are those of a quadratic.
+_POWERS = [(i, degree - i) for degree in range(5) for i in range(degree + 1)]
+_QUADRATIC_TERMS = 6
+# The quadratic, and then the quartic, is fitted this many times, each time without the last fit's outliers.
+_FIT_ROUNDS = 3
+# An outlier misses the fit by more than this many standard deviations.
+_OUTLIER_SIGMAS = 2.5
+# A quartic soon runs wild, so it is followed only to this many times the size of the fitted region.
+_TREND_REACH = 1.5
+# A beam is fitted to no more than about the first number of points, and to no fewer than the second.
+_MOST_BEAM_POINTS = 2000
+_FEWEST_BEAM_POINTS = 50
+
+# Less roughness than this moves a period by about 0.1 %.
+LEAST_ROUGHNESS = 4e-4
+# Whether a bottom is rough is judged on what blurring over this length takes out.
+_FINE_BLUR = 0.7
+# How rough it is, is measured on what blurring over this length takes out.
+_COARSE_BLUR = 1.5
 # A feature stands out from the roughness if it is this many times as high.
 _STANDS_OUT = 1.5
-# In μ + ν. Less roughness moves a period by about 0.1 %. It is sought in what blurring over so many ξ takes out.
-_LEAST_ROUGHNESS, _SHORT = 4e-4, 0.7
 
 
 class Bottom(NamedTuple):
-    """The floor is known to within `doubt`. `roughness` is the root mean square of the table's `ripples`."""
+    """What was found of a table's bottom.
+
+    Attributes:
+        floor: the potential to take for 0.
+        doubt: by how much the floor may be wrong.
+        centre: the cloud's (x, y).
+        roughness: its root mean square; 0 if the bottom is smooth.
+        ripples: on (y, x), what to subtract from the table to make its bottom smooth.
+        inner: on (y, x), whether a point lies in the cloud and clear of the wall's foot.
+    """
 
     floor: float
     doubt: float
@@ -32,115 +74,272 @@ class Bottom(NamedTuple):
     inner: np.ndarray
 
 
-def _blurred(values: Real, where: np.ndarray, widths: Real) -> Real:
-    weight = ndimage.gaussian_filter(where * 1.0, widths)
-    return ndimage.gaussian_filter(values * where, widths) / np.maximum(weight, 1e-9)
+class Floor(NamedTuple):
+    """The potential to take for 0, and by how much it may be wrong."""
+
+    level: float
+    doubt: float
 
 
-def _trend(table: Table, inner: np.ndarray, centre: Real) -> tuple[Real, Real, float]:
-    """The quartic through the `inner` points, leaving out those that stray from it; its tilt; and their scatter."""
-    x, y = np.meshgrid(table.x - centre[0], table.y - centre[1])
-    size = max(np.abs(x[inner]).max(), np.abs(y[inner]).max(), 1e-9)
-    x, y = (x / size).clip(-1.5, 1.5), (y / size).clip(-1.5, 1.5)
-    powers = [(i, degree - i) for degree in range(5) for i in range(degree + 1)]
-    terms, values = np.transpose([x[inner] ** i * y[inner] ** j for i, j in powers]), table.values[inner]
-    best: tuple[float, Real] = math.inf, np.zeros(len(powers))
-    # A feature in the middle draws a fit to all the points towards itself, so one starts without the middle.
-    for kept in np.ones(len(values), bool), (radius := np.hypot(x, y)[inner]) >= np.median(radius):
-        for count in 6, 6, 6, 15, 15, 15:
-            weights = np.pad(np.linalg.lstsq(terms[kept, :count], values[kept])[0], (0, len(powers) - count))
-            misses = np.abs(terms @ weights - values)
-            scatter = 1.48 * float(np.median(misses))
-            kept = misses <= 2.5 * scatter
-        best = min(best, (scatter, weights), key=lambda fit: fit[0])
-    trend = sum(weight * x**i * y**j for weight, (i, j) in zip(best[1], powers, strict=True))
-    return np.asarray(trend), best[1][1] * y + best[1][2] * x, best[0]
+class Trend(NamedTuple):
+    """A smooth fit to the bottom: its `values` and its linear part, the `tilt`, both on (y, x).
+
+    The table's points lie about it with the standard deviation `scatter`.
+    """
+
+    values: Real
+    tilt: Real
+    scatter: float
 
 
-def _narrowest(values: Real, share: float) -> Real:
-    """The sorted `values` in the narrowest band that holds this share of them."""
+def _scatter_of(residuals: Real) -> float:
+    """Their standard deviation, as estimated from their median size, which outliers hardly move."""
+    return _SIGMA_PER_MEDIAN * float(np.median(np.abs(residuals)))
+
+
+def _fit_without_outliers(terms: Real, values: Real, kept: np.ndarray) -> tuple[Real, float]:
+    """The coefficients of the `terms`, and the scatter about that fit. It starts from the points that are `kept`."""
+    for count in _QUADRATIC_TERMS, len(_POWERS):
+        for _ in range(_FIT_ROUNDS):
+            solution, *_diagnostics = np.linalg.lstsq(terms[kept, :count], values[kept])
+            coefficients = np.pad(solution, (0, len(_POWERS) - count))
+            residuals = terms @ coefficients - values
+            scatter = _scatter_of(residuals)
+            kept = np.abs(residuals) <= _OUTLIER_SIGMAS * scatter
+    return coefficients, scatter
+
+
+def fit_trend(table: Table, inner: np.ndarray, centre: tuple[float, float]) -> Trend:
+    """The quartic through the `inner` points, leaving out those that stray from it."""
+    centre_x, centre_y = centre
+    x, y = np.meshgrid(table.x - centre_x, table.y - centre_y)
+    size = max(np.abs(x[inner]).max(), np.abs(y[inner]).max(), _TINY)
+    x = (x / size).clip(-_TREND_REACH, _TREND_REACH)
+    y = (y / size).clip(-_TREND_REACH, _TREND_REACH)
+    terms = np.transpose([x[inner] ** i * y[inner] ** j for i, j in _POWERS])
+    values = table.values[inner]
+
+    # A feature in the middle draws a fit to all the points towards itself, so a second fit starts without the middle.
+    radius = np.hypot(x, y)[inner]
+    all_points = np.ones(len(values), bool)
+    outer_half = radius >= np.median(radius)
+    best_coefficients: Real = np.zeros(len(_POWERS))
+    best_scatter = math.inf
+    for start in all_points, outer_half:
+        coefficients, scatter = _fit_without_outliers(terms, values, start)
+        if scatter < best_scatter:
+            best_coefficients = coefficients
+            best_scatter = scatter
+
+    by_powers = dict(zip(_POWERS, best_coefficients, strict=True))
+    quartic = sum(coefficient * x**i * y**j for (i, j), coefficient in by_powers.items())
+    tilt = by_powers[0, 1] * y + by_powers[1, 0] * x
+    return Trend(np.asarray(quartic), tilt, best_scatter)
+
+
+def _gaussian_residuals(parameters: Real, x: Real, y: Real, values: Real) -> Real:
+    """By how much an oval Gaussian on a level floor misses the `values`. Its `shear` lets it lie at any angle."""
+    floor, height, centre_x, centre_y, sharpness_x, sharpness_y, shear = parameters
+    dx = x - centre_x
+    dy = y - centre_y
+    exponent = -((sharpness_x * dx + shear * dy) ** 2) - (sharpness_y * dy) ** 2
+    return floor + height * np.exp(exponent) - values
+
+
+def floor_under_beam(table: Table, inner: np.ndarray, roughness: float, least_height: float) -> Floor | None:
+    """The floor, if the bottom is level but for one Gaussian dimple or bump, which may be broad; otherwise None.
+
+    Args:
+        table: an even one.
+        inner: on (y, x), the points to fit.
+        roughness: the bottom's root mean square.
+        least_height: a lower feature than this is not taken for a beam.
+    """
+    stride = 1 + inner.sum() // _MOST_BEAM_POINTS
+    mesh_x, mesh_y = np.meshgrid(table.x, table.y)
+    x = mesh_x[inner][::stride]
+    y = mesh_y[inner][::stride]
+    values = table.values[inner][::stride]
+
+    border = inner & ~ndimage.binary_erosion(inner)
+    border_level = float(np.median(table.values[border]))
+    heights = values - border_level
+    peak = np.abs(heights).argmax()
+    if len(values) < _FEWEST_BEAM_POINTS or abs(heights[peak]) < least_height:
+        return None
+
+    # The first guess takes the beam's radius from the area in which it has over half its height.
+    share_over_half = np.mean(np.abs(heights) > abs(heights[peak]) / 2)
+    radius_squared = max(1.0, share_over_half * np.ptp(x) * np.ptp(y) / 4)
+    sharpness = math.sqrt(math.log(2) / radius_squared)
+    guess = [border_level, heights[peak], x[peak], y[peak], sharpness, sharpness, 0]
+    # Residuals beyond this count for less, so that a second small feature does not spoil the fit.
+    usual_residual = 0.002 + roughness
+    fit = least_squares(
+        _gaussian_residuals, guess, args=(x, y, values), loss="soft_l1", f_scale=usual_residual, max_nfev=40
+    )
+    floor, height, *_ = fit.x.tolist()
+
+    fits_badly = _scatter_of(fit.fun) > 0.003 + 1.5 * roughness
+    # A beam that has not died away by the walls is the trap itself.
+    height_at_border = abs(border_level - floor)
+    reaches_the_walls = height_at_border > 0.4 * abs(height)
+    if fits_badly or reaches_the_walls:
+        return None
+    if roughness > 0:
+        return Floor(floor, doubt=0.0)
+    # The more of the beam is left at the border, the further the floor has been extrapolated.
+    return Floor(floor, doubt=0.005 + 0.2 * height_at_border)
+
+
+def _blurred_within(values: Real, region: np.ndarray, widths: Real) -> Real:
+    """Gaussian means that take only the points of the `region`. The `widths` are in points, along y and x."""
+    weight = ndimage.gaussian_filter(region.astype(float), widths)
+    return ndimage.gaussian_filter(values * region, widths) / np.maximum(weight, _TINY)
+
+
+def is_rough(table: Table, inner: np.ndarray) -> bool:
+    """Whether the `inner` region has fine ripples all over. The flanks of a dimple or a wall lie only in places."""
+    steps = np.array(steps_of(table))
+    fine = table.values
+    # Each pass takes out more of what is smooth but curved.
+    for _ in range(3):
+        fine = fine - ndimage.gaussian_filter(fine, _FINE_BLUR / steps)
+    local_variance = _blurred_within(fine**2, inner, 1 / steps)[inner]
+    in_quiet_parts, in_usual_parts = np.sqrt(np.quantile(local_variance, [0.15, 0.6]))
+    return bool(in_quiet_parts > max(LEAST_ROUGHNESS, in_usual_parts / 3))
+
+
+def ripples_of(residuals: Table, inner: np.ndarray) -> tuple[float, Real]:
+    """The roughness as a root mean square, and its ripples on (y, x).
+
+    The `residuals` are a table less its trend. The ripples are those without the features that stand out, such as a
+    dimple.
+    """
+    steps = np.array(steps_of(residuals))
+    coarse = _blurred_within(residuals.values, inner, _COARSE_BLUR / steps)
+    local_variance = _blurred_within((residuals.values - coarse) ** 2, inner, 2 / steps)[inner]
+    # A quantile below the median leaves out the flanks of such features.
+    roughness = math.sqrt(np.quantile(local_variance, 0.4))
+
+    stands_out = np.abs(coarse) > _STANDS_OUT * roughness
+    # This is 1 on a feature, and fades to 0 round it.
+    near_feature = (2 * ndimage.gaussian_filter(stands_out.astype(float), _COARSE_BLUR / steps)).clip(0, 1)
+    return roughness, residuals.values - coarse * near_feature
+
+
+def _cloud_below(table: Table, level: float) -> np.ndarray:
+    """On (y, x), whether a point lies in the largest connected region where the potential is below `level`."""
+    steps = np.array(steps_of(table))
+    basins, basin_count = ndimage.label(ndimage.gaussian_filter(table.values, _OUTLINE_BLUR / steps) <= level)
+    if basin_count == 0:
+        return table.values <= level
+    # The basins are numbered from 1, and the rest of the table has a 0.
+    areas = np.bincount(basins.ravel())[1:]
+    return basins == 1 + np.argmax(areas)
+
+
+def _distance_to_edge(table: Table, cloud: np.ndarray) -> Real:
+    """On (y, x), how far a point lies inside the cloud. The table's own border counts as an edge."""
+    padded = np.pad(cloud, 1)
+    return ndimage.distance_transform_edt(padded, np.array(steps_of(table)))[1:-1, 1:-1]
+
+
+def _centre_of(table: Table, cloud: np.ndarray, level: float, floor: float) -> tuple[float, float]:
+    """The middle of a cloud that fills the trap from `floor` to `level`."""
+    # A tilt would shift the density's centre, so all points that are less than halfway up weigh the same.
+    halfway = (level + floor) / 2
+    weight = ndimage.binary_fill_holes(cloud) * (level - np.maximum(table.values, halfway)).clip(_TINY)
+    total = weight.sum()
+    return float(weight.sum(axis=0) @ table.x / total), float(weight.sum(axis=1) @ table.y / total)
+
+
+def _narrowest_band(values: Real, share: float) -> Real:
+    """Those of the sorted `values` that lie in the narrowest band that holds this share of them."""
     count = max(1, round(share * len(values)))
-    first = int(np.argmin(values[count - 1 :] - values[: len(values) - count + 1]))
+    highest_of_each = values[count - 1 :]
+    lowest_of_each = values[: len(highest_of_each)]
+    first = int(np.argmin(highest_of_each - lowest_of_each))
     return values[first : first + count]
 
 
-def _is_rough(table: Table, inner: np.ndarray) -> bool:
-    """Roughness is short, and it is everywhere. The flanks of a dimple or a wall are neither."""
-    steps, short = np.array(steps_of(table)), table.values
-    for _ in range(3):
-        short = short - ndimage.gaussian_filter(short, _SHORT / steps)
-    calmest, usual = np.sqrt(np.quantile(_blurred(short**2, inner, 1 / steps)[inner], [0.15, 0.6]))
-    return bool(calmest > max(_LEAST_ROUGHNESS, usual / 3))
+def _floor_of_bowl(table: Table, inner: np.ndarray, trend: Trend, roughness: float) -> Floor:
+    """The lowest point of the trend, which passes under a bump and over a dimple."""
+    floor = float(trend.values[ndimage.binary_fill_holes(inner)].min())
+    unexplained_scatter = max(0.0, trend.scatter - 1.5 * roughness)
+    doubt = 3 * unexplained_scatter
+    if doubt > 3 * LEAST_ROUGHNESS:
+        # The trend fits poorly, so the table's own lowest point may as well be the floor.
+        doubt += abs(floor - float(table.values[inner].min()))
+    return Floor(floor, doubt)
 
 
-def _ripples(rest: Real, inner: np.ndarray, steps: Real) -> tuple[float, Real]:
-    """Their root mean square, and what is left of `rest` without the features that stand out from them."""
-    coarse = _blurred(rest, inner, _BLUR / steps)
-    roughness = math.sqrt(np.quantile(_blurred((rest - coarse) ** 2, inner, 2 / steps)[inner], 0.4))
-    features = ndimage.gaussian_filter(1.0 * (np.abs(coarse) > _STANDS_OUT * roughness), _BLUR / steps)
-    return roughness, rest - coarse * (2 * features).clip(0, 1)
+def _floor_of_rough_bottom(values: Real, band: Real, roughness: float) -> Floor:
+    """The mean of those `values` that lie within the roughness of it. The search starts in the middle of the `band`."""
+    reach = 4 * roughness + np.ptp(band)
+    floor = float(np.median(band))
+    for _ in range(5):
+        floor = float(values[np.abs(values - floor) < reach].mean())
+    return Floor(floor, doubt=0.0)
 
 
-def _under_a_beam(table: Table, inner: np.ndarray, roughness: float) -> tuple[float, float] | None:
-    """The floor and its doubt, if the bottom is level but for one Gaussian dimple or bump, which may be broad."""
-    every = 1 + inner.sum() // 2000
-    x, y, values = (part[inner][::every] for part in (*np.meshgrid(table.x, table.y), table.values))
-    rim = float(np.median(table.values[inner & ~ndimage.binary_erosion(inner)]))
-    peak = np.abs(values - rim).argmax()
-    if len(values) < 50 or abs(height := values[peak] - rim) < _LEVEL_BAND / 2 + 4 * roughness:
-        return None
-    sharpness = math.sqrt(
-        math.log(2) / max(1.0, np.mean(np.abs(values - rim) > abs(height) / 2) * np.ptp(x) * np.ptp(y) / 4)
-    )
-
-    def misses(fit: Real) -> Real:
-        along, across = x - fit[2], y - fit[3]
-        return fit[0] + fit[1] * np.exp(-((fit[4] * along + fit[6] * across) ** 2) - (fit[5] * across) ** 2) - values
-
-    start = [rim, height, x[peak], y[peak], sharpness, sharpness, 0]
-    best = least_squares(misses, start, loss="soft_l1", f_scale=0.002 + roughness, max_nfev=40)
-    scatter, (floor, height) = 1.48 * float(np.median(np.abs(best.fun))), best.x[:2]
-    # A beam that has not died away by the walls is the trap itself.
-    if scatter > 0.003 + 1.5 * roughness or abs(rim - floor) > 0.4 * abs(height):
-        return None
-    return float(floor), 0.0 if roughness else 0.005 + 0.2 * abs(rim - float(floor))
+def _floor_without_beam(table: Table, cloud: np.ndarray, inner: np.ndarray, trend: Trend, roughness: float) -> Floor:
+    """The floor of a bowl, or of a level bottom, which may be tilted or rough."""
+    untilted = table.values - trend.tilt
+    band = _narrowest_band(np.sort(untilted[cloud]), _LEVEL_SHARE)
+    if np.ptp(band) > _LEVEL_BAND + roughness:
+        return _floor_of_bowl(table, inner, trend, roughness)
+    if roughness > 0:
+        return _floor_of_rough_bottom(untilted[inner], band, roughness)
+    floor = np.median(_narrowest_band(band, _DENSEST_SHARE))
+    # The floor of a tilted bottom is taken at the cloud's centre, whose place is a little uncertain too.
+    doubt = np.ptp(band) + np.ptp(trend.tilt[inner]) / 20
+    return Floor(float(floor), float(doubt))
 
 
-def _examined(table: Table, level: float, floor: float, foot: float) -> Bottom:
-    steps = np.array(steps_of(table))
-    basins, _ = ndimage.label(ndimage.gaussian_filter(table.values, 0.5 / steps) <= level)
-    cloud = basins == 1 + np.argmax(np.bincount(basins.ravel(), minlength=2)[1:])
-    cloud = cloud if cloud.any() else table.values <= level
-    depth = ndimage.distance_transform_edt(np.pad(cloud, 1), steps)[1:-1, 1:-1]
-    inner = depth >= (foot := min(foot, depth.max() / 2))
-    # Weighted by how far the wall is, and not by the density, which a tilt would shift.
-    weight = ndimage.binary_fill_holes(cloud) * (level - np.maximum(table.values, (level + floor) / 2)).clip(1e-9)
-    centre = np.array([weight.sum(axis=0) @ table.x, weight.sum(axis=1) @ table.y]) / weight.sum()
-    trend, tilt, scatter = _trend(table, inner, centre)
-    roughness, ripples = _ripples(table.values - trend, inner, steps) if _is_rough(table, inner) else (0.0, 0 * trend)
-    band = _narrowest(np.sort((table.values - tilt)[cloud]), _LEVEL_SHARE)
-    if beam := _under_a_beam(table, depth >= min(foot + 1, depth.max() / 2), roughness):
-        floor, doubt = beam
-    elif np.ptp(band) > _LEVEL_BAND + roughness:
-        # A bowl. Its trend passes under a bump, and over a dimple.
-        floor, doubt = float(trend[ndimage.binary_fill_holes(inner)].min()), 3 * max(0.0, scatter - 1.5 * roughness)
-        doubt += abs(floor - float(table.values[inner].min())) * (doubt > 3 * _LEAST_ROUGHNESS)
-    elif roughness:
-        near, floor, doubt = (table.values - tilt)[inner], float(np.median(band)), 0.0
-        for _ in range(5):
-            floor = float(near[np.abs(near - floor) < 4 * roughness + np.ptp(band)].mean())
+def _bottom_below(table: Table, level: float, floor_guess: float, foot: float) -> Bottom:
+    """The bottom under a cloud that fills the trap up to `level`. The wall's `foot` reaches so far into that cloud."""
+    cloud = _cloud_below(table, level)
+    distance = _distance_to_edge(table, cloud)
+    # Even a small cloud keeps its inner half.
+    widest_foot = distance.max() / 2
+    foot = min(foot, widest_foot)
+    inner = distance >= foot
+    centre = _centre_of(table, cloud, level, floor_guess)
+    trend = fit_trend(table, inner, centre)
+
+    if is_rough(table, inner):
+        roughness, ripples = ripples_of(table._replace(values=table.values - trend.values), inner)
+        # The ripples fade out across the inner half of the wall's foot, so that smoothing leaves the wall alone.
+        ripples = ripples * (2 * distance / foot - 1).clip(0, 1)
     else:
-        floor, doubt = float(np.median(_narrowest(band, 0.2))), float(np.ptp(band) + np.ptp(tilt[inner]) / 20)
-    ripples = ripples * (2 * depth / foot - 1).clip(0, 1)
-    return Bottom(floor, doubt, (float(centre[0]), float(centre[1])), roughness, ripples, inner)
+        roughness = 0.0
+        ripples = np.zeros_like(trend.values)
+
+    well_inside = distance >= min(foot + 1, widest_foot)
+    floor = floor_under_beam(table, well_inside, roughness, least_height=_LEVEL_BAND / 2 + 4 * roughness)
+    if floor is None:
+        floor = _floor_without_beam(table, cloud, inner, trend, roughness)
+    return Bottom(floor.level, floor.doubt, centre, roughness, ripples, inner)
 
 
 def bottom_of(table: Table) -> Bottom:
-    """Of an even table without fine detail. It is sought from the rim down, so that no dimple passes for the trap."""
+    """The bottom of an even table without fine detail.
+
+    The first pass fills the trap most of the way to its rim, so that no dimple passes for the whole trap. Two more
+    fill it as the cloud would, to 1 above the floor that the last pass found.
+    """
     values = table.values
-    low, rim = float(values.min()), float(np.median(np.r_[values[[0, -1]].ravel(), values[:, [0, -1]].ravel()]))
-    found = _examined(table, low + 0.75 * max(rim - low, 1e-9), low, _FOOT + 1)
+    lowest = float(values.min())
+    border = np.concatenate([values[0], values[-1], values[:, 0], values[:, -1]])
+    rim = float(np.median(border))
+
+    def room_above(floor: float) -> float:
+        return _FULLEST * max(rim - floor, _TINY)
+
+    bottom = _bottom_below(table, lowest + room_above(lowest), lowest, _FOOT + 1)
     for _ in range(2):
-        floor = float(np.clip(found.floor, low - 0.5, rim))
-        found = _examined(table, floor + min(1.0, 0.75 * max(rim - floor, 1e-9)), floor, _FOOT)
-    return found
+        # A fit may put the floor a little below every point, but not far.
+        floor = float(np.clip(bottom.floor, lowest - 0.5, rim))
+        bottom = _bottom_below(table, floor + min(1.0, room_above(floor)), floor, _FOOT)
+    return bottom

@@ -10,16 +10,36 @@ from vmsim.geometry.files.images import read_image
 from vmsim.geometry.files.netcdf import read_netcdf
 from vmsim.geometry.files.tables import read_table
 
-_READERS: dict[str, Callable[[str, Choices], Content]] = {".npy": read_npy, ".npz": read_npz}
-_READERS |= dict.fromkeys((".csv", ".tsv", ".txt", ".dat"), read_table)
-_READERS |= dict.fromkeys((".png", ".tif", ".tiff", ".bmp", ".jpg", ".jpeg", ".pgm", ".gif"), read_image)
+_NETCDF_STARTS = (b"CDF", b"\x89HDF")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
+_IMAGE_SUFFIXES = (".png", ".tif", ".tiff", ".bmp", ".jpg", ".jpeg", ".pgm", ".gif")
+
+
+def _reader_for(path: str) -> Callable[[str, Choices], Content]:
+    """A netCDF file is known by its first bytes, and any other by its suffix. An unknown suffix stands for netCDF."""
+    with Path(path).open("rb") as file:
+        if file.read(4).startswith(_NETCDF_STARTS):
+            return read_netcdf
+    suffix = Path(path).suffix.lower()
+    if suffix == ".npy":
+        return read_npy
+    if suffix == ".npz":
+        return read_npz
+    if suffix in _TABLE_SUFFIXES:
+        return read_table
+    if suffix in _IMAGE_SUFFIXES:
+        return read_image
+    return read_netcdf
 
 
 def read_content(path: str, choices: Choices) -> Content:
-    """Raises a GeometryError if a key must decide, or else an UnreadableError. An unknown suffix stands for netCDF."""
-    with Path(path).open("rb") as file:
-        is_netcdf = file.read(4).startswith((b"CDF", b"\x89HDF"))
-    reader = read_netcdf if is_netcdf else _READERS.get(Path(path).suffix.lower(), read_netcdf)
+    """The potential in a file of any format, in the file's own units.
+
+    Raises:
+        GeometryError: if a key of the trap must decide how to read it, or disagrees with it.
+        UnreadableError: if the file itself is at fault.
+    """
+    reader = _reader_for(path)
     try:
         return reader(path, choices)
     except (UnreadableError, GeometryError):

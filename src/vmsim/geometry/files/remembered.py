@@ -5,6 +5,7 @@ import pickle
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import timedelta
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
@@ -15,37 +16,46 @@ from vmsim._support.sources import edited_since_import
 
 _Result = TypeVar("_Result")
 
-_PACKAGE = Path(__file__).parents[2]
+_PACKAGE = Path(__file__).parent.parent.parent
+# The libraries whose versions may change what is read.
 _LIBRARIES = ("imagecodecs", "netCDF4", "numpy", "pillow", "scipy", "tifffile")
-_KEPT_SECONDS = 30 * 86400
+_KEPT_SECONDS = timedelta(days=30).total_seconds()
+# An entry is a checksum, followed by the pickle that it checks.
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+# A hash is cut to this many digits in the name of a folder or an entry.
+_NAME_DIGITS = 32
+# The cache may be out of reach, the user may have no home folder, or a library's version may be unknown.
+_CACHE_FAILURES = (OSError, RuntimeError, ImportError)
 
 
 def _sources() -> list[Path]:
-    return sorted(file for room in ("geometry", "_support") for file in (_PACKAGE / room).rglob("*.py"))
+    return sorted([*(_PACKAGE / "geometry").rglob("*.py"), *(_PACKAGE / "_support").rglob("*.py")])
 
 
 @cache
-def _code() -> str:
-    """A hash of all that reads and reduces a file."""
+def _code_hash() -> str:
+    """A hash of all the code that reads and reduces a file."""
     from importlib.metadata import version
 
-    found = hashlib.sha256(repr([version(name) for name in _LIBRARIES]).encode())
+    versions = [version(name) for name in _LIBRARIES]
+    hasher = hashlib.sha256(repr(versions).encode())
     for file in _sources():
-        found.update(file.read_bytes())
-    return found.hexdigest()
+        hasher.update(file.read_bytes())
+    return hasher.hexdigest()
 
 
 def _folder_of(path: str) -> Path:
-    """It is named after the file's bytes, so neither a date nor a path can deceive it."""
+    """The folder of a file's entries. It is named after the file's bytes, so its date and its path do not matter."""
     with Path(path).open("rb") as file:
-        return cache_folder() / "potentials" / hashlib.file_digest(file, "sha256").hexdigest()[:32]
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    return cache_folder() / "potentials" / digest[:_NAME_DIGITS]
 
 
 def _entry(folder: Path, path: str, settings: object) -> Path:
-    # The suffix chooses the reader.
-    recipe = repr((_code(), Path(path).suffix, settings))
-    return folder / f"{hashlib.sha256(recipe.encode()).hexdigest()[:32]}.pickle"
+    # The suffix counts, since it chooses the reader.
+    recipe = repr((_code_hash(), Path(path).suffix, settings))
+    digest = hashlib.sha256(recipe.encode()).hexdigest()
+    return folder / f"{digest[:_NAME_DIGITS]}.pickle"
 
 
 def _forget_old_entries(potentials: Path) -> None:
@@ -56,24 +66,40 @@ def _forget_old_entries(potentials: Path) -> None:
                 entry.parent.rmdir()
 
 
+def _store(result: object, entry: Path) -> None:
+    content = pickle.dumps(result)
+    with replacing(entry) as scratch:
+        scratch.write_bytes(hashlib.sha256(content).digest() + content)
+
+
 def remembered(path: str, settings: object, make: Callable[[], _Result], keep: Callable[[_Result], bool]) -> _Result:
-    """What `make` gives for the file with these `settings`. `keep` says whether a result is worth storing."""
+    """What `make` returns, or the same from the cache.
+
+    Args:
+        path: the file that `make` reads.
+        settings: all else that the result depends on. They are compared by their repr.
+        make: computes the result.
+        keep: says whether a result is worth storing.
+    """
     folder = None
-    # Code that is not the code on disk must neither use that code's results nor leave its own for them.
-    with suppress(OSError, RuntimeError, ImportError):
+    with suppress(*_CACHE_FAILURES):
+        # Entries are named after the code on disk, so a process that runs other code must not read or write them.
         if not edited_since_import(_sources()):
             folder = _folder_of(path)
         if folder and folder.is_dir():
             stored = _entry(folder, path, settings).read_bytes()
-            checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            checksum = stored[:_CHECKSUM_BYTES]
+            content = stored[_CHECKSUM_BYTES:]
             if hashlib.sha256(content).digest() == checksum:
                 return pickle.loads(content)
+
     result = make()
-    with suppress(OSError, RuntimeError, ImportError):
+    if folder is None or not keep(result):
+        return result
+
+    with suppress(*_CACHE_FAILURES):
         # The file, or the code, may have been written meanwhile.
-        if folder and keep(result) and folder == _folder_of(path) and not edited_since_import(_sources()):
+        if folder == _folder_of(path) and not edited_since_import(_sources()):
             _forget_old_entries(folder.parent)
-            content = pickle.dumps(result)
-            with replacing(_entry(folder, path, settings)) as scratch:
-                scratch.write_bytes(hashlib.sha256(content).digest() + content)
+            _store(result, _entry(folder, path, settings))
     return result

@@ -11,8 +11,10 @@ from vmsim.geometry.base import GeometryError
 from vmsim.geometry.files.content import Axis, Content, Reading
 from vmsim.geometry.files.units import Amount, agreed_unit, amount, is_uncalibrated
 
-# netCDF writes 9.97e36 where there is no value.
-_FILL_VALUES = 9.9e36, 1e37
+# netCDF writes 9.97e36 where there is no value. Anything in this range is taken for that.
+_FILL_RANGE = (9.9e36, 1e37)
+# A quintic spline needs this many points along each axis.
+_FEWEST_POINTS = 6
 # A file with more points than this is large, and is reduced.
 _MOST_POINTS = 1_500_000
 
@@ -37,73 +39,97 @@ class Blur(NamedTuple):
     tops: np.ndarray
 
 
-def _coordinate(
-    name: str, axis: Axis, count: int, pixel: Amount | None, unit: Amount | None, hints: tuple
-) -> tuple[Real, Amount | None]:
-    values = axis.values
-    if values is not None and values.shape != (count,):
-        raise GeometryError("path", f"its coordinate {name} has {values.size} values, but the potential has {count}")
-    if values is None and not pixel:
-        raise GeometryError("pixel_size", f"the file has no coordinate {name}; give a pixel's size, such as 0.5 um")
-    if pixel and pixel.value <= 0:
-        raise GeometryError("pixel_size", f"{pixel.text} must be above 0")
-    if values is None:
-        values = np.arange(count, dtype=float)
-    if not (count > 5 and (np.diff(np.sort(values)) > 0).all()):
-        raise GeometryError("path", f"its coordinate {name} needs 6 or more distinct, finite values")
-    counts_pixels = np.allclose(np.abs(np.diff(values)), 1) and is_uncalibrated(axis.units)
-    if pixel and counts_pixels:
-        return values - (values.mean() if values.min() in (0, 1) else 0), pixel
-    if pixel:
-        raise GeometryError(
-            "pixel_size", f"the file has its own coordinate {name}; leave this out, or give coordinate_units"
-        )
-    return values, agreed_unit(axis.units, unit, "length", "coordinate_units", hints)
+class Units(NamedTuple):
+    """What a value of 1 stands for in each of a file's three quantities. It is None where nothing names a unit."""
+
+    x: Amount | None
+    y: Amount | None
+    potential: Amount | None
 
 
 class Scaled(NamedTuple):
-    """The file's own `table`, and what one of its numbers stands for along x, along y and in the potential.
+    """A file's numbers, with their units.
 
-    A unit is None where nothing names it. `shape` is the file's own, which a thinned table no longer has.
+    Attributes:
+        table: in the file's own units.
+        units: what those are.
+        reading: how the file was read, in words.
+        shape: the file's (rows, columns), even if the table has been thinned.
     """
 
     table: Table
-    units: tuple[Amount | None, Amount | None, Amount | None]
+    units: Units
     reading: Reading
     shape: tuple[int, ...]
 
     @property
     def unit_as_read(self) -> str:
         """What 1 stands for in the potential, as the file or the config wrote it; empty if neither did."""
-        _, _, energy = self.units
-        return energy.text if energy else ""
+        return self.units.potential.text if self.units.potential else ""
 
     @property
     def is_large(self) -> bool:
         return math.prod(self.shape) > _MOST_POINTS
 
     def thinned(self) -> "Scaled":
-        """With few enough points for a quick estimate, if it is large."""
+        """The same with few enough points for a quick estimate. A file that is not large keeps them all."""
         if not self.is_large:
             return self
-        every = math.ceil(2 * math.sqrt(math.prod(self.shape) / _MOST_POINTS))
+        stride = math.ceil(2 * math.sqrt(math.prod(self.shape) / _MOST_POINTS))
         x, y, values = self.table
-        return self._replace(table=Table(x[::every], y[::every], values[::every, ::every].copy()))
+        return self._replace(table=Table(x[::stride], y[::stride], values[::stride, ::stride].copy()))
 
     @property
     def is_physical(self) -> bool:
+        """Whether any of its units is a laboratory's."""
         return any(unit and unit.physical for unit in self.units)
 
     def bare(self, xi_um: float | None, time_ms: float | None) -> Table:
-        kinds: tuple[Kind, ...] = "length", "length", "energy"
-        factors = (
-            unit.bare(kind, xi_um, time_ms) if unit else 1.0 for unit, kind in zip(self.units, kinds, strict=True)
+        """A copy of the table in ξ and μ + ν, given ξ in µm and ħ/(μ+ν) in ms. Only physical units need those."""
+
+        def factor(unit: Amount | None, kind: Kind) -> float:
+            return unit.bare(kind, xi_um, time_ms) if unit else 1.0
+
+        return Table(
+            self.table.x * factor(self.units.x, "length"),
+            self.table.y * factor(self.units.y, "length"),
+            self.table.values * factor(self.units.potential, "energy"),
         )
-        return Table(*(part * factor for part, factor in zip(self.table, factors, strict=True)))
+
+
+def _coordinate(
+    name: str, axis: Axis, count: int, pixel_size: Amount | None, given_unit: Amount | None, hints: tuple[str, ...]
+) -> tuple[Real, Amount | None]:
+    """The `count` values of the coordinate `name`, and their unit. They come from the file, or from `pixel_size`."""
+    values = axis.values
+    if values is not None and values.shape != (count,):
+        raise GeometryError("path", f"its coordinate {name} has {values.size} values, but the potential has {count}")
+    if values is None and not pixel_size:
+        raise GeometryError("pixel_size", f"the file has no coordinate {name}; give a pixel's size, such as 0.5 um")
+    if pixel_size and pixel_size.value <= 0:
+        raise GeometryError("pixel_size", f"{pixel_size.text} must be above 0")
+
+    if values is None:
+        values = np.arange(count, dtype=float)
+    are_distinct = (np.diff(np.sort(values)) > 0).all()
+    if count < _FEWEST_POINTS or not are_distinct:
+        raise GeometryError("path", f"its coordinate {name} needs {_FEWEST_POINTS} or more distinct, finite values")
+    if not pixel_size:
+        return values, agreed_unit(axis.units, given_unit, "length", "coordinate_units", hints)
+
+    counts_pixels = np.allclose(np.abs(np.diff(values)), 1) and is_uncalibrated(axis.units)
+    if not counts_pixels:
+        raise GeometryError(
+            "pixel_size", f"the file has its own coordinate {name}; leave this out, or give coordinate_units"
+        )
+    if values.min() in (0, 1):
+        # Pixels that are counted from a corner say nothing of the origin, so it is put in the middle.
+        values = values - values.mean()
+    return values, pixel_size
 
 
 def _rising(axis: Real) -> slice | np.ndarray:
-    """The index that sorts it. A slice spares a large file a copy."""
+    """The index that sorts an axis. It is a slice where that will do, which spares a large file a copy."""
     steps = np.diff(axis)
     if (steps > 0).all():
         return slice(None)
@@ -112,46 +138,71 @@ def _rising(axis: Real) -> slice | np.ndarray:
     return np.argsort(axis)
 
 
+def _refuse_points(table: Table, is_bad: np.ndarray, what: str) -> None:
+    places = np.argwhere(is_bad)
+    if len(places) > 0:
+        row, column = places[0]
+        raise GeometryError(
+            "path",
+            f"it has {what} at (x, y) = ({table.x[column]:g}, {table.y[row]:g}), and {len(places):,} such "
+            "points in all; give each a value, such as its neighbours'",
+        )
+
+
 def _refuse_gaps(table: Table) -> None:
-    filled = (_FILL_VALUES[0] < table.values) & (table.values < _FILL_VALUES[1])
-    for what, bad in ("netCDF's fill value, 9.97e36,", filled), ("NaN", ~(table.values > -np.inf)):
-        if (places := np.argwhere(bad)).size:
-            row, column = places[0]
-            what = "a fill value, an empty cell or NaN" if what == "NaN" else what
-            raise GeometryError(
-                "path",
-                f"it has {what} at (x, y) = ({table.x[column]:g}, {table.y[row]:g}), and {len(places):,} such "
-                "points in all; give each a value, such as its neighbours'",
-            )
+    values = table.values
+    low, high = _FILL_RANGE
+    _refuse_points(table, (low < values) & (values < high), "netCDF's fill value, 9.97e36,")
+    # A value of +∞ is allowed, since it is a hard wall.
+    _refuse_points(table, np.isnan(values) | (values == -np.inf), "a fill value, an empty cell or NaN")
+
+
+def _given_amount(given: dict[str, object], key: str, kind: Kind) -> Amount | None:
+    """The amount under a `key` of the config, if there is one. A unit alone, such as "um", counts as 1 um."""
+    value = given[key]
+    if value is None:
+        return None
+    if key.endswith("units"):
+        value = one_of(str(value))
+    return amount(key, value, kind)
+
+
+def _refuse_lone_unit(x_unit: Amount | None, y_unit: Amount | None) -> None:
+    """Refuse a laboratory's unit on one coordinate if the other has none, and so would be read in ξ."""
+    named = [unit for unit in (x_unit, y_unit) if unit is not None]
+    if len(named) == 1 and named[0].physical:
+        raise GeometryError("coordinate_units", "the file gives the unit of only one coordinate; name it here for both")
 
 
 def scaled(content: Content, given: dict[str, object]) -> Scaled:
-    """`given` has the config's pixel_size, coordinate_units, scale and potential_units, or None for each."""
+    """A file's `content` with rising coordinates, and with its units settled.
 
-    def read(key: str, kind: Kind) -> Amount | None:
-        value = given[key]
-        if value is None:
-            return None
-        return amount(key, one_of(str(value)) if key.endswith("units") else value, kind)
+    Args:
+        content: what a reader found.
+        given: the config's pixel_size, coordinate_units, scale and potential_units. Any of them may be None.
 
-    pixel, length, scale, energy = (
-        read("pixel_size", "length"),
-        read("coordinate_units", "length"),
-        read("scale", "energy"),
-        read("potential_units", "energy"),
-    )
+    Raises:
+        GeometryError: if a unit or a coordinate is missing or in doubt, or if the potential has gaps.
+    """
+    pixel_size = _given_amount(given, "pixel_size", "length")
+    coordinate_units = _given_amount(given, "coordinate_units", "length")
+    scale = _given_amount(given, "scale", "energy")
+    potential_units = _given_amount(given, "potential_units", "energy")
     for first, second in ("pixel_size", "coordinate_units"), ("scale", "potential_units"):
         if given[first] is not None and given[second] is not None:
             raise GeometryError(second, f"it repeats {first}; write the unit there, after its number")
     if content.is_image and not scale:
         raise GeometryError("scale", "an image needs the potential that white stands for, such as 200 nK")
-    (x, x_unit), (y, y_unit) = (
-        _coordinate(name, axis, count, pixel, length, content.hints)
-        for name, axis, count in zip("xy", (content.x, content.y), content.values.shape[::-1], strict=True)
-    )
-    if bool(x_unit and x_unit.physical) != bool(y_unit and y_unit.physical) and not (x_unit and y_unit):
-        raise GeometryError("coordinate_units", "the file gives the unit of only one coordinate; name it here for both")
-    unit = agreed_unit(content.units, scale or energy, "energy", "scale" if scale else "potential_units", content.hints)
+
+    rows, columns = content.values.shape
+    x, x_unit = _coordinate("x", content.x, columns, pixel_size, coordinate_units, content.hints)
+    y, y_unit = _coordinate("y", content.y, rows, pixel_size, coordinate_units, content.hints)
+    _refuse_lone_unit(x_unit, y_unit)
+    if scale:
+        energy_unit = agreed_unit(content.units, scale, "energy", "scale", content.hints)
+    else:
+        energy_unit = agreed_unit(content.units, potential_units, "energy", "potential_units", content.hints)
+
     table = Table(np.sort(x), np.sort(y), content.values[_rising(y)][:, _rising(x)])
     _refuse_gaps(table)
-    return Scaled(table, (x_unit, y_unit, unit), content.reading, table.values.shape)
+    return Scaled(table, Units(x_unit, y_unit, energy_unit), content.reading, table.values.shape)

@@ -14,9 +14,21 @@ from vmsim.geometry.trap import DEFAULT_SPACING
 
 @dataclass(frozen=True)
 class Conditioned:
-    """`table` is measured from the floor and the chosen centre. `ripples` are to be taken out of it.
+    """A file's potential, ready to be put on a grid.
 
-    A large file's table is reduced, perhaps with a `blur`. The `digest` is of all the file's points even so.
+    Attributes:
+        table: in ξ from the chosen centre, and in μ + ν above the floor. That of a large file is reduced.
+        blur: how the table was averaged as it was reduced; None if it was not.
+        digest: a hash of all the file's points, even if the table is reduced.
+        is_large: whether the file has so many points that this is worth caching.
+        is_physical: whether the file is in a laboratory's units.
+        unit_as_read: what a value of 1 in the file stands for, as it was written.
+        is_resolved: whether the potential is smooth from pixel to pixel.
+        is_filtered: whether it has roughness, steps or fine detail, and so must be filtered for a grid.
+        is_rough: whether its bottom is rough.
+        ripples: the roughness to subtract, if the user asked for a smooth bottom.
+        depth: the highest potential, in μ + ν, up to POTENTIAL_CEILING.
+        findings, warnings, caveat, advice: what to tell the user, as in `Geometry`.
     """
 
     table: Table
@@ -36,20 +48,26 @@ class Conditioned:
     advice: str
 
     def interpolant(self, spacing: float = DEFAULT_SPACING) -> Callable[[ArrayLike, ArrayLike], Real]:
-        """U(x, y) for a grid of this spacing."""
+        """The function U(x, y), in μ + ν, for a grid of this spacing, in ξ."""
         from vmsim.geometry.files.filtering import for_grid, spline
 
-        table = self.table
-        lowest = -math.inf
         if self.is_filtered:
-            table = for_grid(table, spacing, resolved=self.is_resolved, blur=self.blur)
-            if self.ripples:
-                table = table._replace(values=table.values - spline(self.ripples, 3)(table.y, table.x))
+            table = for_grid(self.table, spacing, resolved=self.is_resolved, blur=self.blur)
+            if self.ripples is not None:
+                ripples = spline(self.ripples, order=3)(table.y, table.x)
+                table = table._replace(values=table.values - ripples)
+            surface = spline(table, order=3)
+            # The spline must not dip below the bottom at the foot of a steep wall.
             lowest = table.values.min()
-        curve = spline(table, 3 if self.is_filtered else 5)
+        else:
+            table = self.table
+            surface = spline(table, order=5)
+            lowest = -math.inf
 
         def potential(x: ArrayLike, y: ArrayLike) -> Real:
-            inside = np.clip(y, *table.y[[0, -1]]), np.clip(x, *table.x[[0, -1]])
-            return np.maximum(curve.ev(*np.broadcast_arrays(*inside)), lowest)
+            x = np.clip(x, table.x[0], table.x[-1])
+            y = np.clip(y, table.y[0], table.y[-1])
+            x, y = np.broadcast_arrays(x, y)
+            return np.maximum(surface.ev(y, x), lowest)
 
         return potential

@@ -6,5 +6,6 @@ _STRIP_ROWS = 256
 
 
 def strips(count: int) -> Iterator[slice]:
+    """Consecutive slices that together cover `count` rows."""
     for start in range(0, count, _STRIP_ROWS):
         yield slice(start, min(start + _STRIP_ROWS, count))

@@ -1,7 +1,7 @@
 """A potential in a CSV file: a matrix, or a row for each point."""
 
 import re
-from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,23 +17,32 @@ from vmsim.geometry.files.content import (
     Reading,
     UnreadableError,
     assumed_order,
-    named,
+    find_name,
     oriented,
 )
 from vmsim.geometry.files.decimals import decimal_mark, value_in
-from vmsim.geometry.files.lines import NARROWEST_MATRIX, Line, Lines, read_lines, stands_for_a_number
+from vmsim.geometry.files.lines import NARROWEST_MATRIX, Line, Lines, read_lines, stands_for_a_number, usual_width
 
+# A word that may be a unit, as in "in nK", "(nK)", "[nK]" or "/ nK".
 _UNIT_HINT = re.compile(r"(?:\bin |[(\[/] ?)([^\s()\[\],;\"\\]+)")
+# An x or a y that is no part of a longer word.
 _AXIS_LETTER = re.compile(r"(?<![a-z])[xy](?![a-z])")
+# A row for each point has these columns at least: x, y and the potential.
+_POINT_COLUMNS = 3
+# Rounded coordinates still count as even if their steps differ from the mean by less than this share of it.
+_UNEVENNESS = 0.3
 
 
 def _used_columns(rows: list[Line]) -> list[int]:
+    """The indices of the columns that are not wholly empty."""
     widest = max(len(line.cells) for line in rows)
     return [column for column in range(widest) if any(line.cell(column) for line in rows)]
 
 
 def _numbers(rows: list[Line], columns: list[int], decimal: str) -> Real:
+    """The numbers in these rows and columns. Raises an UnreadableError for a cell that holds none."""
     numbers = np.empty((len(rows), len(columns)))
+    # Many cells repeat, and each text is parsed only once.
     known: dict[str, float] = {}
     for row, line in enumerate(rows):
         cells = [line.cell(column) for column in columns]
@@ -50,7 +59,7 @@ def _numbers(rows: list[Line], columns: list[int], decimal: str) -> Real:
 
 
 def _account(lines: Lines, table: str, decimal: str, headings: list[Line]) -> str:
-    """What became of each line of the file."""
+    """What became of each line of the file, in words. `table` says what its rows were taken for."""
     parts = [f"lines {lines.rows[0].number} to {lines.rows[-1].number} are {table}"]
     if decimal == "comma":
         parts.append("the decimal mark is a comma")
@@ -63,17 +72,24 @@ def _account(lines: Lines, table: str, decimal: str, headings: list[Line]) -> st
 
 
 def _labels(line: Line, columns: list[int]) -> list[str]:
-    """Empty if the line is too short to head these columns."""
+    """The line's label for each of the `columns`; no labels if it is too short to head them all."""
     cells = line.cells
-    if cells[0] == "#" and len(cells) > columns[-1] + 1:
+    needed = columns[-1] + 1
+    if cells[0] == "#" and len(cells) > needed:
+        # The mark of a comment has taken a cell of its own.
         cells = cells[1:]
-    if len(cells) <= columns[-1]:
+    if len(cells) < needed:
         return []
     return [cells[column].lstrip("# ") for column in columns]
 
 
 def _names_both_axes(labels: list[str]) -> bool:
-    return bool(named("x", labels) and named("y", labels))
+    return bool(find_name("x", labels) and find_name("y", labels))
+
+
+def _with_unit(name: str, unit: str) -> str:
+    unit = unit.strip("()[]")
+    return f"{name} ({unit})" if unit else name
 
 
 def _headings(lines: Lines, columns: list[int]) -> tuple[list[str], list[Line]]:
@@ -81,67 +97,107 @@ def _headings(lines: Lines, columns: list[int]) -> tuple[list[str], list[Line]]:
     above = [line for line in lines.notes if line.number < lines.rows[0].number]
     if not above:
         return [], []
-    last = _labels(above[-1], columns)
-    before = _labels(above[-2], columns) if len(above) > 1 else []
-    if _names_both_axes(before) and not _names_both_axes(last):
-        if not last:
-            return before, above[-2:-1]
-        units = [unit.strip("()[]") for unit in last]
-        return [f"{name} ({unit})" if unit else name for name, unit in zip(before, units, strict=True)], above[-2:]
-    return last, above[-1:] if last else []
+    last_line = above[-1]
+    last_labels = _labels(last_line, columns)
+
+    if len(above) > 1 and not _names_both_axes(last_labels):
+        earlier_line = above[-2]
+        names = _labels(earlier_line, columns)
+        if _names_both_axes(names):
+            if not last_labels:
+                return names, [earlier_line]
+            labels = [_with_unit(name, unit) for name, unit in zip(names, last_labels, strict=True)]
+            return labels, [earlier_line, last_line]
+
+    if not last_labels:
+        return [], []
+    return last_labels, [last_line]
+
+
+class _PointLabels(NamedTuple):
+    """The labels of the three columns to read from a table that has a row for each point."""
+
+    x: str
+    y: str
+    potential: str
+
+
+def _choose_labels(labels: list[str], choices: Choices) -> _PointLabels:
+    x_name = find_name("x", labels)
+    y_name = find_name("y", labels)
+    # A column of z is a third coordinate, and so is no candidate for the potential.
+    others = [label for label in labels if label and label not in (x_name, y_name) and not find_name("z", [label])]
+    name = find_name(choices.variable or "potential", others)
+    if not name and len(others) == 1 and not choices.variable:
+        name = others[0]
+    if not (x_name and y_name and name):
+        raise UnreadableError(
+            f"has the columns {', '.join(labels)}; call them x, y and potential, or give trap.variable"
+        )
+
+    chosen = _PointLabels(x_name, y_name, name)
+    for label in chosen:
+        if labels.count(label) > 1:
+            raise UnreadableError(f"has several columns called {label}; keep one")
+    return chosen
+
+
+def _on_a_grid(points: Real) -> tuple[Real, Real, Real]:
+    """The distinct x, the distinct y and the potential on (y, x), from rows of (x, y, potential) in any order."""
+    every_x, every_y, potentials = points.T
+    x, column_of_point = np.unique(every_x, return_inverse=True)
+    y, row_of_point = np.unique(every_y, return_inverse=True)
+    places_taken = np.unique(row_of_point * len(x) + column_of_point).size
+    if not len(points) == len(x) * len(y) == places_taken:
+        raise UnreadableError(
+            f"has {len(points):,} points, which are not a whole grid of its {len(x)} x and {len(y)} y"
+        )
+    values = np.empty((len(y), len(x)))
+    values[row_of_point, column_of_point] = potentials
+    return x, y, values
 
 
 def _from_points(lines: Lines, choices: Choices, decimal: str) -> Content:
+    """The content of a table that has a row for each point."""
     columns = _used_columns(lines.rows)
-    if len(columns) < 3:
+    if len(columns) < _POINT_COLUMNS:
         raise UnreadableError("has under three columns; save a matrix, or the columns x, y and potential")
+    has_more_columns = len(columns) > _POINT_COLUMNS
+
     labels, headings = _headings(lines, columns)
     doubts: tuple[str, ...] = ()
     if labels:
-        x_name, y_name = named("x", labels), named("y", labels)
-        others = [label for label in labels if label and label not in (x_name, y_name) and not named("z", [label])]
-        name = named(choices.variable or "potential", others)
-        if not name and len(others) == 1 and not choices.variable:
-            name = others[0]
-        if not (x_name and y_name and name):
-            raise UnreadableError(
-                f"has the columns {', '.join(labels)}; call them x, y and potential, or give trap.variable"
-            )
-        for label in x_name, y_name, name:
-            if labels.count(label) > 1:
-                raise UnreadableError(f"has several columns called {label}; keep one")
+        chosen = _choose_labels(labels, choices)
         if choices.axes:
             raise GeometryError("axes", "the file's headings say which column is x and which is y; leave this out")
         axes = "as the columns' headings say"
     else:
         first, second = ("y", "x") if choices.axes == "yx" else ("x", "y")
         labels = [first, second, "potential"]
-        x_name, y_name, name = "x", "y", "potential"
-        axes = f"the first column is {first} and the second {second}, "
-        axes += "as trap.axes says" if choices.axes else "since nothing says otherwise"
-        if not choices.axes or len(columns) > 3:
+        chosen = _PointLabels("x", "y", "potential")
+        reason = "as trap.axes says" if choices.axes else "since nothing says otherwise"
+        axes = f"the first column is {first} and the second {second}, {reason}"
+        if not choices.axes or has_more_columns:
             doubts = (f"its {len(columns)} columns have no headings, and the first are read as {', '.join(labels)}",)
-    names = [x_name, y_name, name]
-    numbers = _numbers(lines.rows, [columns[labels.index(label)] for label in names], decimal)
-    x, places_along_x = np.unique(numbers[:, 0], return_inverse=True)
-    y, places_along_y = np.unique(numbers[:, 1], return_inverse=True)
-    distinct = np.unique(places_along_y * len(x) + places_along_x).size
-    if not len(numbers) == len(x) * len(y) == distinct:
-        raise UnreadableError(
-            f"has {len(numbers):,} points, which are not a whole grid of its {len(x)} x and {len(y)} y"
-        )
-    values = np.empty((len(y), len(x)))
-    values[places_along_y, places_along_x] = numbers[:, 2]
-    x_unit, y_unit, unit = (name_and_unit(label)[1] for label in names)
-    table = f"a point each, from the columns {', '.join(names)}"
-    if len(columns) > 3:
-        table += f", which are 3 of {len(columns)}"
+
+    chosen_columns = [columns[labels.index(label)] for label in chosen]
+    x, y, values = _on_a_grid(_numbers(lines.rows, chosen_columns, decimal))
+    _, x_unit = name_and_unit(chosen.x)
+    _, y_unit = name_and_unit(chosen.y)
+    _, potential_unit = name_and_unit(chosen.potential)
+
+    table = f"a point each, from the columns {', '.join(chosen)}"
+    if has_more_columns:
+        table += f", which are {_POINT_COLUMNS} of {len(columns)}"
     reading = Reading(_account(lines, table, decimal, headings), axes, doubts)
-    return Content(values, reading, Axis(x, x_unit), Axis(y, y_unit), unit)
+    return Content(values, reading, Axis(x, x_unit), Axis(y, y_unit), potential_unit)
 
 
 def _order_by_corner(corner: str, choices: Choices) -> Order:
-    """A corner heads the column below it, as pandas writes it. In `y\\x`, the rows come first."""
+    """The order of a matrix's axes, from the label in its top left cell.
+
+    A single letter heads the column below it, as pandas writes it. In `y\\x`, the first letter does so.
+    """
     letters = "".join(_AXIS_LETTER.findall(corner.lower()))
     if not letters or choices.axes:
         return assumed_order(choices)
@@ -159,7 +215,9 @@ def _order_by_corner(corner: str, choices: Choices) -> Order:
 
 
 def _counts_up(numbers: Real) -> bool:
-    return any(np.array_equal(numbers, start + np.arange(len(numbers))) for start in (0, 1))
+    """Whether they run 0, 1, 2, … or 1, 2, 3, …"""
+    from_zero = np.arange(len(numbers))
+    return np.array_equal(numbers, from_zero) or np.array_equal(numbers, from_zero + 1)
 
 
 def _looks_like_a_coordinate(edge: Real, beside: Real) -> bool:
@@ -167,76 +225,106 @@ def _looks_like_a_coordinate(edge: Real, beside: Real) -> bool:
     if not (np.isfinite(edge).all() and len(edge) > 2):
         return False
     step = (edge[-1] - edge[0]) / (len(edge) - 1)
-    is_even = step != 0 and np.abs(np.diff(edge) - step).max() < 0.3 * abs(step)
-    return bool(is_even and np.ptp(edge - beside) > 0.5 * np.ptp(edge))
+    is_even = step != 0 and np.abs(np.diff(edge) - step).max() < _UNEVENNESS * abs(step)
+    return bool(is_even and np.ptp(edge - beside) > np.ptp(edge) / 2)
 
 
-def _without_numbering(numbers: Real, first_line: int) -> tuple[Real, str]:
-    """A bare matrix, less a first row or column that only counts, and which of these it had."""
-    told = ""
+def _without_numbering(numbers: Real) -> tuple[Real, str]:
+    """A matrix less any first row or column that only counts, and some words on what was left out."""
+    left_out = ""
     if _counts_up(numbers[0]):
         numbers = numbers[1:]
-        told += ", below a row that numbers its columns"
+        left_out += ", below a row that numbers its columns"
     if _counts_up(numbers[:, 0]):
         numbers = numbers[:, 1:]
-        told += ", beside a column that numbers its rows"
-    edges = {f"line {first_line}": numbers[:2, 1:], "a first column": numbers[1:, :2].T}
-    for where, pair in edges.items():
+        left_out += ", beside a column that numbers its rows"
+    return numbers, left_out
+
+
+def _refuse_lone_coordinate(numbers: Real, first_line: int) -> None:
+    """Refuse a matrix that seems to have a coordinate on one side. It would be read as part of the potential."""
+    first_two_rows = numbers[:2, 1:]
+    first_two_columns = numbers[1:, :2].T
+    for where, pair in (f"line {first_line}", first_two_rows), ("a first column", first_two_columns):
         if len(pair) == 2 and _looks_like_a_coordinate(*pair):
             raise UnreadableError(
                 f"has {where} that rises or falls evenly, like a coordinate; give coordinates in both the first row "
                 "and the first column, with an empty corner, or in neither"
             )
-    return numbers, told
 
 
 def _refuse_holes(lines: Lines, columns: list[int]) -> None:
-    """Without coordinates, a row or a column that is left out would move all that follows it."""
+    """Refuse an empty row or column. Without coordinates, to skip it would move all that follows it."""
     # Some programs leave every other row empty.
     if 0 < len(lines.emptied) < len(lines.rows) - 1:
         raise UnreadableError(f"has only empty cells in line {lines.emptied[0].number}; give each a value")
-    if len(set(np.diff(columns))) > 1:
-        empty = next(column for column in range(columns[0], columns[-1]) if column not in columns)
-        raise UnreadableError(f"has only empty cells in column {empty + 1}; give each a value")
+    is_evenly_spaced = len(set(np.diff(columns))) <= 1
+    if not is_evenly_spaced:
+        empty = [column for column in range(columns[0], columns[-1]) if column not in columns]
+        raise UnreadableError(f"has only empty cells in column {empty[0] + 1}; give each a value")
+
+
+def _from_bare_matrix(lines: Lines, columns: list[int], choices: Choices, decimal: str) -> Content:
+    """The content of a matrix without coordinates."""
+    _refuse_holes(lines, columns)
+    values, left_out = _without_numbering(_numbers(lines.rows, columns, decimal))
+    _refuse_lone_coordinate(values, lines.rows[0].number)
+    taken = _account(lines, f"a matrix{left_out}", decimal, headings=[])
+    return oriented(values, assumed_order(choices), taken)
 
 
 def _from_matrix(lines: Lines, choices: Choices, decimal: str) -> Content:
-    width = Counter(len(line.filled) for line in lines.rows).most_common(1)[0][0]
+    """The content of a matrix. It has coordinates in its first row and column, unless its corner is a number."""
+    width = usual_width(lines.rows)
     for line in lines.rows:
         if len(line.filled) > width:
             raise UnreadableError(f"has {line.quoted}, with {len(line.filled)} cells where most rows have {width}")
+
     top, *below = lines.rows
     columns = _used_columns(lines.rows)
     if below and len(top.cells) == len(below[-1].cells) - 1 and len(top.filled) < len(columns):
         # Its corner was left out.
         top = top._replace(cells=["", *top.cells])
-    corner = top.cell(columns[0])
+    first_column, *other_columns = columns
+    corner = top.cell(first_column)
     if stands_for_a_number(corner) and corner.lower() != "nan":
-        _refuse_holes(lines, columns)
-        values, numbering = _without_numbering(_numbers(lines.rows, columns, decimal), top.number)
-        return oriented(values, assumed_order(choices), _account(lines, f"a matrix{numbering}", decimal, []))
-    along_rows = _numbers([top], columns[1:], decimal)[0]
-    if len(np.unique(along_rows)) < len(along_rows):
+        return _from_bare_matrix(lines, columns, choices, decimal)
+
+    (top_coordinates,) = _numbers([top], other_columns, decimal)
+    if len(np.unique(top_coordinates)) < len(top_coordinates):
         raise UnreadableError(
             f"has {top.quoted}, which is neither a whole row of {len(columns)} numbers nor a row of distinct "
             "coordinates; mend it, or put # before it if it is a note"
         )
     numbers = _numbers(below, columns, decimal)
-    taken = _account(lines, "a matrix with coordinates in its first row and column", decimal, [])
-    axes = Axis(numbers[:, 0]), Axis(along_rows)
-    content = oriented(numbers[:, 1:], _order_by_corner(corner, choices), taken, axes)
+    side_coordinates = numbers[:, 0]
+    values = numbers[:, 1:]
+
+    taken = _account(lines, "a matrix with coordinates in its first row and column", decimal, headings=[])
+    axes = (Axis(side_coordinates), Axis(top_coordinates))
+    content = oriented(values, _order_by_corner(corner, choices), taken, axes)
     return content._replace(hints=tuple(_UNIT_HINT.findall(corner)))
 
 
+def _has_a_row_per_point(lines: Lines) -> bool:
+    columns = _used_columns(lines.rows)
+    if len(columns) < NARROWEST_MATRIX:
+        return True
+    # A matrix's columns may be headed x_0, x_1 and so on, but then none is called y.
+    labels, _ = _headings(lines, columns)
+    return _names_both_axes(labels) and len(lines.rows) >= NARROWEST_MATRIX**2
+
+
 def read_table(path: str, choices: Choices) -> Content:
+    """The potential in a CSV file, with any coordinates and units that the file gives."""
     lines = read_lines(path)
     decimal = choices.decimal or decimal_mark(lines)
-    columns = _used_columns(lines.rows)
-    labels, _ = _headings(lines, columns)
-    # A matrix's columns may be headed x_0, x_1 and so on, but then none is called y.
-    if len(columns) < NARROWEST_MATRIX or (_names_both_axes(labels) and len(lines.rows) >= NARROWEST_MATRIX**2):
+    if _has_a_row_per_point(lines):
         content = _from_points(lines, choices, decimal)
     else:
         content = _from_matrix(lines, choices, decimal)
-    hints = tuple(word for line in lines.notes for word in _UNIT_HINT.findall(line.text))
-    return content._replace(hints=hints + content.hints)
+
+    hints = []
+    for line in lines.notes:
+        hints += _UNIT_HINT.findall(line.text)
+    return content._replace(hints=(*hints, *content.hints))
