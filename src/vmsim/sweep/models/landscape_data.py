@@ -3,28 +3,49 @@
 import numpy as np
 import xarray as xr
 
+from vmsim._support.arrays import Real
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.shapes import geometry_from
 from vmsim.pointvortex.landscape import Corrections, Landscape
 from vmsim.sweep.storage.files import File, read_dataset, settings_of
 
 
-def landscape_model(points: xr.Dataset, geometry: Geometry, *, corrected: bool) -> Landscape:
-    def columns(*names: str) -> np.ndarray:
-        table = np.transpose([points[name].values for name in names])
-        return table[np.isfinite(table).all(axis=1) & (points["probe"].values == 0)]
+def _usable(points: xr.Dataset, *names: str) -> xr.Dataset:
+    """These variables at the points where all are finite. Probes are left out, since they test the interpolation."""
+    usable = points["probe"].values == 0
+    for name in names:
+        usable &= np.isfinite(points[name].values)
+    (dimension,) = points["probe"].dims
+    return points[list(names)].isel({dimension: usable})
 
-    pinned, corrections = columns("separation_x", "separation_y", "energy"), None
-    if corrected and "velocity_x" in points and points["velocity_x"].count():
-        quiet = columns("settled_x", "settled_y", "drift_energy", "velocity_x", "velocity_y")
-        corrections = Corrections(quiet[:, :2], quiet[:, 2], velocities=quiet[:, 3:])
-    elif corrected:
-        settled = columns("settled_x", "settled_y", "drift_energy", "momentum_factor")
-        corrections = Corrections(settled[:, :2], settled[:, 2], momentum_factors=settled[:, 3])
-    return Landscape(pinned[:, :2], pinned[:, 2], geometry, corrections=corrections)
+
+def _vectors(points: xr.Dataset, name: str) -> Real:
+    """The variables `name`_x and `name`_y, on (point, xy)."""
+    return np.column_stack([points[f"{name}_x"].values, points[f"{name}_y"].values])
+
+
+def _corrections(points: xr.Dataset) -> Corrections:
+    """What was measured on free molecules: the velocities of quiet ones, or else the momenta of settled ones."""
+    if "velocity_x" in points and points["velocity_x"].count() > 0:
+        quiet = _usable(points, "settled_x", "settled_y", "drift_energy", "velocity_x", "velocity_y")
+        return Corrections(
+            _vectors(quiet, "settled"), quiet["drift_energy"].values, velocities=_vectors(quiet, "velocity")
+        )
+    settled = _usable(points, "settled_x", "settled_y", "drift_energy", "momentum_factor")
+    return Corrections(
+        _vectors(settled, "settled"), settled["drift_energy"].values, momentum_factors=settled["momentum_factor"].values
+    )
+
+
+def landscape_model(points: xr.Dataset, geometry: Geometry, *, corrected: bool) -> Landscape:
+    """The model through the surveyed `points`. Unless it is `corrected`, it has only their pinned energies."""
+    pinned = _usable(points, "separation_x", "separation_y", "energy")
+    corrections = _corrections(points) if corrected else None
+    return Landscape(_vectors(pinned, "separation"), pinned["energy"].values, geometry, corrections=corrections)
 
 
 def stored_landscape(points: xr.Dataset, geometry: Geometry) -> Landscape:
+    """The model from a case's landscape.nc, which says itself whether it is corrected."""
     return landscape_model(points, geometry, corrected=bool(points.attrs["corrected"]))
 
 

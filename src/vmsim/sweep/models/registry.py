@@ -1,4 +1,4 @@
-"""A new model is a file in this package and a line here. They stand in rising order of accuracy."""
+"""The list of models. A new one is a file in this package and a line here."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -10,6 +10,7 @@ from vmsim.sweep.models.kind import UNDER_A_PROTOCOL, ModelKind
 if TYPE_CHECKING:
     from vmsim.pointvortex.hamiltonians import Hamiltonian
 
+# They stand in rising order of accuracy.
 MODELS: dict[str, ModelKind] = {
     "published": sums.Published(),
     "fitted": sums.Fitted(),
@@ -17,14 +18,22 @@ MODELS: dict[str, ModelKind] = {
     "screened": screened.ScreenedImages(),
     "landscape": landscape.Surveyed(),
 }
-# Those whose fixed points are worth reporting as the case's own, the best first.
+# The models whose fixed points are worth reporting as the case's own, the best first.
 PREDICTIVE = [name for name, model in reversed(MODELS.items()) if model.predictive]
 
 
 def load_model(name: str, setup: Setup, files: Sequence[str]) -> "Hamiltonian":
-    """`files` are those of the model's `sources`. Raises NotApplicableError if they give no model."""
+    """The model of this name for a case, built from `files`, which are the paths of its `sources`.
+
+    Raises:
+        NotApplicableError: if it does not describe the case, or if the files give no model.
+    """
     from vmsim.pointvortex.hamiltonians import NotApplicableError
 
-    if objection := MODELS[name].objection(setup) or UNDER_A_PROTOCOL * bool(setup.protocol):
+    kind = MODELS[name]
+    objection = kind.objection(setup)
+    if objection:
         raise NotApplicableError(objection)
-    return MODELS[name].build(setup, *files)
+    if setup.protocol:
+        raise NotApplicableError(UNDER_A_PROTOCOL)
+    return kind.build(setup, *files)

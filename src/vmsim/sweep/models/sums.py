@@ -17,10 +17,14 @@ class _Sum(ModelKind):
     def objection(self, setup: Setup) -> str:
         if not isinstance(setup.geometry, StraightChannel):
             return "the paper's sum describes only the channel"
-        return "" if setup.condensate.is_equal else "the paper's sum describes only equal components"
+        if not setup.condensate.is_equal:
+            return "the paper's sum describes only equal components"
+        return ""
 
 
 class Published(_Sum):
+    """The sum with the V(d) that the paper gives."""
+
     def absence(self, setup: Setup) -> str:
         if published.table_key(setup.condensate):
             return ""
@@ -29,10 +33,13 @@ class Published(_Sum):
     def build(self, setup: Setup, *files: str) -> "Hamiltonian":
         from vmsim.pointvortex import SumOfVortices, published_potential
 
-        return SumOfVortices(published_potential(setup.condensate), setup.geometry.span[1])
+        _, width = setup.geometry.span
+        return SumOfVortices(published_potential(setup.condensate), width)
 
 
 class Fitted(_Sum):
+    """The sum with the V(d) that was fitted to the case's own scan."""
+
     rests_on = ("fit",)
 
     def build(self, setup: Setup, *files: str) -> "Hamiltonian":
@@ -40,19 +47,27 @@ class Fitted(_Sum):
         from vmsim.sweep.models.scan_data import fitted_potential, misfit
         from vmsim.sweep.storage.files import read_table
 
-        row = read_table(files[0]).iloc[0]
-        if (potential := fitted_potential(row)) is None:
+        (fit_file,) = files
+        row = read_table(fit_file).iloc[0]
+        potential = fitted_potential(row)
+        if potential is None:
             raise NotApplicableError(row["note"])
-        model = SumOfVortices(potential, setup.geometry.span[1])
+        _, width = setup.geometry.span
+        model = SumOfVortices(potential, width)
         model.caveat = misfit(row)
         return model
 
 
 class Spline(_Sum):
-    automatic, rests_on = False, ("scan",)
+    """The sum with a spline through the case's own scan for V(d)."""
+
+    automatic = False
+    rests_on = ("scan",)
 
     def build(self, setup: Setup, *files: str) -> "Hamiltonian":
         from vmsim.pointvortex import SumOfVortices
         from vmsim.sweep.models.scan_data import whole_potential
 
-        return SumOfVortices(whole_potential(files[0]), setup.geometry.span[1])
+        (scan_file,) = files
+        _, width = setup.geometry.span
+        return SumOfVortices(whole_potential(scan_file), width)
