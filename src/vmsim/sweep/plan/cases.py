@@ -1,6 +1,7 @@
 """One case: every `auto` resolved, its settings checked against each other, and its jobs listed."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +10,7 @@ from vmsim.sweep.config.ramps import RampAccount
 from vmsim.sweep.config.schema import Sections
 from vmsim.sweep.jobs.kinds import AnatomyJob, CoresJob, Job, RunJob, ScanJob, SurveyJob
 from vmsim.sweep.models import MODELS
-from vmsim.sweep.models.kind import UNDER_A_PROTOCOL
+from vmsim.sweep.models.kind import UNDER_A_PROTOCOL, Source
 from vmsim.sweep.plan.ensembles import Ensemble, plan_ensembles
 from vmsim.sweep.plan.planner import Planner
 from vmsim.sweep.plan.ramps import warn_of_ramps
@@ -24,18 +25,24 @@ def _studies_a_molecule(sections: Sections) -> bool:
 
 @dataclass(frozen=True)
 class Case:
+    """One point of a sweep, with all the simulations that it needs."""
+
     setup: Setup
     scans: list[ScanJob]
-    # The scans that the fit and the other models take, the first within `fit_window`.
+    # The scan that V(d) is fitted to.
     fit_scan: ScanJob
+    # The scan that the models take which interpolate V(d).
     spline_scan: ScanJob
+    # The least and the greatest distance that the fit takes, in ξ.
     fit_window: tuple[float, float]
     models: tuple[str, ...]
     cores: list[CoresJob]
     surveys: list[SurveyJob]
     anatomy: AnatomyJob
     runs: list[RunJob]
+    # In a rough trap, the same runs without the roughness.
     smoothed_runs: list[RunJob]
+    # The run behind each animation, by its name.
     films: dict[str, RunJob]
     scenes: list[PlannedScene]
     ensembles: list[Ensemble]
@@ -57,79 +64,152 @@ class Case:
     @property
     def has_billiard(self) -> bool:
         """Whether the screened model follows some seed round a trap."""
-        return (
-            bool(self.cores) and self.setup.geometry.is_enclosed and any(not run.seed.is_centred for run in self.runs)
-        )
+        has_seed_off_centre = any(not run.seed.is_centred for run in self.runs)
+        return bool(self.cores) and self.setup.geometry.is_enclosed and has_seed_off_centre
 
     @property
     def jobs(self) -> list[Job]:
-        return [
-            *self.scans,
-            *self.cores,
-            *self.surveys,
-            *[self.anatomy] * (self.has_molecule or bool(self.setup.geometry.findings)),
-            *self.runs,
-            *self.smoothed_runs,
-            *self.films.values(),
-            *(job for scene in self.scenes for job in (scene.job, scene.finer) if job),
-            *(job for ensemble in self.ensembles for job in (*ensemble.batches, *ensemble.checks)),
-        ]
+        """All its simulations."""
+        jobs: list[Job] = [*self.scans, *self.cores, *self.surveys]
+        if self.has_molecule or self.setup.geometry.findings:
+            jobs.append(self.anatomy)
+        jobs += [*self.runs, *self.smoothed_runs, *self.films.values()]
+        for scene in self.scenes:
+            jobs += [job for job in (scene.job, scene.finer) if job]
+        for ensemble in self.ensembles:
+            jobs += [*ensemble.batches, *ensemble.checks]
+        return jobs
+
+
+def _automatic_models(setup: Setup) -> tuple[str, ...]:
+    """The models that `models: auto` stands for."""
+    names = []
+    for name, model in MODELS.items():
+        if model.automatic and not model.objection(setup) and not model.absence(setup):
+            names.append(name)
+    return tuple(names)
+
+
+def _named_models(plan: Planner, wanted: Collection[str]) -> tuple[str, ...]:
+    """Those of the `wanted` models that stay. One that does not apply stays too, so that the results say why."""
+    names = []
+    for name, model in MODELS.items():
+        if name not in wanted:
+            continue
+        objection = model.objection(plan.setup)
+        absence = model.absence(plan.setup)
+        if objection:
+            plan.warnings.append(f"models: `{name}` does not apply to a case, since {objection}")
+            names.append(name)
+        elif absence:
+            plan.warnings.append(f"models: {absence}, so `{name}` is left out there")
+        else:
+            names.append(name)
+        if plan.setup.protocol:
+            plan.warn(f"models: none applies to a case with a protocol, since {UNDER_A_PROTOCOL}")
+    return tuple(names)
 
 
 def _models(plan: Planner) -> tuple[str, ...]:
-    """`auto` takes those that apply. One that is asked for by name stays, to say in the results why it does not."""
-    chosen, kept = plan.sections.models, []
-    for name, model in MODELS.items():
-        if not (model.automatic if chosen is None else name in chosen):
-            continue
-        objection, absence = model.objection(plan.setup), model.absence(plan.setup)
-        if chosen is not None and objection:
-            plan.warnings.append(f"models: `{name}` does not apply to a case, since {objection}")
-        elif chosen is not None and absence:
-            plan.warnings.append(f"models: {absence}, so `{name}` is left out there")
-        if chosen is not None and plan.setup.protocol:
-            plan.warn(f"models: none applies to a case with a protocol, since {UNDER_A_PROTOCOL}")
-        if (chosen is not None and objection) or not (objection or absence):
-            kept.append(name)
-    return tuple(kept)
+    wanted = plan.sections.models
+    names = _automatic_models(plan.setup) if wanted is None else _named_models(plan, wanted)
+    if _studies_a_molecule(plan.sections):
+        return names
+    # Only the screened model describes scenes, and a case of scenes alone must ask for it by name.
+    if wanted is not None and "screened" in names:
+        return ("screened",)
+    return ()
+
+
+def _fit_scan(plan: Planner, scans: list[ScanJob]) -> ScanJob:
+    """The best of the scans that `fit.method` allows."""
+    method = plan.sections.fit.method
+    allowed = [scan for scan in scans if method in (None, scan.method)]
+    if not allowed:
+        raise plan.refuse("fit.method", f"{method} is not scanned; add it to scan.method, or use auto")
+    return best_scan(allowed)
+
+
+def _fit_window(plan: Planner, scan: ScanJob) -> tuple[float, float]:
+    """The least and the greatest distance of the scan that the fit takes, in ξ."""
+    fit = plan.sections.fit
+    if fit.max_distance:
+        if fit.min_distance >= fit.max_distance:
+            raise plan.refuse("fit.min_distance", f"{fit.min_distance:g} must be below fit.max_distance")
+        return fit.min_distance, fit.max_distance
+    if scan.release:
+        return fit.min_distance, trusted_distance(scan)
+    # A vortex lies a little off its pin, so a limit at the last pin's distance could cut off the last point.
+    return fit.min_distance, math.inf
+
+
+def _sources_of(models: tuple[str, ...], setup: Setup) -> set[Source]:
+    """The files that these models are built from."""
+    sources: set[Source] = set()
+    for name in models:
+        sources.update(MODELS[name].sources(setup))
+    return sources
 
 
 def resolve_case(
     entry: str, sections: Sections, setup: Setup, conditions: dict[str, Any], ramps: list[RampAccount]
 ) -> Case:
-    """One of the cases that the config's `entry` stands for."""
+    """Plan one of the cases that an entry of the config's `cases` stands for.
+
+    Args:
+        entry: the entry's name, for messages.
+        sections: the config's sections as they hold for this case, in vmsim's own units.
+        setup: its physics.
+        conditions: its protocol and its noise, as a config would give them.
+        ramps: the accounts of its protocol's ramps.
+
+    Raises:
+        ConfigError: if its settings do not go together.
+    """
     plan = Planner(entry, sections, setup)
     plan.check_physics()
-    scans, fit, models = plan_scans(plan), sections.fit, _models(plan)
-    if alone := not _studies_a_molecule(sections):
-        models = tuple(name for name in models if name == "screened" and sections.models)
-    if not (fittable := [scan for scan in scans if fit.method in (None, scan.method)]):
-        raise plan.refuse("fit.method", f"{fit.method} is not scanned; add it to scan.method, or use auto")
-    fit_scan = best_scan(fittable)
-    if fit.min_distance >= (fit.max_distance or math.inf):
-        raise plan.refuse("fit.min_distance", f"{fit.min_distance:g} must be below fit.max_distance")
-    # A zero lies a little off its pin, so a whole pinned scan has no upper end.
-    window = fit.min_distance, fit.max_distance or (trusted_distance(fit_scan) if fit_scan.release else math.inf)
-    needed = {source for name in models for source in MODELS[name].sources(setup)}
-    case = Case(
+
+    scans = plan_scans(plan)
+    models = _models(plan)
+    fit_scan = _fit_scan(plan, scans)
+    fit_window = _fit_window(plan, fit_scan)
+    spline_scan = best_scan(scans)
+
+    sources = _sources_of(models, setup)
+    if _studies_a_molecule(sections):
+        scans_to_run = scans
+    elif "scan" in sources:
+        scans_to_run = [spline_scan]
+    else:
+        scans_to_run = []
+    cores = [plan_cores(plan, spline_scan.box)] if "cores" in sources else []
+    surveys = plan_surveys(plan) if "landscape" in sources else []
+    anatomy = plan_anatomy(plan, max(scan.box for scan in scans))
+
+    runs = plan_runs(plan)
+    smoothed_runs = plan_smoothed_runs(plan, runs)
+    films = plan_films(plan)
+    scenes = plan_scenes(plan)
+    ensembles = plan_ensembles(plan, runs, scenes)
+    warn_of_ramps(plan, ramps, [*runs, *films.values()], scenes)
+
+    return Case(
         setup=setup,
-        scans=[best_scan(scans)] * ("scan" in needed) if alone else scans,
+        scans=scans_to_run,
         fit_scan=fit_scan,
-        spline_scan=best_scan(scans),
-        fit_window=window,
+        spline_scan=spline_scan,
+        fit_window=fit_window,
         models=models,
-        cores=[plan_cores(plan, best_scan(scans).box)] if "cores" in needed else [],
-        surveys=plan_surveys(plan) if "landscape" in needed else [],
-        anatomy=plan_anatomy(plan, max(scan.box for scan in scans)),
-        runs=(runs := plan_runs(plan)),
-        smoothed_runs=plan_smoothed_runs(plan, runs),
-        films=plan_films(plan),
-        scenes=(scenes := plan_scenes(plan)),
-        ensembles=plan_ensembles(plan, runs, scenes),
+        cores=cores,
+        surveys=surveys,
+        anatomy=anatomy,
+        runs=runs,
+        smoothed_runs=smoothed_runs,
+        films=films,
+        scenes=scenes,
+        ensembles=ensembles,
         conditions=conditions,
         ramps=ramps,
         sections=sections,
         warnings=plan.warnings,
     )
-    warn_of_ramps(plan, ramps, [*case.runs, *case.films.values()], case.scenes)
-    return case
