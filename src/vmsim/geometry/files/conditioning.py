@@ -24,9 +24,11 @@ _SMALLEST_EXTENT = 10.0
 _LARGEST_EXTENT = 5000.0
 # A file's potential is cut off at this height, in μ + ν.
 _HIGHEST = 2 * POTENTIAL_CEILING
-# Atoms reach this far above the floor, which is taken to lie no more than the second above the lowest value.
+# Atoms reach this far above the floor, in μ + ν.
 _TAIL_HEIGHT = 1.5
+# The floor is taken to lie no more than this above the file's lowest value.
 _DEEPEST_DIMPLE = 3.0
+# A digest keeps this many digits of its hash.
 _DIGEST_DIGITS = 16
 # This stands in for an infinite wall where differences are taken.
 _HUGE = 1e30
