@@ -11,14 +11,16 @@ from vmsim.condensate.laboratory import Scales, rounded
 from vmsim.condensate.setup import Setup
 from vmsim.geometry.cells import short
 from vmsim.sweep.config import noise, protocols
-from vmsim.sweep.config.amounts import Amount, Entry, Place, settled, spelt, swept_in, tree_of
+from vmsim.sweep.config.entries import Entry
 from vmsim.sweep.config.laboratories import COLUMNS, realised
-from vmsim.sweep.config.measures import Measure, without_units
+from vmsim.sweep.config.measures import without_units
 from vmsim.sweep.config.names import check_name
+from vmsim.sweep.config.quantities import Quantity
 from vmsim.sweep.config.ramps import RampAccount
 from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.config.schema import CaseEntry, Sections
 from vmsim.sweep.config.section import validated
+from vmsim.sweep.config.sweepable import Place, as_config, swept_in, tree_of, with_choice
 from vmsim.sweep.config.traps import geometry_choices
 
 _MIXTURE = {"nu": "nu{}", "g12": "g{}", "asymmetry": "a{}", "detuning": "det{}"}
@@ -69,22 +71,22 @@ class Family:
         return math.prod(map(len, self.axes))
 
     def _tag(self, key: str, value: Any) -> str:
-        if isinstance(value, Measure):
-            return _SIZES.get(key, key + "{}").format(value)
+        if isinstance(value, Quantity):
+            return _SIZES.get(key, key + "{}").format(short(value.value) + value.unit)
         if self.entry.laboratory:
             return COLUMNS[key][2].format(short(rounded(value * COLUMNS[key][1])))
         return _MIXTURE[key].format(short(value))
 
     def _in_laboratory(self, name: str, chosen: Mapping[str, Any]) -> Setup:
-        sizes = {key: value for key, value in chosen.items() if isinstance(value, Measure)}
+        sizes = {key: value for key, value in chosen.items() if isinstance(value, Quantity)}
         spans = [size for key, size in sizes.items() if not key.startswith("wall_")]
-        least = min(spans).value if spans and all(size.has_unit for size in spans) else None
+        least = min(spans).value if spans and all(size.unit for size in spans) else None
         file = self._geometries.file_in_micrometres(chosen) if "atoms" in chosen else None
         condensate, scales = realised(chosen, lambda scales: self._geometries.geometry(chosen, scales), least or file)
         given = {COLUMNS[key][0]: rounded(chosen[key] * COLUMNS[key][1], 10) for key in COLUMNS if key in chosen}
         geometry = self._geometries.geometry(chosen, scales)
         for key, size in geometry.sizes.items():
-            given |= {f"{key}_um": sizes[key].value} if key in sizes and sizes[key].has_unit else {key: size}
+            given |= {f"{key}_um": sizes[key].value} if key in sizes and sizes[key].unit else {key: size}
         return Setup(name, condensate, geometry, scales, tuple(given.items()))
 
     def _setup(self, name: str, chosen: Mapping[str, Any]) -> Setup:
@@ -97,8 +99,8 @@ class Family:
         except ValueError as error:
             raise ConfigError(f"{self._key}{'.laboratory' * bool(self.entry.laboratory)}: {error}") from None
 
-    def _with_conditions(self, setup: Setup, choice: dict[Place, Amount]) -> Member:
-        trees = settled(self._trees, choice)
+    def _with_conditions(self, setup: Setup, choice: dict[Place, Quantity]) -> Member:
+        trees = with_choice(self._trees, choice)
         try:
             protocol, ramps = protocols.protocol_of(Entry("protocol", trees["protocol"], setup))
             shots = noise.noise_of(Entry("noise", trees["noise"], setup))
@@ -110,7 +112,7 @@ class Family:
         dials = tuple(value.column(dial) for dial, value in named.items())
         family = self.name * any(trees.values())
         setup = replace(setup, name=name, protocol=protocol, noise=shots, dials=dials, family=family)
-        return Member(setup, spelt(trees), ramps)
+        return Member(setup, as_config(trees), ramps)
 
     def _setup_at(self, values: tuple[Any, ...]) -> Setup:
         if values not in self._setups:

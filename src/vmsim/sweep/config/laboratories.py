@@ -5,14 +5,14 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, model_validator
 
-from vmsim._support.units import BOHR_UM, Kind
+from vmsim._support.units import BOHR_UM, Kind, kind_of
 from vmsim.condensate import Condensate
 from vmsim.condensate.laboratory import Laboratory, Scales
 from vmsim.condensate.species import SPECIES
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.files.scaling import Scaled
 from vmsim.sweep.config.atoms import with_atoms
-from vmsim.sweep.config.measures import quantities
+from vmsim.sweep.config.quantities import SIX_DIGITS, Quantity, parse_quantities, parse_quantity
 from vmsim.sweep.config.section import Section
 from vmsim.sweep.config.values import Reader, number, several
 
@@ -29,9 +29,33 @@ COLUMNS = {
 Values = tuple[float, ...]
 
 
+def _with_units(kind: Kind) -> Reader:
+    """Reads a number, a list or a range, in which each number but 0 needs a unit of this `kind`."""
+
+    def parse(text: Any) -> Quantity:
+        return parse_quantity(text, kind, SIX_DIGITS, needs_unit=True)
+
+    def read(value: Any) -> Values:
+        # `0` and `0 um` are one value.
+        return tuple(dict.fromkeys(quantity.value for quantity in parse_quantities(value, parse)))
+
+    return read
+
+
+def _detunings(value: Any) -> Values:
+    """In Hz. As in a protocol, a detuning may also be written as an energy."""
+
+    def parse(text: Any) -> Quantity:
+        kind: Kind = "energy" if kind_of(text) == "energy" else "frequency"
+        return parse_quantity(text, kind, SIX_DIGITS, needs_unit=True)
+
+    in_hz = [quantity.in_base_unit for quantity in parse_quantities(value, parse)]
+    return tuple(dict.fromkeys(in_hz))
+
+
 def _above_zero(kind: Kind) -> Reader:
     def read(value: Any) -> Values:
-        if min(found := quantities(kind)(value)) <= 0:
+        if min(found := _with_units(kind)(value)) <= 0:
             raise ValueError(f"{value} must be above 0")
         return found
 
@@ -52,7 +76,7 @@ def _species(value: Any) -> str:
 class ScatteringLengths(Section):
     a11: Annotated[Values | None, PlainValidator(_above_zero("length"))] = None
     a22: Annotated[Values | None, PlainValidator(_above_zero("length"))] = None
-    a12: Annotated[Values | None, PlainValidator(quantities("length"))] = None
+    a12: Annotated[Values | None, PlainValidator(_with_units("length"))] = None
 
 
 class LaboratorySection(Section):
@@ -65,7 +89,7 @@ class LaboratorySection(Section):
     density: Annotated[Values | None, PlainValidator(_above_zero("density"))] = None
     atoms: Annotated[Values | None, PlainValidator(several(number("must be 1 or more", lambda v: v >= 1)))] = None
     rabi_frequency: Annotated[Values, PlainValidator(_above_zero("frequency"))]
-    detuning: Annotated[Values, PlainValidator(quantities("frequency"))] = (0.0,)
+    detuning: Annotated[Values, PlainValidator(_detunings)] = (0.0,)
 
     @model_validator(mode="after")
     def _complete(self) -> "LaboratorySection":

@@ -1,103 +1,82 @@
-"""Lengths and times that may carry a unit. A bare one is in ξ or ħ/(μ+ν)."""
+"""The lengths and times of the sections `grid`, `scan`, `run` and so on, which may carry a unit.
 
-from typing import Any, NamedTuple
+The schema takes only bare numbers for them, in ξ or ħ/(μ+ν). So they are converted for each case before it reads them.
+"""
 
-from vmsim._support.units import Kind, has_unit, read_quantity
-from vmsim.condensate.laboratory import Scales, rounded
-from vmsim.geometry.cells import short
+from typing import Any
+
+from vmsim._support.units import Kind, has_unit
+from vmsim.condensate.laboratory import Scales
+from vmsim.sweep.config.quantities import parse_lengths_or_times
 from vmsim.sweep.config.reading import ConfigError
-from vmsim.sweep.config.values import Reader, each, expanded, number
 
-_SEED = dict.fromkeys(("separation_x", "separation_y", "centre_x", "centre_y"), "length")
-# The keys of each section that are measures.
-_MEASURES: dict[str, dict[str, Any]] = {
-    "grid": {"spacing": "length"},
-    "scan": dict.fromkeys(("box", "distances", "release", "pin_width"), "length"),
-    "fit": dict.fromkeys(("min_distance", "max_distance"), "length"),
-    "seeds": _SEED,
-    "run": dict.fromkeys(("duration", "max_duration", "dt", "sample_interval", "settle_time"), "time"),
-    "landscape": {"extent": "length"},
-    "anatomy": dict.fromkeys(("channel_distance", "box_distance"), "length"),
+_SEED_KEYS: dict[str, Kind] = {
+    "separation_x": "length",
+    "separation_y": "length",
+    "centre_x": "length",
+    "centre_y": "length",
 }
-NEEDS_LABORATORY = "has a unit, which only a case with a `laboratory` section can take; write it as a bare number"
+_KEYS_WITH_UNITS: dict[str, dict[str, Kind]] = {
+    "grid": {"spacing": "length"},
+    "scan": {"box": "length", "distances": "length", "release": "length", "pin_width": "length"},
+    "fit": {"min_distance": "length", "max_distance": "length"},
+    "seeds": _SEED_KEYS,
+    "run": {"duration": "time", "max_duration": "time", "dt": "time", "sample_interval": "time", "settle_time": "time"},
+    "landscape": {"extent": "length"},
+    "anatomy": {"channel_distance": "length", "box_distance": "length"},
+}
 
 
-class Measure(NamedTuple):
-    """In µm or ms if it `has_unit`."""
-
-    value: float
-    has_unit: bool = False
-
-    def __str__(self) -> str:
-        return short(self.value) + "um" * self.has_unit
-
-    def bare(self, scales: Scales | None, kind: Kind = "length") -> float:
-        if not self.has_unit:
-            return self.value
-        if scales is None:
-            raise ValueError(f"{self.value:g} {'um' if kind == 'length' else 'ms'} {NEEDS_LABORATORY}")
-        return rounded(self.value / (scales.xi_um if kind == "length" else scales.time_ms))
+def _holds_unit(value: Any) -> bool:
+    """Whether a number, or any number of a list or a range, has a unit."""
+    if isinstance(value, dict):
+        return any(has_unit(item) for item in value.values())
+    if isinstance(value, list | tuple):
+        return any(has_unit(item) for item in value)
+    return has_unit(value)
 
 
-def _items(value: Any) -> list[Any]:
-    return (
-        list(value.values()) if isinstance(value, dict) else list(value) if isinstance(value, list | tuple) else [value]
-    )
+def _bare_value(value: Any, kind: Kind, scales: Scales | None, drop: bool) -> float | list[float] | None:
+    # A value that is dropped is read all the same, so that its faults are named at once.
+    quantities = parse_lengths_or_times(value, kind)
+    if drop:
+        return None
+    numbers = [quantity.bare_length_or_time(scales) for quantity in quantities]
+    is_one_number = isinstance(value, str)
+    return numbers[0] if is_one_number else numbers
 
 
-def quantities(kind: Kind) -> Reader:
-    """A number, a list or a range, in which each number needs a unit."""
-
-    def one(value: Any) -> float:
-        return read_quantity(value, kind)
-
-    return lambda value: each(float)(expanded(value, one)) if isinstance(value, dict) else each(one)(value)
-
-
-def measures(kind: Kind) -> Reader:
-    """The same with units or without, as Measures."""
-
-    def one(value: Any) -> Measure:
-        return Measure(read_quantity(value, kind), True) if has_unit(value) else Measure(number()(value))
-
-    def read(value: Any) -> tuple[Measure, ...]:
-        if not isinstance(value, dict):
-            return each(one)(value)
-        units = any(map(has_unit, _items(value)))
-        return tuple(Measure(item, units) for item in (quantities(kind)(value) if units else expanded(value, number())))
-
-    return read
-
-
-def _bare_section(name: str, section: Any, kinds: dict[str, Any], scales: Scales | None, drop: bool) -> Any:
+def _bare_section(name: str, section: Any, kinds: dict[str, Kind], scales: Scales | None, drop: bool) -> Any:
     if isinstance(section, list):
         return [_bare_section(name, item, kinds, scales, drop) for item in section]
     if not isinstance(section, dict):
         return section
     bare = dict(section)
     for key, value in section.items():
-        if key in kinds and any(map(has_unit, _items(value))):
+        if key in kinds and _holds_unit(value):
             try:
-                found = measures(kinds[key])(value)
-                values = [] if drop else [measure.bare(scales, kinds[key]) for measure in found]
+                bare[key] = _bare_value(value, kinds[key], scales, drop)
             except ValueError as error:
                 raise ConfigError(f"{name}.{key}: {error}") from None
-            bare[key] = None if drop else values[0] if isinstance(value, str) else values
     return bare
 
 
 def without_units(
     given: dict[str, Any], scales: Scales | None, prefix: str = "", *, drop: bool = False
 ) -> dict[str, Any]:
-    """The sections with each measure as a bare number. Until the scales are known, `drop` leaves those keys out."""
-    bare = given | {
-        name: _bare_section(prefix + name, given[name], kinds, scales, drop)
-        for name, kinds in _MEASURES.items()
-        if name in given
-    }
-    if isinstance(films := given.get("animations"), dict):
+    """A copy of the `given` sections in which each length is a bare number in ξ, and each time one in ħ/(μ+ν).
+
+    Until a case's `scales` are known, `drop` leaves out the keys that have units. In the message of a ConfigError,
+    `prefix` stands before the key.
+    """
+    bare = dict(given)
+    for name, kinds in _KEYS_WITH_UNITS.items():
+        if name in given:
+            bare[name] = _bare_section(prefix + name, given[name], kinds, scales, drop)
+    animations = given.get("animations")
+    if isinstance(animations, dict):
         bare["animations"] = {
-            label: _bare_section(f"{prefix}animations.{label}", seed, _SEED, scales, drop)
-            for label, seed in films.items()
+            label: _bare_section(f"{prefix}animations.{label}", seed, _SEED_KEYS, scales, drop)
+            for label, seed in animations.items()
         }
     return bare

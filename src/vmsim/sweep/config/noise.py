@@ -7,9 +7,10 @@ from pydantic import PlainValidator
 
 from vmsim.condensate.laboratory import rounded
 from vmsim.condensate.noise import JITTERS, MAX_SHOTS, Noise
-from vmsim.sweep.config.amounts import Entry, Place, Sweepable
 from vmsim.sweep.config.atoms import cloud_size
+from vmsim.sweep.config.entries import Entry
 from vmsim.sweep.config.section import Section
+from vmsim.sweep.config.sweepable import Place, Sweepable
 from vmsim.sweep.config.values import Flag, PositiveOrAuto, choice, number, whole
 
 DEFAULT_CUTOFF = 2.0

@@ -10,7 +10,8 @@ from vmsim._support.tables.cells import numeral_in
 from vmsim._support.tables.columns import Column, Dialect, Table, read_table
 from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
 from vmsim._support.units import is_of_kind
-from vmsim.sweep.config.amounts import Amount, Entry, Role
+from vmsim.sweep.config.entries import Entry
+from vmsim.sweep.config.quantities import Quantity, Role
 from vmsim.sweep.config.ramp_columns import Chosen, choose_columns, rival_times
 from vmsim.sweep.config.table_keys import line_spans
 from vmsim.sweep.config.table_units import Converted, Scale, converted, is_same, scale_of, size_of
@@ -38,7 +39,7 @@ class RampTable(NamedTuple):
     doubts: list[str]
 
 
-def _stated_time(table: Table, labels: tuple[str, ...]) -> Amount | None:
+def _stated_time(table: Table, labels: tuple[str, ...]) -> Quantity | None:
     """A time in the instrument's header. Instruments count in seconds."""
     for label in labels:
         cell = table.settings.get(label, "")
@@ -48,11 +49,11 @@ def _stated_time(table: Table, labels: tuple[str, ...]) -> Amount | None:
         # 1,500 may be either of two times, so the config must say which.
         if "," in cell and None not in numeral:
             continue
-        return Amount(numeral.likeliest * size_of(numeral.unit or "s").value, "ms")
+        return Quantity(numeral.likeliest * size_of(numeral.unit or "s").value, "ms")
     return None
 
 
-def _interval_by_rate(table: Table) -> Amount | None:
+def _interval_by_rate(table: Table) -> Quantity | None:
     """From a sample rate in the header, if that has a unit, reads only one way, and agrees with any other."""
     intervals = []
     for label in _RATES:
@@ -65,7 +66,7 @@ def _interval_by_rate(table: Table) -> Amount | None:
         if len({numeral.with_point, numeral.with_comma} - {None}) > 1:
             return None
         per_second = numeral.likeliest * _PREFIXES[rate["prefix"]]
-        intervals.append(Amount(1000 / per_second, "ms"))
+        intervals.append(Quantity(1000 / per_second, "ms"))
     if not intervals or not all(is_same(each, intervals[0]) for each in intervals):
         return None
     return intervals[0]
@@ -102,7 +103,7 @@ def _no_interval(table: Table, column: Column | None) -> TableError:
     return TableError(f"has no column of times; add one, or {mend}", "sample_interval")
 
 
-def _interval(ramp: Entry, table: Table, column: Column | None) -> tuple[Amount, str]:
+def _interval(ramp: Entry, table: Table, column: Column | None) -> tuple[Quantity, str]:
     """The time from one sample to the next, and who says so."""
     stated = _stated_time(table, _INTERVALS)
     given = ramp.given.get("sample_interval")
@@ -141,7 +142,7 @@ def _sample_times(ramp: Entry, table: Table, column: Column | None) -> Converted
     if origin and (has_stated_interval or "sample_interval" not in ramp.given):
         # The header's first time is that of sample 0, or of sample 1 where they count from 1.
         skipped = numbers[0] if numbers[0] > 1 else 0
-        times += Amount(origin.value + skipped * interval.value, "ms").bare("time", ramp.setup)
+        times += Quantity(origin.value + skipped * interval.value, "ms").bare("time", ramp.setup)
     basis = f"a sample every {interval} by {source}"
     doubts: tuple[str, ...] = ()
     by_rate = _interval_by_rate(table)

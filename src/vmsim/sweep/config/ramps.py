@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from vmsim.condensate.schedules import Ramp
-from vmsim.sweep.config.amounts import Entry, Role
+from vmsim.sweep.config.entries import Entry
+from vmsim.sweep.config.quantities import Role
 from vmsim.sweep.config.ramp_tables import RampTable, ramp_table
 from vmsim.sweep.config.table_units import Scale
 

@@ -8,8 +8,9 @@ from pydantic import PlainValidator
 
 from vmsim.geometry.placement import Vortex
 from vmsim.scenes.rules import PREPARATIONS, Couple
-from vmsim.sweep.config.amounts import Entry, Place, Sweepable
+from vmsim.sweep.config.entries import Entry
 from vmsim.sweep.config.section import Section, as_list
+from vmsim.sweep.config.sweepable import Place, Sweepable
 from vmsim.sweep.config.values import choice, each
 
 

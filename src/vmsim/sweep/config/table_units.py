@@ -15,7 +15,7 @@ from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
 from vmsim._support.units import has_unit, one_of
 from vmsim.condensate.laboratory import rounded
 from vmsim.condensate.setup import Setup
-from vmsim.sweep.config.amounts import Amount, Role, amount
+from vmsim.sweep.config.quantities import Quantity, Role, parse_quantity
 
 _OWN_UNITS = ("none", "1", "-", "xi", "ξ", "ħ/(μ+ν)", "μ+ν", "dimensionless")
 _EXAMPLES = {"time": "ms", "length": "um", "energy": "nK"}
@@ -44,22 +44,22 @@ class Converted(NamedTuple):
 
 
 def scale_of(unit: str, role: Role, setup: Setup) -> Scale:
-    return Scale(unit, Amount(1.0, unit).bare(role, setup)) if unit else Scale()
+    return Scale(unit, Quantity(1.0, unit).bare(role, setup)) if unit else Scale()
 
 
-def size_of(unit: str) -> Amount:
+def size_of(unit: str) -> Quantity:
     """What 1 stands for in a column that is in this unit, such as `kHz` or `100 Hz`. Raises a ValueError."""
     if normalised(unit).lower().replace(" ", "") in _OWN_UNITS:
-        return Amount(1.0)
+        return Quantity(1.0)
     if comma := comma_mend(unit):
         raise ValueError(comma)
     try:
-        return amount(one_of(unit))
+        return parse_quantity(one_of(unit))
     except ValueError:
         raise ValueError(f"{unit} is not a unit that is known") from None
 
 
-def is_same(first: Amount, second: Amount) -> bool:
+def is_same(first: Quantity, second: Quantity) -> bool:
     return first.unit == second.unit and math.isclose(first.value, second.value, rel_tol=1e-9)
 
 
@@ -67,7 +67,7 @@ def _is_known(unit: str) -> bool:
     return bool(unit) and has_unit(one_of(unit))
 
 
-def _calibration(given: str, marked: str) -> Amount:
+def _calibration(given: str, marked: str) -> Quantity:
     """The config's unit. It may be for one of a signal's units, as `100 Hz/V` is."""
     per = re.fullmatch(r"(.+?)\s*(?:/|\sper\s)\s*(\w+|%)", given)
     if not per or per[2].lower() not in SIGNAL_UNITS:
@@ -94,7 +94,7 @@ class _Conversion:
     def _fault(self, problem: str) -> TableError:
         return TableError(f"has {self.column} {problem}", self.key)
 
-    def _from_config(self, given: str) -> tuple[Amount, str]:
+    def _from_config(self, given: str) -> tuple[Quantity, str]:
         if re.fullmatch(r"dB\w{0,2}", self.marked, re.IGNORECASE):
             raise self._fault(f"in {self.marked}, which is logarithmic; convert the column to a linear unit first")
         try:
@@ -108,7 +108,7 @@ class _Conversion:
             raise self._fault(f"in {self.marked}, and not in {given}; leave this key out, or mend the table")
         return one, f"1 {self.marked} is {one}".replace("  ", " ") + f" by `{self.key}`"
 
-    def _from_heading(self) -> tuple[Amount, str]:
+    def _from_heading(self) -> tuple[Quantity, str]:
         try:
             one = size_of(self.marked)
         except ValueError:
@@ -122,7 +122,7 @@ class _Conversion:
             raise self._fault(f"that is in {self.marked}: {error}") from None
         return one, f"1 is {one} by the table"
 
-    def of_bare_cells(self) -> tuple[Amount, str]:
+    def of_bare_cells(self) -> tuple[Quantity, str]:
         """What 1 stands for in a cell that has no unit of its own, and why."""
         if self.given:
             return self._from_config(self.given)
@@ -131,9 +131,9 @@ class _Conversion:
         if self.setup.scales and self.role != "nu":
             own = "" if self.role == "rabi_frequency" else ", or `none` for vmsim's own"
             raise self._fault(f"that names no unit; give one here, such as {_EXAMPLES.get(self.role, 'Hz')}{own}")
-        return Amount(1.0), "in vmsim's own units"
+        return Quantity(1.0), "in vmsim's own units"
 
-    def of_cell(self, unit: str) -> Amount:
+    def of_cell(self, unit: str) -> Quantity:
         """The same for a cell that has this unit. Raises a ValueError."""
         if not _is_known(unit):
             if unit.lower() not in SIGNAL_UNITS:
@@ -148,7 +148,7 @@ class _Conversion:
         return one
 
 
-def _against_notes(table: Table, column: Column, one: Amount, role: Role, key: str) -> tuple[str, ...]:
+def _against_notes(table: Table, column: Column, one: Quantity, role: Role, key: str) -> tuple[str, ...]:
     """For a column that names no unit. A title may name one, though it may be about something else."""
     noted = {}
     for unit in table.units_in_notes:
@@ -175,7 +175,7 @@ def converted(table: Table, column: Column, role: Role, setup: Setup, key: str, 
     if column.heading.modifier:
         # The heading is in doubt even if each cell has a unit of its own.
         conversion.of_bare_cells()
-    sizes: dict[str, Amount] = {}
+    sizes: dict[str, Quantity] = {}
     for unit in in_cells:
         try:
             sizes[unit] = conversion.of_cell(unit)

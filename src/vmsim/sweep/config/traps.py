@@ -11,7 +11,7 @@ from vmsim.geometry.channel import StraightChannel
 from vmsim.geometry.files.scaling import Scaled
 from vmsim.geometry.potential_file import PotentialFile, read_roughly
 from vmsim.geometry.shapes import SHAPES
-from vmsim.sweep.config.measures import Measure, measures
+from vmsim.sweep.config.quantities import Quantity, parse_lengths_or_times
 from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.config.values import choice, flag, number, several, suggestion
 
@@ -46,7 +46,9 @@ class GeometryChoices(NamedTuple):
         sizes: dict[str, Any] = {}
         for name in self.values:
             try:
-                sizes[name] = chosen[name].bare(scales) if isinstance(chosen[name], Measure) else chosen[name]
+                sizes[name] = (
+                    chosen[name].bare_length_or_time(scales) if isinstance(chosen[name], Quantity) else chosen[name]
+                )
                 if self.shape is None:
                     return StraightChannel(SIDE(sizes[name]))
             except ValueError as error:
@@ -78,7 +80,9 @@ def _file_option(name: str, value: Any) -> Any:
 def _values(shape: str | None, name: str, value: Any) -> tuple[Any, ...]:
     if shape == PotentialFile.shape:
         return (_file_option(name, value),)
-    return tuple(map(Measure, several(number())(value))) if name in _NUMBERS else measures("length")(value)
+    return (
+        tuple(map(Quantity, several(number())(value))) if name in _NUMBERS else parse_lengths_or_times(value, "length")
+    )
 
 
 def _shape(key: str, trap: Any) -> str:

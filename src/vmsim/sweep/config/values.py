@@ -91,7 +91,7 @@ def each(read: Reader, *, empty: bool = False) -> Reader:
     return read_each
 
 
-def _range_part(span: dict[str, Any], key: str, read: Reader) -> Any:
+def range_part(span: dict[str, Any], key: str, read: Reader) -> Any:
     if key not in span:
         raise ValueError(f"the range {span} has no {key}; give start and stop, and either count or step")
     try:
@@ -133,13 +133,13 @@ def expanded(span: dict[str, Any], read: Reader) -> list[float]:
         if key not in _RANGE_KEYS:
             raise ValueError(f"unknown key {key!r} in a range; {suggestion(key, _RANGE_KEYS)}")
     span = {key: value for key, value in span.items() if value is not None}
-    start, stop = (_range_part(span, key, read) for key in ("start", "stop"))
-    scale = _range_part({"scale": "linear"} | span, "scale", choice("linear", "log"))
+    start, stop = (range_part(span, key, read) for key in ("start", "stop"))
+    scale = range_part({"scale": "linear"} | span, "scale", choice("linear", "log"))
     if "step" not in span:
-        return _counted(start, stop, _range_part(span, "count", whole(1, MAX_COUNT)), scale)
+        return _counted(start, stop, range_part(span, "count", whole(1, MAX_COUNT)), scale)
     if "count" in span or scale == "log":
         raise ValueError(f"the range {span} cannot take step with count or with scale: log; leave step out")
-    return _stepped(start, stop, _range_part(span, "step", read))
+    return _stepped(start, stop, range_part(span, "step", read))
 
 
 def several(read: Reader) -> Reader:
@@ -147,6 +147,7 @@ def several(read: Reader) -> Reader:
     return lambda value: each(read)(expanded(value, number()) if isinstance(value, dict) else value)
 
 
+any_number = number()
 positive = number("must be above 0", lambda v: v > 0)
 not_negative = number("must be 0 or more", lambda v: v >= 0)
 

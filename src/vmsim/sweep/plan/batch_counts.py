@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any, TypeVar
 
 from vmsim.geometry.placement import Placement
-from vmsim.sweep.config.amounts import Amount, settled, spelt, tree_of
 from vmsim.sweep.config.families import Family, Member
-from vmsim.sweep.config.measures import Measure
+from vmsim.sweep.config.quantities import Quantity
 from vmsim.sweep.config.scenes import SceneSection
 from vmsim.sweep.config.schema import SeedGrid
+from vmsim.sweep.config.sweepable import as_config, tree_of, with_choice
 from vmsim.sweep.jobs.costs import shot_seconds
 from vmsim.sweep.plan.ensembles import batch_count, plan_ensembles
 from vmsim.sweep.plan.planner import Planner
@@ -68,14 +68,14 @@ class _Batches:
         grid = {name: (value,) for name, value in zip(Placement._fields, seed, strict=True)}
         return self._of_sample([SeedGrid().model_copy(update=grid)], {})
 
-    def _of_scene(self, label: str, tree: dict[str, Any], preparation: str, duration: Amount | None) -> int:
-        first = settled(tree, {("duration",): duration} if duration else {})
-        scene = SceneSection.model_validate(spelt(first) | {"preparation": preparation})
+    def _of_scene(self, label: str, tree: dict[str, Any], preparation: str, duration: Quantity | None) -> int:
+        first = with_choice(tree, {("duration",): duration} if duration else {})
+        scene = SceneSection.model_validate(as_config(first) | {"preparation": preparation})
         return self._of_sample([], {label: scene})
 
     def _of_scenes(self, label: str, section: SceneSection) -> int:
         tree = tree_of(section)
-        by_unit: dict[str, list[Amount | None]] = {}
+        by_unit: dict[str, list[Quantity | None]] = {}
         for duration in sorted(section.duration or ()):
             by_unit.setdefault(duration.unit, []).append(duration)
         total = 0
@@ -99,8 +99,8 @@ def batches_of(family: Family, case: Member) -> int:
     return _Batches(family, case).count()
 
 
-def _magnitude(value: float | Amount | Measure) -> float:
-    return abs(value.value if isinstance(value, Amount | Measure) else value)
+def _magnitude(value: float | Quantity) -> float:
+    return abs(value.value if isinstance(value, Quantity) else value)
 
 
 def batches_of_cheapest(family: Family) -> int:

@@ -9,8 +9,8 @@ from typing import Any
 
 from vmsim._support.units import one_of
 from vmsim.geometry import PotentialFile
-from vmsim.sweep.config.amounts import Role, amount
 from vmsim.sweep.config.protocols import BEAM_ROLES
+from vmsim.sweep.config.quantities import Role, parse_quantity
 from vmsim.sweep.plan.cases import Case
 
 # In a laboratory, where nothing tells.
@@ -20,7 +20,7 @@ _USUAL: dict[Role, str] = {"energy": "Hz", "detuning": "Hz", "length": "um"}
 def _unit_named(text: str) -> str:
     """The unit in text such as `nK` or `100 kHz`. It is empty for vmsim's own."""
     with suppress(ValueError):
-        return amount(one_of(text)).unit
+        return parse_quantity(one_of(text)).unit
     return ""
 
 
@@ -28,7 +28,7 @@ def _unit_of(*values: Any) -> Iterator[str]:
     """Those of the `values` that tell one. A bare 0 and a percentage suit any unit."""
     for value in values:
         if value is not None:
-            given = amount(value)
+            given = parse_quantity(value)
             if given.unit != "%" and (given.value or given.unit):
                 yield given.unit
 
@@ -73,4 +73,4 @@ def given_units(case: Case) -> dict[str, tuple[str, float]]:
         return {}
     found = list(_of_protocol(case)) if case.setup.protocol else []
     found.append(("potential", _of_potential(case), "energy"))
-    return {name: (unit, amount(f"1 {unit}").bare(role, case.setup)) for name, unit, role in found if unit}
+    return {name: (unit, parse_quantity(f"1 {unit}").bare(role, case.setup)) for name, unit, role in found if unit}
