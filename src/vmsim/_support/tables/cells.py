@@ -8,42 +8,71 @@ from typing import NamedTuple
 from vmsim._support.spreadsheets import marks_missing_value
 from vmsim._support.units import TWO_PI, has_unit, one_of
 
-# What an instrument records in place of the quantity itself: each unit's base, and its size in that base.
+
+class SignalUnit(NamedTuple):
+    """A millivolt has the `base` V and the `size` 1e-3."""
+
+    base: str
+    size: float
+
+
+# The units that an instrument records in, in place of the quantity itself.
 SIGNAL_UNITS = {
-    **dict.fromkeys(("v", "volt", "volts"), ("V", 1.0)),
-    **dict.fromkeys(("mv", "millivolt", "millivolts"), ("V", 1e-3)),
-    **dict.fromkeys(("a", "amp", "amps", "ampere"), ("A", 1.0)),
-    "ma": ("A", 1e-3),
-    "w": ("W", 1.0),
-    "mw": ("W", 1e-3),
-    "%": ("%", 1.0),
+    **dict.fromkeys(("v", "volt", "volts"), SignalUnit("V", 1.0)),
+    **dict.fromkeys(("mv", "millivolt", "millivolts"), SignalUnit("V", 1e-3)),
+    **dict.fromkeys(("a", "amp", "amps", "ampere"), SignalUnit("A", 1.0)),
+    "ma": SignalUnit("A", 1e-3),
+    "w": SignalUnit("W", 1.0),
+    "mw": SignalUnit("W", 1e-3),
+    "%": SignalUnit("%", 1.0),
 }
 
+# A number as a program writes it, which nearly every cell is.
 _PLAIN = re.compile(r"[-+]?\d+(?P<fraction>\.\d*)?(?:[eE][-+]?\d+)?")
+# Such as 1.500, which is 1500 where the decimal mark is a comma.
 _POINT_AS_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
+# A number as a person or a spreadsheet writes it.
 _NUMERAL = re.compile(
-    rf"(?P<sign>[-+]?) ?(?P<turn>{TWO_PI})?(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?\.?)"
-    r"(?:[eEdD](?P<exponent>[-+]?\d+)| ?[*×x·⋅] ?10\^[({]?(?P<power>[-+]?\d+)[)}]?)? *(?P<unit>.*)"
+    rf"(?P<sign>[-+]?) ?(?P<two_pi>{TWO_PI})?"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?\.?)"  # with any marks between them
+    r"(?:[eEdD](?P<exponent>[-+]?\d+)| ?[*×x·⋅] ?10\^[({]?(?P<power>[-+]?\d+)[)}]?)?"  # e-3, or ×10^-3
+    r" *(?P<unit>.*)"
 )
-_GROUPED = (
-    r"(?P<whole>\d*|[1-9]\d{{0,2}}(?:[{thousands}' ]\d{{3}})+)(?:[{mark}](?P<fraction>\d*|(?:\d{{3}} )+\d{{1,3}}))?"
-)
-_WITH_POINT = re.compile(_GROUPED.format(mark=".", thousands=","))
-_WITH_COMMA = re.compile(_GROUPED.format(mark=",", thousands="."))
+# A spreadsheet writes a number that it keeps as text as '4 or ="4".
+_KEPT_AS_TEXT = re.compile(r"""^'(.*?)'?$|^="(.*)"$""")
 _DATE_OR_CLOCK = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{2,4}(?!\d)|\d{1,2}:\d\d")
+_CLOCK_TIME = re.compile(r"\d+(?::\d\d)+(?:[.,]\d+)?")
+# A digit, perhaps after signs or a letter that resembles one. A word after the number makes it prose, as in `3 rows`.
+_BEGINS_LIKE_A_NUMBER = re.compile(r"""[-+.,~<>≈=("' ]*[OolI]?\d(?!\d* [^\W\d]{3})""")
+
+
+def _digits_pattern(decimal_mark: str, thousands_mark: str) -> re.Pattern[str]:
+    """Matches digits with these marks. A space or an apostrophe may part the thousands too."""
+    whole = rf"\d*|[1-9]\d{{0,2}}(?:[{thousands_mark}' ]\d{{3}})+"
+    fraction = r"\d*|(?:\d{3} )+\d{1,3}"
+    return re.compile(rf"(?P<whole>{whole})(?:[{decimal_mark}](?P<fraction>{fraction}))?")
+
+
+_WITH_POINT = _digits_pattern(decimal_mark=".", thousands_mark=",")
+_WITH_COMMA = _digits_pattern(decimal_mark=",", thousands_mark=".")
 
 
 class Numeral(NamedTuple):
-    """Its value if the decimal mark is a point, and if it is a comma. Either is None where that cannot be."""
+    """A cell's number, if the decimal mark is a point and if it is a comma. A reading that cannot be is None."""
 
     with_point: float | None
     with_comma: float | None
     unit: str = ""
 
     @property
+    def fits_both_marks(self) -> bool:
+        return self.with_point is not None and self.with_comma is not None
+
+    @property
     def likeliest(self) -> float:
-        """For judging a column's kind. Where both readings are possible, the smaller."""
-        return min((value for value in (self.with_point, self.with_comma) if value is not None), key=abs)
+        """The only reading, or the smaller of two. It serves until the decimal mark is known."""
+        readings = [value for value in (self.with_point, self.with_comma) if value is not None]
+        return min(readings, key=abs)
 
 
 def is_unit(text: str) -> bool:
@@ -54,31 +83,34 @@ def is_unit(text: str) -> bool:
     return not starts_with_size and has_unit(one_of(text))
 
 
-def _value(form: re.Pattern[str], parts: re.Match[str]) -> float | None:
-    digits = form.fullmatch(parts["digits"])
+def _value(pattern: re.Pattern[str], parts: re.Match[str]) -> float | None:
+    """The number in the `parts` of a numeral, or None if its digits do not fit the `pattern` of this decimal mark."""
+    digits = pattern.fullmatch(parts["digits"])
     if not digits:
         return None
     whole = re.sub(r"\D", "", digits["whole"])
     fraction = (digits["fraction"] or "").replace(" ", "")
-    value = float(f"{parts['sign']}{whole}.{fraction}e{parts['exponent'] or parts['power'] or 0}")
+    exponent = parts["exponent"] or parts["power"] or "0"
+    value = float(f"{parts['sign']}{whole}.{fraction}e{exponent}")
     return value if math.isfinite(value) else None
 
 
 @lru_cache(maxsize=4096)
-def _elaborate(cell: str) -> Numeral | None:
-    # A spreadsheet marks a number that it keeps as text with '4 or ="4".
-    parts = _NUMERAL.fullmatch(re.sub(r"""^'(.*?)'?$|^="(.*)"$""", r"\1\2", cell))
+def _typed_numeral(cell: str) -> Numeral | None:
+    """Read a cell that is no plain number, such as `1 000,5`, `2×10^3` or `2π×20 Hz`."""
+    parts = _NUMERAL.fullmatch(_KEPT_AS_TEXT.sub(r"\1\2", cell))
     if not parts:
         return None
     unit = parts["unit"].strip("()[]")
-    if (unit or parts["turn"]) and not is_unit(unit):
+    if (unit or parts["two_pi"]) and not is_unit(unit):
         return None
-    if parts["turn"]:
+    if parts["two_pi"]:
         unit = f"2π×{unit}"
+
     found = Numeral(_value(_WITH_POINT, parts), _value(_WITH_COMMA, parts), unit)
     if found.with_point is None and found.with_comma is None:
         return None
-    if parts["exponent"] and None not in found:
+    if parts["exponent"] and found.fits_both_marks:
         # A number with an exponent has no thousands, so its one mark is the decimal mark.
         if "," in parts["digits"]:
             return found._replace(with_point=None)
@@ -88,10 +120,10 @@ def _elaborate(cell: str) -> Numeral | None:
 
 
 def numeral_in(cell: str) -> Numeral | None:
-    """None unless the cell is a finite number, with or without a unit."""
+    """The cell's number and its unit. None unless the cell is a finite number, with or without a unit."""
     plain = _PLAIN.fullmatch(cell)
     if not plain:
-        return _elaborate(cell)
+        return _typed_numeral(cell)
     value = float(cell)
     if not math.isfinite(value):
         return None
@@ -103,10 +135,12 @@ def numeral_in(cell: str) -> Numeral | None:
 
 
 def is_clock_time(cell: str) -> bool:
-    return bool(re.fullmatch(r"\d+(?::\d\d)+(?:[.,]\d+)?", cell))
+    """Whether the whole cell is a time such as `10:15:02.5`."""
+    return bool(_CLOCK_TIME.fullmatch(cell))
 
 
 def is_date(cell: str) -> bool:
+    """Whether the cell begins with a date or with a time of day."""
     return bool(_DATE_OR_CLOCK.match(cell))
 
 
@@ -116,4 +150,4 @@ def is_meant_as_number(cell: str) -> bool:
         return True
     if is_date(cell):
         return False
-    return bool(re.match(r"""[-+.,~<>≈=("' ]*[OolI]?\d(?!\d* [^\W\d]{3})""", cell))
+    return bool(_BEGINS_LIKE_A_NUMBER.match(cell))

@@ -1,6 +1,5 @@
 """A table's columns, their numbers, and an account of what was read."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -13,18 +12,20 @@ from vmsim._support.arrays import Real
 from vmsim._support.labels import name_and_unit
 from vmsim._support.numerals import normalised
 from vmsim._support.spreadsheets import QUOTED_NOTES
-from vmsim._support.tables.cells import Numeral, is_meant_as_number, is_unit
+from vmsim._support.tables.cells import Numeral, is_meant_as_number
 from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
-from vmsim._support.tables.headings import Heading, heading_of
-from vmsim._support.tables.lines import SEPARATORS, Line, read_lines
+from vmsim._support.tables.headings import Heading
+from vmsim._support.tables.lines import SEPARATORS, read_lines
+from vmsim._support.tables.notes import noted_settings, noted_units
 from vmsim._support.tables.parts import Parts, place_lines
 
 MAX_BYTES = 50 * 2**20
-_NOTED_UNIT = re.compile(r"(?:\bin |[(\[]|unit(?:s|_label)?[\s,;:=\"]+)([^\s()\[\],;.\"]+)", re.IGNORECASE)
+# An account names at most so many runs of lines.
+_MOST_SPANS_SHOWN = 8
 
 
 class Dialect(NamedTuple):
-    """What the user says of a file. `separator` is a key of SEPARATORS, and `decimal` is `point` or `comma`."""
+    """What the config says of a file. `separator` is a key of SEPARATORS, and `decimal` is `point` or `comma`."""
 
     separator: str | None = None
     decimal: str | None = None
@@ -41,28 +42,32 @@ class Column:
     numerals: list[Numeral | None]
 
     def __str__(self) -> str:
-        return f"column {self.number}" + (f" ({quoted(self.heading.label)})" if self.heading.label else "")
+        if self.heading.label:
+            return f"column {self.number} ({quoted(self.heading.label)})"
+        return f"column {self.number}"
 
     @cached_property
     def is_text(self) -> bool:
-        """Remarks may have a number among them. A column with a unit is text only if it has none."""
+        """Whether it holds remarks, of which a few may be numbers. With a unit in its heading, none may be."""
         if self.is_mostly_numbers:
             return False
-        numbers = sum(map(is_meant_as_number, self.cells))
+        like_numbers = [cell for cell in self.cells if is_meant_as_number(cell)]
         if self.heading.unit:
-            return numbers == 0
-        return 2 * numbers < sum(map(bool, self.cells))
+            return not like_numbers
+        filled = [cell for cell in self.cells if cell]
+        return len(like_numbers) < len(filled) / 2
 
     @cached_property
     def is_mostly_numbers(self) -> bool:
-        return 2 * sum(map(bool, self.numerals)) >= len(self.numerals)
+        numbers = [numeral for numeral in self.numerals if numeral]
+        return len(numbers) >= len(self.numerals) / 2
 
     @cached_property
     def _whole_numbers(self) -> list[float]:
-        """Empty unless every cell is one, such as `3` or `3.0`."""
+        """Its numbers if every cell is a bare whole number, such as `3` or `3.0`, and else an empty list."""
         found = []
         for numeral in self.numerals:
-            if numeral is None or numeral.unit or numeral.likeliest % 1:
+            if numeral is None or numeral.unit or numeral.likeliest % 1 != 0:
                 return []
             found.append(numeral.likeliest)
         return found
@@ -72,7 +77,7 @@ class Column:
         return bool(self._whole_numbers)
 
     @cached_property
-    def counts(self) -> bool:
+    def is_consecutive(self) -> bool:
         """Whether it holds whole numbers, each 1 above the last."""
         return self.is_whole and bool((np.diff(self._whole_numbers) == 1).all())
 
@@ -96,121 +101,136 @@ class Numbers(NamedTuple):
     decimal: str
 
 
-def _spans(numbers: Iterable[int]) -> str:
-    """Such as `lines 1 to 3, 7`."""
+def _lines_in_words(numbers: Iterable[int]) -> str:
+    """The numbers of some lines for a message, such as `lines 1 to 3, 7`."""
+    in_order = sorted(numbers)
     spans: list[list[int]] = []
-    for number in sorted(numbers):
-        if spans and number == spans[-1][-1] + 1:
+    previous = None
+    for number in in_order:
+        if previous == number - 1:
             spans[-1].append(number)
         else:
             spans.append([number])
-    texts = [f"{span[0]} to {span[-1]}" if len(span) > 1 else str(span[0]) for span in spans]
-    if len(texts) > 8:
-        texts[8:] = [f"and {sum(map(len, spans[8:])):,} more"]
-    return ("line " if sum(map(len, spans)) == 1 else "lines ") + ", ".join(texts)
+        previous = number
+
+    texts = [f"{span[0]} to {span[-1]}" if len(span) > 1 else str(span[0]) for span in spans[:_MOST_SPANS_SHOWN]]
+    not_shown = sum(len(span) for span in spans[_MOST_SPANS_SHOWN:])
+    if not_shown:
+        texts.append(f"and {not_shown:,} more")
+    word = "line" if len(in_order) == 1 else "lines"
+    return f"{word} {', '.join(texts)}"
+
+
+def _columns(parts: Parts) -> list[Column]:
+    """The columns that hold anything."""
+    columns: list[Column] = []
+    headings = parts.headings.by_place
+    for place in range(max(len(row.cells) for row in parts.rows)):
+        cells = [row.cell(place) for row in parts.rows]
+        if any(cells):
+            heading = headings[place] if place < len(headings) else Heading()
+            numerals = [row.numeral(place) for row in parts.rows]
+            columns.append(Column(len(columns) + 1, heading, cells, numerals))
+    return columns
+
+
+def _folded(text: str) -> str:
+    """Without spaces and capitals."""
+    return "".join(normalised(text).casefold().split())
+
+
+def _best_matches(columns: list[Column], wanted: str) -> list[Column]:
+    """The columns that are called `wanted`, in the strictest sense in which any is."""
+    labels = [column.heading.label for column in columns]
+    names = [column.heading.name for column in columns]
+    # A stem is the `rabi` of `rabi_set`.
+    stems = []
+    for label in labels:
+        stem, _ = name_and_unit(label)
+        stems.append(stem)
+    for spelling in (str, _folded):
+        for texts in (labels, names, stems):
+            found = [column for column, text in zip(columns, texts, strict=True) if spelling(text) == spelling(wanted)]
+            if found:
+                return found
+    return []
 
 
 class Table:
-    """`lines` has the line number of each row. Its methods raise TableErrors."""
+    """A file's `columns`, with the line number of each row in `lines`. Its methods raise TableErrors."""
 
     def __init__(self, parts: Parts, separator: str, dialect: Dialect) -> None:
         self._parts = parts
         self._separator = separator
         self._dialect = dialect
+        self._numbers: dict[int, Numbers] = {}
         self.lines = [row.number for row in parts.rows]
         self.has_headings = bool(parts.headings.lines)
-        self.columns: list[Column] = []
-        self._numbers: dict[int, Numbers] = {}
-        headings = dict(enumerate(parts.headings.each))
-        for place in range(max(len(row.cells) for row in parts.rows)):
-            cells = [row.cell(place) for row in parts.rows]
-            if any(cells):
-                numerals = [row.numeral(place) for row in parts.rows]
-                self.columns.append(Column(len(self.columns) + 1, headings.get(place, Heading()), cells, numerals))
+        self.columns = _columns(parts)
 
     def choices(self, columns: Sequence[Column]) -> str:
-        """For a message that asks for one of them."""
+        """The `columns` as the config could name them, for a message that asks for one."""
         labels = [column.heading.label for column in columns]
-        return ", ".join(
-            label if label and labels.count(label) == 1 else f"{column.number} (which begins with {column.cells[0]!r})"
-            for column, label in zip(columns, labels, strict=True)
-        )
+        names = []
+        for column, label in zip(columns, labels, strict=True):
+            if label and labels.count(label) == 1:
+                names.append(label)
+            else:
+                names.append(f"{column.number} (which begins with {column.cells[0]!r})")
+        return ", ".join(names)
 
     def column(self, wanted: str, key: str) -> Column:
-        """By its number, its heading, or its heading without the unit. `key` is the setting that asked for it."""
+        """The column with this number, this heading, or this heading less its unit. The config's `key` asks for it."""
         text = " ".join(wanted.split())
         if text.isdecimal() and 1 <= int(text) <= len(self.columns):
             return self.columns[int(text) - 1]
-        for spelling in (str, _folded):
-            for name_of in (_label, _name, _stem):
-                found = [each for each in self.columns if spelling(name_of(each.heading)) == spelling(text)]
-                if len(found) == 1:
-                    return found[0]
-                if found:
-                    raise TableError(f"has several columns {text!r}; name one of {self.choices(found)}", key)
+        found = _best_matches(self.columns, text)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise TableError(f"has several columns {text!r}; name one of {self.choices(found)}", key)
         raise TableError(f"has no column {text!r} that holds anything; name one of {self.choices(self.columns)}", key)
-
-    def _cells_of_note(self, line: Line) -> list[str]:
-        """The comma of `Sample rate (Hz),1,000` may stand within a number, which then stays whole."""
-        cells = line.cells[:1]
-        for cell in line.cells[1:]:
-            may_be_split = re.search(r"(?<![\w.])\d{1,3}$", cells[-1]) and re.match(r"\d{3}(?![\d.])", cell)
-            if self._separator == "," and may_be_split:
-                cells[-1] += f",{cell}"
-            else:
-                cells.append(cell)
-        return cells
 
     @cached_property
     def settings(self) -> dict[str, str]:
         """What an instrument notes beside its rows, by labels in lower case with nothing but letters and digits."""
-        found: dict[str, str] = {}
-
-        def note(label: str, value: str) -> None:
-            heading = heading_of(label)
-            found[_key(heading.name)] = f"{value} {heading.whole_unit}".strip()
-
-        heading_lines = self._parts.headings.lines
-        for line in (*self._parts.notes, *heading_lines):
-            for cell in (line.text.lstrip("#%/! "), *self._cells_of_note(line)):
-                if pair := re.fullmatch(r"([^:=]+)[:=]\s*([^:=]*[^:=,;\s])[,;\s]*", cell):
-                    note(pair[1], pair[2])
-        for line in self._parts.notes:
-            if values := [cell for cell in self._cells_of_note(line)[1:] if cell]:
-                note(line.cells[0], " ".join([values[0], *filter(is_unit, values[1:2])]))
-        if len(heading_lines) == 2:
-            # Some oscilloscopes put a setting's value where a column's unit would be.
-            names, units = heading_lines
-            for place in units.number_places:
-                note(names.cell(place), units.cell(place))
-        return found
+        return noted_settings(self._parts, self._separator)
 
     @property
     def units_in_notes(self) -> list[str]:
-        """Such as those of `times in ms`, `Rabi [kHz]` and `Horizontal Units,s`."""
-        words = (word for line in self._parts.notes for word in _NOTED_UNIT.findall(line.text))
-        return [word for word in dict.fromkeys(words) if is_unit(word)]
+        return noted_units(self._parts)
 
     def _could_part_thousands(self, column: Column, cell: str) -> bool:
         """Programs write 1.500 all the time, so a point is in doubt only where a spreadsheet may have put it."""
         if "," in cell or self._separator == ";":
             return True
-        has_whole_numbers = any(each.isdecimal() for each in column.cells)
+        has_whole_numbers = any(other.isdecimal() for other in column.cells)
         return self._separator == "\t" and has_whole_numbers and cell.endswith("0")
 
+    def _marks_in_use(self) -> set[str]:
+        """The decimal marks that the table's columns of numbers are seen to have."""
+        marks: set[str] = set()
+        for column in self.columns:
+            if column.is_mostly_numbers:
+                marks.update(column.marks)
+        return marks
+
     def _decimal(self, column: Column) -> str:
-        """Empty if it makes no difference."""
-        telling = [row for row, each in enumerate(column.numerals) if each and each.with_point != each.with_comma]
-        if not telling:
+        """The column's decimal mark, `point` or `comma`. It is empty if it makes no difference."""
+        affected_rows = [
+            row for row, numeral in enumerate(column.numerals) if numeral and numeral.with_point != numeral.with_comma
+        ]
+        if not affected_rows:
             return ""
         if self._dialect.decimal:
             return self._dialect.decimal
         if column.marks:
+            # The first cell that allows only one mark decides.
             return min(column.marks, key=lambda mark: column.marks[mark])
-        elsewhere = {mark for each in self.columns if each.is_mostly_numbers for mark in each.marks}
-        if len(elsewhere) == 1:
-            return elsewhere.pop()
-        for row in telling:
+        marks_elsewhere = self._marks_in_use()
+        if len(marks_elsewhere) == 1:
+            return marks_elsewhere.pop()
+        for row in affected_rows:
             cell = column.cells[row]
             numeral = column.numerals[row]
             if numeral and self._could_part_thousands(column, cell):
@@ -244,16 +264,16 @@ class Table:
         return Numbers(np.array(values), units, decimal)
 
     def numbers(self, column: Column) -> Numbers:
-        """Every row must have one."""
+        """The column's number in each row. Raises a TableError for a row that has none."""
         if column.number not in self._numbers:
             self._numbers[column.number] = self._read(column)
         return self._numbers[column.number]
 
     def rows_read(self, used: Sequence[Column]) -> str:
-        """For an account of the file."""
+        """Which lines were read as rows and headings, and with which decimal mark the `used` columns were, in words."""
         text = f"{len(self.lines):,}, from line {self.lines[0]:,} to line {self.lines[-1]:,}"
         if self.has_headings:
-            text += f", under the headings on {_spans(line.number for line in self._parts.headings.lines)}"
+            text += f", under the headings on {_lines_in_words(line.number for line in self._parts.headings.lines)}"
         else:
             text += ", with no headings"
         for mark in sorted({self.numbers(column).decimal for column in used} - {""}):
@@ -265,7 +285,7 @@ class Table:
         items = [str(column) for column in self.columns if column not in used]
         notes = self._parts.notes
         if len(notes) > QUOTED_NOTES:
-            items.append(f"the notes on {_spans(line.number for line in notes)}")
+            items.append(f"the notes on {_lines_in_words(line.number for line in notes)}")
         else:
             items += [f"line {line.number} ({quoted(line.text)})" for line in notes]
         for span in self._dialect.skip_lines:
@@ -274,37 +294,16 @@ class Table:
         return "; ".join(items)
 
 
-def _label(heading: Heading) -> str:
-    return heading.label
-
-
-def _name(heading: Heading) -> str:
-    return heading.name
-
-
-def _stem(heading: Heading) -> str:
-    """Such as the `rabi` of `rabi_set`."""
-    return name_and_unit(heading.label)[0]
-
-
-def _folded(text: str) -> str:
-    return "".join(normalised(text).casefold().split())
-
-
-def _key(label: str) -> str:
-    return re.sub(r"[\W_]", "", label.lower())
-
-
 @lru_cache(maxsize=8)
 def _table(raw: bytes, dialect: Dialect) -> Table:
-    """Each case of a sweep asks for the same table."""
+    """It is cached, since each case of a sweep asks for the same table."""
     given = SEPARATORS[dialect.separator] if dialect.separator else None
     lines, separator = read_lines(raw, given, dialect.skip_lines)
     return Table(place_lines(lines, separator, dialect.decimal), separator, dialect)
 
 
 def read_table(path: str | Path, dialect: Dialect) -> Table:
-    """Raises a TableError."""
+    """The table in a file, read as the `dialect` says. Raises a TableError."""
     try:
         with Path(path).expanduser().open("rb") as file:
             raw = file.read(MAX_BYTES + 1)

@@ -4,7 +4,10 @@ _LONGEST_QUOTE = 60
 
 
 class TableError(ValueError):
-    """Its text goes on from the file's name. `key` is the setting that decides the matter, or empty if none does."""
+    """Its text is a sentence that lacks only the file's name in front, such as "has no column of numbers".
+
+    `key` is the key of the config that would decide the matter, or is empty if none would.
+    """
 
     def __init__(self, problem: str, key: str = "") -> None:
         super().__init__(problem)
@@ -20,4 +23,5 @@ def quoted(text: str) -> str:
 
 
 def mend_or_skip(line: int) -> str:
+    """The advice that ends a message about a faulty line."""
     return f"mend that line, or leave it out with `skip_lines: {line}`"

@@ -1,5 +1,6 @@
 """A column's heading: its name and its unit, from one line or from a line of names over a line of units."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -9,7 +10,9 @@ from vmsim._support.tables.lines import SEPARATORS, Line, split
 from vmsim._support.tables.modifiers import modifier_in
 from vmsim._support.units import has_unit, is_of_kind, one_of
 
-_BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
+# Text in round brackets, which may hold one more pair, or in square ones.
+_BRACKETED = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]")
+# What may stand between a name and a unit that has no brackets.
 _BEFORE_A_UNIT = re.compile(r"\s+in\s+|_in_|\s*[/,:]\s*|[_\-]|\s+", re.IGNORECASE)
 _TIME = re.compile(r"(?:^|[\W_])(?:time(?:stamp)?s?|zeit|temps|tiempo|tempo|elapsed)(?:$|[\W_])|^t(?:$|[\W_])")
 _ABSCISSA = re.compile(r"x(?:[-_ ]?(?:axis|value))?")
@@ -17,8 +20,11 @@ _COUNTER = re.compile(
     r"(?:|unnamed: ?\d+|level_0|index|idx|id|i|n|nr|no|number|row|line|step|shot|point|samples?|sequence|seq)"
     r"[ _.]*(?:#|no|nr|number|index)?\.?"
 )
+# One heading among others that only spaces part: a unit in brackets, or a word with any unit that follows it.
+_ONE_WORD_HEADING = re.compile(r"[(\[][^)\]]*[)\]]|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]]|\s+(?:/|in)\s+\S+)?")
+_SPACE_AFTER_A_BRACKET = re.compile(r"(?<=[)\]])\s+")
 # The headings are sought among so many lines of cells above the rows.
-_REACH = 3
+_MOST_CANDIDATES = 3
 
 
 class Heading(NamedTuple):
@@ -34,19 +40,20 @@ class Heading(NamedTuple):
 
     @property
     def whole_unit(self) -> str:
-        """With a modifier it is no unit that is known, so the config must say what it stands for."""
+        """The unit with any modifier. The two together are not a known unit, so the config must explain them."""
         if not self.modifier:
             return self.unit
         return f"{self.unit or 'units'} with {self.modifier}"
 
     @property
     def names_time(self) -> bool:
+        # The words of a name such as `elapsedTime` are parted first.
         words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.name)
         return bool(_TIME.search(words.lower()))
 
     @property
     def names_abscissa(self) -> bool:
-        """As an instrument calls its first column."""
+        """Whether it is X or the like, as an instrument calls its first column."""
         return bool(_ABSCISSA.fullmatch(self.name.lower()))
 
     @property
@@ -58,62 +65,86 @@ class Heading(NamedTuple):
 
 
 class Headings(NamedTuple):
-    """One for each place in a row, and the lines that they come from."""
+    """A heading for each place in a row, and the lines that they come from. Both are empty if a table has none."""
 
-    each: list[Heading]
+    by_place: list[Heading]
     lines: list[Line]
 
-
-def _is_sized_unit(text: str) -> bool:
-    return is_unit(text) or has_unit(one_of(text))
-
-
-def _is_unit_alone(text: str) -> bool:
-    """A single letter is more often a name, as in `Channel A` and `U`."""
-    return is_unit(text) and (len(text) > 1 or text == "s")
+    @property
+    def are_sure(self) -> bool:
+        """Whether they are surely headings, and not a title or an instrument's setting."""
+        return are_surely_headings([heading.label for heading in self.by_place])
 
 
-def _trailing_unit(label: str) -> tuple[str, str] | None:
-    for gap in _BEFORE_A_UNIT.finditer(label):
-        name = label[: gap.start()]
-        unit = re.sub(r"(?i)rad_(per_)?", "rad/", label[gap.end() :])
-        joint = gap[0].strip().lower()
-        if joint in ("/", "in"):
-            # The 2π of Ω/2π belongs to the name.
-            found = _is_sized_unit(unit) and not re.match(r"2 ?(π|pi) ?/", unit)
-        elif joint == "_":
-            found = is_unit(unit) and unit.lower() != "a"
-        else:
-            found = _is_unit_alone(unit) and not re.search(r"(^|\s)[\d.]+$", name)
-        if name and found:
-            return name, unit
-    return None
+class _Candidate(NamedTuple):
+    """A line that may hold the headings, and its cells as they would then be split."""
+
+    line: Line
+    cells: list[str]
 
 
 class _Pieces(NamedTuple):
-    """Of a label. The `tail` is what follows its unit."""
+    """The parts of a label. The `tail` is what follows its unit."""
 
     name: str
     unit: str = ""
     tail: str = ""
 
 
+def _is_sized_unit(text: str) -> bool:
+    """Whether it is a known unit, which may have a size as `100 Hz` has."""
+    return is_unit(text) or has_unit(one_of(text))
+
+
+def _is_unit_alone(text: str) -> bool:
+    """Whether it is surely a unit. A single letter other than s is more often a name, as in `Channel A` and `U`."""
+    return is_unit(text) and (len(text) > 1 or text == "s")
+
+
+def _is_unit_after(name: str, joint: str, unit: str) -> bool:
+    """Whether the end of a label is its unit, where the `joint` stands between that and the `name`."""
+    if joint in ("/", "in"):
+        # The 2π of Ω/2π belongs to the name.
+        return _is_sized_unit(unit) and not re.match(r"2 ?(π|pi) ?/", unit)
+    if joint == "_":
+        return is_unit(unit) and unit.lower() != "a"
+    # In `rabi at 5 ms` the unit belongs to the number.
+    name_ends_with_number = re.search(r"(^|\s)[\d.]+$", name)
+    return _is_unit_alone(unit) and not name_ends_with_number
+
+
+def _without_brackets(label: str) -> _Pieces:
+    """The parts of a label such as `t / ms` or `rabi_Hz`."""
+    for gap in _BEFORE_A_UNIT.finditer(label):
+        name = label[: gap.start()]
+        unit = re.sub(r"(?i)rad_(per_)?", "rad/", label[gap.end() :])
+        if name and _is_unit_after(name, gap[0].strip().lower(), unit):
+            return _Pieces(name, unit)
+    return _Pieces(label)
+
+
+def _around(label: str, brackets: re.Match[str]) -> _Pieces:
+    """The parts of a label, if these `brackets` in it hold its unit."""
+    name = label[: brackets.start()].strip(" /_")
+    inside = brackets[0][1:-1]
+    tail = label[brackets.end() :].strip()
+    return _Pieces(name, inside.strip().removeprefix("in "), tail)
+
+
 def _pieces(label: str) -> _Pieces:
-    brackets = [
-        (found, re.sub(r"^in ", "", (found[1] or found[2] or "").strip())) for found in _BRACKETED.finditer(label)
-    ]
-    for found, unit in reversed(brackets):
-        if _is_sized_unit(unit):
-            return _Pieces(label[: found.start()].strip(" /_"), unit, label[found.end() :].strip())
+    all_brackets = list(_BRACKETED.finditer(label))
+    for brackets in reversed(all_brackets):
+        pieces = _around(label, brackets)
+        if _is_sized_unit(pieces.unit):
+            return pieces
+    # The whole label may be a unit, as `ms` and `in seconds` are.
     unit = label.removeprefix("in ")
     if _is_unit_alone(unit):
         return _Pieces(label, unit)
-    if brackets and brackets[-1][0].end() == len(label):
-        found, unit = brackets[-1]
-        return _Pieces(label[: found.start()].strip(" /_"), unit)
-    if trailing := _trailing_unit(label):
-        return _Pieces(*trailing)
-    return _Pieces(label)
+    # Brackets at the end stand for a unit even if that is not known.
+    if all_brackets and all_brackets[-1].end() == len(label):
+        return _around(label, all_brackets[-1])
+    return _without_brackets(label)
 
 
 def _rival_unit(unit: str, texts: Sequence[str]) -> str:
@@ -128,7 +159,7 @@ def _rival_unit(unit: str, texts: Sequence[str]) -> str:
 
 
 def heading_of(label: str) -> Heading:
-    """From such as `time (ms)`, `Ω/2π [kHz]`, `t / ms`, `time in ms`, `rabi_Hz` and `seconds`."""
+    """Read a label such as `time (ms)`, `Ω/2π [kHz]`, `t / ms`, `time in ms`, `rabi_Hz` or `seconds`."""
     label, _, remark = label.partition(" # ")
     label = label.strip("' ")
     name, unit, tail = _pieces(label)
@@ -142,53 +173,56 @@ def heading_of(label: str) -> Heading:
     return Heading(label, name, unit, modifier)
 
 
-def is_telling(cells: Sequence[str]) -> bool:
-    """Whether the cells are surely headings, since one of them names a time or a unit."""
-    if any(map(is_date, cells)):
+def are_surely_headings(cells: Sequence[str]) -> bool:
+    """Whether one of the cells names a time or a unit, and none is a date."""
+    if any(is_date(cell) for cell in cells):
         return False
-    headings = map(heading_of, cells)
-    return any(each.names_time or each.names_abscissa or (each.unit and _is_sized_unit(each.unit)) for each in headings)
+    for cell in cells:
+        heading = heading_of(cell)
+        if heading.names_time or heading.names_abscissa or (heading.unit and _is_sized_unit(heading.unit)):
+            return True
+    return False
 
 
-def _splittings(line: Line, separator: str) -> Iterator[list[str]]:
+def _other_splittings(line: Line) -> Iterator[list[str]]:
     """Headings are often parted otherwise than the rows are, and may hold spaces where spaces part the rows."""
-    if separator != " ":
-        yield line.cells
-        if len(line.cells) > 1:
-            return
     text = line.text.strip().lstrip("#%/! ")
-    for mark in SEPARATORS.values():
-        if mark != " " and mark in text:
-            yield split(text, mark)
+    for separator in SEPARATORS.values():
+        if separator != " " and separator in text:
+            yield split(text, separator)
     if '"' in text:
         yield split(text, " ")
     yield re.split(r"\s{2,}", text)
-    yield re.findall(r"[(\[][^)\]]*[)\]]|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]]|\s+(?:/|in)\s+\S+)?", text)
-    yield [cell for cell in re.split(r"(?<=[)\]])\s+", text) if cell]
+    yield _ONE_WORD_HEADING.findall(text)
+    yield [cell for cell in _SPACE_AFTER_A_BRACKET.split(text) if cell]
 
 
-def _cells_over(line: Line, separator: str, widths: range) -> list[str] | None:
-    """The line as headings, if it has a number of cells within `widths`."""
-    for cells in _splittings(line, separator):
-        if cells is line.cells and len(cells) >= widths.start:
-            return cells
-        if len(cells) in widths and (separator == " " or is_telling(cells)):
+def _as_headings(line: Line, separator: str, widths: range) -> list[str] | None:
+    """The line split into a cell for each column of rows with these `widths`, or None if it cannot be."""
+    if separator != " ":
+        if len(line.cells) >= widths.start:
+            return line.cells
+        if len(line.cells) > 1:
+            return None
+    for cells in _other_splittings(line):
+        if len(cells) in widths and (separator == " " or are_surely_headings(cells)):
             return cells
     return None
 
 
 def _is_unit_row(cells: list[str], places: Sequence[int]) -> bool:
-    own = [cells[place] for place in places if place < len(cells) and cells[place]]
-    units = [cell for cell in own if _is_sized_unit(cell) or _BRACKETED.fullmatch(cell)]
-    others = [cell for cell in own if cell not in units]
+    """Whether the cells over the numbers are units, as on the second of two lines of headings."""
+    over_numbers = [cells[place] for place in places if place < len(cells) and cells[place]]
+    units = [cell for cell in over_numbers if _is_sized_unit(cell) or _BRACKETED.fullmatch(cell)]
     # A column may have `None` for its unit.
-    others = [cell for cell in others if cell.lower() != "none"]
-    if any(" " in cell or is_meant_as_number(cell) or is_telling([cell]) for cell in others):
+    others = [cell for cell in over_numbers if cell not in units and cell.lower() != "none"]
+    if any(" " in cell or is_meant_as_number(cell) or are_surely_headings([cell]) for cell in others):
         return False
     return any(len(unit) > 1 or unit in ("s", "V") for unit in units)
 
 
 def _with_unit(heading: Heading, cell: str) -> Heading:
+    """The heading with the unit from the `cell` below it."""
     unit = cell[1:-1].strip() if _BRACKETED.fullmatch(cell) else cell
     if unit in ("", "-", "--") or unit == heading.unit:
         return heading
@@ -199,30 +233,46 @@ def _with_unit(heading: Heading, cell: str) -> Heading:
     return Heading(label, heading.label, unit, heading.modifier or heading_of(label).modifier)
 
 
-def find_headings(above: Sequence[Line], separator: str, places: Sequence[int], widths: range) -> Headings:
-    """Among the lines `above` the rows, whose numbers stand at `places` and which have `widths` cells."""
-    candidates: list[tuple[Line, list[str]]] = []
+def _from_one_line(candidate: _Candidate) -> Headings:
+    return Headings([heading_of(cell) for cell in candidate.cells], [candidate.line])
+
+
+def _from_names_and_units(names: _Candidate | None, units: _Candidate) -> Headings:
+    """From a line of `units`, and the line of `names` above it if there is one."""
+    name_cells = names.cells if names else []
+    lines = [names.line, units.line] if names else [units.line]
+    pairs = itertools.zip_longest(name_cells, units.cells, fillvalue="")
+    return Headings([_with_unit(heading_of(name), unit) for name, unit in pairs], lines)
+
+
+def _candidates(above: Sequence[Line], separator: str, widths: range) -> list[_Candidate]:
+    """The lines that could be headings, beginning with the one nearest the rows."""
+    candidates = []
     for line in reversed(above):
-        cells = _cells_over(line, separator, widths)
-        if cells and re.search(r"\w", "".join(cells)) and not any(map(is_date, cells)):
-            candidates.append((line, cells))
-        if len(candidates) == _REACH:
+        cells = _as_headings(line, separator, widths)
+        if cells and re.search(r"\w", "".join(cells)) and not any(is_date(cell) for cell in cells):
+            candidates.append(_Candidate(line, cells))
+        if len(candidates) == _MOST_CANDIDATES:
             break
-    for index, (line, cells) in enumerate(candidates):
-        if _is_unit_row(cells, places):
-            names_line, names = candidates[index + 1] if candidates[index + 1 :] else (line, [])
-            size = max(len(cells), len(names))
-            names = names + [""] * (size - len(names))
-            units = cells + [""] * (size - len(cells))
-            each = [_with_unit(heading_of(name), unit) for name, unit in zip(names, units, strict=True)]
-            return Headings(each, [line] if names_line is line else [names_line, line])
-        if is_telling(cells):
-            return Headings(list(map(heading_of, cells)), [line])
-        if not line.is_comment and any(each.number_places for each in above if each.number < line.number):
-            # What lies above it is an instrument's header, whose settings may look like headings.
-            break
+    return candidates
+
+
+def find_headings(above: Sequence[Line], separator: str, places: Sequence[int], widths: range) -> Headings:
+    """The headings among the lines `above` the rows, which have numbers at `places` and have `widths` cells."""
+    candidates = _candidates(above, separator, widths)
     if not candidates:
         return Headings([], [])
-    # Plain lines come before comments, and among each the nearest.
-    line, cells = min(candidates, key=lambda candidate: candidate[0].is_comment)
-    return Headings(list(map(heading_of, cells)), [line])
+    for candidate, next_above in itertools.zip_longest(candidates, candidates[1:]):
+        if _is_unit_row(candidate.cells, places):
+            return _from_names_and_units(next_above, candidate)
+        if are_surely_headings(candidate.cells):
+            return _from_one_line(candidate)
+        has_numbers_above = any(line.number_places for line in above if line.number < candidate.line.number)
+        if has_numbers_above and not candidate.line.is_comment:
+            # What lies above it is an instrument's header, whose settings may look like headings.
+            break
+    # None is sure, so the nearest is taken. A comment is taken only if all of them are comments.
+    for candidate in candidates:
+        if not candidate.line.is_comment:
+            return _from_one_line(candidate)
+    return _from_one_line(candidates[0])
