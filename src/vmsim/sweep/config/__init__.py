@@ -1,1 +1,4 @@
-"""Read a config, check it, and resolve it into cases and jobs. Light to import: every job does."""
+"""Read a config, check it, and multiply its swept values out into cases.
+
+Every job imports this package, so it must stay quick to import.
+"""

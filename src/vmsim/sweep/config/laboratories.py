@@ -1,7 +1,8 @@
 """A case's `laboratory` section."""
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any
+from dataclasses import fields
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import PlainValidator, model_validator
 
@@ -16,28 +17,55 @@ from vmsim.sweep.config.quantities import SIX_DIGITS, Quantity, parse_quantities
 from vmsim.sweep.config.section import Section
 from vmsim.sweep.config.values import Reader, number, several
 
-# For each sweepable key: its column in the tables, the factor to that column's unit, and its form in a case's name.
-COLUMNS = {
-    "mass": ("mass_u", 1, "m{}u"),
-    **{key: (f"{key}_a0", 1 / BOHR_UM, f"{key}_{{}}a0") for key in ("a11", "a22", "a12")},
-    "axial_frequency": ("axial_frequency_hz", 1, "axial{}Hz"),
-    "density": ("density_per_um2", 1, "n{}"),
-    "atoms": ("atoms", 1, "N{}"),
-    "rabi_frequency": ("rabi_frequency_hz", 1, "rabi{}Hz"),
-    "detuning": ("detuning_hz", 1, "det{}Hz"),
-}
+# The values that one key takes, in µm, Hz, 1/µm² or u.
 Values = tuple[float, ...]
 
 
+class LaboratoryColumn(NamedTuple):
+    """How a key is shown: its column in the tables, the factor to that column's unit, and its form in a case's name."""
+
+    name: str
+    factor: float
+    tag: str
+
+
+COLUMNS = {
+    "mass": LaboratoryColumn("mass_u", 1, "m{}u"),
+    "a11": LaboratoryColumn("a11_a0", 1 / BOHR_UM, "a11_{}a0"),
+    "a22": LaboratoryColumn("a22_a0", 1 / BOHR_UM, "a22_{}a0"),
+    "a12": LaboratoryColumn("a12_a0", 1 / BOHR_UM, "a12_{}a0"),
+    "axial_frequency": LaboratoryColumn("axial_frequency_hz", 1, "axial{}Hz"),
+    "density": LaboratoryColumn("density_per_um2", 1, "n{}"),
+    "atoms": LaboratoryColumn("atoms", 1, "N{}"),
+    "rabi_frequency": LaboratoryColumn("rabi_frequency_hz", 1, "rabi{}Hz"),
+    "detuning": LaboratoryColumn("detuning_hz", 1, "det{}Hz"),
+}
+_SCATTERING_LENGTHS = ("a11", "a22", "a12")
+
+
+def _numbers(value: Any, parse: Callable[[Any], Quantity]) -> Values:
+    numbers = [quantity.in_base_unit for quantity in parse_quantities(value, parse)]
+    # `0` and `0 Hz` are two quantities, but one number.
+    return tuple(dict.fromkeys(numbers))
+
+
 def _with_units(kind: Kind) -> Reader:
-    """Reads a number, a list or a range, in which each number but 0 needs a unit of this `kind`."""
+    """A reader of a number, a list or a range, in which each number but 0 needs a unit of this `kind`."""
 
     def parse(text: Any) -> Quantity:
         return parse_quantity(text, kind, SIX_DIGITS, needs_unit=True)
 
+    return lambda value: _numbers(value, parse)
+
+
+def _above_zero(kind: Kind) -> Reader:
+    """As `_with_units`, for values that must be above 0."""
+
     def read(value: Any) -> Values:
-        # `0` and `0 um` are one value.
-        return tuple(dict.fromkeys(quantity.value for quantity in parse_quantities(value, parse)))
+        numbers = _with_units(kind)(value)
+        if min(numbers) <= 0:
+            raise ValueError(f"{value} must be above 0")
+        return numbers
 
     return read
 
@@ -49,28 +77,21 @@ def _detunings(value: Any) -> Values:
         kind: Kind = "energy" if kind_of(text) == "energy" else "frequency"
         return parse_quantity(text, kind, SIX_DIGITS, needs_unit=True)
 
-    in_hz = [quantity.in_base_unit for quantity in parse_quantities(value, parse)]
-    return tuple(dict.fromkeys(in_hz))
-
-
-def _above_zero(kind: Kind) -> Reader:
-    def read(value: Any) -> Values:
-        if min(found := _with_units(kind)(value)) <= 0:
-            raise ValueError(f"{value} must be above 0")
-        return found
-
-    return read
+    return _numbers(value, parse)
 
 
 def _species(value: Any) -> str:
-    """Na23, also as 23Na or Na-23."""
-    names = {name.lower(): name for name in SPECIES}
+    """The name of a built-in species, such as Na23, which may also be written 23Na or Na-23."""
     text = str(value).lower()
-    if (name := "".join(filter(str.isalpha, text)) + "".join(filter(str.isdigit, text))) not in names:
-        raise ValueError(
-            f"{value!r} is not built in; use one of {', '.join(SPECIES)}, or give mass and scattering_lengths"
-        )
-    return names[name]
+    element = "".join(character for character in text if character.isalpha())
+    mass_number = "".join(character for character in text if character.isdigit())
+    for name in SPECIES:
+        if name.lower() == element + mass_number:
+            return name
+    raise ValueError(f"{value!r} is not built in; use one of {', '.join(SPECIES)}, or give mass and scattering_lengths")
+
+
+_atoms = number("must be 1 or more", lambda value: value >= 1)
 
 
 class ScatteringLengths(Section):
@@ -87,7 +108,7 @@ class LaboratorySection(Section):
     scattering_lengths: ScatteringLengths = ScatteringLengths()
     axial_frequency: Annotated[Values, PlainValidator(_above_zero("frequency"))]
     density: Annotated[Values | None, PlainValidator(_above_zero("density"))] = None
-    atoms: Annotated[Values | None, PlainValidator(several(number("must be 1 or more", lambda v: v >= 1)))] = None
+    atoms: Annotated[Values | None, PlainValidator(several(_atoms))] = None
     rabi_frequency: Annotated[Values, PlainValidator(_above_zero("frequency"))]
     detuning: Annotated[Values, PlainValidator(_detunings)] = (0.0,)
 
@@ -95,7 +116,8 @@ class LaboratorySection(Section):
     def _complete(self) -> "LaboratorySection":
         if (self.density is None) == (self.atoms is None):
             raise ValueError("give either a density, such as 100 /um^2, or a number of atoms, but not both")
-        if missing := [key for key in ("mass", "a11", "a22", "a12") if key not in self.values]:
+        missing = [key for key in ("mass", *_SCATTERING_LENGTHS) if key not in self.values]
+        if missing:
             raise ValueError(
                 f"{', '.join(missing)} not given; name a species ({', '.join(SPECIES)}), or give mass and "
                 "scattering_lengths: {a11: …, a22: …, a12: …}"
@@ -104,20 +126,28 @@ class LaboratorySection(Section):
 
     @property
     def values(self) -> dict[str, Values]:
-        """Those of each key of COLUMNS that is in use."""
+        """The values of each key of COLUMNS that is in use, with the species' own where the section gives none."""
         found: dict[str, Values] = {}
         if self.species:
             atom = SPECIES[self.species]
-            found = {"mass": (atom.mass,)} | {key: (getattr(atom, key) * BOHR_UM,) for key in ("a11", "a22", "a12")}
-        found |= {key: value for key, value in (*self, *self.scattering_lengths) if value is not None}
+            found["mass"] = (atom.mass,)
+            for key in _SCATTERING_LENGTHS:
+                found[key] = (getattr(atom, key) * BOHR_UM,)
+        given = dict(self) | dict(self.scattering_lengths)
+        for key in COLUMNS:
+            if given[key] is not None:
+                found[key] = given[key]
         return {key: found[key] for key in COLUMNS if key in found}
 
 
-def realised(
+def mixture_and_scales(
     chosen: Mapping[str, Any], geometry_at: Callable[[Scales], Geometry], extent: float | Scaled | None
 ) -> tuple[Condensate, Scales]:
-    """For one value of each key. If the trap's sizes have units, `extent` is the least in µm, or its file."""
-    laboratory = Laboratory(**{key: chosen[key] for key in Laboratory.__dataclass_fields__})
+    """The dimensionless mixture and its scales, for one `chosen` value of each key. Raises a ValueError.
+
+    `geometry_at` and `extent` serve only where `atoms` stand for the density; see `with_atoms`.
+    """
+    laboratory = Laboratory(**{field.name: chosen[field.name] for field in fields(Laboratory)})
     if "density" in chosen:
         return laboratory.with_density(chosen["density"])
     if extent is None:

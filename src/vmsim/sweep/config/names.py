@@ -8,28 +8,35 @@ from pathlib import Path
 
 from vmsim.sweep.config.reading import ConfigError
 
-_RESERVED = {"figures", "logs", "simulations", "readme.md"}
+# The results folder has entries of its own with these names and suffixes.
+_RESERVED_NAMES = {"figures", "logs", "simulations", "readme.md"}
+_RESERVED_SUFFIXES = (".csv", ".yaml", ".html", ".png", ".pdf")
+_LONGEST_NAME_BYTES = 150
+
+
+def _problem_with(name: str) -> str:
+    """Why it cannot name a folder, or an empty string if it can."""
+    if barred := re.search(r'[/\\:*?"<>|{}\x00-\x1f\x7f]', name):
+        return f"it holds {barred[0]!r}"
+    if not name or name != name.strip() or name.endswith("."):
+        return "it is empty, or ends with a space or a dot"
+    if name[0] in ".-+=@~":
+        return f"it starts with {name[0]!r}"
+    if len(name.encode()) > _LONGEST_NAME_BYTES:
+        return f"it is longer than {_LONGEST_NAME_BYTES} bytes"
+    if name.lower() in _RESERVED_NAMES or name.lower().endswith(_RESERVED_SUFFIXES):
+        return "the results folder uses that name itself"
+    return ""
 
 
 def check_name(key: str, name: str) -> None:
-    """Refuse what some file system, Snakemake's patterns or a spreadsheet would not take as plain text."""
-    problem = ""
-    if barred := re.search(r'[/\\:*?"<>|{}\x00-\x1f\x7f]', name):
-        problem = f"it holds {barred[0]!r}"
-    elif not name or name != name.strip() or name.endswith("."):
-        problem = "it is empty, or ends with a space or a dot"
-    elif name[0] in ".-+=@~":
-        problem = f"it starts with {name[0]!r}"
-    elif len(name.encode()) > 150:
-        problem = "it is longer than 150 bytes"
-    elif name.lower() in _RESERVED or name.lower().endswith((".csv", ".yaml", ".html", ".png", ".pdf")):
-        problem = "the results folder uses that name itself"
-    if problem:
+    """Refuse a name that some file system, Snakemake's patterns or a spreadsheet would not take as plain text."""
+    if problem := _problem_with(name):
         raise ConfigError(f"{key}: {name!r} cannot be a folder's name, as {problem}; rename it, say with letters and _")
 
 
 def check_distinct(key: str, names: Iterable[str]) -> None:
-    """Some file systems ignore case and the way that an accent is composed."""
+    """Refuse two names that differ only in case or in how an accent is composed, which some file systems ignore."""
     seen: dict[str, str] = {}
     for name in names:
         folder = unicodedata.normalize("NFC", name).casefold()
@@ -39,16 +46,20 @@ def check_distinct(key: str, names: Iterable[str]) -> None:
 
 
 def results_folder(path: str) -> str:
-    """The folder that the key `results` names."""
+    """The folder that the key `results` names, with `~` expanded. Raises a ConfigError if it cannot be made."""
     if not path.strip() or re.search(r"[{}\x00-\x1f]", path):
         raise ConfigError(f"results: {path!r} cannot be used; name a folder, such as results, with no braces in it")
     if "\\" in path:
-        raise ConfigError(f"results: {path} has a backslash; write {path.replace(chr(92), '/')}")
+        with_slashes = path.replace("\\", "/")
+        raise ConfigError(f"results: {path} has a backslash; write {with_slashes}")
     try:
         folder = Path(path).expanduser()
     except RuntimeError:
         raise ConfigError(f"results: {path} names the home of no known user; write ~/ for your own") from None
-    existing = next(place for place in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(place))
-    if not existing.is_dir():
-        raise ConfigError(f"results: {path} cannot be a folder, as {existing} is a file; name another")
+
+    nearest_existing = folder.absolute()
+    while not os.path.lexists(nearest_existing):
+        nearest_existing = nearest_existing.parent
+    if not nearest_existing.is_dir():
+        raise ConfigError(f"results: {path} cannot be a folder, as {nearest_existing} is a file; name another")
     return str(folder)

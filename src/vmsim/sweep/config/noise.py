@@ -1,7 +1,6 @@
 """The `noise` section."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import PlainValidator
 
@@ -11,11 +10,15 @@ from vmsim.sweep.config.atoms import cloud_size
 from vmsim.sweep.config.entries import Entry
 from vmsim.sweep.config.section import Section
 from vmsim.sweep.config.sweepable import Place, Sweepable
-from vmsim.sweep.config.values import Flag, PositiveOrAuto, choice, number, whole
+from vmsim.sweep.config.values import Flag, PositiveOrAuto, between, choice, whole
 
 DEFAULT_CUTOFF = 2.0
+# The config's numbers pass through a float, which holds every whole number up to this one.
+_GREATEST_RANDOM_SEED = 2**53
+# These jitters are kept as a share of their mean. The others are kept in vmsim's own units.
+_RELATIVE_JITTERS = ("nu", "rabi_frequency", "atoms", "density")
 # A Gaussian of a greater relative width would often give a negative number.
-_MOST_SHARE = 0.25
+_GREATEST_SHARE = 0.25
 
 
 class Jitter(Section):
@@ -39,67 +42,97 @@ class NoiseSection(Section):
     quantum: Flag = True
     compensate: Flag = False
     jitter: Jitter = Jitter()
-    random_seed: Annotated[int, PlainValidator(whole(0, 2**53))] = 1
-    check_share: Annotated[float, PlainValidator(number("must be from 0 to 1", lambda v: 0 <= v <= 1))] = 0.25
+    random_seed: Annotated[int, PlainValidator(whole(0, _GREATEST_RANDOM_SEED))] = 1
+    check_share: Annotated[float, PlainValidator(between(0, 1))] = 0.25
     check_cutoff: PositiveOrAuto = None
     precision: Annotated[str, PlainValidator(choice("auto", "single", "double"))] = "auto"
 
 
-def dial_name(_: Mapping[str, Any], place: Place) -> str:
-    return "_".join(map(str, place))
+def swept_name(place: Place) -> str:
+    """What tables and folders call a swept number of the section, such as `temperature` or `jitter_detuning`."""
+    return "_".join(str(key) for key in place)
 
 
-def _share(jitter: Entry, name: str, atoms_per_xi2: float | None) -> float:
-    """The spread of the coupling, the atoms or the density, over its mean."""
-    given, setup = jitter.given[name], jitter.setup
-    if given.unit == "%":
-        return given.value / 100
-    if name in ("nu", "rabi_frequency"):
-        return jitter.number(name, "nu" if name == "nu" else "rabi_frequency") / setup.condensate.nu
-    if name == "density" and given.unit == "/um^2" and setup.scales:
-        return given.value / (setup.scales.n0_per_um2 * sum(setup.condensate.densities))
-    if name == "atoms" and atoms_per_xi2 and not given.unit and given.value >= 1:
-        known = dict(setup.given).get("atoms")
-        return given.value / (known or atoms_per_xi2 * cloud_size(setup.condensate, setup.geometry))
-    if given.value:
-        raise jitter.fault(name, f"{given} is unclear here; write a share, such as 5 %")
+def _share_of_mean(jitter: Entry, name: str, atoms_per_xi2: float | None) -> float:
+    """The standard deviation of the coupling, the atoms or the density, over its mean."""
+    spread = jitter.given[name]
+    setup = jitter.setup
+    if spread.unit == "%":
+        return spread.value / 100
+    if name == "nu":
+        return jitter.number(name, "nu") / setup.condensate.nu
+    if name == "rabi_frequency":
+        return jitter.number(name, "rabi_frequency") / setup.condensate.nu
+    if name == "density" and spread.unit == "/um^2" and setup.scales:
+        return spread.value / (setup.scales.n0_per_um2 * sum(setup.condensate.densities))
+    if name == "atoms" and atoms_per_xi2 and not spread.unit and spread.value >= 1:
+        mean_atoms = dict(setup.given).get("atoms")
+        if mean_atoms is None:
+            mean_atoms = atoms_per_xi2 * cloud_size(setup.condensate, setup.geometry)
+        return spread.value / mean_atoms
+    if spread.value != 0:
+        raise jitter.fault(name, f"{spread} is unclear here; write a share, such as 5 %")
     return 0.0
 
 
-def _jitter(jitter: Entry, atoms_per_xi2: float | None) -> tuple[tuple[str, float], ...]:
-    for both in {"nu", "rabi_frequency"}, {"atoms", "density"}:
-        if both <= jitter.given.keys():
-            raise jitter.fault(min(both), f"it has both {' and '.join(sorted(both))}, which are one thing; keep one")
-    found = {}
-    for name, given in jitter.given.items():
-        if given.value < 0:
-            raise jitter.fault(name, f"{given} must be 0 or more: it is a standard deviation")
-        if name not in ("nu", "rabi_frequency", "atoms", "density"):
-            found[name] = jitter.number(name, "detuning" if name == "detuning" else "length")
-        elif (share := _share(jitter, name, atoms_per_xi2)) <= _MOST_SHARE:
-            found[name.replace("rabi_frequency", "nu")] = rounded(share)
-        else:
-            raise jitter.fault(name, f"{given} is {share:.0%} of its mean; keep it within {_MOST_SHARE:.0%}")
-    return tuple((name, found[name]) for name in JITTERS if found.get(name))
+def _standard_deviation(jitter: Entry, name: str, atoms_per_xi2: float | None) -> float:
+    spread = jitter.given[name]
+    if spread.value < 0:
+        raise jitter.fault(name, f"{spread} must be 0 or more: it is a standard deviation")
+    if name == "detuning":
+        return jitter.number(name, "detuning")
+    if name not in _RELATIVE_JITTERS:
+        return jitter.number(name, "length")
+    share = _share_of_mean(jitter, name, atoms_per_xi2)
+    if share > _GREATEST_SHARE:
+        raise jitter.fault(name, f"{spread} is {share:.0%} of its mean; keep it within {_GREATEST_SHARE:.0%}")
+    return rounded(share)
+
+
+def _jitters(jitter: Entry, atoms_per_xi2: float | None) -> tuple[tuple[str, float], ...]:
+    """The name and the standard deviation of each jitter that is not 0, in the order that names a job."""
+    for first, second in (("nu", "rabi_frequency"), ("atoms", "density")):
+        if first in jitter.given and second in jitter.given:
+            raise jitter.fault(first, f"it has both {first} and {second}, which are one thing; keep one")
+    deviations = {name: _standard_deviation(jitter, name, atoms_per_xi2) for name in jitter.given}
+    if "rabi_frequency" in deviations:
+        deviations["nu"] = deviations.pop("rabi_frequency")
+    return tuple((name, deviations[name]) for name in JITTERS if deviations.get(name))
+
+
+def _atoms_per_xi2(section: Entry) -> float | None:
+    """n₀ξ², from its key or else from the case's `laboratory`. None if there is neither."""
+    if "atoms_per_xi2" in section.given:
+        return section.positive("atoms_per_xi2", "plain")
+    if scales := section.setup.scales:
+        return rounded(scales.n0_per_um2 * scales.xi_um**2)
+    return None
 
 
 def noise_of(section: Entry) -> Noise | None:
-    """None if the section is empty, or asks for no shots."""
-    if not (section.given and section.given.get("shots", 1)):
+    """The case's noise in vmsim's own units. None if the section is empty, or asks for no shots."""
+    given = section.given
+    if not given or given.get("shots") == 0:
         return None
-    scales, quantum = section.setup.scales, section.given.get("quantum", True)
-    atoms = rounded(scales.n0_per_um2 * scales.xi_um**2) if scales else None
-    atoms = section.positive("atoms_per_xi2", "plain") if "atoms_per_xi2" in section.given else atoms
+    quantum = given.get("quantum", True)
+    atoms_per_xi2 = _atoms_per_xi2(section)
     temperature = section.number("temperature", "energy", 0.0, least=0)
-    jitter = _jitter(Entry(f"{section.key}.jitter", section.given.get("jitter", {}), section.setup), atoms)
-    if (quantum or temperature) and not atoms:
+    jitters = _jitters(Entry(f"{section.key}.jitter", given.get("jitter", {}), section.setup), atoms_per_xi2)
+
+    has_field_noise = quantum or temperature > 0
+    if has_field_noise and not atoms_per_xi2:
         raise section.fault(
             "atoms_per_xi2",
             f"{'quantum' if quantum else 'thermal'} noise needs n₀ξ², such as 20; add it or a laboratory section, "
             "or for jitter alone set quantum: false",
         )
-    if not (quantum or temperature or jitter):
+    if not has_field_noise and not jitters:
         raise section.fault("quantum", "with no temperature and no jitter, all shots would be alike; add one of those")
-    cutoff, compensate = section.positive("cutoff", "plain", DEFAULT_CUTOFF), section.given.get("compensate", False)
-    atoms = atoms if quantum or temperature else None
-    return Noise(atoms, temperature, cutoff, quantum, compensate, jitter, section.given.get("random_seed", 1))
+
+    cutoff = section.positive("cutoff", "plain", DEFAULT_CUTOFF)
+    compensate = given.get("compensate", False)
+    random_seed = given.get("random_seed", 1)
+    if not has_field_noise:
+        # Jitter alone does not depend on n₀ξ², which must then stay out of the jobs' names.
+        atoms_per_xi2 = None
+    return Noise(atoms_per_xi2, temperature, cutoff, quantum, compensate, jitters, random_seed)

@@ -6,9 +6,9 @@ Only its nulls become None, which stands for a key that is left out.
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import yaml
 
@@ -18,106 +18,137 @@ from vmsim._support.units import has_unit
 
 _MAX_VALUES = 1_000_000
 _NULLS = ("", "~", "null", "Null", "NULL")
+_MERGE_KEY = "<<"
+# A message quotes a number such as 1,000,000 up to so many of its commas.
+_MOST_COMMAS = 4
+_DIGITS_IN_A_GROUP = 3
 
 
 class ConfigError(ValueError):
     """A config that cannot be run. The message names the key, the value and the mend."""
 
 
-class _Reading(NamedTuple):
-    counter: Iterator[int]
-    warnings: list[str]
-
-
 def _refuse(node: yaml.Node, key: str, problem: str) -> ConfigError:
     return ConfigError(f"{key or 'top level'} (line {node.start_mark.line + 1}): {problem}")
 
 
-def _split_number(before: yaml.Node, after: yaml.Node) -> bool:
-    """Whether a bare comma between digits parts the two nodes, as in 0,9."""
+def _gap(before: yaml.Node, after: yaml.Node) -> int:
+    """How many characters stand between two nodes. A comma with no space after it makes 1."""
+    return after.start_mark.index - before.end_mark.index
+
+
+def _may_be_one_number(before: yaml.Node, after: yaml.Node) -> bool:
+    """Whether only a comma between digits parts the two nodes, as in 0,9."""
     if not (isinstance(before, yaml.ScalarNode) and isinstance(after, yaml.ScalarNode)):
         return False
-    touching = after.start_mark.index == before.end_mark.index + 1
-    digits = re.fullmatch(r"[-+]?\d+", before.value) and re.match(r"\d+($|[^\d.])", after.value)
-    return touching and bool(digits)
+    if _gap(before, after) != 1:
+        return False
+    return bool(re.fullmatch(r"[-+]?\d+", before.value) and re.match(r"\d+($|[^\d.])", after.value))
 
 
-def _joined(nodes: Sequence[yaml.Node], first: int) -> str:
-    """The text from the node `first` on, as far as bare commas part its digits."""
-    last = first + 1
-    while last + 1 < len(nodes) and _split_number(nodes[last], nodes[last + 1]) and len(nodes[last].value) == 3:
-        last += 1
-    return ",".join(node.value for node in nodes[first : last + 1])
+def _as_one_number(nodes: Sequence[yaml.Node]) -> str:
+    """The first two nodes as they were typed, and any further groups of thousands, as in 1,000,000."""
+    pieces = [node.value for node in nodes[:2]]
+    for before, after in itertools.pairwise(nodes[1:]):
+        if not _may_be_one_number(before, after) or len(before.value) != _DIGITS_IN_A_GROUP:
+            break
+        pieces.append(after.value)
+    return ",".join(pieces)
 
 
-def _check_list(node: yaml.SequenceNode, key: str, reading: _Reading) -> None:
-    """[8,11,18] is three numbers, but [8,5, 11], [0,002] and [5,5 um, 8,5 um] are not what they parse as."""
-    pairs = list(itertools.pairwise(node.value))
-    spaced = any(after.start_mark.index > before.end_mark.index + 1 for before, after in pairs)
-    splits = [i for i, pair in enumerate(pairs) if _split_number(*pair)]
-    with_units = [i for i in splits if has_unit(pairs[i][1].value)]
-    for i in splits:
-        before, after = pairs[i]
-        # A zero needs no unit, so [0,5 Hz, 10 Hz] may well be three values.
-        bare_zero = float(before.value) == 0 and with_units == [i]
-        if re.match(r"0\d", after.value) or len(with_units) > 1 or (spaced and not bare_zero):
-            mend = f"{comma_mend(_joined(node.value, i))}, or for two numbers put a space after the comma"
-            raise _refuse(before, key, mend)
-        if with_units == [i] or (len(pairs) == 1 and re.fullmatch(r"\d{3}", after.value)):
-            text = f"{before.value},{after.value}"
-            reading.warnings.append(
-                f"{key}: {text} is read as two values, {before.value} and {after.value}. If that is meant, put a space "
-                f"after the comma. If it is one number, {comma_mend(text).partition('; ')[2]}"
-            )
+class _Converter:
+    """Turns YAML's nodes into dicts, lists and strings. Each `key` is the node's place in the config, for messages."""
+
+    def __init__(self, warnings: list[str]) -> None:
+        self._warnings = warnings
+        self._values_read = 0
+
+    def convert(self, node: yaml.Node, key: str) -> Any:
+        if self._values_read > _MAX_VALUES:
+            raise _refuse(node, key, f"the file expands to more than {_MAX_VALUES:,} values; use fewer aliases")
+        self._values_read += 1
+
+        if isinstance(node, yaml.MappingNode):
+            return self._mapping(node, key)
+        if isinstance(node, yaml.SequenceNode):
+            if node.flow_style:
+                self._check_commas(node.value, key)
+            return [self.convert(item, key) for item in node.value]
+        if "\N{REPLACEMENT CHARACTER}" in node.value:
+            raise _refuse(node, key, f"{node.value!r} is not UTF-8; save the file as UTF-8")
+        is_quoted = bool(getattr(node, "style", None))
+        if node.value in _NULLS and not is_quoted:
+            return None
+        return node.value
+
+    def _check_commas(self, items: list[yaml.Node], key: str) -> None:
+        """[8,11,18] is three numbers, but the commas of [8,5, 11], [0,002] and [5,5 um, 8,5 um] are decimal marks."""
+        neighbours = list(itertools.pairwise(items))
+        has_spaces = any(_gap(before, after) > 1 for before, after in neighbours)
+        suspects = [index for index, pair in enumerate(neighbours) if _may_be_one_number(*pair)]
+        suspects_with_units = [index for index in suspects if has_unit(items[index + 1].value)]
+
+        for index in suspects:
+            before, after = neighbours[index]
+            is_only_one_with_unit = suspects_with_units == [index]
+            # A zero needs no unit, so [0,5 Hz, 10 Hz] may well be three values.
+            may_be_bare_zero = float(before.value) == 0 and is_only_one_with_unit
+            has_leading_zero = re.match(r"0\d", after.value)
+            if has_leading_zero or len(suspects_with_units) > 1 or (has_spaces and not may_be_bare_zero):
+                mend = comma_mend(_as_one_number(items[index:]))
+                raise _refuse(before, key, f"{mend}, or for two numbers put a space after the comma")
+
+            may_be_thousands = len(neighbours) == 1 and re.fullmatch(r"\d{3}", after.value)
+            if is_only_one_with_unit or may_be_thousands:
+                text = f"{before.value},{after.value}"
+                _, _, what_to_write = comma_mend(text).partition("; ")
+                self._warnings.append(
+                    f"{key}: {text} is read as two values, {before.value} and {after.value}. If that is meant, put a "
+                    f"space after the comma. If it is one number, {what_to_write}"
+                )
+
+    def _mapping(self, node: yaml.MappingNode, key: str) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        inherited: dict[str, Any] = {}
+        for index, (name_node, value_node) in enumerate(node.value):
+            if not isinstance(name_node, yaml.ScalarNode):
+                raise _refuse(name_node, key, "a key must be a plain name")
+            # A key that YAML would read as null keeps its text.
+            name = self.convert(name_node, key) or name_node.value
+            path = f"{key}.{name}".lstrip(".")
+
+            # YAML reads {g12: 0,9} as `g12: 0` and a second key, `9`.
+            next_names = [later for later, _ in node.value[index + 1 : index + 1 + _MOST_COMMAS]]
+            if node.flow_style and next_names and _may_be_one_number(value_node, next_names[0]):
+                raise _refuse(value_node, path, comma_mend(_as_one_number([value_node, *next_names])))
+            if name in own:
+                raise _refuse(name_node, path, "this key is given twice; keep one")
+
+            value = self.convert(value_node, path)
+            if name == _MERGE_KEY:
+                inherited |= _merged_in(value, name_node, path)
+            else:
+                own[name] = value
+        return inherited | own
 
 
-def _mapping(node: yaml.MappingNode, key: str, reading: _Reading) -> dict[str, Any]:
-    own: dict[str, Any] = {}
-    inherited: dict[str, Any] = {}
-    for i, (name, value) in enumerate(node.value):
-        if not isinstance(name, yaml.ScalarNode):
-            raise _refuse(name, key, "a key must be a plain name")
-        text = _plain(name, key, reading) or name.value
-        path = f"{key}.{text}".lstrip(".")
-        following = [value, *(later for later, _ in node.value[i + 1 : i + 5])]
-        if node.flow_style and following[1:] and _split_number(*following[:2]):
-            raise _refuse(value, path, comma_mend(_joined(following, 0)))
-        if text in own:
-            raise _refuse(name, path, "this key is given twice; keep one")
-        content = _plain(value, path, reading)
-        if text != "<<":
-            own[text] = content
-            continue
-        for source in reversed(content if isinstance(content, list) else [content]):
-            if not isinstance(source, dict):
-                raise _refuse(name, path, "only mappings can be merged in")
-            inherited |= source
-    return inherited | own
-
-
-def _plain(node: yaml.Node, key: str, reading: _Reading) -> Any:
-    if next(reading.counter) > _MAX_VALUES:
-        raise _refuse(node, key, f"the file expands to more than {_MAX_VALUES:,} values; use fewer aliases")
-    if isinstance(node, yaml.MappingNode):
-        return _mapping(node, key, reading)
-    if isinstance(node, yaml.SequenceNode):
-        if node.flow_style:
-            _check_list(node, key, reading)
-        return [_plain(item, key, reading) for item in node.value]
-    if "\ufffd" in node.value:
-        raise _refuse(node, key, f"{node.value!r} is not UTF-8; save the file as UTF-8")
-    return None if not getattr(node, "style", None) and node.value in _NULLS else node.value
+def _merged_in(value: Any, node: yaml.Node, key: str) -> dict[str, Any]:
+    """The keys that YAML's `<<` brings in. Of several mappings, the first takes precedence."""
+    sources = value if isinstance(value, list) else [value]
+    keys: dict[str, Any] = {}
+    for source in reversed(sources):
+        if not isinstance(source, dict):
+            raise _refuse(node, key, "only mappings can be merged in")
+        keys |= source
+    return keys
 
 
 def read_config(path: str | Path, warnings: list[str] | None = None) -> dict[str, Any]:
-    """What may have been meant otherwise is added to `warnings`."""
+    """The keys of a config file, or a ConfigError. What may have been meant otherwise is added to `warnings`."""
+    converter = _Converter([] if warnings is None else warnings)
     try:
         root = yaml.compose(decoded(Path(path).read_bytes()), yaml.BaseLoader)
-        content = (
-            None
-            if root is None
-            else _plain(root, "", _Reading(itertools.count(), [] if warnings is None else warnings))
-        )
+        content = None if root is None else converter.convert(root, "")
     except OSError as error:
         raise ConfigError(f"it cannot be read: {error.strerror}") from None
     except RecursionError:
@@ -135,12 +166,14 @@ def read_config(path: str | Path, warnings: list[str] | None = None) -> dict[str
 
 
 def with_nulls(value: Any) -> Any:
-    """Snakemake's reading of `--config` or of a module's config, as `read_config` would have it."""
+    """What Snakemake has parsed, from `--config` or a module's config, with text and None as `read_config` gives."""
     if isinstance(value, Mapping):
         return {str(key): with_nulls(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [with_nulls(item) for item in value]
-    return None if value is None or str(value) in _NULLS else str(value)
+    if value is None or str(value) in _NULLS:
+        return None
+    return str(value)
 
 
 def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -149,6 +182,8 @@ def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     for key, value in changes.items():
         if value is None and key in base:
             continue
-        both = isinstance(value, dict) and isinstance(base.get(key), dict)
-        result[key] = merged(base[key], value) if both else value
+        if isinstance(value, dict) and isinstance(base.get(key), dict):
+            result[key] = merged(base[key], value)
+        else:
+            result[key] = value
     return result

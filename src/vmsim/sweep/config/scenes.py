@@ -13,6 +13,12 @@ from vmsim.sweep.config.section import Section, as_list
 from vmsim.sweep.config.sweepable import Place, Sweepable
 from vmsim.sweep.config.values import choice, each
 
+Point = tuple[float, float]
+
+_SINGULAR = {"vortices": "vortex", "molecules": "molecule", "pairs": "pair"}
+# The ends of a molecule or a pair are rounded to so many decimals.
+_DECIMALS = 9
+
 
 class OneVortex(Section):
     component: Sweepable = None
@@ -22,18 +28,22 @@ class OneVortex(Section):
     wall_angle: Sweepable = None
 
 
-class _Two(Section):
+class _TwoVortices(Section):
     x: Sweepable = None
     y: Sweepable = None
     distance: Sweepable = None
     angle: Sweepable = None
 
 
-class Molecule(_Two):
+class Molecule(_TwoVortices):
+    """A vortex in each component, both with the same charge."""
+
     charge: Sweepable = None
 
 
-class Pair(_Two):
+class Pair(_TwoVortices):
+    """A vortex and an antivortex in one component."""
+
     component: Sweepable = None
 
 
@@ -46,51 +56,73 @@ class SceneSection(Section):
 
 
 def dial_name(tree: Mapping[str, Any], place: Place) -> str:
-    """Such as `pair_y`, or `molecule2_distance` where there are several."""
+    """What tables and folders call a swept number: `pair_y`, say, or `molecule2_distance` where there are several."""
     if len(place) == 1:
         return str(place[0])
-    kind, index, key = place
-    name = {"vortices": "vortex"}.get(str(kind), str(kind)[:-1])
-    return f"{name}{int(index) + 1 if len(tree[str(kind)]) > 1 else ''}_{key}"
+    plural, index, key = place
+    singular = _SINGULAR[str(plural)]
+    if len(tree[str(plural)]) == 1:
+        return f"{singular}_{key}"
+    return f"{singular}{int(index) + 1}_{key}"
 
 
-def _one_of(entry: Entry, name: str, allowed: tuple[int, int]) -> int:
-    if (value := entry.number(name, "plain", 1)) not in allowed:
-        raise entry.fault(name, f"{value:g} must be {allowed[0]} or {allowed[1]}")
+def _either(entry: Entry, name: str, default: int, other: int) -> int:
+    value = entry.number(name, "plain", default)
+    if value not in (default, other):
+        raise entry.fault(name, f"{value:g} must be {default} or {other}")
     return int(value)
 
 
-def _ends(entry: Entry) -> list[tuple[float, float]]:
-    """The angle points to the first."""
-    x, y = (entry.number(axis, "length", 0) for axis in "xy")
-    half, angle = entry.number("distance", "length", least=0) / 2, math.radians(entry.number("angle", "angle", 0))
-    ends = ((x + arm * math.cos(angle), y + arm * math.sin(angle)) for arm in (half, -half))
-    return [(round(along, 9) + 0.0, round(across, 9) + 0.0) for along, across in ends]
+def _component(entry: Entry) -> int:
+    return _either(entry, "component", 1, 2)
+
+
+def _charge(entry: Entry) -> int:
+    return _either(entry, "charge", 1, -1)
+
+
+def _ends(entry: Entry) -> tuple[Point, Point]:
+    """Where the two vortices of a molecule or a pair lie, in ξ. Its `angle` points from the second to the first."""
+    x = entry.number("x", "length", 0)
+    y = entry.number("y", "length", 0)
+    half = entry.number("distance", "length", least=0) / 2
+    angle = math.radians(entry.number("angle", "angle", 0))
+    dx = half * math.cos(angle)
+    dy = half * math.sin(angle)
+    return _rounded_point(x + dx, y + dy), _rounded_point(x - dx, y - dy)
+
+
+def _rounded_point(x: float, y: float) -> Point:
+    """So that cos 90° is exactly 0. Adding zero turns -0.0 into 0.0, which would give a job another name."""
+    return round(x, _DECIMALS) + 0.0, round(y, _DECIMALS) + 0.0
 
 
 def vortices_of(scene: Entry) -> tuple[tuple[Vortex, ...], tuple[Couple, ...]]:
-    """Its single vortices, its molecules and then its pairs; and which of them belong together."""
-    found = [
-        Vortex(
-            _one_of(each, "component", (1, 2)),
-            _one_of(each, "charge", (1, -1)),
-            each.number("x", "length", 0.0),
-            each.number("y", "length", 0.0),
-        )
-        for each in scene.listed("vortices")
-    ]
-    single = len(found)
+    """The scene's single vortices, then those of its molecules and its pairs; and the indices that belong together."""
+    vortices = []
+    for single in scene.listed("vortices"):
+        component = _component(single)
+        charge = _charge(single)
+        x = single.number("x", "length", 0.0)
+        y = single.number("y", "length", 0.0)
+        vortices.append(Vortex(component, charge, x, y))
+    single_count = len(vortices)
+
     for molecule in scene.listed("molecules"):
-        charge = _one_of(molecule, "charge", (1, -1))
-        found += [Vortex(component, charge, *end) for component, end in zip((1, 2), _ends(molecule), strict=True)]
+        charge = _charge(molecule)
+        first, second = _ends(molecule)
+        vortices += [Vortex(1, charge, *first), Vortex(2, charge, *second)]
     for pair in scene.listed("pairs"):
-        component = _one_of(pair, "component", (1, 2))
-        found += [Vortex(component, charge, *end) for charge, end in zip((1, -1), _ends(pair), strict=True)]
-    return tuple(found), tuple((i, i + 1) for i in range(single, len(found), 2))
+        component = _component(pair)
+        first, second = _ends(pair)
+        vortices += [Vortex(component, 1, *first), Vortex(component, -1, *second)]
+
+    couples = tuple((index, index + 1) for index in range(single_count, len(vortices), 2))
+    return tuple(vortices), couples
 
 
 def wall_angles_of(scene: Entry) -> dict[int, float]:
-    """By the place of each single vortex that has one."""
+    """The direction of the wall in degrees, by the index of each single vortex that gives one."""
     return {
         index: vortex.number("wall_angle", "angle")
         for index, vortex in enumerate(scene.listed("vortices"))

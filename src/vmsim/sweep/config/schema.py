@@ -1,4 +1,7 @@
-"""Every key of the config, with its default. None stands for `auto`. docs/config.md describes them."""
+"""Every key of the config, with its default. None stands for `auto`. docs/config.md describes them.
+
+A key names its reader, from `values.py`. A length or a time that may carry a unit is listed in `measures.py` too.
+"""
 
 from typing import Annotated, Any
 
@@ -12,7 +15,7 @@ from vmsim.sweep.config.protocols import ProtocolSection
 from vmsim.sweep.config.resources import megabytes, minutes
 from vmsim.sweep.config.scenes import SceneSection
 from vmsim.sweep.config.section import Section, as_list
-from vmsim.sweep.config.traps import SIDE
+from vmsim.sweep.config.traps import read_side
 from vmsim.sweep.config.values import (
     Flag,
     NotNegative,
@@ -21,6 +24,7 @@ from vmsim.sweep.config.values import (
     Positive,
     PositiveOrAuto,
     auto_or,
+    between,
     choice,
     each,
     not_negative,
@@ -30,26 +34,26 @@ from vmsim.sweep.config.values import (
 )
 from vmsim.sweep.models import MODELS
 
+_REGIMES = ("clockwise", "anticlockwise", "pendulum", "stationary", "unbound", "irregular", "swing", "pass")
+
 _method = choice("pinned", "relax")
 _nu = number(
     "must be above 0 and at most 100: ν/μ is the Rabi coupling, such as 2e-3. A ramp may have `initial: 0`",
-    lambda v: 0 < v <= 100,
+    lambda nu: 0 < nu <= 100,
 )
-_g12 = number("must lie strictly between -1 and 1: at |g₁₂| ≥ g the mixture is unstable", lambda v: abs(v) < 1)
-_asymmetry = number("must lie strictly between -1 and 1: it is (g₁ − g₂)/(g₁ + g₂)", lambda v: abs(v) < 1)
-_detuning = number("must be from -10 to 10: it is δ/μ", lambda v: abs(v) <= 10)
+_g12 = number("must lie strictly between -1 and 1: at |g₁₂| ≥ g the mixture is unstable", lambda g12: abs(g12) < 1)
+_asymmetry = number("must lie strictly between -1 and 1: it is (g₁ − g₂)/(g₁ + g₂)", lambda value: abs(value) < 1)
+_detuning = between(-10, 10, ": it is δ/μ")
 
 
 class Grid(Section):
-    spacing: Annotated[float, PlainValidator(number("must be from 0.001 to 3 ξ", lambda v: 1e-3 <= v <= 3))] = (
-        DEFAULT_SPACING
-    )
+    spacing: Annotated[float, PlainValidator(between(0.001, 3, " ξ"))] = DEFAULT_SPACING
     refine: Flag = True
 
 
 class Scan(Section):
     method: Annotated[tuple[str, ...], PlainValidator(each(_method))] = ("pinned",)
-    box: Annotated[tuple[float, ...] | None, PlainValidator(auto_or(several(SIDE)))] = None
+    box: Annotated[tuple[float, ...] | None, PlainValidator(auto_or(several(read_side)))] = None
     distances: Annotated[tuple[float, ...] | None, PlainValidator(auto_or(several(not_negative)))] = None
     release: PositiveOrAuto = None
     pin_width: PositiveOrAuto = None
@@ -62,6 +66,8 @@ class Fit(Section):
 
 
 class SeedGrid(Section):
+    """A seed for each combination of these values."""
+
     separation_x: Numbers = (0.0,)
     separation_y: Numbers = (0.0,)
     centre_y: Numbers = (0.0,)
@@ -69,6 +75,8 @@ class SeedGrid(Section):
 
 
 class OneSeed(Section):
+    """The seed of an animation."""
+
     separation_x: Number = 0.0
     separation_y: Number = 0.0
     centre_y: Number = 0.0
@@ -83,9 +91,7 @@ class Run(Section):
     half_period: Flag = True
     turns: Annotated[int, PlainValidator(whole(2, 10_000))] = 4
     preparation: Annotated[str, PlainValidator(choice("settled", "quiet", "pinned", "imprinted"))] = "settled"
-    settle_time: Annotated[float, PlainValidator(number("must be from 0 to 10000", lambda v: 0 <= v <= 1e4))] = (
-        SETTLE_TIME
-    )
+    settle_time: Annotated[float, PlainValidator(between(0, 10_000))] = SETTLE_TIME
     snapshots: Annotated[int, PlainValidator(whole(1, 1000))] = 6
     frames: Annotated[int, PlainValidator(whole(2, 1000))] = 60
     threads: Annotated[int, PlainValidator(whole(1, 256))] = 1
@@ -93,7 +99,7 @@ class Run(Section):
 
 class Landscape(Section):
     extent: PositiveOrAuto = None
-    density: Annotated[float, PlainValidator(number("must be from 0.5 to 5", lambda v: 0.5 <= v <= 5))] = 1.0
+    density: Annotated[float, PlainValidator(between(0.5, 5))] = 1.0
     corrections: Flag = True
     jobs: Annotated[int, PlainValidator(whole(1, 64))] = 4
 
@@ -108,15 +114,7 @@ class Figures(Section):
 
 
 class Validation(Section):
-    regimes: Annotated[
-        tuple[str, ...],
-        PlainValidator(
-            each(
-                choice("clockwise", "anticlockwise", "pendulum", "stationary", "unbound", "irregular", "swing", "pass"),
-                empty=True,
-            )
-        ),
-    ] = ()
+    regimes: Annotated[tuple[str, ...], PlainValidator(each(choice(*_REGIMES), empty=True))] = ()
 
 
 class Sections(Section):
@@ -139,7 +137,7 @@ class Sections(Section):
 
 
 class CaseEntry(Sections):
-    """`width` and `trap` stay as they were typed, for `traps` to read."""
+    """One entry of `cases`. Its `width` and its `trap` stay as they were typed, for `traps.py` to read."""
 
     nu: Annotated[tuple[float, ...], PlainValidator(several(_nu))] = ()
     g12: Annotated[tuple[float, ...], PlainValidator(several(_g12))] = (0.0,)
@@ -158,6 +156,8 @@ class Limits(Section):
 
 
 class Document(Sections):
+    """The top level. Each of its `cases` is laid over the sections, and then read as a CaseEntry."""
+
     results: str = "results"
     checkpoint_interval: Positive = 300.0
     limits: Limits = Limits()

@@ -1,4 +1,4 @@
-"""Values that are read one way, but may have been meant another."""
+"""Warnings about values that are read one way, but may have been meant another."""
 
 import re
 from collections.abc import Iterator
@@ -7,32 +7,51 @@ from typing import Any
 from vmsim._support.numerals import NUMBER, normalised, value_of
 from vmsim._support.units import has_unit, is_of_kind
 
+_GROUPED_BY_SPACES = re.compile(r"[-+]?\d{1,3}(?: \d{3})+(?!\d)")
+_GROUPED_BY_A_POINT = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_MILLIHERTZ_IN_DOUBT = re.compile(r"(^|[\d\s])m(hz|HZ|hZ)$")
+
+
+def _own_unit_like(unit: str) -> str:
+    """The unit of a bare number of the same kind."""
+    if is_of_kind(unit, "time"):
+        return "ħ/(μ+ν)"
+    if is_of_kind(unit, "length"):
+        return "ξ"
+    return "vmsim's own units"
+
 
 def _mixed_units(key: str, items: list[Any]) -> Iterator[str]:
-    bare = [text for item in items if re.fullmatch(NUMBER, text := normalised(item)) and value_of(text)]
-    if bare and (marked := [item for item in items if has_unit(item)]):
-        unit = re.sub(rf"^{NUMBER}\s*", "", marked[-1].strip())
-        own = "ħ/(μ+ν)" if is_of_kind(unit, "time") else "ξ" if is_of_kind(unit, "length") else "vmsim's own units"
-        meant = ", ".join(str(item) if has_unit(item) else f"{item} {unit}" for item in items)
-        yield (
-            f"{key}: in [{', '.join(map(str, items))}], {' and '.join(bare)} {'is' if len(bare) == 1 else 'are'} read "
-            f"in {own}, since a unit belongs to one number only. If all are in {unit}, write [{meant}]"
-        )
+    """In [4, 6, 8 um] only the last number is in µm."""
+    texts = [normalised(item) for item in items]
+    bare = [text for text in texts if re.fullmatch(NUMBER, text) and value_of(text) != 0]
+    with_units = [item for item in items if has_unit(item)]
+    if not (bare and with_units):
+        return
+    unit = re.sub(rf"^{NUMBER}\s*", "", with_units[-1].strip())
+    written = ", ".join(str(item) for item in items)
+    meant = ", ".join(str(item) if has_unit(item) else f"{item} {unit}" for item in items)
+    verb = "is" if len(bare) == 1 else "are"
+    yield (
+        f"{key}: in [{written}], {' and '.join(bare)} {verb} read in {_own_unit_like(unit)}, since a unit belongs to "
+        f"one number only. If all are in {unit}, write [{meant}]"
+    )
 
 
 def _missing_commas(key: str, items: list[Any]) -> Iterator[str]:
     """[50 100] is one number with a space between its thousands."""
     if len(items) != 1:
         return
-    grouped = re.match(r"[-+]?\d{1,3}(?: \d{3})+(?!\d)", normalised(items[0]))
-    if grouped:
+    (item,) = items
+    if grouped := _GROUPED_BY_SPACES.match(normalised(item)):
         yield (
-            f"{key}: [{items[0]}] is read as the one number {grouped[0].replace(' ', '')}. If that is meant, leave "
+            f"{key}: [{item}] is read as the one number {grouped[0].replace(' ', '')}. If that is meant, leave "
             "out the space. If it is a list, put commas between its numbers"
         )
 
 
 def doubtful_spellings(value: Any, key: str = "") -> Iterator[str]:
+    """A warning for each such value within a part of the config, which stands at `key`."""
     if isinstance(value, dict):
         for name, item in value.items():
             yield from doubtful_spellings(item, f"{key}.{name}".lstrip("."))
@@ -41,8 +60,8 @@ def doubtful_spellings(value: Any, key: str = "") -> Iterator[str]:
         yield from _missing_commas(key, value)
         for item in value:
             yield from doubtful_spellings(item, key)
-    elif isinstance(value, str) and re.search(r"(^|[\d\s])m(hz|HZ|hZ)$", value):
+    elif isinstance(value, str) and _MILLIHERTZ_IN_DOUBT.search(value):
         yield f"{key}: {value} is read as millihertz. Write mHz for that, or MHz for megahertz"
-    elif key.endswith((".atoms", ".shots")) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", str(value)):
-        whole = str(value).replace(".", "")
-        yield f"{key}: {value} is read as {float(value):g}. If the point parts thousands, write {whole}"
+    elif key.endswith((".atoms", ".shots")) and _GROUPED_BY_A_POINT.fullmatch(str(value)):
+        without_point = str(value).replace(".", "")
+        yield f"{key}: {value} is read as {float(value):g}. If the point parts thousands, write {without_point}"

@@ -10,27 +10,37 @@ from vmsim._support.spreadsheets import decimal_mark_named
 from vmsim._support.tables.lines import SEPARATORS
 from vmsim.sweep.config.values import choice
 
+_LINE_SPAN = re.compile(r"(?P<first>\d{1,9})(?:\s*(?:-|–|to)\s*(?P<last>\d{1,9}))?")
+
 
 def _separator(value: Any) -> str:
-    names = {mark: name for name, mark in SEPARATORS.items()}
-    return choice(*SEPARATORS)(names.get(str(value), value))
+    """The name of a separator, which may also be given as the character itself."""
+    for name, character in SEPARATORS.items():
+        if value == character:
+            return name
+    return choice(*SEPARATORS)(value)
+
+
+def _line_span(text: str) -> range:
+    if ends := _LINE_SPAN.fullmatch(text):
+        first = int(ends["first"])
+        last = int(ends["last"]) if ends["last"] else first
+        if 1 <= first <= last:
+            return range(first, last + 1)
+    raise ValueError(f"{text!r} names no lines; count them from 1, and write 7, 1-12 or a list of such")
 
 
 def line_spans(items: Iterable[str]) -> tuple[range, ...]:
-    """From such as `7` and `1-12`."""
-    spans = []
-    for item in items:
-        ends = re.fullmatch(r"(\d{1,9})(?:\s*(?:-|–|to)\s*(\d{1,9}))?", item)
-        if not ends or not 1 <= int(ends[1]) <= int(ends[2] or ends[1]):
-            raise ValueError(f"{item!r} names no lines; count them from 1, and write 7, 1-12 or a list of such")
-        spans.append(range(int(ends[1]), int(ends[2] or ends[1]) + 1))
-    return tuple(spans)
+    """The numbers of the lines that each item names, as `7` and `1-12` do. Raises a ValueError."""
+    return tuple(_line_span(item) for item in items)
 
 
 def _lines(value: Any) -> list[str]:
-    items = [str(item).strip() for item in (value if isinstance(value, list) else [value])]
-    line_spans(items)
-    return items
+    """The items are checked, but stay text, so that the resolved config can give them again."""
+    items = value if isinstance(value, list) else [value]
+    texts = [str(item).strip() for item in items]
+    line_spans(texts)
+    return texts
 
 
 Separator = Annotated[str | None, PlainValidator(_separator)]

@@ -13,76 +13,115 @@ from vmsim.geometry.potential_file import PotentialFile, read_roughly
 from vmsim.geometry.shapes import SHAPES
 from vmsim.sweep.config.quantities import Quantity, parse_lengths_or_times
 from vmsim.sweep.config.reading import ConfigError
-from vmsim.sweep.config.values import choice, flag, number, several, suggestion
+from vmsim.sweep.config.values import any_number, between, choice, flag, several, suggestion
 
-SIDE = number("must be from 8 to 100000 ξ", lambda v: 8 <= v <= 1e5)
+# Reads the side of a box, or the width of a channel.
+read_side = between(8, 100_000, " ξ")
 DEFAULT_WIDTH = 100.0
-# Any other key of a shape is a length, but those of a file, which reads them itself.
-_NUMBERS = ("wall_height",)
+# Every other key of a shape is a length. A potential file reads its keys itself.
+_KEYS_WITHOUT_UNITS = ("wall_height",)
 
 
 @lru_cache(maxsize=32)
-def _built(shape: str, sizes: tuple[tuple[str, Any], ...], _file_version: object) -> Geometry:
+def _built(shape: str, arguments: tuple[tuple[str, Any], ...], _file_version: object) -> Geometry:
     """Reading and sampling a potential takes a while, and many cases may share it."""
-    return SHAPES[shape](**dict(sizes))
+    return SHAPES[shape](**dict(arguments))
+
+
+def _file_version(path: Path) -> tuple[Path, int] | None:
+    """It changes when the file is saved again, so that the cache does not give the old potential."""
+    if not path.is_file():
+        return None
+    return path.resolve(), path.stat().st_mtime_ns
 
 
 class GeometryChoices(NamedTuple):
-    """A `shape`, or None for the channel, with the `values` that each of its keys takes. `key` is for messages."""
+    """A `shape`, or None for the channel, with the `values` that each of its keys takes. `key` is for messages.
+
+    Its methods take one `chosen` value for each key, and raise ConfigErrors.
+    """
 
     key: str
     shape: str | None
     values: dict[str, tuple[Any, ...]]
 
     def file_in_micrometres(self, chosen: Mapping[str, Any]) -> Scaled | None:
-        """The numbers of its file, if it has one and that has lengths with units."""
+        """The numbers of its potential file. None unless it has one whose coordinates have laboratory units."""
+        if "path" not in self.values:
+            return None
         try:
-            found = read_roughly(chosen["path"], dict(chosen)) if "path" in self.values else None
+            file = read_roughly(chosen["path"], dict(chosen))
         except GeometryError as error:
             raise ConfigError(f"{self.key}.{error}") from None
-        return found if found and all(unit and unit.physical for unit in found.units[:2]) else None
+        x_unit, y_unit, _ = file.units
+        if x_unit and x_unit.physical and y_unit and y_unit.physical:
+            return file
+        return None
 
     def geometry(self, chosen: Mapping[str, Any], scales: Scales | None) -> Geometry:
-        sizes: dict[str, Any] = {}
-        for name in self.values:
-            try:
-                sizes[name] = (
-                    chosen[name].bare_length_or_time(scales) if isinstance(chosen[name], Quantity) else chosen[name]
-                )
-                if self.shape is None:
-                    return StraightChannel(SIDE(sizes[name]))
-            except ValueError as error:
-                raise ConfigError(f"{self.key}.{name}: {error}") from None
-        version = None
-        if "path" in sizes:
-            sizes |= {"xi_um": scales.xi_um, "time_ms": scales.time_ms} if scales else {}
-            version = (file.resolve(), file.stat().st_mtime_ns) if (file := Path(sizes["path"])).is_file() else None
+        """The channel or the trap, with its sizes converted to ξ by the case's `scales`."""
+        arguments = {name: self._bare(name, chosen[name], scales) for name in self.values}
+        if self.shape is None:
+            return self._channel(arguments["width"])
+
+        file_version = None
+        if "path" in arguments:
+            file_version = _file_version(Path(arguments["path"]))
+            if scales:
+                arguments["xi_um"] = scales.xi_um
+                arguments["time_ms"] = scales.time_ms
         try:
-            return _built(str(self.shape), tuple(sizes.items()), version)
+            return _built(self.shape, tuple(arguments.items()), file_version)
         except GeometryError as error:
             raise ConfigError(f"{self.key}.{error}") from None
+
+    def _bare(self, name: str, value: Any, scales: Scales | None) -> Any:
+        if not isinstance(value, Quantity):
+            return value
+        try:
+            return value.bare_length_or_time(scales)
+        except ValueError as error:
+            raise ConfigError(f"{self.key}.{name}: {error}") from None
+
+    def _channel(self, width: float) -> StraightChannel:
+        try:
+            return StraightChannel(read_side(width))
+        except ValueError as error:
+            raise ConfigError(f"{self.key}.width: {error}") from None
 
 
 def _file_option(name: str, value: Any) -> Any:
+    """One key of a potential file, as PotentialFile takes it."""
     if name == "smooth":
         return flag(value)
     if name in ("centre", "axes") and isinstance(value, list):
-        return tuple(map(str, value))
+        return tuple(str(item) for item in value)
     if isinstance(value, list | dict):
-        raise ValueError(
-            f"{value!r} cannot be swept; give one {'file' if name == 'path' else 'value'}, or a case for each"
-        )
-    if name == "path":
-        return str(Path(value).expanduser()) if str(value).startswith("~/") else str(value)
-    return None if name == "floor" and value == "auto" else str(value)
+        what = "file" if name == "path" else "value"
+        raise ValueError(f"{value!r} cannot be swept; give one {what}, or a case for each")
+    if name == "path" and str(value).startswith("~/"):
+        return str(Path(value).expanduser())
+    if name == "floor" and value == "auto":
+        return None
+    return str(value)
 
 
 def _values(shape: str | None, name: str, value: Any) -> tuple[Any, ...]:
     if shape == PotentialFile.shape:
         return (_file_option(name, value),)
-    return (
-        tuple(map(Quantity, several(number())(value))) if name in _NUMBERS else parse_lengths_or_times(value, "length")
-    )
+    if name in _KEYS_WITHOUT_UNITS:
+        return tuple(Quantity(number) for number in several(any_number)(value))
+    return parse_lengths_or_times(value, "length")
+
+
+def _choices(key: str, shape: str | None, given: Mapping[str, Any]) -> GeometryChoices:
+    values = {}
+    for name, value in given.items():
+        try:
+            values[name] = _values(shape, name, value)
+        except ValueError as error:
+            raise ConfigError(f"{key}.{name}: {error}") from None
+    return GeometryChoices(key, shape, values)
 
 
 def _shape(key: str, trap: Any) -> str:
@@ -97,27 +136,36 @@ def _shape(key: str, trap: Any) -> str:
         raise ConfigError(f"{key}.shape: {error}") from None
 
 
-def geometry_choices(case: str, width: Any, trap: Any) -> GeometryChoices:
-    key, shape, given = f"cases.{case}", None, {"width": DEFAULT_WIDTH if width is None else width}
-    if trap is not None:
-        if width is not None:
-            raise ConfigError(
-                f"{key}: it has both width and trap; keep width for the channel, or put the sizes inside trap"
-            )
-        key += ".trap"
-        shape = _shape(key, trap)
-        keys, given = SHAPES[shape].keys(), {name: value for name, value in trap.items() if name != "shape"}
-        for name in (name for name in given if name not in keys):
-            elsewhere = any(name in other.keys() for other in SHAPES.values())  # noqa: SIM118
-            mend = f"it takes {', '.join(keys)}" if elsewhere else suggestion(name, keys)
-            raise ConfigError(f"{key}.{name}: the shape {shape} has no {name}; {mend}")
-        for name in (name for name, needed in keys.items() if needed and given.get(name) is None):
+def _keys_of_shape(key: str, shape: str, trap: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys that the `trap` gives, in the shape's own order. Refuses one that is unknown or missing."""
+    # A shape's `keys()` says of each of its keys whether it is needed.
+    is_needed = SHAPES[shape].keys()
+    for name in trap:
+        if name == "shape" or name in is_needed:
+            continue
+        keys_of_shapes = [other.keys() for other in SHAPES.values()]
+        belongs_to_another = any(name in keys for keys in keys_of_shapes)
+        mend = f"it takes {', '.join(is_needed)}" if belongs_to_another else suggestion(name, is_needed)
+        raise ConfigError(f"{key}.{name}: the shape {shape} has no {name}; {mend}")
+
+    given = {}
+    for name, needed in is_needed.items():
+        if trap.get(name) is not None:
+            given[name] = trap[name]
+        elif needed:
             raise ConfigError(f"{key}.{name}: the shape {shape} needs this key; add it")
-        given = {name: given[name] for name in keys if given.get(name) is not None}
-    values = {}
-    for name, value in given.items():
-        try:
-            values[name] = _values(shape, name, value)
-        except ValueError as error:
-            raise ConfigError(f"{key}.{name}: {error}") from None
-    return GeometryChoices(key, shape, values)
+    return given
+
+
+def geometry_choices(case: str, width: Any, trap: Any) -> GeometryChoices:
+    """From a case's `width` and `trap` as they were typed, each of which is None if it was left out."""
+    key = f"cases.{case}"
+    if trap is None:
+        return _choices(key, None, {"width": DEFAULT_WIDTH if width is None else width})
+    if width is not None:
+        raise ConfigError(
+            f"{key}: it has both width and trap; keep width for the channel, or put the sizes inside trap"
+        )
+    trap_key = f"{key}.trap"
+    shape = _shape(trap_key, trap)
+    return _choices(trap_key, shape, _keys_of_shape(trap_key, shape, trap))
