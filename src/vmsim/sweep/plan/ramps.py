@@ -19,37 +19,55 @@ class Reading(NamedTuple):
     findings: dict[str, str]
 
 
+class _End(NamedTuple):
+    """The `time` at which a run or a scene ends. For a message, `what` names it and `key` is what sets its length."""
+
+    what: str
+    key: str
+    time: float
+
+
+def _earliest_ends(runs: Sequence[RunJob], scenes: Sequence[PlannedScene]) -> list[_End]:
+    """That of the runs, which all have one length, and that of the shortest scene of each entry in the config."""
+    ends = []
+    if runs:
+        run = runs[-1]
+        key = "run.duration" if run.duration else "run.max_duration"
+        ends.append(_End("the run", key, run.max_duration))
+    durations: dict[str, list[float]] = {}
+    for scene in scenes:
+        durations.setdefault(scene.family, []).append(scene.job.duration)
+    for family, of_family in durations.items():
+        ends.append(_End(f"scene {family}", "its duration", min(of_family)))
+    return ends
+
+
 def warn_of_ramps(
     plan: Planner, ramps: Sequence[RampAccount], runs: Sequence[RunJob], scenes: Sequence[PlannedScene]
 ) -> None:
-    # The shortest of each kind, with the key that sets its length.
-    ends: dict[tuple[str, str], float] = {}
-    for run in runs:
-        key = "run.duration" if run.duration else "run.max_duration"
-        ends["the run", key] = run.max_duration
-    for scene in scenes:
-        which = f"scene {scene.family}", "its duration"
-        ends[which] = min(scene.job.duration, ends.get(which, scene.job.duration))
-    time = plan.setup.time
+    """Add a warning to the `plan` for each doubt about a table, and for each ramp that outlasts a run or a scene."""
+    ends = _earliest_ends(runs, scenes)
+    shown = plan.setup.time
     for ramp in ramps:
         for doubt in ramp.doubts:
             plan.warn(doubt)
         source = f" in {ramp.table}" if ramp.table else ""
-        for (what, key), end in ends.items():
-            if ramp.end > end * (1 + _ROUNDING):
+        for end in ends:
+            if ramp.end > end.time * (1 + _ROUNDING):
                 plan.warn(
-                    f"protocol.ramps: the ramp of {ramp.of}{source} outlasts {what}: it goes on until "
-                    f"t = {time(ramp.end)}, and {what} ends at {time(end)}. Check the ramp's times, or raise {key}"
+                    f"protocol.ramps: the ramp of {ramp.of}{source} outlasts {end.what}: it goes on until "
+                    f"t = {shown(ramp.end)}, and {end.what} ends at {shown(end.time)}. Check the ramp's times, "
+                    f"or raise {end.key}"
                 )
 
 
 def readings(ramps_of_cases: Iterable[tuple[str, Sequence[RampAccount]]]) -> list[Reading]:
-    """Each way in which a table was read, as the first case that reads it so has it."""
+    """How the tables were read, from each case's name and ramps. A reading that cases share is listed once."""
     found: dict[object, Reading] = {}
     for case, ramps in ramps_of_cases:
-        for place, ramp in enumerate(ramps):
-            if ramp.table:
+        for index, ramp in enumerate(ramps):
+            way_of_reading = (index, ramp.table, ramp.of, *ramp.findings.values())
+            if ramp.table and way_of_reading not in found:
                 title = f"{ramp.table}, the ramp of {ramp.of}, as case {case} has it"
-                key = place, ramp.table, ramp.of, *ramp.findings.values()
-                found.setdefault(key, Reading(title, ramp.findings | {"in the run": ramp.course}))
+                found[way_of_reading] = Reading(title, ramp.findings | {"in the run": ramp.course})
     return list(found.values())
