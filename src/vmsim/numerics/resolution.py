@@ -3,25 +3,31 @@
 import math
 
 from vmsim.condensate import Condensate
-from vmsim.condensate.protocol import Extremes
+from vmsim.condensate.equation.extremes import Extremes
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.trap import POTENTIAL_CEILING
 
 SETTLE_TIME = 30.0
 # The share of the stability limit that an automatic time step may use.
 STEP_SAFETY = 0.97
+# In ħ/(μ+ν): the times between two looks to choose from, longest first.
+_ROUND_INTERVALS = (10.0, 5.0, 2.0, 1.0, 0.5, 0.2, 0.1)
+_SHORTEST_AUTOMATIC_LIMIT = 4000.0
 
 
 def resolved_spacing(condensate: Condensate, spacing: float, geometry: Geometry | None = None) -> float:
     """`spacing`, reduced in step with the sharper core, which shrinks below ξ for g₁₂ < 0 or a stiffer component."""
     sharpness = condensate.self_interaction if condensate.is_equal else condensate.sharpest_core**-2
-    return spacing / math.sqrt(max(1.0, sharpness * (geometry.peak_density if geometry else 1)))
+    if geometry is not None:
+        sharpness *= geometry.peak_density
+    return spacing / math.sqrt(max(1.0, sharpness))
 
 
 def spacing_under(extremes: Extremes, condensate: Condensate, spacing: float, geometry: Geometry) -> float:
     """The same for the whole of a protocol, in which a detuning or an attractive beam may sharpen the cores."""
-    finest = min(resolved_spacing(each, spacing, geometry) for each in (condensate, extremes.condensate))
-    return finest / math.sqrt(1 + extremes.depth)
+    at_first = resolved_spacing(condensate, spacing, geometry)
+    at_worst = resolved_spacing(extremes.condensate, spacing, geometry)
+    return min(at_first, at_worst) / math.sqrt(1 + extremes.depth)
 
 
 def kinetic_cap(dx: float, dy: float) -> float:
@@ -43,12 +49,19 @@ def stability_limit(
     It is longer if the kinetic energy is `capped`. A mode up a trap's wall must not turn by 2π either, or the cloud
     would leak into it.
     """
-    top, depth, condensate = (extremes.top, extremes.depth, extremes.condensate) if extremes else (0, 0, condensate)
-    interaction = 2 * condensate.stiffness * ((max(1, geometry.peak_density) if geometry else 1) + depth)
-    wall = min(geometry.highest_potential, POTENTIAL_CEILING) + top + abs(condensate.level_shift) if geometry else 0
+    if extremes is None:
+        extremes = Extremes(condensate, condensate.nu)
+    level_shift = abs(extremes.condensate.level_shift)
+    peak_density = 1.0
+    wall = 0.0
+    if geometry is not None:
+        peak_density = max(1, geometry.peak_density)
+        wall = min(geometry.highest_potential, POTENTIAL_CEILING) + extremes.top + level_shift
+    interaction = 2 * extremes.condensate.stiffness * (peak_density + extremes.depth)
+
     if capped:
-        # The capped modes stand still, so a resonance part of the way up a wall would have time to grow.
-        return math.pi / (kinetic_cap(dx, dy) + max(interaction, wall - 1, 2 * abs(condensate.level_shift)))
+        # The capped modes all turn at one rate, so a resonance part of the way up a wall would have time to grow.
+        return math.pi / (kinetic_cap(dx, dy) + max(interaction, wall - 1, 2 * level_shift))
     kinetic = 0.5 * ((math.pi / dx) ** 2 + (math.pi / dy) ** 2)
     return math.pi / max(kinetic + interaction, (kinetic + wall) / 2)
 
@@ -62,16 +75,21 @@ def stepping(limit: float, interval: float, dt: float | None = None) -> tuple[fl
 
 
 def longest_run(geometry: Geometry) -> float:
-    """Where an automatic duration gives up. The slowest ordinary orbits take about twice its `slow_time`."""
-    return max(4000.0, 8 * geometry.slow_time)
+    """The time at which an automatic duration gives up. The slowest ordinary orbits take about twice `slow_time`."""
+    return max(_SHORTEST_AUTOMATIC_LIMIT, 8 * geometry.slow_time)
 
 
 def fastest_rotation(condensate: Condensate) -> float:
     """A bound on the angular speed of the tightest molecule."""
-    polarised = 4 * abs(condensate.polarisation) * condensate.rabi / (1 - condensate.polarisation**2)
-    return 6 * condensate.rabi + 0.8 * max(0.0, -condensate.cross_interaction) + polarised
+    by_coupling = 6 * condensate.rabi
+    by_attraction = 0.8 * max(0.0, -condensate.cross_interaction)
+    by_polarisation = 4 * abs(condensate.polarisation) * condensate.rabi / (1 - condensate.polarisation**2)
+    return by_coupling + by_attraction + by_polarisation
 
 
 def sample_interval(condensate: Condensate) -> float:
     """A round time between detections, in which the tightest molecule turns by under a radian."""
-    return next((t for t in (10.0, 5.0, 2.0, 1.0, 0.5, 0.2) if t * fastest_rotation(condensate) < 1), 0.1)
+    for interval in _ROUND_INTERVALS:
+        if interval * fastest_rotation(condensate) < 1:
+            return interval
+    return _ROUND_INTERVALS[-1]

@@ -15,7 +15,6 @@ from vmsim.geometry.files.scaling import Scaled
 from vmsim.sweep.config import noise, protocols
 from vmsim.sweep.config.entries import Entry
 from vmsim.sweep.config.laboratories import COLUMNS, mixture_and_scales
-from vmsim.sweep.config.measures import without_units
 from vmsim.sweep.config.names import check_name
 from vmsim.sweep.config.quantities import Quantity
 from vmsim.sweep.config.ramps import RampAccount
@@ -24,6 +23,7 @@ from vmsim.sweep.config.schema import CaseEntry, Sections
 from vmsim.sweep.config.section import validated
 from vmsim.sweep.config.sweepable import Place, as_config, swept_in, tree_of, with_choice
 from vmsim.sweep.config.traps import geometry_choices
+from vmsim.sweep.config.unit_keys import without_units
 
 # What stands before a swept value in a case's name. The mixture's keys are in the order that a Condensate takes them.
 _MIXTURE_PREFIXES = {"nu": "nu", "g12": "g", "asymmetry": "a", "detuning": "det"}
@@ -74,7 +74,7 @@ def _condition_name(trees: Mapping[str, Any], place: Place) -> str:
     section = place[0]
     within_section = place[1:]
     if section == "protocol":
-        return protocols.dial_name(trees["protocol"], within_section)
+        return protocols.swept_name(trees["protocol"], within_section)
     return noise.swept_name(within_section)
 
 

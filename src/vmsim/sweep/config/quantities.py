@@ -24,7 +24,7 @@ class Rounding(NamedTuple):
     converted: int
 
 
-# For `laboratory`, the trap's sizes, and the lengths and times that `measures.py` lists.
+# For `laboratory`, the trap's sizes, and the lengths and times that `unit_keys.py` lists.
 SIX_DIGITS = Rounding(as_given=CONVERSION_DIGITS, converted=6)
 # For `scenes`, `protocol` and `noise`.
 EIGHT_DIGITS = Rounding(as_given=10, converted=8)
@@ -184,5 +184,5 @@ def parse_quantities(value: Any, parse: Callable[[Any], Quantity] = parse_quanti
 
 
 def parse_lengths_or_times(value: Any, kind: Kind) -> tuple[Quantity, ...]:
-    """A number, a list or a range, for a trap's size or a key that `measures.py` lists."""
+    """A number, a list or a range, for a trap's size or a key that `unit_keys.py` lists."""
     return parse_quantities(value, lambda text: parse_quantity(text, kind, SIX_DIGITS))

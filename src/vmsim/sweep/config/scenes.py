@@ -55,7 +55,7 @@ class SceneSection(Section):
     duration: Sweepable = None
 
 
-def dial_name(tree: Mapping[str, Any], place: Place) -> str:
+def swept_name(tree: Mapping[str, Any], place: Place) -> str:
     """What tables and folders call a swept number: `pair_y`, say, or `molecule2_distance` where there are several."""
     if len(place) == 1:
         return str(place[0])

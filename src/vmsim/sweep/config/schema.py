@@ -1,6 +1,6 @@
 """Every key of the config, with its default. None stands for `auto`. docs/config.md describes them.
 
-A key names its reader, from `values.py`. A length or a time that may carry a unit is listed in `measures.py` too.
+A key names its reader, from `values.py`. A length or a time that may carry a unit is listed in `unit_keys.py` too.
 """
 
 from typing import Annotated, Any

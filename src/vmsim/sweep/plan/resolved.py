@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from vmsim.condensate.setup import Setup
-from vmsim.sweep.config.amounts import spelt, tree_of
 from vmsim.sweep.config.schema import Sections
+from vmsim.sweep.config.sweepable import as_config, tree_of
 from vmsim.sweep.plan.cases import Case
 from vmsim.sweep.plan.runs import seed_grids
 
@@ -50,5 +50,5 @@ def resolved_case(case: Case) -> dict[str, Any]:
     sections |= {"scan": scans, "seeds": seed_grids(case.sections, case.setup.geometry), "models": case.models}
     unused = {"scenes", *case.conditions, *["seeds"] * (not case.has_molecule)}
     sections = {key: value for key, value in sections.items() if key not in unused and (value or key != "scan")}
-    own = case.conditions | {"scenes": spelt(tree_of(case.sections.scenes))}
+    own = case.conditions | {"scenes": as_config(tree_of(case.sections.scenes))}
     return _plain(_physics(case.setup) | sections) | {key: value for key, value in own.items() if value}

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from vmsim.scenes.rules import objection, objection_to_walls
-from vmsim.sweep.config.amounts import Entry, settled, swept_in, tree_of
+from vmsim.sweep.config.entries import Entry
 from vmsim.sweep.config.names import check_distinct, check_name
-from vmsim.sweep.config.scenes import SceneSection, dial_name, vortices_of, wall_angles_of
+from vmsim.sweep.config.scenes import SceneSection, swept_name, vortices_of, wall_angles_of
+from vmsim.sweep.config.sweepable import swept_in, tree_of, with_choice
 from vmsim.sweep.jobs.kinds import SceneJob
 from vmsim.sweep.plan.planner import Planner
 from vmsim.sweep.plan.stepping import check_snapshots, spacing_and_limit
@@ -75,8 +76,8 @@ def _family(plan: Planner, family: str, section: SceneSection) -> Iterator[Plann
     dials = dict(swept_in(tree := tree_of(section)))
     choices = itertools.product(section.preparation, itertools.product(*dials.values()))
     for index, (preparation, choice) in enumerate(choices):
-        given = settled(tree, dict(zip(dials, choice, strict=True))) | {"preparation": preparation}
-        named = {dial_name(tree, place): value for place, value in zip(dials, choice, strict=True)}
+        given = with_choice(tree, dict(zip(dials, choice, strict=True))) | {"preparation": preparation}
+        named = {swept_name(tree, place): value for place, value in zip(dials, choice, strict=True)}
         tags = [preparation] * (len(section.preparation) > 1) + [value.tag(name) for name, value in named.items()]
         check_name("scenes", label := "_".join([family, *tags]))
         job = _job(plan, Entry(f"scenes.{family}", given, plan.setup), label, filmed=index == 0)

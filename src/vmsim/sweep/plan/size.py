@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from vmsim.sweep.config.amounts import amount
 from vmsim.sweep.config.families import Family
+from vmsim.sweep.config.quantities import parse_quantity
 from vmsim.sweep.config.reading import ConfigError
 from vmsim.sweep.config.schema import Sections
 from vmsim.sweep.config.values import MAX_COUNT, is_range, whole
@@ -32,9 +32,9 @@ def _range_length(written: Mapping[str, Any]) -> int:
         if written.get("step") is None:
             read_count = whole(1, MAX_COUNT)
             return read_count(written.get("count"))
-        start = amount(written["start"]).value
-        stop = amount(written["stop"]).value
-        step = amount(written["step"]).value
+        start = parse_quantity(written["start"]).value
+        stop = parse_quantity(written["stop"]).value
+        step = parse_quantity(written["step"]).value
         steps = (stop - start) / step
     except (ValueError, ZeroDivisionError):
         return 1

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from vmsim.sweep.config.families import Family
-from vmsim.sweep.config.measures import without_units
 from vmsim.sweep.config.names import check_distinct, check_name, results_folder
 from vmsim.sweep.config.reading import ConfigError, merged, read_config, with_nulls
 from vmsim.sweep.config.schema import CaseEntry, Document, Limits, Sections
 from vmsim.sweep.config.section import validated
 from vmsim.sweep.config.spelling import doubtful_spellings
+from vmsim.sweep.config.unit_keys import without_units
 from vmsim.sweep.plan.cases import Case, resolve_case
 from vmsim.sweep.plan.resolved import resolved_case
 from vmsim.sweep.plan.size import Size, check_ranges
