@@ -12,6 +12,7 @@ include: "workflow/rules/noise.smk"
 include: "workflow/rules/compare.smk"
 include: "workflow/rules/figure.smk"
 include: "workflow/rules/pages.smk"
+include: "workflow/rules/listed.smk"
 
 
 report: "workflow/report/workflow.rst"

@@ -1,12 +1,14 @@
 """Finds the faults of a figure from what is drawn in it, and with none of the code that drew it."""
 
+import runpy
+from unittest import mock
+
 import numpy as np
 from matplotlib.collections import LineCollection, QuadMesh
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 
 from vmsim.plots import style
-from vmsim.sweep.stages.report.figures import case_figure, sweep_figure
 
 
 def legends_of(figure):
@@ -90,8 +92,8 @@ def faults_of(figure):
 
 
 def figure_of(task):
-    """That of a sweep's task, whose files must be there."""
-    name = task.wildcards["figure"]
-    if "setup" in task.params:
-        return case_figure(name, task.params["setup"], task.files, task.params["details"])
-    return sweep_figure(name, task.files, *task.params["figure"])
+    """That of a sweep's task, whose files must be there. Its script runs as in a sweep, but saves nothing."""
+    with mock.patch("vmsim.sweep.stages.report.figures._write") as write:
+        runpy.run_path(str(task.script_file), {"task": task})
+    figure, _paths, _dpi = write.call_args.args
+    return figure

@@ -149,7 +149,7 @@ def test_the_figures(results):
 def test_no_figure_has_a_fault(folder, results, monkeypatch):
     monkeypatch.chdir(folder)
     sweep = load_sweep()
-    tasks = [task for task in tasks_of(sweep, Layout(sweep)).values() if task.script == "figure"]
+    tasks = [task for task in tasks_of(sweep, Layout(sweep)).values() if "figure" in task.wildcards]
     with style.styled():
         faults = {task.outputs[0]: faults_of(figure_of(task)) for task in tasks}
     assert len(faults) > 30
@@ -204,6 +204,14 @@ def test_an_edit_to_the_template_remakes_only_the_page(folder, tmp_path):
     with (tmp_path / "copy/src/vmsim/sweep/stages/report/index.html").open("a") as template:
         template.write("<p>Ours</p>")
     assert planned(folder, env=edited) == {"overview": 1, "all": 1}
+
+
+def test_an_edit_to_one_figure_and_one_table_remakes_only_them_and_the_pages(folder, tmp_path):
+    edited = edited_copy(tmp_path, {})
+    for script in "figures/poincare", "tables/events":
+        with (tmp_path / f"copy/workflow/scripts/{script}.py").open("a") as source:
+            source.write("EDITED = True\n")
+    assert planned(folder, env=edited) == {"case_figure": 1, "events": 1, "case_page": 4, "overview": 1, "all": 1}
 
 
 def test_a_reinstall_or_a_comment_reruns_nothing(folder, tmp_path):

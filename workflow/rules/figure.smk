@@ -38,10 +38,11 @@ rule case_figure:
         _vmsim.conda
     params:
         vmsim_job=_vmsim.command,
+        code=_vmsim.job_code,
         settings=_vmsim.settings("case_figure"),
         caption=lambda w: _vmsim.caption(w.figure),
     shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("case_figure")
+        "{params.vmsim_job} {output:q} --code {params.code}"
 
 
 rule sweep_figure:
@@ -64,10 +65,11 @@ rule sweep_figure:
         _vmsim.conda
     params:
         vmsim_job=_vmsim.command,
+        code=_vmsim.job_code,
         settings=_vmsim.settings("sweep_figure"),
         caption=lambda w: _vmsim.caption(w.figure),
     shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("sweep_figure")
+        "{params.vmsim_job} {output:q} --code {params.code}"
 
 
 rule animation:

@@ -58,25 +58,6 @@ rule merge_survey:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("merge_survey")
 
 
-rule landscape:
-    input:
-        _vmsim.inputs("landscape"),
-    output:
-        _vmsim.path("{case}/landscape.nc"),
-    log:
-        _vmsim.path("logs/cases/{case}/landscape.log"),
-    wildcard_constraints:
-        case=_vmsim.one_of("landscape", "case"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("landscape"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("landscape")
-
-
 rule portrait:
     input:
         _vmsim.inputs("portrait"),
@@ -95,23 +76,6 @@ rule portrait:
         settings=_vmsim.settings("portrait"),
     shell:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("portrait")
-
-
-rule fixed_points:
-    input:
-        _vmsim.inputs("fixed_points"),
-    output:
-        _vmsim.path("fixed_points.csv"),
-    log:
-        _vmsim.path("logs/fixed_points.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("fixed_points"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("fixed_points")
 
 
 rule portraits:

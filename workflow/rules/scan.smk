@@ -17,23 +17,6 @@ rule scan:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scan")
 
 
-rule energies:
-    input:
-        _vmsim.inputs("energies"),
-    output:
-        _vmsim.path("energies.csv"),
-    log:
-        _vmsim.path("logs/energies.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("energies"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("energies")
-
-
 rule scans:
     input:
         _vmsim.layout.target("energies"),

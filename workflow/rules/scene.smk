@@ -39,40 +39,6 @@ rule scene:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scene")
 
 
-rule scene_table:
-    input:
-        _vmsim.inputs("scene_table"),
-    output:
-        _vmsim.path("scenes.csv"),
-    log:
-        _vmsim.path("logs/scenes.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("scene_table"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scene_table")
-
-
-rule events:
-    input:
-        _vmsim.inputs("events"),
-    output:
-        _vmsim.path("events.csv"),
-    log:
-        _vmsim.path("logs/events.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("events"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("events")
-
-
 rule scenes:
     input:
         _vmsim.layout.target("scenes", "events"),

@@ -1,3 +1,3 @@
-from vmsim.sweep.stages.report.figures import save_animation
+from vmsim.sweep.stages.report.animations import save_animation
 
-save_animation(task.params["setup"], task.inputs, task.outputs[0], task.params["dpi"])
+save_animation(task.params["setup"], *task.inputs, path=task.output, dpi=task.params["dpi"])

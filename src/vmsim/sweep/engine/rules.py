@@ -12,7 +12,10 @@ from vmsim.sweep.engine.call import Call
 from vmsim.sweep.engine.client import PROGRAM
 from vmsim.sweep.engine.stock import ticket_of
 from vmsim.sweep.plan.captions import caption
+from vmsim.sweep.plan.stages import STAGES
+from vmsim.sweep.plan.tables import TABLES
 from vmsim.sweep.plan.tasks import Task
+from vmsim.sweep.storage.fingerprints import script_fingerprint
 
 
 def _key(rule: str, wildcards: Any) -> object:
@@ -33,6 +36,9 @@ def _for_each_job(method: Callable[..., Any]) -> Any:
 
 class Rules:
     """`namespace` is the Snakefile's `globals()`. A bad config ends the call here, with a message and no traceback."""
+
+    stages = STAGES
+    tables = TABLES
 
     def __init__(self, namespace: dict[str, Any]) -> None:
         self._call = Call(namespace)
@@ -77,6 +83,11 @@ class Rules:
 
     def code(self, rule: str) -> str:
         return self._plan.codes.get(rule, "released")
+
+    @_for_each_job
+    def job_code(self, wildcards: Any, output: list[str]) -> str:
+        """The hash of one job's script. Snakemake reruns no job for it, but the job's ticket does."""
+        return script_fingerprint(self._plan.task_for(output[0]).script_file)
 
     @_for_each_job
     def conda(self, wildcards: Any) -> str | None:

@@ -86,7 +86,7 @@ def solver_of(job: Job, edit: str) -> str:
     return digest((edit, corrections_since(0, job)))
 
 
-def _recipes(tasks: Iterable[Task], codes: dict[str, str], solvers: dict[str, str], results: str) -> dict[str, Recipe]:
+def _recipes(tasks: Iterable[Task], solvers: dict[str, str], results: str) -> dict[str, Recipe]:
     """By each of a task's outputs."""
     found: dict[str, Recipe] = {}
     for task in tasks:
@@ -98,7 +98,7 @@ def _recipes(tasks: Iterable[Task], codes: dict[str, str], solvers: dict[str, st
             settings = repr(task.params).replace(repr(results)[:-1], "")
             recipe = Recipe(
                 digest((settings, [each.settings for each in sources])),
-                digest((codes[task.rule], [each.code for each in sources])),
+                digest((script_fingerprint(task.script_file), [each.code for each in sources])),
             )
         found |= dict.fromkeys(task.outputs, recipe)
     return found
@@ -110,7 +110,7 @@ def freeze(sweep: Sweep, config: dict[str, Any]) -> Frozen:
     codes = _codes(tasks.values())
     jobs = {name: task.simulated for name, task in tasks.items() if task.may_simulate}
     solvers = {name: solver_of(job, local_edit(job)) for name, job in jobs.items()}
-    return Frozen(sweep, layout, tasks, config, codes, _recipes(tasks.values(), codes, solvers, layout.root), solvers)
+    return Frozen(sweep, layout, tasks, config, codes, _recipes(tasks.values(), solvers, layout.root), solvers)
 
 
 @lru_cache(maxsize=2)

@@ -7,7 +7,7 @@ from vmsim._support import checksums
 from vmsim._support.netcdf import DamagedFileError
 from vmsim.sweep.jobs.kinds import ShotsJob
 from vmsim.sweep.plan.frozen import Frozen
-from vmsim.sweep.plan.paths import TABLES
+from vmsim.sweep.plan.tables import TABLES
 from vmsim.sweep.plan.tasks import Task
 from vmsim.sweep.storage.fingerprints import digest
 from vmsim.sweep.storage.receipts import checksum_in, checksum_of
@@ -122,7 +122,7 @@ class Holdings:
     def leftover_tables(self) -> list[Record]:
         """The records of those that an earlier config made, and that this one has no rows for."""
         layout = self._plan.layout
-        unplanned = [layout.file(f"{name}.csv") for name in TABLES if name not in layout.tables]
+        unplanned = [layout.table(table.name) for table in TABLES if table.name not in layout.tables]
         records = [Record(layout.root, [path]) for path in unplanned if Path(path).exists()]
         return [record for record in records if record.path.exists()]
 

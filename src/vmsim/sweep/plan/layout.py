@@ -1,14 +1,17 @@
 """All of a sweep's files, as its overview page shows them."""
 
 from functools import cached_property
-from pathlib import Path
 from typing import NamedTuple
 
 from vmsim.condensate.setup import Setup
 from vmsim.sweep.plan.cases import Case
-from vmsim.sweep.plan.figures import Figures, SweepFigure, across_cases, of_ensembles, of_molecule, of_scenes
+from vmsim.sweep.plan.entries import Files, PlannedFigure
+from vmsim.sweep.plan.figures import CASE_FIGURES
 from vmsim.sweep.plan.paths import Paths
 from vmsim.sweep.plan.ramps import Reading, readings
+from vmsim.sweep.plan.stages import STAGES
+from vmsim.sweep.plan.sweep_figures import SWEEP_FIGURES
+from vmsim.sweep.plan.tables import TABLES
 
 
 class CaseFiles(NamedTuple):
@@ -27,7 +30,7 @@ class CaseFiles(NamedTuple):
 
 
 class Contents(NamedTuple):
-    """The same, of the whole sweep. `readings` say how its ramps' tables were read."""
+    """What the overview page shows of the whole sweep. `readings` say how the tables of its ramps were read."""
 
     root: str
     tables: list[str]
@@ -36,74 +39,101 @@ class Contents(NamedTuple):
     readings: list[Reading]
 
 
-class Layout(Paths):
-    @cached_property
-    def families(self) -> dict[str, list[str]]:
-        """The families of scenes that each case draws. Cases that differ only in their noise draw them once."""
-        drawn, seen = dict[str, list[str]](), set[tuple[str, ...]]()
-        for name, case in self.cases.items():
-            drawn[name] = []
-            for family in dict.fromkeys(scene.family for scene in case.scenes):
-                jobs = (family, *(scene.job.name for scene in case.scenes if scene.family == family))
-                drawn[name] += [family] * (not (case.setup.noise and jobs in seen))
-                seen.add(jobs)
-        return drawn
+def pdf_of(png: str) -> str:
+    """The path of the PDF that is saved beside each figure's PNG."""
+    return png.removesuffix(".png") + ".pdf"
 
-    def case_figures(self, case: Case) -> Figures:
-        found: Figures = {"trap": {"anatomy": self.simulation(case.anatomy)}} if case.setup.geometry.findings else {}
-        found |= of_ensembles(self, case)
-        for family in self.families[case.name]:
-            found |= of_scenes(self, case, family)
-        return found | (of_molecule(self, case) if case.has_molecule else {})
+
+def _family_by_family(figures: list[PlannedFigure]) -> list[PlannedFigure]:
+    """The same figures, with those of each family of scenes moved together."""
+    groups: dict[tuple[str, str], list[PlannedFigure]] = {}
+    for figure in figures:
+        group = ("family", figure.params["family"]) if "family" in figure.params else ("alone", figure.name)
+        groups.setdefault(group, []).append(figure)
+    return [figure for group in groups.values() for figure in group]
+
+
+class Layout(Paths):
+    """Which of the listed stages, tables and figures this sweep has, and where their files go."""
+
+    @cached_property
+    def tables(self) -> list[str]:
+        """The names of the tables that the sweep has rows for."""
+        return [table.name for table in TABLES if table.cases(self)]
+
+    def csv(self, *names: str) -> list[str]:
+        """The paths of those of these tables that the sweep has."""
+        return [self.table(name) for name in names if name in self.tables]
+
+    def target(self, *tables: str) -> list[str]:
+        """The paths of those of these tables that the sweep has, and of its config."""
+        return [*self.csv(*tables), self.file("config.yaml")]
+
+    def planned_figures(self, case: Case) -> list[PlannedFigure]:
+        figures = [figure for entry in CASE_FIGURES for figure in entry.plan(self, case)]
+        return _family_by_family(figures)
+
+    def case_figures(self, case: Case) -> dict[str, Files]:
+        """The name of each of the case's figures, with the files that it reads."""
+        return {figure.name: figure.files for figure in self.planned_figures(case)}
+
+    @cached_property
+    def sweep_figures(self) -> dict[str, PlannedFigure]:
+        """The figures across the cases, by name."""
+        figures: dict[str, PlannedFigure] = {}
+        for entry in SWEEP_FIGURES:
+            if all(name in self.tables for name in entry.tables):
+                figures |= {figure.name: figure for figure in entry.plan(self)}
+        return figures
 
     def films_of(self, case: Case) -> dict[str, list[str]]:
         """Each animation's label, with its simulation and, for a scene, that scene's file."""
         films = {label: [self.simulation(job)] for label, job in case.films.items()}
         for family in self.families[case.name]:
-            first = next(scene for scene in case.scenes if scene.family == family)
-            films[f"scene_{family}"] = [self.simulation(first.job), self.scenes_of(case, family)[0]]
+            first_scene = next(scene for scene in case.scenes if scene.family == family)
+            first_file = self.scenes_of(case, family)[0]
+            films[f"scene_{family}"] = [self.simulation(first_scene.job), first_file]
         return films
 
-    @cached_property
-    def sweep_figures(self) -> dict[str, SweepFigure]:
-        return across_cases(self, self.families)
-
     def _case_files(self, case: Case) -> CaseFiles:
-        names = ["tables.html", *["trajectories.nc", "fit.csv", "comparison.csv", "validation.csv"] * case.has_molecule]
-        names += ["landscape.nc"] * bool(case.surveys) + ["billiard.nc"] * case.has_billiard
-        pictures = [f"{name}.png" for name in self.case_figures(case)]
-        pictures += [f"animation_{label}.gif" for label in self.films_of(case)]
+        tables = {"tables": self.file(case.name, "tables.html")}
+        for stage in STAGES:
+            if stage.applies(case):
+                tables[stage.stem] = self.file(case.name, stage.output)
+
+        figures = {name: self.file("figures", case.name, f"{name}.png") for name in self.case_figures(case)}
+        for label in self.films_of(case):
+            figures[f"animation_{label}"] = self.file("figures", case.name, f"animation_{label}.gif")
+
         return CaseFiles(
-            case.setup,
-            {Path(name).stem: self.file(case.name, name) for name in names},
-            {Path(name).stem: self.file("figures", case.name, name) for name in pictures},
-            self.simulations(case.runs),
-            self.scenes_of(case),
-            self.ensembles_of(case),
+            setup=case.setup,
+            tables=tables,
+            figures=figures,
+            runs=self.simulations(case.runs),
+            scenes=self.scenes_of(case),
+            ensembles=self.ensembles_of(case),
         )
 
     @cached_property
     def contents(self) -> Contents:
         return Contents(
-            self.root,
-            [self.file("tables.html"), *self.csv(*self.tables), self.file("config.yaml")],
-            {name: self.file("figures", f"{name}.png") for name in self.sweep_figures},
-            [self._case_files(case) for case in self.cases.values()],
-            readings((case.name, case.ramps) for case in self.cases.values()),
+            root=self.root,
+            tables=[self.file("tables.html"), *self.csv(*self.tables), self.file("config.yaml")],
+            figures={name: self.file("figures", f"{name}.png") for name in self.sweep_figures},
+            cases=[self._case_files(case) for case in self.cases.values()],
+            readings=readings((case.name, case.ramps) for case in self.cases.values()),
         )
 
     def shown(self) -> list[str]:
-        """All that the overview page shows or links to."""
-        own = (path for case in self.contents.cases for path in (*case.tables.values(), *case.scenes, *case.ensembles))
-        return [*self.contents.tables, *own, *self.figures()]
+        """All the files that the overview page shows or links to."""
+        paths = list(self.contents.tables)
+        for case in self.contents.cases:
+            paths += [*case.tables.values(), *case.scenes, *case.ensembles]
+        return paths + self.figures()
 
     def figures(self) -> list[str]:
-        shown = [
-            *self.contents.figures.values(),
-            *(path for case in self.contents.cases for path in case.figures.values()),
-        ]
-        return shown + [path.removesuffix("png") + "pdf" for path in shown if path.endswith(".png")]
-
-    def target(self, *tables: str) -> list[str]:
-        """Those of these tables that the sweep has, and its config."""
-        return [*self.csv(*tables), self.file("config.yaml")]
+        """The files of all figures and animations."""
+        pictures = list(self.contents.figures.values())
+        for case in self.contents.cases:
+            pictures += case.figures.values()
+        return pictures + [pdf_of(path) for path in pictures if path.endswith(".png")]

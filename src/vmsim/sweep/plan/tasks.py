@@ -1,8 +1,8 @@
 """Every job of a sweep: the script that it runs, the files that it reads and writes, and its settings."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +11,21 @@ from vmsim.sweep.jobs import costs
 from vmsim.sweep.jobs.kinds import Job, ShotsJob
 from vmsim.sweep.models import MODELS
 from vmsim.sweep.plan.cases import Case
+from vmsim.sweep.plan.entries import flattened
 from vmsim.sweep.plan.figures import details_of
-from vmsim.sweep.plan.layout import Layout
+from vmsim.sweep.plan.layout import Layout, pdf_of
+from vmsim.sweep.plan.paths import survey_name
+from vmsim.sweep.plan.stages import STAGES
 from vmsim.sweep.plan.sweeps import Sweep
+from vmsim.sweep.plan.tables import TABLES
 
-# Where a table's own name is that of a target or a simulation.
-_TABLE_RULES = {"scenes": "scene_table", "ensembles": "ensemble_table", "shots": "shot_table"}
+# Every case with a molecule has what these models are built from, so their portraits can always be asked for by name.
+_ALWAYS_POSSIBLE_PORTRAITS = ("published", "fitted", "spline")
+
+
+@cache
+def _script_file(script: str) -> Path:
+    return project_folder() / "workflow" / "scripts" / f"{script}.py"
 
 
 @dataclass(frozen=True)
@@ -42,17 +51,29 @@ class Task:
 
     @property
     def inputs(self) -> list[str]:
-        groups = self.files.values() if isinstance(self.files, dict) else [self.files]
-        return [path for group in groups for path in ([group] if isinstance(group, str) else group)]
+        """All of its `files`, as one list."""
+        return flattened(self.files)
+
+    @property
+    def output(self) -> str:
+        """Its first output, which for most tasks is the only one."""
+        return self.outputs[0]
+
+    @property
+    def declared(self) -> str:
+        """The output that Snakemake knows of. It deletes those, so for a simulation it gets only a receipt."""
+        if self.job:
+            return self.output.removesuffix(".nc") + ".done"
+        return self.output
+
+    @property
+    def may_simulate(self) -> bool:
+        return self.job is not None or self.rule == "merge_survey"
 
     @property
     def simulated(self) -> Job:
         """Its `job`; or for the merging of a survey, the most that it may have to simulate."""
         return self.job or self.params["quiet"] or self.params["survey"]
-
-    @property
-    def may_simulate(self) -> bool:
-        return self.job is not None or self.rule == "merge_survey"
 
     @cached_property
     def cost(self) -> costs.Cost:
@@ -60,171 +81,255 @@ class Task:
 
     @property
     def script_file(self) -> Path:
-        return project_folder() / "workflow" / "scripts" / f"{self.script}.py"
+        return _script_file(self.script)
 
-    @property
-    def declared(self) -> str:
-        """The output that Snakemake knows of. It deletes those, so for a simulation it gets only a receipt."""
-        return self.outputs[0].removesuffix(".nc") + ".done" if self.job else self.outputs[0]
+
+@cache
+def _simulation_script(stage: str) -> str:
+    """A kind of simulation needs a script of its own only if it takes more than its job and a checkpoint."""
+    return stage if _script_file(stage).exists() else "simulation"
 
 
 def _simulations(layout: Layout) -> Iterator[Task]:
     threads = {job.name: case.sections.run.threads for case in layout.cases.values() for job in case.jobs}
     for folder, jobs in layout.jobs.items():
         for name, job in jobs.items():
-            log = layout.file("logs", folder, f"{name}.log")
-            files = [layout.simulation(job.noiseless)] if isinstance(job, ShotsJob) else []
-            yield Task(job.rule, job.stage, [layout.simulation(job)], log, files, {}, {"job": name}, job, threads[name])
+            yield Task(
+                rule=job.rule,
+                script=_simulation_script(job.stage),
+                outputs=[layout.simulation(job)],
+                log=layout.file("logs", folder, f"{name}.log"),
+                files=[layout.simulation(job.noiseless)] if isinstance(job, ShotsJob) else [],
+                wildcards={"job": name},
+                job=job,
+                threads=threads[name],
+            )
 
 
-def _case_task(
-    layout: Layout, case: Case, rule: str, script: str, name: str, files: Any, wildcards: Any = None, **params: Any
-) -> Task:
-    stem, drawn = name.rpartition(".")[0], name.endswith((".png", ".gif"))
-    output = layout.file(*["figures"] * drawn, case.name, name)
-    outputs = [output, output.removesuffix("png") + "pdf"] if name.endswith(".png") else [output]
-    log = layout.file("logs", "cases", case.name, f"{'figure_' * (len(outputs) > 1)}{stem}.log")
-    return Task(
-        rule, script, outputs, log, files, {"setup": case.setup} | params, {"case": case.name} | (wildcards or {})
-    )
+def _case_log(layout: Layout, case: Case, stem: str) -> str:
+    return layout.file("logs", "cases", case.name, f"{stem}.log")
+
+
+def _listed_stages(layout: Layout, case: Case) -> Iterator[Task]:
+    for stage in STAGES:
+        if stage.applies(case):
+            yield Task(
+                rule=stage.name,
+                script=stage.name,
+                outputs=[layout.file(case.name, stage.output)],
+                log=_case_log(layout, case, stage.stem),
+                files=stage.inputs(layout, case),
+                params={"setup": case.setup} | stage.params(case),
+                wildcards={"case": case.name},
+            )
 
 
 def _merged_survey(layout: Layout, case: Case) -> Task:
-    """Named after the survey, since a case's name is not safe on a cluster's command line."""
-    survey, quiet = case.surveys[0], case.surveys[0].quiet_instead
-    name = survey.name.rpartition("/")[0]
-    params: dict[str, Any] = {"geometry": case.setup.geometry, "survey": survey, "quiet": quiet}
-    params["quiet_file"] = quiet and Path("simulations", quiet.folder, f"{quiet.name}.nc")
-    output = layout.file("simulations", survey.folder, f"{name}.merged")
-    log = layout.file("logs", survey.folder, f"{name}.log")
-    return Task("merge_survey", "merge_survey", [output], log, layout.simulations(case.surveys), params, {"job": name})
-
-
-def _of_molecule(layout: Layout, case: Case) -> Iterator[Task]:
-    task, tracks = partial(_case_task, layout, case), {"trajectories": layout.file(case.name, "trajectories.nc")}
-    scans = {"fitted": layout.simulation(case.fit_scan), "best": layout.simulation(case.spline_scan)}
-    yield task("fit", "fit", "fit.csv", scans, best=case.spline_scan, window=case.fit_window)
-    runs = {"runs": layout.simulations(case.runs), "smoothed": layout.simulations(case.smoothed_runs)}
-    yield task("trajectory", "trajectories", "trajectories.nc", runs)
-    if case.surveys:
-        yield (merged := _merged_survey(layout, case))
-        yield task("landscape", "landscape", "landscape.nc", merged.outputs, survey=case.surveys[0])
-    seeds = [run.seed for run in case.runs if run.seed.is_centred]
-    # A portrait may be asked for by its file's name, if the case has what its model rests on.
-    for model in (name for name in MODELS if name in case.models or name in ("published", "fitted", "spline")):
-        yield task(
-            "portrait",
-            "portrait",
-            f"portrait_{model}.nc",
-            layout.model_sources(case, [model]),
-            {"model": model},
-            seeds=seeds,
-        )
-    if case.has_billiard:
-        yield task("billiard", "billiard", "billiard.nc", layout.model_sources(case, ["screened"]) | tracks)
-    sources = layout.billiard_of(case) | layout.model_sources(case, case.models) | tracks
-    yield task("compare", "compare", "comparison.csv", sources, models=list(case.models))
-    checked = {"scans": layout.simulations(case.scans), "fit": layout.file(case.name, "fit.csv")}
-    checked |= {"portraits": list(layout.portraits_of(case).values())} | tracks
-    yield task("validate", "validate", "validation.csv", checked, regimes=list(case.sections.validation.regimes))
-
-
-def _of_scenes(layout: Layout, case: Case) -> Iterator[Task]:
-    """A file for each scene, and for each seed's ensemble."""
-    scenes, ensembles = (
-        {f"scene_{each.label}": each for each in case.scenes},
-        {each.stem: each for each in case.ensembles},
+    """It is named after the survey, since a case's name is not safe on a cluster's command line."""
+    name = survey_name(case)
+    survey = case.surveys[0]
+    quiet = survey.quiet_instead
+    quiet_file = Path("simulations", quiet.folder, f"{quiet.name}.nc") if quiet else None
+    return Task(
+        rule="merge_survey",
+        script="merge_survey",
+        outputs=[layout.merged_survey(case)],
+        log=layout.file("logs", survey.folder, f"{name}.log"),
+        files=layout.simulations(case.surveys),
+        params={"geometry": case.setup.geometry, "survey": survey, "quiet": quiet, "quiet_file": quiet_file},
+        wildcards={"job": name},
     )
+
+
+def _portraits(layout: Layout, case: Case) -> Iterator[Task]:
+    seeds = [run.seed for run in case.runs if run.seed.is_centred]
+    for model in MODELS:
+        if model in case.models or model in _ALWAYS_POSSIBLE_PORTRAITS:
+            yield Task(
+                rule="portrait",
+                script="portrait",
+                outputs=[layout.file(case.name, f"portrait_{model}.nc")],
+                log=_case_log(layout, case, f"portrait_{model}"),
+                files=layout.model_sources(case, [model]),
+                params={"setup": case.setup, "seeds": seeds},
+                wildcards={"case": case.name, "model": model},
+            )
+
+
+def _scene_files(layout: Layout, case: Case) -> Iterator[Task]:
+    """A file for each scene, which holds its ensemble too if it has one, and a file for each seed's ensemble."""
+    scenes = {f"scene_{scene.label}": scene for scene in case.scenes}
+    ensembles = {ensemble.stem: ensemble for ensemble in case.ensembles}
     for stem in scenes | ensembles:
-        scene, ensemble = scenes.get(stem), ensembles.get(stem)
-        files: dict[str, Any] = {"run": layout.simulation(scene.job if scene else ensembles[stem].noiseless)}
+        scene = scenes.get(stem)
+        ensemble = ensembles.get(stem)
+
+        files: dict[str, Any] = {}
         if scene:
-            files["finer"] = layout.simulations(filter(None, [scene.finer]))
-            files |= layout.model_sources(case, ["screened"]) if "screened" in case.models else {}
+            files["run"] = layout.simulation(scene.job)
+            files["finer"] = [layout.simulation(scene.finer)] if scene.finer else []
+            if "screened" in case.models:
+                files |= layout.model_sources(case, ["screened"])
+        else:
+            files["run"] = layout.simulation(ensembles[stem].noiseless)
         if ensemble:
-            files |= {"batches": layout.simulations(ensemble.batches), "checks": layout.simulations(ensemble.checks)}
-        yield _case_task(
-            layout, case, "scene", "scene_file", f"{stem}.nc", files, {"label": stem}, scene=scene, ensemble=ensemble
+            files["batches"] = layout.simulations(ensemble.batches)
+            files["checks"] = layout.simulations(ensemble.checks)
+
+        yield Task(
+            rule="scene",
+            script="scene_file",
+            outputs=[layout.file(case.name, f"{stem}.nc")],
+            log=_case_log(layout, case, stem),
+            files=files,
+            params={"setup": case.setup, "scene": scene, "ensemble": ensemble},
+            wildcards={"case": case.name, "label": stem},
         )
 
 
-def _of_case(layout: Layout, case: Case) -> Iterator[Task]:
-    task = partial(_case_task, layout, case, dpi=case.sections.figures.dpi)
-    yield from _of_molecule(layout, case) if case.has_molecule else ()
-    yield from _of_scenes(layout, case)
-    details = details_of(case)
-    for name, files in layout.case_figures(case).items():
-        yield task("case_figure", "figure", f"{name}.png", files, {"figure": name}, details=details)
-    for label, sources in layout.films_of(case).items():
-        yield task("animation", "animation", f"animation_{label}.gif", sources, {"label": label})
+def _case_figures(layout: Layout, case: Case) -> Iterator[Task]:
+    shared = {"setup": case.setup, "dpi": case.sections.figures.dpi, "details": details_of(case)}
+    for figure in layout.planned_figures(case):
+        png = layout.file("figures", case.name, f"{figure.name}.png")
+        yield Task(
+            rule="case_figure",
+            script=f"figures/{figure.kind}",
+            outputs=[png, pdf_of(png)],
+            log=_case_log(layout, case, f"figure_{figure.name}"),
+            files=figure.files,
+            params=shared | figure.params,
+            wildcards={"case": case.name, "figure": figure.name},
+        )
 
 
-def _sweep_task(layout: Layout, rule: str, script: str, name: str, files: Any = (), **params: Any) -> Task:
-    return Task(rule, script, [layout.file(name)], layout.file("logs", f"{Path(name).stem}.log"), files, params)
+def _animations(layout: Layout, case: Case) -> Iterator[Task]:
+    for label, files in layout.films_of(case).items():
+        yield Task(
+            rule="animation",
+            script="animation",
+            outputs=[layout.file("figures", case.name, f"animation_{label}.gif")],
+            log=_case_log(layout, case, f"animation_{label}"),
+            files=files,
+            params={"setup": case.setup, "dpi": case.sections.figures.dpi},
+            wildcards={"case": case.name, "label": label},
+        )
 
 
 def _tables(layout: Layout) -> Iterator[Task]:
-    csv, cases = layout.csv, layout.cases.values()
-    scans = [(case.name, layout.simulation(job)) for case in layout.molecular.values() for job in case.scans]
-    scenes = [path for case in cases for path in layout.scenes_of(case)]
-    ensembles = [path for case in cases for path in layout.ensembles_of(case)]
-    swept = {
-        (case.name, f"scene_{each.label}"): {"family": each.family} | dict(each.values)
-        for case in cases
-        for each in case.scenes
-    }
-    params: dict[str, dict[str, Any]] = {
-        "energies": {"cases": [name for name, _ in scans]},
-        "cases": {"setups": [case.setup for case in layout.molecular.values()]},
-        "ensembles": {
-            "swept": [swept.get((case.name, each.stem), {"family": ""}) for case in cases for each in case.ensembles]
-        },
-    }
-    files = {
-        "energies": [path for _, path in scans],
-        "parameters": layout.of_each_case("fit.csv"),
-        "fixed_points": layout.portraits(),
-        "orbits": layout.of_each_case("trajectories.nc"),
-        "comparison": layout.of_each_case("comparison.csv"),
-        "validation": layout.of_each_case("validation.csv"),
-        "summary": csv("comparison"),
-        "cases": csv("parameters", "fixed_points", "orbits"),
-        "paper_tables": csv("parameters"),
-        "differences": csv("fixed_points", "comparison"),
-        "turns": [layout.file(case.name, "trajectories.nc") for case in layout.driven],
-        **dict.fromkeys(("scenes", "events"), scenes),
-        **dict.fromkeys(("ensembles", "shots"), ensembles),
-    }
-    for name in layout.tables:
-        own: dict[str, Any] = {"setups": layout.setups} | params.get(name, {})
-        yield _sweep_task(layout, _TABLE_RULES.get(name, name), "table", f"{name}.csv", files[name], **own)
+    for table in TABLES:
+        if cases := table.cases(layout):
+            yield Task(
+                rule=table.rule,
+                script=f"tables/{table.name}",
+                outputs=[layout.table(table.name)],
+                log=layout.file("logs", f"{table.name}.log"),
+                files=table.files(layout),
+                params={"setups": layout.setups} | table.params(cases),
+            )
 
 
-def _of_sweep(sweep: Sweep, layout: Layout) -> Iterator[Task]:
-    task, csv = partial(_sweep_task, layout), layout.csv
-    yield task("resolved_config", "resolved_config", "config.yaml", resolved=sweep.resolved())
-    yield from _tables(layout)
+def _sweep_figures(sweep: Sweep, layout: Layout) -> Iterator[Task]:
     for name, figure in layout.sweep_figures.items():
-        outputs = [layout.file("figures", f"{name}.{kind}") for kind in ("png", "pdf")]
-        log, params = layout.file("logs", f"figure_{name}.log"), {"figure": figure[1:], "dpi": sweep.dpi}
-        yield Task("sweep_figure", "figure", outputs, log, figure.inputs, params, {"figure": name})
-    for case in sweep.cases:
-        files, log = (
-            csv(*(name for name in layout.tables if name not in ("energies", "cases", "shots"))),
-            layout.file("logs", "cases", case, "tables.log"),
+        png = layout.file("figures", f"{name}.png")
+        yield Task(
+            rule="sweep_figure",
+            script=f"figures/{figure.kind}",
+            outputs=[png, pdf_of(png)],
+            log=layout.file("logs", f"figure_{name}.log"),
+            files=figure.files,
+            params={"dpi": sweep.dpi} | figure.params,
+            wildcards={"figure": name},
         )
-        yield Task("case_page", "table_page", [layout.file(case, "tables.html")], log, files, wildcards={"case": case})
-    yield task(
-        "sweep_page",
-        "table_page",
-        "tables.html",
-        csv("cases", "summary", "paper_tables", "validation", "scenes", "ensembles"),
+
+
+def _table_pages(layout: Layout) -> Iterator[Task]:
+    """Each case's tables.html, and that of all cases."""
+    tables = [table for table in TABLES if table.name in layout.tables]
+
+    captions = {table.name: table.caption for table in tables if table.is_on_case_pages}
+    for case in layout.cases.values():
+        yield Task(
+            rule="case_page",
+            script="table_page",
+            outputs=[layout.file(case.name, "tables.html")],
+            log=_case_log(layout, case, "tables"),
+            files=layout.csv(*captions),
+            params={"captions": captions},
+            wildcards={"case": case.name},
+        )
+
+    placed = [(table.place_on_sweep_page, table.name, table.caption) for table in tables if table.place_on_sweep_page]
+    captions = {name: caption for _, name, caption in sorted(placed)}
+    yield Task(
+        rule="sweep_page",
+        script="table_page",
+        outputs=[layout.file("tables.html")],
+        log=layout.file("logs", "tables.log"),
+        files=layout.csv(*captions),
+        params={"captions": captions},
     )
-    page = task("overview", "overview", "index.html", layout.shown(), contents=layout.contents, warnings=sweep.warnings)
-    yield replace(page, outputs=[*page.outputs, layout.findings])
+
+
+def _resolved_config(sweep: Sweep, layout: Layout) -> Task:
+    return Task(
+        rule="resolved_config",
+        script="resolved_config",
+        outputs=[layout.file("config.yaml")],
+        log=layout.file("logs", "config.log"),
+        params={"resolved": sweep.resolved()},
+    )
+
+
+def _overview(sweep: Sweep, layout: Layout) -> Task:
+    return Task(
+        rule="overview",
+        script="overview",
+        outputs=[layout.file("index.html"), layout.findings],
+        log=layout.file("logs", "index.log"),
+        files=layout.shown(),
+        params={"contents": layout.contents, "warnings": sweep.warnings},
+    )
+
+
+def _all_tasks(sweep: Sweep, layout: Layout) -> Iterator[Task]:
+    yield from _simulations(layout)
+    for case in sweep.cases.values():
+        yield from _listed_stages(layout, case)
+        if case.surveys:
+            yield _merged_survey(layout, case)
+        if case.has_molecule:
+            yield from _portraits(layout, case)
+        yield from _scene_files(layout, case)
+        yield from _case_figures(layout, case)
+        yield from _animations(layout, case)
+    yield _resolved_config(sweep, layout)
+    yield from _tables(layout)
+    yield from _sweep_figures(sweep, layout)
+    yield from _table_pages(layout)
+    yield _overview(sweep, layout)
 
 
 def tasks_of(sweep: Sweep, layout: Layout) -> dict[str, Task]:
-    """By their declared outputs, each after those that it reads from."""
-    of_cases = (task for case in sweep.cases.values() for task in _of_case(layout, case))
-    return {task.declared: task for task in (*_simulations(layout), *of_cases, *_of_sweep(sweep, layout))}
+    """All the sweep's tasks by their declared outputs. Each comes after those whose outputs it reads."""
+    makers = {output: task for task in _all_tasks(sweep, layout) for output in task.outputs}
+    ordered: dict[str, Task] = {}
+    placed: set[str] = set()
+
+    def place(task: Task, readers: tuple[str, ...]) -> None:
+        if task.output in readers:
+            raise ValueError(f"{task.output} would be made from itself; see the `inputs` of the entry {task.script}")
+        for path in task.inputs:
+            if path not in makers:
+                raise ValueError(
+                    f"{task.output} would be made from {path}, which this sweep does not make; "
+                    f"see `applies` and `inputs` in the entry {task.script}"
+                )
+            if path not in placed:
+                place(makers[path], (*readers, task.output))
+        ordered[task.declared] = task
+        placed.update(task.outputs)
+
+    for output, task in makers.items():
+        if output not in placed:
+            place(task, ())
+    return ordered

@@ -1,0 +1,11 @@
+from vmsim.plots import outcomes
+from vmsim.sweep.stages.report.figures import save_figure
+from vmsim.sweep.storage.files import read_table
+
+
+def draw():
+    ensembles = read_table(task.files["ensembles"])
+    return outcomes.noisy_orbits_figure(ensembles, task.params["setups"], task.params["swept"])
+
+
+save_figure(draw, task)

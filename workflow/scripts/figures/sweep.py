@@ -1,0 +1,13 @@
+from vmsim.plots import trends
+from vmsim.sweep.plan.swept import groups_along
+from vmsim.sweep.stages.report.figures import save_figure
+from vmsim.sweep.storage.files import read_table
+
+
+def draw():
+    (parameter,) = task.params["swept"]
+    groups = groups_along(task.params["setups"], parameter)
+    return trends.trends_figure(read_table(task.files["cases"]), groups, parameter)
+
+
+save_figure(draw, task)

@@ -1,0 +1,4 @@
+from vmsim.sweep.stages.analyse import tables
+from vmsim.sweep.stages.analyse.saving import save_table
+
+save_table(tables.energies(task.params["cases"], task.inputs), task)

@@ -1,0 +1,4 @@
+from vmsim.sweep.stages.analyse import tables
+from vmsim.sweep.stages.analyse.saving import save_table
+
+save_table(tables.joined(task.inputs), task)
