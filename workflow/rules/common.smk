@@ -1,10 +1,12 @@
-# This is the only name that vmsim adds to your Snakefile's. Each rule runs `vmsim job`, which runs the script in
-# workflow/scripts that vmsim.sweep.plan.tasks names for its output.
+# Each rule runs the command `vmsim job`, which runs the script in workflow/scripts that vmsim/sweep/plan/tasks.py names
+# for the rule's output. The rules ask `_vmsim` for their files and settings; see vmsim/sweep/engine/rules.py. That is
+# the only name that vmsim adds to your Snakefile.
 from vmsim.sweep.engine import rules as _vmsim
 
 _vmsim = _vmsim.Rules(globals())
 
 
+# Write the config with every case and default spelt out.
 rule resolved_config:
     input:
         _vmsim.inputs("resolved_config"),
@@ -26,7 +28,7 @@ rule resolved_config:
 # target or a rule of your own name the stored file itself.
 rule stored_simulation:
     input:
-        lambda w: ancient(_vmsim.receipts([_vmsim.path(f"simulations/{w.job}.nc")])),
+        lambda wildcards: ancient(_vmsim.receipts([_vmsim.path(f"simulations/{wildcards.job}.nc")])),
     output:
         update(_vmsim.path("simulations/{job}.nc")),
     log:

@@ -1,3 +1,4 @@
+# Compare each of a case's models with the GPE, seed by seed.
 rule compare:
     input:
         _vmsim.inputs("compare"),

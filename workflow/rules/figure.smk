@@ -1,3 +1,4 @@
+# Relax one pinned molecule, for the figures of its fields.
 rule anatomy:
     output:
         _vmsim.path("simulations/anatomy/{job}.done"),
@@ -17,6 +18,7 @@ rule anatomy:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("anatomy")
 
 
+# Draw one of the CASE_FIGURES in vmsim/sweep/plan/figures.py.
 rule case_figure:
     input:
         _vmsim.inputs("case_figure"),
@@ -40,11 +42,12 @@ rule case_figure:
         vmsim_job=_vmsim.command,
         code=_vmsim.job_code,
         settings=_vmsim.settings("case_figure"),
-        caption=lambda w: _vmsim.caption(w.figure),
+        caption=lambda wildcards: _vmsim.caption(wildcards.figure),
     shell:
         "{params.vmsim_job} {output:q} --code {params.code}"
 
 
+# Draw one of the SWEEP_FIGURES in vmsim/sweep/plan/sweep_figures.py.
 rule sweep_figure:
     input:
         _vmsim.inputs("sweep_figure"),
@@ -67,11 +70,12 @@ rule sweep_figure:
         vmsim_job=_vmsim.command,
         code=_vmsim.job_code,
         settings=_vmsim.settings("sweep_figure"),
-        caption=lambda w: _vmsim.caption(w.figure),
+        caption=lambda wildcards: _vmsim.caption(wildcards.figure),
     shell:
         "{params.vmsim_job} {output:q} --code {params.code}"
 
 
+# Animate a seed or a scene.
 rule animation:
     input:
         _vmsim.inputs("animation"),
@@ -98,6 +102,7 @@ rule animation:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("animation")
 
 
+# A target: all figures and animations.
 rule figures:
     input:
         _vmsim.layout.figures(),

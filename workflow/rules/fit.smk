@@ -1,3 +1,4 @@
+# Fit the interaction V(d) to a case's scan.
 rule fit:
     input:
         _vmsim.inputs("fit"),
@@ -17,6 +18,7 @@ rule fit:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("fit")
 
 
+# A target: the fits of all cases.
 rule fits:
     input:
         _vmsim.layout.target("parameters", "paper_tables"),

@@ -1,6 +1,7 @@
+# Simulate one batch of noisy shots, from the prepared state of their seed or scene.
 rule shots:
     input:
-        lambda w: ancient(_vmsim.sources(w)),
+        lambda wildcards: ancient(_vmsim.sources(wildcards)),
     output:
         _vmsim.path("simulations/shots/{job}.done"),
     log:
@@ -20,6 +21,7 @@ rule shots:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("shots")
 
 
+# A target: all noisy shots, and their statistics.
 rule ensembles:
     input:
         _vmsim.layout.target("ensembles", "shots"),

@@ -1,3 +1,4 @@
+# Show one case's rows of the tables as a web page.
 rule case_page:
     input:
         _vmsim.inputs("case_page"),
@@ -22,6 +23,7 @@ rule case_page:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("case_page")
 
 
+# Show the tables that compare the cases as a web page.
 rule sweep_page:
     input:
         _vmsim.inputs("sweep_page"),
@@ -41,6 +43,7 @@ rule sweep_page:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("sweep_page")
 
 
+# Write the overview page, and the summary that the sweep prints at its end.
 rule overview:
     input:
         _vmsim.inputs("overview"),

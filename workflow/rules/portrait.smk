@@ -1,3 +1,4 @@
+# Measure the vortex cores in the box, for the screened model.
 rule cores:
     output:
         _vmsim.path("simulations/cores/{job}.done"),
@@ -17,6 +18,7 @@ rule cores:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("cores")
 
 
+# Compute one part of a molecule's energy landscape in the channel or trap.
 rule survey:
     output:
         _vmsim.path("simulations/landscapes/{job}.done"),
@@ -36,7 +38,8 @@ rule survey:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("survey")
 
 
-# Not a local rule, since where settling breaks down it surveys quiet molecules instead.
+# Put the parts of a survey together. It is not a local rule, since it may have to simulate: where settling breaks down,
+# it surveys quiet molecules instead.
 rule merge_survey:
     input:
         _vmsim.inputs("merge_survey"),
@@ -58,6 +61,7 @@ rule merge_survey:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("merge_survey")
 
 
+# Compute one model's phase portrait and fixed points.
 rule portrait:
     input:
         _vmsim.inputs("portrait"),
@@ -78,6 +82,7 @@ rule portrait:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("portrait")
 
 
+# A target: every model's portrait.
 rule portraits:
     input:
         _vmsim.layout.target("fixed_points"),

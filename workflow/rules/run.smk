@@ -1,3 +1,4 @@
+# Simulate one seed with the Gross-Pitaevskii equation (GPE).
 rule gpe_run:
     output:
         _vmsim.path("simulations/runs/{job}.done"),
@@ -18,6 +19,7 @@ rule gpe_run:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("gpe_run")
 
 
+# A target: the simulations of all seeds.
 rule runs:
     input:
         lambda _: _vmsim.receipts(_vmsim.layout.runs()),

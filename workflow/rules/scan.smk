@@ -1,3 +1,4 @@
+# Scan the energy of a molecule against the distance between its vortices.
 rule scan:
     output:
         _vmsim.path("simulations/scans/{job}.done"),
@@ -17,6 +18,7 @@ rule scan:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scan")
 
 
+# A target: `snakemake scans` stops after the scans.
 rule scans:
     input:
         _vmsim.layout.target("energies"),

@@ -1,3 +1,4 @@
+# Simulate one scene with the GPE.
 rule scene_run:
     output:
         _vmsim.path("simulations/scenes/{job}.done"),
@@ -18,7 +19,7 @@ rule scene_run:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scene_run")
 
 
-# A scene's file, or that of a seed's ensemble.
+# Write a scene's file, with its noisy shots if it has any, or the file of a seed's noisy shots.
 rule scene:
     input:
         _vmsim.inputs("scene"),
@@ -39,6 +40,7 @@ rule scene:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scene")
 
 
+# A target: the outcomes of all scenes.
 rule scenes:
     input:
         _vmsim.layout.target("scenes", "events"),

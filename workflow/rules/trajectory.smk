@@ -1,3 +1,4 @@
+# Link the vortices of a case's seeds into tracks, and judge each orbit.
 rule trajectory:
     input:
         _vmsim.inputs("trajectory"),
@@ -17,6 +18,7 @@ rule trajectory:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("trajectory")
 
 
+# A target: the orbits of all seeds.
 rule trajectories:
     input:
         _vmsim.layout.target("orbits", "turns"),

@@ -1,4 +1,11 @@
+"""Relax one pinned molecule, for the figures of its fields."""
+
 from vmsim.sweep.stages.simulate.anatomy import anatomy
 from vmsim.sweep.storage.simulations import keep
 
-keep(task.job, task.outputs[0], lambda job, _: anatomy(job), task.checkpoint_interval, task.forced_by)
+
+def stage(job, _checkpoint):
+    return anatomy(job)
+
+
+keep(task.job, task.output, stage, task.checkpoint_interval, task.forced_by)

@@ -1,7 +1,10 @@
+"""Compare each of a case's models with the GPE, seed by seed."""
+
 from vmsim.sweep.stages.analyse.compare import compare
 from vmsim.sweep.storage.files import read_dataset, write_table
 
-sources = {model: task.files.get(model, []) for model in task.params["models"]}
+trajectories = read_dataset(task.files["trajectories"])
+model_sources = {model: task.files.get(model, []) for model in task.params["models"]}
 billiards = read_dataset(task.files["billiard"]) if "billiard" in task.files else None
-table = compare(task.params["setup"], read_dataset(task.files["trajectories"]), sources, billiards)
-write_table(table, task.outputs[0])
+table = compare(task.params["setup"], trajectories, model_sources, billiards)
+write_table(table, task.output)

@@ -1,6 +1,11 @@
+"""Write index.html, and the summary that the sweep prints at its end."""
+
 from vmsim._support.atomic import write_text
 from vmsim.sweep.stages.report.page import overview
 
-texts = overview(task.params["contents"], task.params["warnings"], task.params.get("missing", {}))
-for text, path in zip(texts, task.outputs, strict=True):
-    write_text(text, path)
+# Only after a job has failed are there missing files.
+missing = task.params.get("missing", {})
+page, summary = overview(task.params["contents"], task.params["warnings"], missing)
+page_file, summary_file = task.outputs
+write_text(page, page_file)
+write_text(summary, summary_file)

@@ -1,5 +1,9 @@
+"""Compute one model's phase portrait for a case."""
+
 from vmsim.sweep.stages.analyse.portrait import portrait
 from vmsim.sweep.storage.files import write_for_case
 
-setup, model = task.params["setup"], task.wildcards["model"]
-write_for_case(portrait(setup, model, task.inputs, task.params["seeds"]), task.outputs[0], setup, {"model": model})
+setup = task.params["setup"]
+model = task.wildcards["model"]
+dataset = portrait(setup, model, task.inputs, task.params["seeds"])
+write_for_case(dataset, task.output, setup, {"model": model})

@@ -1,6 +1,11 @@
-from functools import partial
+"""Simulate one scene with the GPE."""
 
 from vmsim.sweep.stages.simulate.scene import scene
 from vmsim.sweep.storage.simulations import keep
 
-keep(task.job, task.outputs[0], partial(scene, threads=task.threads), task.checkpoint_interval, task.forced_by)
+
+def stage(job, checkpoint):
+    return scene(job, checkpoint, threads=task.threads)
+
+
+keep(task.job, task.output, stage, task.checkpoint_interval, task.forced_by)

@@ -1,4 +1,4 @@
-"""Run a simulation that has no script of its own: the function <stage> in vmsim/sweep/stages/simulate/<stage>.py."""
+"""Run a simulation that has no script of its own, by the function <stage> in sweep/stages/simulate/<stage>.py."""
 
 from importlib import import_module
 

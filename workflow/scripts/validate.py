@@ -1,14 +1,17 @@
+"""Check a case's results against closed forms, conservation laws and the paper."""
+
 from vmsim.sweep.stages.analyse import tables
 from vmsim.sweep.stages.analyse.validation import validate
 from vmsim.sweep.storage.files import read_dataset, read_table, write_table
 
-case, files = task.params["setup"], task.files
+setup = task.params["setup"]
+scans = task.files["scans"]
 checks = validate(
-    case,
-    energies=tables.energies([case.name] * len(files["scans"]), files["scans"]),
-    fit=read_table(files["fit"]).iloc[0],
-    points=tables.fixed_points(files["portraits"]),
-    runs=read_dataset(files["trajectories"]),
+    setup,
+    energies=tables.energies([setup.name] * len(scans), scans),
+    fit=read_table(task.files["fit"]).iloc[0],
+    points=tables.fixed_points(task.files["portraits"]),
+    runs=read_dataset(task.files["trajectories"]),
     regimes=task.params["regimes"],
 )
-write_table(checks, task.outputs[0])
+write_table(checks, task.output)

@@ -1,4 +1,7 @@
-"""Which of a plan's files hold, by the records that lie with them. All paths are taken from the working folder."""
+"""Which of a plan's files still hold, that is, need not be made again. The records that lie with them decide that.
+
+All paths are taken from the working folder.
+"""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -17,71 +20,86 @@ from vmsim.sweep.storage.starts import Start, is_sound_start
 
 
 class Stored(NamedTuple):
-    """A simulation's file. The `objection` says why it must be redone. Only its own, sound file has a `start`.
-
-    A batch of shots `is_tied` if it has the checksum of the state that it started from.
-    """
+    """What is known of a simulation's file."""
 
     exists: bool
+    # Why it must be redone; empty if it holds.
     objection: str = ""
     checksum: str = ""
+    # The prepared state that it offers to noisy shots. A damaged file, or another job's, offers none.
     start: Start | None = None
+    # Whether it is a batch of shots that has the checksum of the state that it started from.
     is_tied: bool = False
 
 
 class Holdings:
-    """It reads each file's attributes or record once, so make a new one after jobs have run."""
+    """Answers questions about the plan's files. It reads each of them once, so make a new one after jobs have run."""
 
     def __init__(self, plan: Frozen) -> None:
         self._plan = plan
-        self._stored = dict[str, Stored]()
-        self._makings = dict[str, Making | None]()
+        self._stored: dict[str, Stored] = {}
+        self._makings: dict[str, Making | None] = {}
 
     def _maker(self, path: str) -> Task:
         return self._plan.tasks[self._plan.makers[path]]
 
     def stored(self, task: Task) -> Stored:
+        """What is known of the file of a task that simulates."""
         if task.declared not in self._stored:
             self._stored[task.declared] = self._inspect(task)
         return self._stored[task.declared]
 
     def noiseless(self, task: Task) -> Task | None:
-        """The task that a batch of shots starts from."""
-        return self._maker(task.inputs[0]) if isinstance(task.job, ShotsJob) else None
+        """The task that a batch of shots starts from; None for any other task."""
+        if not isinstance(task.job, ShotsJob):
+            return None
+        (start_file,) = task.inputs
+        return self._maker(start_file)
 
     def _inspect(self, task: Task) -> Stored:
         noiseless = self.noiseless(task)
         start = self.stored(noiseless).start if noiseless else None
         try:
-            if not (attributes := stored_attributes(task.outputs[0])):
+            attributes = stored_attributes(task.output)
+            if not attributes:
                 return Stored(exists=False)
-            reason = objection(task.simulated, task.outputs[0], attributes, start)
+            reason = objection(task.simulated, task.output, attributes, start)
         except DamagedFileError:
             return Stored(exists=True, objection=DAMAGED)
         if reason == FOREIGN:
             return Stored(exists=True, objection=FOREIGN)
-        is_tied = bool(Start.taken_by(attributes).checksum)
-        return Stored(True, reason, checksum_of(attributes), Start.offered_by(attributes), is_tied)
+        return Stored(
+            exists=True,
+            objection=reason,
+            checksum=checksum_of(attributes),
+            start=Start.offered_by(attributes),
+            is_tied=bool(Start.taken_by(attributes).checksum),
+        )
 
     def forget(self, path: str) -> None:
-        """What was read of a file that has since been moved away."""
-        self._stored.pop(self._plan.makers[path], None)
-        self._makings.pop(self._plan.makers[path], None)
+        """Forget what was read of a file, since it has been moved away."""
+        name = self._plan.makers[path]
+        self._stored.pop(name, None)
+        self._makings.pop(name, None)
 
     def damaged_starts(self) -> list[str]:
-        """Of the seeds and scenes that shots are still to be made from, which are read whole to find out."""
-        wanted = set()
+        """The damaged files among the seeds and scenes that shots are still to start from. Each is read whole."""
+        needed = set()
         for task in self._plan.tasks.values():
-            if (noiseless := self.noiseless(task)) and self.stored(noiseless).start:
-                batch = self.stored(task)
-                if batch.objection or not batch.exists or task.forced_by:
-                    wanted.add(noiseless.outputs[0])
-        return [path for path in sorted(wanted) if not is_sound_start(path)]
+            noiseless = self.noiseless(task)
+            if noiseless is None or not self.stored(noiseless).start:
+                continue
+            batch = self.stored(task)
+            if batch.objection or not batch.exists or task.forced_by:
+                needed.add(noiseless.output)
+        return [path for path in sorted(needed) if not is_sound_start(path)]
 
     def record(self, task: Task) -> Record:
+        """The small file that says how a fit, table or figure was made."""
         return Record(self._plan.layout.root, task.outputs)
 
     def making(self, task: Task) -> Making | None:
+        """What the task's record says; None if there is none, or its outputs are gone or have another size."""
         if task.declared not in self._makings:
             self._makings[task.declared] = self.record(task).read()
         return self._makings[task.declared]
@@ -91,7 +109,8 @@ class Holdings:
         found = [self._checksum(self._maker(path)) for path in task.inputs]
         return "" if None in found else digest(found)
 
-    def _checksum(self, task: Task) -> object:
+    def _checksum(self, task: Task) -> str | list[str] | None:
+        """The checksum of a simulation, or those of any other task's outputs; None if they are missing."""
         if not task.job:
             making = self.making(task)
             return making.checksums if making else None
@@ -102,32 +121,38 @@ class Holdings:
     def follows_the_config(self, task: Task) -> bool:
         """Whether a fit, table or figure was made with the plan's settings, from its inputs as they are now.
 
-        It outlasts inputs that were deleted, as to save room.
+        It still does if an input has been deleted, as one may do to save room.
         """
         making = self.making(task)
         if making is None or making.settings != self._plan.recipes[task.declared].settings:
             return False
-        return self.sources(task) in ("", making.sources)
+        sources = self.sources(task)
+        return not sources or sources == making.sources
 
     def follows_the_code(self, task: Task) -> bool:
+        """Whether a fit, table or figure was made by the code as it is now."""
         making = self.making(task)
         return making is not None and making.code == self._plan.recipes[task.declared].code
 
     def accept_code(self, task: Task) -> None:
-        """Record that its owner takes it to hold for the code as it is now."""
-        if making := self.making(task):
-            self._makings[task.declared] = making = making._replace(code=self._plan.recipes[task.declared].code)
-            self.record(task).write(making)
+        """Record that the task's outputs hold for the code as it is now, as the user has said with --touch."""
+        making = self.making(task)
+        if making is None:
+            return
+        accepted = making._replace(code=self._plan.recipes[task.declared].code)
+        self._makings[task.declared] = accepted
+        self.record(task).write(accepted)
 
     def leftover_tables(self) -> list[Record]:
-        """The records of those that an earlier config made, and that this one has no rows for."""
+        """The records of the tables that an earlier config made, and that this one has no rows for."""
         layout = self._plan.layout
         unplanned = [layout.table(table.name) for table in TABLES if table.name not in layout.tables]
         records = [Record(layout.root, [path]) for path in unplanned if Path(path).exists()]
         return [record for record in records if record.path.exists()]
 
     def is_altered_table(self, task: Task) -> bool:
-        """A table has no checksum of its own that its readers could check, so this reads it whole."""
+        """Whether the task's CSV file differs from what was written. It has no checksum inside, so it is read whole."""
         making = self.making(task)
-        path = task.outputs[0]
-        return making is not None and path.endswith(".csv") and making.checksums != [checksums.of_file(path)]
+        if making is None or not task.output.endswith(".csv"):
+            return False
+        return making.checksums != [checksums.of_file(task.output)]

@@ -14,29 +14,43 @@ from vmsim.sweep.jobs.kinds import SPACING_SLACK
 MAX_CELLS = 2**24
 # A molecule may take up this share of the box or the channel.
 ROOM_SHARE = 0.8
-_TRUSTED_SPACING = 0.85
 # A component with less than this share of the atoms hardly holds a vortex of its own.
 THIN_SHARE = 0.1
+# In ξ. On a coarser grid, vortices stick to the grid points.
+_TRUSTED_SPACING = 0.85
+# In n₀. A lower total density counts as no cloud at all.
+_LEAST_DENSITY = 0.05
 
 
 class Planner:
-    """`entry` is the case's name in the config. `mixture` has the settings that every job takes."""
+    """One case while its jobs are planned. `entry` is its name in the config, for messages."""
 
     def __init__(self, entry: str, sections: Sections, setup: Setup) -> None:
-        self._entry, self.sections, self.setup = entry, sections, setup
-        self.condensate, self.geometry = setup.condensate, setup.geometry
+        self._entry = entry
+        self.sections = sections
+        self.setup = setup
+        self.condensate = setup.condensate
+        self.geometry = setup.geometry
+        # The settings that every kind of job takes.
         self.mixture: dict[str, Any] = {
-            key: getattr(self.condensate, key) for key in ("nu", "g12", "asymmetry", "detuning")
+            "nu": self.condensate.nu,
+            "g12": self.condensate.g12,
+            "asymmetry": self.condensate.asymmetry,
+            "detuning": self.condensate.detuning,
         }
+        # The grid spacings in ξ: in the channel or trap, and in the box that V(d) is scanned in.
         self.spacing = resolution.resolved_spacing(self.condensate, sections.grid.spacing, self.geometry)
         self.box_spacing = resolution.resolved_spacing(self.condensate, sections.grid.spacing)
         self.warnings = list(self.geometry.warnings)
 
     def refuse(self, key: str, problem: str) -> ConfigError:
+        """The error to raise for a `problem` with this case's `key`."""
         return ConfigError(f"{key} (case {self._entry}): {problem}")
 
     def warn(self, warning: str) -> None:
-        self.warnings += [warning] * (warning not in self.warnings)
+        """Add a warning, unless it has been given already."""
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def _check_cells(self, key: str, size: float, spacing: float, cells: int) -> None:
         if cells > MAX_CELLS:
@@ -47,40 +61,73 @@ class Planner:
             )
 
     def box_cell(self, box: float) -> float:
-        self._check_cells("scan.box", box, self.box_spacing, (rows := cell_count(box, self.box_spacing)) ** 2)
+        """The side of one cell in a scan's square box of side `box`, both in ξ. Too large a box is refused."""
+        rows = cell_count(box, self.box_spacing)
+        self._check_cells("scan.box", box, self.box_spacing, rows**2)
         return box / rows
 
     def grid_shape(self, spacing: float, slack: float = SPACING_SLACK) -> tuple[int, int]:
-        shape, key = self.geometry.grid_shape(spacing * slack), next(iter(self.geometry.settings))
-        self._check_cells(key, self.geometry.span[1], spacing, math.prod(shape))
+        """The rows and columns of the geometry's grid, for cells of at most `slack` times the `spacing` in ξ.
+
+        A grid that is too large or too coarse is refused, and so is a trap that cannot hold the cloud.
+        """
+        geometry = self.geometry
+        # That is `width` for a channel, and otherwise `trap`.
+        key = next(iter(geometry.settings))
+        shape = geometry.grid_shape(spacing * slack)
+        _, cloud_height = geometry.span
+        self._check_cells(key, cloud_height, spacing, math.prod(shape))
+
+        rows, columns = shape
+        box_width, box_height = geometry.box
         try:
-            self.geometry.check_spacing(max(self.geometry.box[0] / shape[1], self.geometry.box[1] / shape[0]))
-            self.geometry.check_holds(self.condensate.fill_level)
+            geometry.check_spacing(max(box_width / columns, box_height / rows))
+            geometry.check_holds(self.condensate.fill_level)
         except GeometryError as error:
             raise self.refuse(f"{key}.{error.key}", error.problem) from None
         return shape
 
     def check_physics(self) -> None:
-        condensate, scales, name = self.condensate, self.setup.scales, self.setup.name
+        """Refuse a case that cannot be simulated, and warn of one whose results are in doubt."""
         self.grid_shape(self.spacing)
-        if (spacing := self.sections.grid.spacing) > _TRUSTED_SPACING:
+        self._check_spacing()
+        self._check_wall_stability()
+        self._check_densities()
+        self._check_confinement()
+
+    def _check_spacing(self) -> None:
+        spacing = self.sections.grid.spacing
+        if spacing > _TRUSTED_SPACING:
             self.warnings.append(
                 f"grid.spacing: {spacing:g} is too coarse to trust, since vortices stick to the grid; use 0.78 or less"
             )
-        if condensate.nu > (limit := condensate.snaking_nu):
+
+    def _check_wall_stability(self) -> None:
+        condensate = self.condensate
+        limit = condensate.snaking_nu
+        if condensate.nu > limit:
             self.warnings.append(
                 f"nu: {condensate.nu:g} is above {limit:.2g}, where the domain wall at "
                 f"g12 = {condensate.g12:g} is unstable and breaks up"
             )
-        if not sum(condensate.densities) > 0.05:
-            raise self.refuse("detuning", f"{condensate.detuning:g} leaves no cloud; make it smaller")
-        if (share := min(condensate.densities) / sum(condensate.densities)) < THIN_SHARE:
+
+    def _check_densities(self) -> None:
+        densities = self.condensate.densities
+        # Written with `not`, so that NaN is refused too.
+        if not sum(densities) > _LEAST_DENSITY:
+            raise self.refuse("detuning", f"{self.condensate.detuning:g} leaves no cloud; make it smaller")
+        share = min(densities) / sum(densities)
+        if share < THIN_SHARE:
             self.warnings.append(
-                f"case {name}: the minority component has only {100 * share:.2g} % of the atoms, and may be too thin "
-                "to hold a vortex of its own; lessen the detuning or the asymmetry, or let one offset the other"
+                f"case {self.setup.name}: the minority component has only {100 * share:.2g} % of the atoms, and may "
+                "be too thin to hold a vortex of its own; lessen the detuning or the asymmetry, or let one offset the "
+                "other"
             )
+
+    def _check_confinement(self) -> None:
+        scales = self.setup.scales
         if scales and scales.confinement > 1:
             self.warnings.append(
-                f"case {name}: the gas is not two-dimensional, since μ is {scales.confinement:.3g} times ħω_z; "
-                "raise the axial_frequency or lower the density, or take the results as a guide only"
+                f"case {self.setup.name}: the gas is not two-dimensional, since μ is {scales.confinement:.3g} times "
+                "ħω_z; raise the axial_frequency or lower the density, or take the results as a guide only"
             )

@@ -167,7 +167,8 @@ def _scene_files(layout: Layout, case: Case) -> Iterator[Task]:
         files: dict[str, Any] = {}
         if scene:
             files["run"] = layout.simulation(scene.job)
-            files["finer"] = [layout.simulation(scene.finer)] if scene.finer else []
+            if scene.finer:
+                files["finer"] = layout.simulation(scene.finer)
             if "screened" in case.models:
                 files |= layout.model_sources(case, ["screened"])
         else:

@@ -1,21 +1,31 @@
-"""Numbers with no more digits than they deserve."""
+"""Numbers as text, with no more digits than they deserve. Each function gives an empty text for NaN."""
 
 import math
 
 
 def with_error(value: float, error: float) -> str:
-    """Such as 1940 ± 6. The error keeps one digit, or two if the first is 1. Empty for NaN."""
+    """Such as 1940 ± 6. The error keeps one digit, or two if the first is 1."""
     if not math.isfinite(value):
         return ""
-    if not error > 0:
+    if math.isnan(error) or error <= 0:
         return significant(value)
-    place = math.floor(math.log10(error / 2))
-    return " ± ".join(f"{round(number, -place):.{max(0, -place)}f}" for number in (value, error))
+    # Halving moves an error that begins with 1 down by one decimal place, and no other.
+    last_place = math.floor(math.log10(error / 2))
+    decimals = max(0, -last_place)
+    return f"{round(value, -last_place):.{decimals}f} ± {round(error, -last_place):.{decimals}f}"
 
 
 def significant(value: float, digits: int = 3) -> str:
-    return f"{float(f'{value:.{digits}g}'):g}" if math.isfinite(value) else ""
+    """The value to so many significant `digits`, such as 1940 rather than 1.94e+03."""
+    if not math.isfinite(value):
+        return ""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:g}"
 
 
 def percent(share: float) -> str:
-    return f"{significant(100 * share, 2 if abs(share) >= 0.01 else 1)} %" if math.isfinite(share) else ""
+    """Such as 2.4 % for a `share` of 0.0241. Below 1 %, it has only one digit."""
+    if not math.isfinite(share):
+        return ""
+    digits = 2 if abs(share) >= 0.01 else 1
+    return f"{significant(100 * share, digits)} %"
