@@ -1,3 +1,4 @@
+# Fit the interaction V(d) to a case's scan.
 rule fit:
     input:
         _vmsim.inputs("fit"),
@@ -17,40 +18,7 @@ rule fit:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("fit")
 
 
-rule parameters:
-    input:
-        _vmsim.inputs("parameters"),
-    output:
-        _vmsim.path("parameters.csv"),
-    log:
-        _vmsim.path("logs/parameters.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("parameters"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("parameters")
-
-
-rule paper_tables:
-    input:
-        _vmsim.inputs("paper_tables"),
-    output:
-        _vmsim.path("paper_tables.csv"),
-    log:
-        _vmsim.path("logs/paper_tables.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("paper_tables"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("paper_tables")
-
-
+# A target: the fits of all cases.
 rule fits:
     input:
         _vmsim.layout.target("parameters", "paper_tables"),

@@ -1,6 +1,7 @@
+# Simulate one batch of noisy shots, from the prepared state of their seed or scene.
 rule shots:
     input:
-        lambda w: ancient(_vmsim.sources(w)),
+        lambda wildcards: ancient(_vmsim.sources(wildcards)),
     output:
         _vmsim.path("simulations/shots/{job}.done"),
     log:
@@ -20,40 +21,7 @@ rule shots:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("shots")
 
 
-rule shot_table:
-    input:
-        _vmsim.inputs("shot_table"),
-    output:
-        _vmsim.path("shots.csv"),
-    log:
-        _vmsim.path("logs/shots.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("shot_table"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("shot_table")
-
-
-rule ensemble_table:
-    input:
-        _vmsim.inputs("ensemble_table"),
-    output:
-        _vmsim.path("ensembles.csv"),
-    log:
-        _vmsim.path("logs/ensembles.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("ensemble_table"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("ensemble_table")
-
-
+# A target: all noisy shots, and their statistics.
 rule ensembles:
     input:
         _vmsim.layout.target("ensembles", "shots"),

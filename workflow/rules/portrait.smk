@@ -1,3 +1,4 @@
+# Measure the vortex cores in the box, for the screened model.
 rule cores:
     output:
         _vmsim.path("simulations/cores/{job}.done"),
@@ -17,6 +18,7 @@ rule cores:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("cores")
 
 
+# Compute one part of a molecule's energy landscape in the channel or trap.
 rule survey:
     output:
         _vmsim.path("simulations/landscapes/{job}.done"),
@@ -36,7 +38,8 @@ rule survey:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("survey")
 
 
-# Not a local rule, since where settling breaks down it surveys quiet molecules instead.
+# Put the parts of a survey together. It is not a local rule, since it may have to simulate: where settling breaks down,
+# it surveys quiet molecules instead.
 rule merge_survey:
     input:
         _vmsim.inputs("merge_survey"),
@@ -58,25 +61,7 @@ rule merge_survey:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("merge_survey")
 
 
-rule landscape:
-    input:
-        _vmsim.inputs("landscape"),
-    output:
-        _vmsim.path("{case}/landscape.nc"),
-    log:
-        _vmsim.path("logs/cases/{case}/landscape.log"),
-    wildcard_constraints:
-        case=_vmsim.one_of("landscape", "case"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("landscape"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("landscape")
-
-
+# Compute one model's phase portrait and fixed points.
 rule portrait:
     input:
         _vmsim.inputs("portrait"),
@@ -97,23 +82,7 @@ rule portrait:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("portrait")
 
 
-rule fixed_points:
-    input:
-        _vmsim.inputs("fixed_points"),
-    output:
-        _vmsim.path("fixed_points.csv"),
-    log:
-        _vmsim.path("logs/fixed_points.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("fixed_points"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("fixed_points")
-
-
+# A target: every model's portrait.
 rule portraits:
     input:
         _vmsim.layout.target("fixed_points"),

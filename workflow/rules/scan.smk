@@ -1,3 +1,4 @@
+# Scan the energy of a molecule against the distance between its vortices.
 rule scan:
     output:
         _vmsim.path("simulations/scans/{job}.done"),
@@ -17,23 +18,7 @@ rule scan:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scan")
 
 
-rule energies:
-    input:
-        _vmsim.inputs("energies"),
-    output:
-        _vmsim.path("energies.csv"),
-    log:
-        _vmsim.path("logs/energies.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("energies"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("energies")
-
-
+# A target: `snakemake scans` stops after the scans.
 rule scans:
     input:
         _vmsim.layout.target("energies"),

@@ -1,3 +1,4 @@
+# Simulate one scene with the GPE.
 rule scene_run:
     output:
         _vmsim.path("simulations/scenes/{job}.done"),
@@ -18,7 +19,7 @@ rule scene_run:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scene_run")
 
 
-# A scene's file, or that of a seed's ensemble.
+# Write a scene's file, with its noisy shots if it has any, or the file of a seed's noisy shots.
 rule scene:
     input:
         _vmsim.inputs("scene"),
@@ -39,40 +40,7 @@ rule scene:
         "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scene")
 
 
-rule scene_table:
-    input:
-        _vmsim.inputs("scene_table"),
-    output:
-        _vmsim.path("scenes.csv"),
-    log:
-        _vmsim.path("logs/scenes.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("scene_table"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("scene_table")
-
-
-rule events:
-    input:
-        _vmsim.inputs("events"),
-    output:
-        _vmsim.path("events.csv"),
-    log:
-        _vmsim.path("logs/events.log"),
-    localrule: True
-    conda:
-        _vmsim.conda
-    params:
-        vmsim_job=_vmsim.command,
-        settings=_vmsim.settings("events"),
-    shell:
-        "{params.vmsim_job} {output:q} --code %s" % _vmsim.code("events")
-
-
+# A target: the outcomes of all scenes.
 rule scenes:
     input:
         _vmsim.layout.target("scenes", "events"),

@@ -1,3 +1,5 @@
-from vmsim.sweep.stages.report.figures import save_animation
+"""Animate a seed or a scene. The inputs are its simulation and, for a scene, its file."""
 
-save_animation(task.params["setup"], task.inputs, task.outputs[0], task.params["dpi"])
+from vmsim.sweep.stages.report.animations import save_animation
+
+save_animation(task.params["setup"], *task.inputs, path=task.output, dpi=task.params["dpi"])
