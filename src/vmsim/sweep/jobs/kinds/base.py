@@ -1,0 +1,88 @@
+"""What all kinds of job share: their settings, and how a name is made from them."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+from vmsim.condensate import Condensate
+from vmsim.condensate.protocol import Protocol
+from vmsim.condensate.protocol_settings import from_plain, plain
+from vmsim.geometry.base import Geometry
+from vmsim.geometry.cells import short
+from vmsim.geometry.shapes import geometry_from
+
+# A hair's breadth more spacing often saves a third of the time, as with 128 cells for D = 100.
+SPACING_SLACK = 1.002
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    # The module of `stages.simulate` that computes it, its folder under `simulations`, and its rule.
+    stage: ClassVar[str]
+    folder: ClassVar[str]
+    rule: ClassVar[str]
+
+    nu: float
+    g12: float
+    spacing: float
+    asymmetry: float = 0.0
+    detuning: float = 0.0
+
+    @cached_property
+    def condensate(self) -> Condensate:
+        return Condensate(self.nu, self.g12, self.asymmetry, self.detuning)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for field in fields(self):
+            if isinstance(value := getattr(self, field.name), Geometry):
+                found |= value.settings
+            elif isinstance(value, Protocol):
+                found[field.name] = plain(value)
+            elif value != field.default:
+                found[field.name] = value
+        return found
+
+    @cached_property
+    def name(self) -> str:
+        """The job's file under its stage's folder, without the suffix."""
+        raise NotImplementedError
+
+    @property
+    def _identity(self) -> dict[str, Any]:
+        return {}
+
+    def _stem(self, size: str, *, apart_from: tuple[str, ...] = ()) -> str:
+        shared = {key: value for key, value in self.settings.items() if key not in apart_from}
+        shared |= self._identity
+        digest = hashlib.sha256(repr(list(shared.items())).encode()).hexdigest()[:10]
+        return f"nu{short(self.nu)}_g{short(self.g12)}_{size}-{digest}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConfinedJob(Job):
+    """A job in the channel or a trap."""
+
+    geometry: Geometry
+
+    @property
+    def _identity(self) -> dict[str, Any]:
+        return self.geometry.identity
+
+    @property
+    def grid_shape(self) -> tuple[int, int]:
+        """(ny, nx)."""
+        return self.geometry.grid_shape(self.spacing * self.slack)
+
+    @property
+    def slack(self) -> float:
+        return SPACING_SLACK
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any], geometry: Geometry | None = None) -> Self:
+        own = {key: value for key, value in settings.items() if key not in ("width", "trap")}
+        own |= {"protocol": from_plain(own["protocol"])} if "protocol" in own else {}
+        return cls(geometry=geometry or geometry_from(settings), **own)

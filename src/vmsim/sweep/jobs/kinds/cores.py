@@ -1,0 +1,22 @@
+"""The job that measures how the cores of a moving molecule differ from pinned ones."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from vmsim.geometry.cells import short
+from vmsim.sweep.jobs.kinds.base import Job
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoresJob(Job):
+    """Quiet molecules in the box. With a `settle_time`, settled ones too."""
+
+    stage = folder = rule = "cores"
+
+    box: float
+    distances: tuple[float, ...]
+    settle_time: float | None
+
+    @cached_property
+    def name(self) -> str:
+        return self._stem(f"box{short(self.box)}")

@@ -1,0 +1,27 @@
+"""The job that finds a molecule's energy W(d) at several distances d."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from vmsim.geometry.cells import short
+from vmsim.sweep.jobs.kinds.base import Job
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScanJob(Job):
+    """For `relax`, `distances` holds just the greatest to keep, and `release` is where the flow starts.
+
+    Without a `pin_width`, the narrow pin is taken if it holds at every distance.
+    """
+
+    stage, folder, rule = "scan", "scans", "scan"
+
+    method: str
+    box: float
+    distances: tuple[float, ...]
+    release: float | None
+    pin_width: float | None = None
+
+    @cached_property
+    def name(self) -> str:
+        return self._stem(f"{self.method}_box{short(self.box)}")
