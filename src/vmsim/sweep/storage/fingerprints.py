@@ -7,16 +7,28 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from vmsim._support.atomic import write_text
 from vmsim._support.cache_folder import cache_folder
+from vmsim.sweep.storage import messages
 
+# The folder that holds the package.
 SOURCE = Path(__file__).parents[3]
-_METHOD = Path(__file__).read_bytes()
+# A hash that was kept on disk is of no use once the way to compute it has changed.
+_METHOD = Path(__file__).read_bytes() + Path(messages.__file__).read_bytes()
+
+
+class _Summary(NamedTuple):
+    """A source file's two hashes, and each (module, name) that it imports from vmsim."""
+
+    fingerprint: str
+    solver_fingerprint: str
+    imports: list[tuple[str, str]]
 
 
 def digest(value: object) -> str:
+    """Return a short hash of the value's repr."""
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
@@ -24,53 +36,73 @@ def module_file(module: str) -> Path:
     return SOURCE / f"{module.replace('.', '/')}.py"
 
 
-def _meaning(node: Any, imports: list[ast.Import | ast.ImportFrom]) -> Any:
-    """A syntax tree as plain tuples. Empty fields are left out, since each Python adds a few."""
+def _is_docstring(node: object) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+def _meaning(node: Any) -> Any:
+    """Return a syntax tree as plain tuples and lists, which are the same in every version of Python."""
     if isinstance(node, list):
-        prose = (ast.Expr, ast.Constant)
-        return [_meaning(item, imports) for item in node if (type(item), type(getattr(item, "value", 0))) != prose]
+        return [_meaning(item) for item in node if not _is_docstring(item)]
     if isinstance(node, ast.Constant):
         return ascii(node.value)
     if not isinstance(node, ast.AST):
         return node
-    if isinstance(node, ast.Import | ast.ImportFrom):
-        imports.append(node)
     if isinstance(node, ast.JoinedStr):
+        # Some versions put empty pieces of text into an f-string.
         node.values = [part for part in node.values if getattr(part, "value", None) != ""]
-    fields = ((name, _meaning(value, imports)) for name, value in ast.iter_fields(node))
-    return type(node).__name__, [field for field in fields if field[1] not in (None, [])]
+
+    fields = []
+    for name, value in ast.iter_fields(node):
+        meaning = _meaning(value)
+        # Each version adds a few fields, which stay empty in code that does not use them.
+        if meaning not in (None, []):
+            fields.append((name, meaning))
+    return type(node).__name__, fields
 
 
-def _parse(source: bytes, file: Path) -> tuple[str, list[tuple[str, str]]]:
-    statements: list[ast.Import | ast.ImportFrom] = []
-    meaning = _meaning(ast.parse(source, file), statements)
-    imported = [
-        (str(statement.module), alias.name) if isinstance(statement, ast.ImportFrom) else (alias.name, "")
-        for statement in statements
-        for alias in statement.names
-    ]
-    return digest(meaning), [(module, name) for module, name in imported if module.split(".")[0] == "vmsim"]
+def _imports_of_vmsim(tree: ast.AST) -> list[tuple[str, str]]:
+    """Return each (module, name) that is imported. The name is empty for a plain `import module`."""
+    imports = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            imports += [(str(node.module), alias.name) for alias in node.names]
+        elif isinstance(node, ast.Import):
+            imports += [(alias.name, "") for alias in node.names]
+    return [(module, name) for module, name in imports if module.split(".")[0] == "vmsim"]
+
+
+def _summarise(source: bytes, file: Path) -> _Summary:
+    tree = ast.parse(source, file)
+    imports = _imports_of_vmsim(tree)
+    with_messages = digest(_meaning(tree))
+    without_messages = digest(_meaning(messages.without_messages(tree)))
+    return _Summary(with_messages, without_messages, imports)
 
 
 @cache
-def _parsed(file: Path) -> tuple[str, list[tuple[str, str]]]:
-    """The file's fingerprint, and each (module, name) that it imports from vmsim.
-
-    Both are kept on disk under a hash of the file's bytes, since parsing all of vmsim takes a second at each start.
-    """
+def _summary(file: Path) -> _Summary:
+    """It is kept on disk under a hash of the file's bytes, since parsing all of vmsim takes seconds."""
     source = file.read_bytes()
     name = f"sources/{hashlib.sha256(_METHOD + source).hexdigest()[:32]}.json"
     with suppress(OSError, RuntimeError, ValueError, TypeError):
-        known, imported = json.loads((cache_folder() / name).read_bytes())
-        return known, [(module, member) for module, member in imported]
-    parsed = _parse(source, file)
+        kept = _Summary(*json.loads((cache_folder() / name).read_bytes()))
+        return kept._replace(imports=[(module, member) for module, member in kept.imports])
+
+    summary = _summarise(source, file)
     with suppress(OSError, RuntimeError):
-        write_text(json.dumps(parsed), cache_folder() / name)
-    return parsed
+        write_text(json.dumps(summary), cache_folder() / name)
+    return summary
 
 
 def fingerprint(file: Path) -> str:
-    return _parsed(file)[0]
+    """Return a hash of the file's code with all of its texts, any of which a table or a figure may show."""
+    return _summary(file).fingerprint
+
+
+def solver_fingerprint(file: Path) -> str:
+    """Return a hash of the file's code without the wording of its messages."""
+    return _summary(file).solver_fingerprint
 
 
 @cache
@@ -81,35 +113,44 @@ def _is_module(name: str) -> bool:
 
 
 def _providers(module: str, name: str) -> Iterator[str]:
-    """The module that an import really takes from. A package's __init__ only re-exports, so it is looked through."""
-    if found := next(filter(_is_module, (module, f"{module}.{name}")), None):
-        yield found
-    elif (package := module_file(f"{module}.__init__")).is_file():
-        for source, exported in _parsed(package)[1]:
+    """Yield the module that an import takes from. A package's __init__ only re-exports, so it is looked through."""
+    for candidate in module, f"{module}.{name}":
+        if _is_module(candidate):
+            yield candidate
+            return
+
+    package = module_file(f"{module}.__init__")
+    if package.is_file():
+        for source, exported in _summary(package).imports:
             if exported == name and source != module:
                 yield from _providers(source, name)
 
 
 def imported_modules(files: Iterable[Path], follow: Callable[[str], bool] = lambda _: True) -> set[str]:
-    """All of vmsim that `files` import, directly or through modules that are to be followed."""
-    found, waiting = set[str](), list(files)
+    """Return the modules of vmsim that `files` import, directly or not. Those that `follow` rejects are dead ends."""
+    found: set[str] = set()
+    waiting = list(files)
     while waiting:
-        modules = {module for pair in _parsed(waiting.pop())[1] for module in _providers(*pair)}
-        new = set(filter(follow, modules - found))
-        found |= new
-        waiting += map(module_file, new)
+        for source, name in _summary(waiting.pop()).imports:
+            for module in _providers(source, name):
+                if module not in found and follow(module):
+                    found.add(module)
+                    waiting.append(module_file(module))
     return found
 
 
 @cache
 def _templates(module: Path) -> list[Path]:
-    beside = sorted(path for suffix in ("html", "txt") for path in module.parent.glob(f"*.{suffix}"))
+    """Return the templates that lie beside the module, and that it names."""
+    beside = sorted([*module.parent.glob("*.html"), *module.parent.glob("*.txt")])
     return [path for path in beside if f'"{path.name}"' in module.read_text(encoding="utf-8")]
 
 
 @cache
 def script_fingerprint(script: Path) -> str:
-    """Of a script, all of vmsim that it imports, and the templates that those modules name."""
-    files = [script, *map(module_file, sorted(imported_modules([script])))]
-    templates = [path.read_bytes() for file in files for path in _templates(file)]
-    return digest([*map(fingerprint, files), *templates])
+    """Return one hash for a script, all the modules of vmsim that it imports, and their templates."""
+    files = [script] + [module_file(module) for module in sorted(imported_modules([script]))]
+    parts: list[str | bytes] = [fingerprint(file) for file in files]
+    for file in files:
+        parts += [template.read_bytes() for template in _templates(file)]
+    return digest(parts)
