@@ -3,7 +3,7 @@ CORES ?= 2
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test references lint bench bench-release seal
+.PHONY: run test references lint bench bench-release seal release-check
 
 run: .venv/installed
 	$(BIN)/snakemake --cores $(CORES)
@@ -23,7 +23,13 @@ lint: .venv/installed-lint
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow
 
+# The next two are for those who release vmsim. After an edit of your own to the solver, you need neither.
+# This one fails unless the solver is as it was sealed. An unsealed release would redo every user's simulations.
+release-check: .venv/installed
+	$(BIN)/python -m vmsim.sweep.storage.release --check
+
 # Declare that the solver, as it is now, gives the released numbers but for its listed corrections.
+# If a number has moved, the tests fail and nothing is sealed.
 seal: .venv/installed
 	$(BIN)/pytest --quiet tests/sweep/storage/test_released_numbers.py
 	$(BIN)/python -m vmsim.sweep.storage.release

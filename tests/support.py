@@ -31,6 +31,8 @@ from vmsim.sweep.stages.simulate.scene import scene
 from vmsim.sweep.stages.simulate.shots import shots
 from vmsim.sweep.storage.checkpoints import Checkpoint
 from vmsim.sweep.storage.files import read_dataset, write_dataset
+from vmsim.sweep.storage.fingerprints import SOURCE
+from vmsim.sweep.storage.release import SEAL, solver_fingerprints
 from vmsim.sweep.storage.simulations import keep
 
 ROOT = Path(__file__).parents[1]
@@ -159,6 +161,14 @@ def edited_copy(folder, additions, copy=shutil.copy2):
             source.write("\n" if source.read() else "")
             source.write(text)
     return {"PYTHONPATH": str(folder / "copy" / "src")}
+
+
+def sealed_copy(folder):
+    """The environment in which vmsim is a copy that counts as released, whatever edits this checkout has."""
+    environment = edited_copy(folder, {})
+    seal = folder / "copy" / SEAL.relative_to(SOURCE.parent)
+    seal.write_text(json.dumps(solver_fingerprints()), encoding="utf-8")
+    return environment
 
 
 class Page(HTMLParser):

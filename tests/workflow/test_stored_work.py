@@ -8,7 +8,7 @@ import sys
 import pytest
 import xarray as xr
 
-from support import edited_copy, planned, project, snakemake
+from support import edited_copy, planned, project, sealed_copy, snakemake
 from vmsim.cli import main
 
 pytestmark = pytest.mark.long
@@ -63,7 +63,8 @@ def test_a_truncated_share_of_a_landscape_is_set_aside_and_redone(tmp_path):
 
 
 def test_after_a_harmless_edit_the_simulations_can_be_kept(folder, tmp_path):
-    edited, runs = edited_copy(tmp_path, {"sweep/jobs/kinds": "EDITED = True\n"}), sorted(folder.rglob("runs/*/*.nc"))
+    edited = edited_copy(tmp_path, {"sweep/jobs/kinds/base": "EDITED = True\n"})
+    runs = sorted(folder.rglob("runs/*/*.nc"))
     assert planned(folder, "runs", "scans", env=edited)["gpe_run"] == 2
     assert "x0_y5_c0" in snakemake(folder, "runs", "--list-changes", "code", env=edited).stdout
     assert planned(folder, "runs", "scans", "--rerun-triggers", "mtime", env=edited) == {}
@@ -93,7 +94,7 @@ def test_code_that_is_edited_after_it_was_loaded_is_neither_cached_nor_called_re
         ones = np.ones((1, 1), complex)
         transforms.multiply(ones, ones, np.ones((1, 1)), 1.0)
         print(ones[0, 0].real, bool(loaded_edit(resolve_sweep({"cases": {"a": {"nu": 0.01}}}).cases["a"].runs[0])))"""
-    env, right, wrong = os.environ | edited_copy(tmp_path, {}), "= scale * factors", "= 2 * scale * factors"
+    env, right, wrong = os.environ | sealed_copy(tmp_path), "= scale * factors", "= 2 * scale * factors"
     printed = [
         subprocess.check_output([sys.executable, "-c", program, *edit], env=env, text=True).strip()
         for edit in ([right, wrong], [wrong, right], [])
