@@ -1,14 +1,16 @@
-"""Each stage still gives the released numbers, unless a correction is declared, and takes up the released files."""
+"""Each stage still gives the released numbers, but for what a correction changes, and takes up the released files."""
 
 import json
 import shutil
 from contextlib import chdir
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 
 from support import ROOT
+from vmsim.sweep.jobs.kinds import ScanJob
 from vmsim.sweep.models.scan_data import scan_potential
 from vmsim.sweep.plan.sweeps import load_sweep
 from vmsim.sweep.stages.analyse.ensembles import seed_file
@@ -21,9 +23,10 @@ from vmsim.sweep.stages.simulate.scene import scene
 from vmsim.sweep.stages.simulate.shots import shots
 from vmsim.sweep.stages.simulate.survey import survey
 from vmsim.sweep.storage.checkpoints import Checkpoint
-from vmsim.sweep.storage.corrections import corrections_since
+from vmsim.sweep.storage.corrections import CORRECTIONS, Correction, applying_since, corrections_since
 from vmsim.sweep.storage.files import read_dataset, write_dataset
-from vmsim.sweep.storage.simulations import checkpoint_for, why_outdated
+from vmsim.sweep.storage.formats import QUANTITIES
+from vmsim.sweep.storage.simulations import checkpoint_for, stored_attributes, why_outdated
 
 RELEASED = ROOT / "tests" / "released"
 # For each file: its case, which of the case's jobs wrote it, and that job's place in their list.
@@ -46,6 +49,8 @@ FILES = {
     **{f"0.3.0/run_{case}": (case, "runs", 0) for case in ("damped", "noisy")},
     **{f"0.3.0/shots_{case}": (case, "ensembles", 0) for case in ("jittered", "noisy")},
 }
+# The labels of the files that a correction redoes. They are listed by hand, so that one which reaches too far is seen.
+CORRECTED = set()
 CHECKPOINTS = sorted(f"{path.parent.name}/{path.stem}" for path in RELEASED.glob("*/*.checkpoint"))
 
 
@@ -65,43 +70,75 @@ def job_of(label):
     return jobs if index is None else jobs[index]
 
 
+class Compared(NamedTuple):
+    """Numbers that must stay within a tolerance, and the stored variables that they are computed from."""
+
+    values: np.ndarray
+    tolerance: float
+    sources: set[str]
+
+
+def columns(dataset, **tolerances):
+    return {name: Compared(dataset[name].values, tolerance, {name}) for name, tolerance in tolerances.items()}
+
+
 def orbit_numbers(run):
     if "work" in run:
-        return columns(vortex_x=1e-3, vortex_y=1e-3, energy=1e-3, work=1e-4, damped=1e-4, population=1e-2)(run)
+        return columns(run, vortex_x=1e-3, vortex_y=1e-3, energy=1e-3, work=1e-4, damped=1e-4, population=1e-2)
     orbit = trajectories([run]).isel(seed=0)
-    # The documented accuracy: 0.3 % in the period.
-    numbers = {"period": (np.log(orbit["period"].values), 0.003), "track": (orbit["y"].values[:, :30], 0.02)}
-    return numbers | ({"seed_error": (run.attrs["seed_error"], 0.001)} if run.attrs["seed_error"] > 0 else {})
+    numbers = {
+        # The documented accuracy is 0.3 % in the period.
+        "period": Compared(np.log(orbit["period"].values), 0.003, {"time", "vortex_x", "vortex_y"}),
+        "track": Compared(orbit["y"].values[:, :30], 0.02, {"vortex_y"}),
+    }
+    if run.attrs["seed_error"] > 0:
+        numbers["seed_error"] = Compared(run.attrs["seed_error"], 0.001, {"seed_error"})
+    return numbers
 
 
-def columns(**tolerances):
-    return lambda dataset: {name: (dataset[name].values, tolerance) for name, tolerance in tolerances.items()}
+def scan_numbers(points):
+    return columns(points, distance=1e-3, energy=1e-5)
+
+
+def relax_numbers(points):
+    return {"energy": Compared(scan_potential(points)(np.arange(9.0)), 0.01, {"distance", "energy"})}
+
+
+def cores_numbers(points):
+    return columns(points, distance=1e-3, energy=1e-3, velocity_y=1e-4, spread=1e-3, settled_distance=1e-3)
 
 
 def survey_numbers(points):
-    corrections = {"momentum_factor": 5e-3} if points["momentum_factor"].count() else {"velocity_x": 1e-4}
-    numbers = columns(energy=1e-4, separation_y=1e-3, settled_y=2e-3, drift_energy=2e-3, **corrections)
-    return numbers(points.sortby(["pin_x", "pin_y"]))
+    points = points.sortby(["pin_x", "pin_y"])
+    numbers = columns(points, energy=1e-4, separation_y=1e-3, settled_y=2e-3, drift_energy=2e-3)
+    if points["momentum_factor"].count():
+        return numbers | columns(points, momentum_factor=5e-3)
+    return numbers | columns(points, velocity_x=1e-4)
 
 
 def anatomy_numbers(state):
-    return {name: (np.hypot(state[f"{name}_real"], state[f"{name}_imag"]).values, 1e-3) for name in ("psi", "box_psi")}
+    numbers = {}
+    for name in "psi", "box_psi":
+        amplitude = np.hypot(state[f"{name}_real"], state[f"{name}_imag"]).values
+        numbers[name] = Compared(amplitude, 1e-3, {f"{name}_real", f"{name}_imag"})
+    return numbers
 
 
-def last_densities(dataset):
-    return (dataset["psi_real"][-1] ** 2 + dataset["psi_imag"][-1] ** 2).values
+def last_densities(dataset, tolerance):
+    densities = (dataset["psi_real"][-1] ** 2 + dataset["psi_imag"][-1] ** 2).values
+    return Compared(densities, tolerance, {"psi_real", "psi_imag"})
 
 
 def scene_numbers(run):
     books = {name: 1e-4 for name in ("work", "damped") if name in run}
-    numbers = columns(x=1e-3, y=1e-3, partner=0, wall_length=1e-2, energy=1e-3, population_1=1e-2, **books)(run)
-    return numbers | {"densities": (last_densities(run), 1e-3)}
+    numbers = columns(run, x=1e-3, y=1e-3, partner=0, wall_length=1e-2, energy=1e-3, population_1=1e-2, **books)
+    return numbers | {"densities": last_densities(run, 1e-3)}
 
 
 def shots_numbers(batch):
     jitters = {name: 1e-12 for name in batch if name.startswith("jitter_")}
-    numbers = columns(x=2e-3, y=2e-3, partner=0, density_sum=3e-3, **jitters)(batch)
-    return numbers | {"densities": (last_densities(batch), 2e-3)}
+    numbers = columns(batch, x=2e-3, y=2e-3, partner=0, density_sum=3e-3, **jitters)
+    return numbers | {"densities": last_densities(batch, 2e-3)}
 
 
 def shots_from_the_released_start(job, checkpoint):
@@ -113,9 +150,9 @@ STAGES = {
     "scene": (scene, scene_numbers),
     "shots": (shots_from_the_released_start, shots_numbers),
     "run": (simulate, orbit_numbers),
-    "scan": (scan, columns(distance=1e-3, energy=1e-5)),
-    "relax": (scan, lambda found: {"energy": (scan_potential(found)(np.arange(9.0)), 0.01)}),
-    "cores": (cores, columns(distance=1e-3, energy=1e-3, velocity_y=1e-4, spread=1e-3, settled_distance=1e-3)),
+    "scan": (scan, scan_numbers),
+    "relax": (scan, relax_numbers),
+    "cores": (cores, cores_numbers),
     "survey": (survey, survey_numbers),
     "anatomy": (lambda job, _: anatomy(job), anatomy_numbers),
 }
@@ -123,23 +160,69 @@ STAGES = {
 
 @pytest.fixture(autouse=True)
 def as_if_sealed(monkeypatch):
-    # Unsealed code counts as edited, and these tests are what allows the seal.
+    # The released files would not hold for an edited solver, and these tests must pass before it can be sealed.
     monkeypatch.setattr("vmsim.sweep.storage.simulations.local_edit", lambda _: "")
     # A file names its potential from the folder of its sweep.
     monkeypatch.chdir(RELEASED / "0.2.0")
 
 
+def stage_of(label):
+    """The function that computes that file, and the one that picks the numbers to compare."""
+    return STAGES[label.split("/")[1].split("_")[0]]
+
+
+def revision_of(label):
+    return int(stored_attributes(RELEASED / f"{label}.nc")["revision"])
+
+
+def corrections_of(label):
+    return applying_since(revision_of(label), job_of(label), RELEASED / f"{label}.nc")
+
+
+def assert_same_but_for_corrections(label, dataset):
+    _, numbers = stage_of(label)
+    changed = {name for correction in corrections_of(label) for name in correction.changes}
+    released = numbers(read_dataset(RELEASED / f"{label}.nc"))
+    left_alone = {name: expected for name, expected in released.items() if changed.isdisjoint(expected.sources)}
+    if not left_alone:
+        pytest.skip("a correction changes all that is compared; add this release's file of the same job to FILES")
+
+    now = numbers(dataset)
+    for name, expected in left_alone.items():
+        assert np.isfinite(expected.values).any()
+        advice = (
+            f"{name} is not as released. A new term should change nothing while it is off. If a release is to correct "
+            f"this number, list it among the `changes` of a Correction in sweep/storage/corrections.py"
+        )
+        np.testing.assert_allclose(now[name].values, expected.values, rtol=0, atol=expected.tolerance, err_msg=advice)
+
+
 def assert_as_released(label, folder, checkpoint):
-    job, (stage, numbers) = job_of(label), STAGES[label.split("/")[1].split("_")[0]]
-    released = read_dataset(RELEASED / f"{label}.nc")
-    if corrections_since(int(released.attrs.get("revision", 0)), job):
-        pytest.skip("a correction is declared; store this release's file beside the old one, and compare with that")
+    job = job_of(label)
+    stage, _ = stage_of(label)
     write_dataset(stage(job, checkpoint), folder / "now.nc", job.settings)
-    now = numbers(read_dataset(folder / "now.nc"))
-    for name, (expected, tolerance) in numbers(released).items():
-        assert np.isfinite(expected).any()
-        advice = f"{name} has changed; if that is meant, declare it in sweep/storage/corrections.py"
-        np.testing.assert_allclose(now[name][0], expected, rtol=0, atol=tolerance, err_msg=advice)
+    assert_same_but_for_corrections(label, read_dataset(folder / "now.nc"))
+
+
+def test_a_correction_excuses_only_what_it_changes_in_the_files_that_it_affects(monkeypatch):
+    corrected, other = "0.2.0/scan", "0.1.0/scan"
+    correction = Correction(ScanJob, "wrong energies", lambda job: job == job_of(corrected), changes=("energy",))
+    monkeypatch.setattr("vmsim.sweep.storage.corrections.CORRECTIONS", [*CORRECTIONS, correction])
+
+    def compare_after_a_shift(label, name):
+        points = read_dataset(RELEASED / f"{label}.nc")
+        assert_same_but_for_corrections(label, points.assign({name: points[name] + 0.01}))
+
+    compare_after_a_shift(corrected, "energy")
+    for label, name in (corrected, "distance"), (other, "energy"):
+        with pytest.raises(AssertionError, match=f"{name} is not as released"):
+            compare_after_a_shift(label, name)
+
+
+@pytest.mark.parametrize("correction", CORRECTIONS, ids=lambda correction: correction.reason)
+def test_each_correction_names_the_stored_quantities_that_it_changes(correction):
+    assert correction.changes
+    assert set(correction.changes) <= set(QUANTITIES)
 
 
 @pytest.mark.parametrize("label", FILES)
@@ -152,7 +235,8 @@ def test_a_released_checkpoint_carries_on(saved, tmp_path):
     label = saved.replace("twin", "run_quiet")
     shutil.copy(RELEASED / f"{saved}.checkpoint", tmp_path / "job.checkpoint")
     checkpoint = checkpoint_for(job_of(label), tmp_path / "job.nc", 1e9, "")
-    assert checkpoint.load() is not None
+    is_outdated = bool(corrections_since(revision_of(label), job_of(label)))
+    assert (checkpoint.load() is None) == is_outdated
     assert_as_released(label, tmp_path, checkpoint)
 
 
@@ -167,4 +251,8 @@ def test_noise_can_be_added_to_a_released_seed(label):
 def test_released_files_keep_their_names_and_hold(label):
     release, file = label.split("/")
     assert job_of(label).name == json.loads((RELEASED / release / "names.json").read_text())[file]
-    assert why_outdated(job_of(label), RELEASED / f"{label}.nc") == ""
+    reason = why_outdated(job_of(label), RELEASED / f"{label}.nc")
+    if label in CORRECTED:
+        assert reason.startswith("this release corrects their numbers")
+    else:
+        assert reason == ""

@@ -20,15 +20,22 @@ from vmsim.sweep.jobs.kinds import Job, RunJob, ScanJob, SceneJob, ShotsJob
 
 
 class Correction(NamedTuple):
-    """`reason` is shown to the user. `affects` picks out the jobs of that `kind` whose numbers may be wrong.
+    """A change that a release makes to some simulations' numbers.
 
-    Where only the stored file can tell, `shows_in` does, and the job's checkpoints stay good.
+    Attributes:
+        kind: the classes of job that it may concern.
+        reason: what was wrong. It is shown to the user and signs checkpoints, so never reword it.
+        affects: whether the numbers of a job of that kind may be wrong.
+        shows_in: where only the stored file can tell, whether it is wrong. The job's checkpoints then stay good.
+        changes: the stored variables and attributes whose values it changes; `time` if a run ends at another time.
+            The tests still hold all the others to the released files.
     """
 
     kind: type[Job] | tuple[type[Job], ...]
     reason: str
     affects: Callable[[Any], bool]
     shows_in: Callable[[str | Path], bool] | None = None
+    changes: tuple[str, ...] = ()
 
 
 def _sampled_sparsely(job: RunJob) -> bool:
@@ -103,34 +110,78 @@ def _lost_a_pair(path: str | Path) -> bool:
         return "event_kind" in file.variables and "pair_annihilated" in list(file["event_kind"][:])
 
 
+_SEED_TRACKS = ("time", "vortex_x", "vortex_y")
+_SCENE_TRACKS = ("x", "y", "partner", "wall_length", "event_kind")
+_BOOKS = ("energy", "work", "damped", "population", "population_1", "population_2")
+_FIELDS = ("psi_real", "psi_imag", "density_sum")
+
 CORRECTIONS = [
-    Correction(RunJob, "vortices were followed only at a long run.sample_interval", _sampled_sparsely),
-    Correction(ScanJob, "the narrow pin lost filled cores", lambda job: job.condensate.core_size > 1.5, _lost_points),
     Correction(
-        RunJob,
-        "an orbit that did not close was given a period",
-        lambda job: job.stops_at_half and len(job.mirror_axes) == 2 and not job.duration,
-        _stopped_unclosed,
+        kind=RunJob,
+        reason="vortices were followed only at a long run.sample_interval",
+        affects=_sampled_sparsely,
+        changes=(*_SEED_TRACKS, "seed_error"),
     ),
-    Correction((SceneJob, ShotsJob), "a lone vortex's wall may not have had the least energy", _pins_a_lone_vortex),
-    Correction((RunJob, SceneJob, ShotsJob), "with no coupling the relative phase was arbitrary", _starts_uncoupled),
     Correction(
-        SceneJob,
-        "crossing walls may not have had the least energy",
-        lambda job: job.preparation != "imprinted" and len(job.vortices) > 2,
-        _began_with_crossed_walls,
+        kind=ScanJob,
+        reason="the narrow pin lost filled cores",
+        affects=lambda job: job.condensate.core_size > 1.5,
+        shows_in=_lost_points,
+        changes=("distance", "energy", "converged", "outcome"),
     ),
-    Correction(ShotsJob, "shots that were drawn past the channel's seam were lost", _jitters_past_the_seam),
-    Correction((SceneJob, ShotsJob), "a pair under a beam may have been taken for gone", _has_a_hole, _lost_a_pair),
+    Correction(
+        kind=RunJob,
+        reason="an orbit that did not close was given a period",
+        affects=lambda job: job.stops_at_half and len(job.mirror_axes) == 2 and not job.duration,
+        shows_in=_stopped_unclosed,
+        changes=("time", "seed_error"),
+    ),
+    Correction(
+        kind=(SceneJob, ShotsJob),
+        reason="a lone vortex's wall may not have had the least energy",
+        affects=_pins_a_lone_vortex,
+        changes=(*_SCENE_TRACKS, *_BOOKS, *_FIELDS),
+    ),
+    Correction(
+        kind=(RunJob, SceneJob, ShotsJob),
+        reason="with no coupling the relative phase was arbitrary",
+        affects=_starts_uncoupled,
+        changes=(*_SEED_TRACKS, *_SCENE_TRACKS, *_BOOKS, *_FIELDS),
+    ),
+    Correction(
+        kind=SceneJob,
+        reason="crossing walls may not have had the least energy",
+        affects=lambda job: job.preparation != "imprinted" and len(job.vortices) > 2,
+        shows_in=_began_with_crossed_walls,
+        changes=(*_SCENE_TRACKS, *_BOOKS, *_FIELDS),
+    ),
+    Correction(
+        kind=ShotsJob,
+        reason="shots that were drawn past the channel's seam were lost",
+        affects=_jitters_past_the_seam,
+        changes=("status", *_SCENE_TRACKS, *_FIELDS),
+    ),
+    Correction(
+        kind=(SceneJob, ShotsJob),
+        reason="a pair under a beam may have been taken for gone",
+        affects=_has_a_hole,
+        shows_in=_lost_a_pair,
+        changes=_SCENE_TRACKS,
+    ),
 ]
 
 
+def applying_since(revision: int, job: Job, stored: str | Path | None = None) -> list[Correction]:
+    """Return the corrections after `revision` that affect the job's `stored` file, or without one its checkpoint."""
+    applying = []
+    for correction in CORRECTIONS[revision:]:
+        if not isinstance(job, correction.kind) or not correction.affects(job):
+            continue
+        if correction.shows_in is None or (stored is not None and correction.shows_in(stored)):
+            applying.append(correction)
+    return applying
+
+
 def corrections_since(revision: int, job: Job, stored: str | Path | None = None) -> list[str]:
-    """The reasons why `job`, as computed at `revision`, must be redone: its checkpoint, or else its `stored` file."""
-    return [
-        found.reason
-        for found in CORRECTIONS[revision:]
-        if isinstance(job, found.kind)
-        and found.affects(job)
-        and (found.shows_in is None or (stored is not None and found.shows_in(stored)))
-    ]
+    """Return the reasons of those corrections, which tell the user why the job is redone."""
+    return [correction.reason for correction in applying_since(revision, job, stored)]
