@@ -6,7 +6,7 @@ The public names are in `__all__` of this package and of `geometry`, `gpe`, `vor
 
 from typing import TYPE_CHECKING
 
-# First, to note the state of the source files before any other is loaded.
+# This comes first, to note the state of the source files before any other is loaded.
 from vmsim._support import sources  # noqa: F401
 from vmsim._support.exports import on_demand
 

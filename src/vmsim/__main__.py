@@ -1,3 +1,5 @@
+"""`python -m vmsim` is the same as the command `vmsim`."""
+
 import sys
 
 from vmsim.cli import main

@@ -12,9 +12,11 @@ from pathlib import Path
 
 from vmsim._support.processes import has_ended, this_machine
 
+# The error numbers of a full disk and of an exhausted quota.
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 # A scratch file that nobody has written to for so long has lost its writer.
 _ABANDONED_SECONDS = 3600
+# A scratch file's name ends with the machine and the process that write it.
 _WRITER = re.compile(r"\.(?P<machine>[0-9a-f]{8})-(?P<pid>\d+)-[0-9a-f]+\.partial$")
 _PROBE_BYTES = 2**20
 
@@ -34,7 +36,7 @@ def _remove_leftovers(target: Path) -> None:
 
 
 def _lack_of_room(scratch: Path) -> int | None:
-    """The error number, if the file cannot grow. HDF5 reports a full disk as a fault of its own, or of permissions."""
+    """Return the error number if the file cannot grow. HDF5 hides a full disk behind other errors, so this tries."""
     try:
         with scratch.open("ab") as file:
             file.write(os.urandom(_PROBE_BYTES))
@@ -52,7 +54,8 @@ def replacing(path: str | Path) -> Iterator[Path]:
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
     _remove_leftovers(target)
-    scratch = target.with_name(f".{target.name}.{this_machine()}-{os.getpid()}-{uuid.uuid4().hex[:6]}.partial")
+    writer = f"{this_machine()}-{os.getpid()}-{uuid.uuid4().hex[:6]}"
+    scratch = target.with_name(f".{target.name}.{writer}.partial")
     try:
         yield scratch
         # A full network disk often shows only at the sync.
@@ -73,7 +76,7 @@ def write_text(text: str, path: str | Path) -> None:
 
 
 def set_aside(path: Path) -> Path:
-    """Move a damaged file out of the way, where its owner can still find it."""
+    """Move a damaged file out of the way, where its owner can still find it, and return its new path."""
     aside = path.with_name(f"{path.name}.damaged")
     # Several jobs may find the same damage at once.
     with suppress(FileNotFoundError):

@@ -1,6 +1,6 @@
 """Checksums of a netCDF file's variables and texts, kept in one of its attributes.
 
-HDF5's own cover neither strings nor a chunk that is zeroed whole, since the checksum of zeros is zero.
+HDF5's own checksums cover neither strings nor a chunk that is zeroed whole, since the checksum of zeros is zero.
 """
 
 import json
@@ -24,13 +24,15 @@ def _of_bytes(content: Any) -> str:
 def _of_variable(variable: Any) -> str:
     variable.set_auto_maskandscale(False)
     values = np.asarray(variable[...])
-    if values.dtype.kind in "OU":
+    is_text = values.dtype.kind in "OU"
+    if is_text:
         return _of_bytes(json.dumps(values.tolist()).encode())
-    return _of_bytes(np.ascontiguousarray(values, values.dtype.newbyteorder("<")))
+    little_endian = values.dtype.newbyteorder("<")
+    return _of_bytes(np.ascontiguousarray(values, little_endian))
 
 
 def of_file(path: str | Path) -> str:
-    """Of all the bytes of any file."""
+    """Return the checksum of all the bytes of any file."""
     checksum = 0
     with Path(path).open("rb") as file:
         while block := file.read(_BLOCK_BYTES):
@@ -39,11 +41,12 @@ def of_file(path: str | Path) -> str:
 
 
 def add_checksums(file: Any) -> None:
-    """To a netCDF4.Dataset that is open for appending. HDF5 itself guards attributes that are numbers."""
+    """Add them to a netCDF4.Dataset that is open for appending. HDF5 itself guards attributes that are numbers."""
     found = {name: _of_variable(variable) for name, variable in file.variables.items()}
     for name in file.ncattrs():
-        if isinstance(text := file.getncattr(name), str) and name != CHECKSUMS:
-            found[_ATTRIBUTE + name] = _of_bytes(text.encode())
+        value = file.getncattr(name)
+        if isinstance(value, str) and name != CHECKSUMS:
+            found[_ATTRIBUTE + name] = _of_bytes(value.encode())
     file.setncattr(CHECKSUMS, json.dumps(found, separators=(",", ":")))
 
 
@@ -53,20 +56,23 @@ def attributes_match(attributes: Mapping[str, Any]) -> bool:
         expected = json.loads(attributes.get(CHECKSUMS, "{}"))
     except ValueError:
         return False
-    return all(
-        _of_bytes(str(attributes.get(name.removeprefix(_ATTRIBUTE))).encode()) == checksum
-        for name, checksum in expected.items()
-        if name.startswith(_ATTRIBUTE)
-    )
+    for name, checksum in expected.items():
+        if name.startswith(_ATTRIBUTE):
+            text = str(attributes.get(name.removeprefix(_ATTRIBUTE)))
+            if _of_bytes(text.encode()) != checksum:
+                return False
+    return True
 
 
 def contents_match(file: Any, *, apart_from: Collection[str] = ()) -> bool:
-    """The same for the attributes and the variables of an open netCDF4.Dataset."""
+    """Whether an open netCDF4.Dataset is as it was written, `apart_from` some variables, which are not read."""
     attributes = {name: file.getncattr(name) for name in file.ncattrs()}
     if not attributes_match(attributes):
         return False
-    return all(
-        name in file.variables and _of_variable(file.variables[name]) == checksum
-        for name, checksum in json.loads(attributes.get(CHECKSUMS, "{}")).items()
-        if not name.startswith(_ATTRIBUTE) and name not in apart_from
-    )
+    expected = json.loads(attributes.get(CHECKSUMS, "{}"))
+    for name, checksum in expected.items():
+        if name.startswith(_ATTRIBUTE) or name in apart_from:
+            continue
+        if name not in file.variables or _of_variable(file.variables[name]) != checksum:
+            return False
+    return True

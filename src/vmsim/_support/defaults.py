@@ -6,7 +6,7 @@ from typing import Any
 
 
 def changed_fields(record: Any, always: Collection[str] = ()) -> dict[str, Any]:
-    """A dataclass's values by name, but for those at their defaults. Those named in `always` stay."""
+    """Return a dataclass's values by name, without those at their defaults. Those named in `always` stay."""
     found = {}
     for field in fields(record):
         value = getattr(record, field.name)
@@ -17,7 +17,7 @@ def changed_fields(record: Any, always: Collection[str] = ()) -> dict[str, Any]:
 
 
 def as_row(record: Any, listed: int) -> list[Any]:
-    """A named tuple's first `listed` values. Later ones that differ from their defaults follow in one dictionary."""
+    """Return a named tuple's first `listed` values, then a dictionary of any later ones that are not defaults."""
     later = {
         name: getattr(record, name)
         for name in record._fields[listed:]
@@ -30,6 +30,6 @@ def as_row(record: Any, listed: int) -> list[Any]:
 
 
 def from_row(kind: type, row: list[Any], listed: int) -> Any:
-    """The named tuple of which `as_row` made this `row`."""
+    """Return the named tuple from which `as_row` made this `row`."""
     later = row[listed] if len(row) > listed else {}
     return kind(*row[:listed], **later)

@@ -11,9 +11,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def on_demand(
     package: dict[str, Any], homes: dict[str, tuple[str, ...]], subpackages: tuple[str, ...] = ()
 ) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """`__getattr__` and `__dir__` for a `package`'s globals, which import each name from its home when it is asked for.
+    """Return a `__getattr__` and a `__dir__` for a package, which import each name only when it is asked for.
 
     So a package can offer names from a room above it, without a circle of imports.
+
+    Args:
+        package: its `globals()`.
+        homes: for each module, the names to take from it.
+        subpackages: those that it offers without their being imported first.
     """
 
     def find(name: str) -> Any:
@@ -24,11 +29,14 @@ def on_demand(
             return importlib.import_module(f"{package['__name__']}.{name}")
         raise AttributeError(f"module {package['__name__']!r} has no attribute {name!r}")
 
-    return find, lambda: sorted({*package, *package["__all__"]})
+    def list_names() -> list[str]:
+        return sorted({*package, *package["__all__"]})
+
+    return find, list_names
 
 
 def formerly(**new_names: str) -> Callable[[Function], Function]:
-    """Let a function take each of these old keywords for its new one."""
+    """Let a function still take its old keywords, each of which is given as `old="new"`."""
 
     def decorate(function: Function) -> Function:
         @wraps(function)

@@ -12,17 +12,21 @@ import zlib
 from pathlib import Path
 
 # A heap begins with this signature and its size.
-_HEAP = re.compile(rb"GCOL\x01\0\0\0(.{8})", re.DOTALL)
-# Each heap's offset, size and checksum; then their number and a mark.
-_ENTRY, _END = struct.Struct("<QQI"), struct.Struct("<I8s")
+_HEAP = re.compile(rb"GCOL\x01\0\0\0(?P<size>.{8})", re.DOTALL)
+# An entry is a heap's offset, size and checksum.
+_ENTRY = struct.Struct("<QQI")
+# After the entries come their number and the mark.
+_END = struct.Struct("<I8s")
 _MARK = b"vmsim-hp"
 
 
 def guard_heaps(path: Path) -> None:
-    """Call once HDF5 has closed the file."""
+    """Append the checksums to the file, which HDF5 must have closed."""
     entries = []
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        for offset, size in [(heap.start(), int.from_bytes(heap[1], "little")) for heap in _HEAP.finditer(content)]:
+        heaps = [(heap.start(), int.from_bytes(heap["size"], "little")) for heap in _HEAP.finditer(content)]
+        for offset, size in heaps:
+            # The signature may also occur by chance among the data.
             if offset + size <= len(content):
                 entries.append(_ENTRY.pack(offset, size, zlib.crc32(content[offset : offset + size])))
     with path.open("ab") as end:
@@ -30,7 +34,7 @@ def guard_heaps(path: Path) -> None:
 
 
 def heaps_match(path: str | Path) -> bool:
-    """A file that has no such checksums passes."""
+    """Whether the heaps are as they were written. A file that has no such checksums passes."""
     with Path(path).open("rb") as file:
         end = file.seek(0, os.SEEK_END) - _END.size
         if end < 0:
@@ -39,10 +43,12 @@ def heaps_match(path: str | Path) -> bool:
         count, mark = _END.unpack(file.read())
         if mark != _MARK:
             return True
-        if count * _ENTRY.size > end:
+
+        entries_size = count * _ENTRY.size
+        if entries_size > end:
             return False
-        file.seek(end - count * _ENTRY.size)
-        for offset, size, checksum in _ENTRY.iter_unpack(file.read(count * _ENTRY.size)):
+        file.seek(end - entries_size)
+        for offset, size, checksum in _ENTRY.iter_unpack(file.read(entries_size)):
             if offset + size > end:
                 return False
             file.seek(offset)

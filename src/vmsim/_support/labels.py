@@ -2,11 +2,15 @@
 
 import re
 
-_LABEL = re.compile(r"\s*(?P<name>.*?)\s*(?:[(\[](?P<bracketed>.*)[)\]]|(?:/|_| in )(?P<suffix>[^_(\[]*))?\s*")
+_NAME = r"(?P<name>.*?)"
+_UNIT_IN_BRACKETS = r"[(\[](?P<bracketed>.*)[)\]]"
+_UNIT_AS_SUFFIX = r"(?:/|_| in )(?P<suffix>[^_(\[]*)"
+_LABEL = re.compile(rf"\s*{_NAME}\s*(?:{_UNIT_IN_BRACKETS}|{_UNIT_AS_SUFFIX})?\s*")
 
 
 def name_and_unit(label: str) -> tuple[str, str]:
-    """From such as `x (um)`, `U [nK]`, `t / ms` or `x_um`."""
+    """Split a label such as `x (um)`, `U [nK]`, `t / ms` or `x_um`. The unit is empty if there is none."""
     parts = _LABEL.fullmatch(label)
     assert parts
-    return parts["name"], (parts["bracketed"] or parts["suffix"] or "").strip()
+    unit = parts["bracketed"] or parts["suffix"] or ""
+    return parts["name"], unit.strip()

@@ -3,40 +3,58 @@
 import re
 import unicodedata
 
-# No number in groups begins with 0, so `0 100` is two numbers.
-_PLAIN = r"(?:[1-9]\d{0,2}(?:[ ']\d{3})+(?!\d)(?:\.\d*)?|\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+# Digits in groups of three, as in `100 000`. They never begin with 0, so `0 100` is two numbers.
+_GROUPED = r"[1-9]\d{0,2}(?:[ ']\d{3})+(?!\d)(?:\.\d*)?"
+_EXPONENT = r"[eE][-+]?\d+"
+_PLAIN = rf"(?:{_GROUPED}|\d+\.?\d*|\.\d+)(?:{_EXPONENT})?"
 _POWER = r"10\s*\^\s*[({]?[-+]?\d+[)}]?"
-NUMBER = rf"[-+]?(?:{_POWER}|{_PLAIN}(?:\s*[*×x·⋅]\s*{_POWER})?)"
+_TIMES_SIGNS = "*×x·⋅"
+NUMBER = rf"[-+]?(?:{_POWER}|{_PLAIN}(?:\s*[{_TIMES_SIGNS}]\s*{_POWER})?)"
+
 _WITH_COMMA = re.compile(r"(?P<number>[-+]?\d[\d.]*(?:,\d[\d.]*)+)(?P<rest>.*)")
+_COMMAS_BETWEEN_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_SUPERSCRIPTS = re.compile("([⁻⁺⁰¹²³⁴-⁹]+)")
 # A word processor turns a minus sign into a dash.
 _DASH_AS_MINUS = re.compile("[\N{HYPHEN}\N{FIGURE DASH}\N{EN DASH}](?=[\\d.,])")
 
 
 def normalised(value: object) -> str:
-    """With superscripts after a ^, and one form each of the minus sign, the space and µ."""
-    text = re.sub("([⁻⁺⁰¹²³⁴-⁹]+)", r"^\1", str(value).strip())
+    """Return the value as text, with a ^ for superscripts, and with one form each of minus sign, space and µ."""
+    text = _SUPERSCRIPTS.sub(r"^\1", str(value).strip())
     text = unicodedata.normalize("NFKC", text)
     text = _DASH_AS_MINUS.sub("-", text)
     return text.replace("\N{MINUS SIGN}", "-").replace("**", "^").replace("’", "'")
 
 
 def value_of(number: str) -> float:
-    """Of text that matches NUMBER."""
+    """Return the value of a text that matches NUMBER."""
     text = re.sub(r"[\s'(){}]", "", number)
     mantissa, _, power = text.partition("10^")
-    mantissa = mantissa.rstrip("*×x·⋅")
-    return float(mantissa + "1" * (mantissa in ("", "+", "-"))) * float(f"1e{power or 0}")
+    mantissa = mantissa.rstrip(_TIMES_SIGNS)
+    # A bare power, such as `-10^3`, has at most a sign before it.
+    if mantissa in ("", "+", "-"):
+        mantissa += "1"
+    if not power:
+        return float(mantissa)
+    return float(mantissa) * float(f"1e{power}")
 
 
 def comma_mend(value: object) -> str:
-    """What to write for a number that holds a comma; empty if it holds none. A comma may part thousands too."""
-    if not (parts := _WITH_COMMA.fullmatch(normalised(value))):
+    """Return advice on how to write a number without its comma, or an empty text if it has none."""
+    parts = _WITH_COMMA.fullmatch(normalised(value))
+    if not parts:
         return ""
-    number, rest = parts["number"], parts["rest"]
-    as_thousands, as_decimal = number.replace(",", "") + rest, number.replace(".", "").replace(",", ".") + rest
-    if not re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", number):
+    number = parts["number"]
+    rest = parts["rest"]
+
+    if not _COMMAS_BETWEEN_THOUSANDS.fullmatch(number):
+        as_decimal = number.replace(".", "").replace(",", ".") + rest
         return f"{value} has a decimal comma; write {as_decimal}"
+
+    as_thousands = number.replace(",", "") + rest
     if number.count(",") > 1 or "." in number:
         return f"{value} has commas between its thousands; write {as_thousands}"
+
+    # A number such as 1,500 can be read either way.
     as_decimal = f"{float(number.replace(',', '.')):g}{rest}"
     return f"{value} has a comma; write {as_thousands} if it parts thousands, or {as_decimal} if it is a decimal comma"

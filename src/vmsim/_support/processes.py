@@ -1,4 +1,4 @@
-"""Whether another process still lives, and why one died. Light to import."""
+"""Whether another process still lives, and why one died. It imports little, since every job loads it."""
 
 import os
 import signal
@@ -9,7 +9,7 @@ _CRASHES = (signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGFPE, signal.
 
 
 def this_machine() -> str:
-    """A short name that two processes share only if they can see each other, which a container may prevent."""
+    """Return a short name that two processes share only if they can see each other, which a container may prevent."""
     name = os.uname().nodename
     with suppress(OSError):
         name += os.readlink("/proc/self/ns/pid")
@@ -17,10 +17,11 @@ def this_machine() -> str:
 
 
 def has_ended(machine: str, pid: int) -> bool:
-    """True only if that is certain, and so never for a process on another machine."""
+    """Whether the process has certainly ended, which cannot be known of one on another machine."""
     if machine != this_machine():
         return False
     try:
+        # The signal 0 is not sent. It only asks whether the process exists.
         os.kill(pid, 0)
     except PermissionError:
         return False
@@ -40,15 +41,18 @@ def kills_for_memory() -> int | None:
 
 
 def cause_of_death(exit_code: int | None, kills_before: int | None) -> str:
-    """In words. The `exit_code` is negative for a signal, and None if unknown.
+    """Return a sentence on why a process died.
 
-    `kills_before` is what `kills_for_memory` gave while the process lived.
+    Args:
+        exit_code: negative for a signal, and None if it is unknown.
+        kills_before: what `kills_for_memory` gave while the process lived.
     """
     if exit_code is not None and exit_code >= 0:
         return f"its process ended with the exit code {exit_code}; any error of its own is printed above"
     if exit_code is not None and exit_code != -signal.SIGKILL:
         verb = "crashed" if -exit_code in _CRASHES else "was ended by a signal"
         return f"its process {verb}: {signal.strsignal(-exit_code)}"
+
     advice = "Run fewer jobs at once, or raise limits.memory or the rule's mem_mb; `vmsim check` estimates the need"
     kills = kills_for_memory()
     if kills is None or kills_before is None:

@@ -4,6 +4,10 @@ from pathlib import Path
 
 
 def project_folder() -> Path:
-    """Inside the package when it came from a wheel, and otherwise the checkout's top level."""
+    """Return the folder that holds them: one inside the package if it came from a wheel, or else the checkout."""
     package = Path(__file__).parents[1]
-    return package / "project" if (package / "project").is_dir() else package.parents[1]
+    in_wheel = package / "project"
+    if in_wheel.is_dir():
+        return in_wheel
+    # In a checkout, the package is src/vmsim.
+    return package.parent.parent

@@ -10,7 +10,7 @@ QUOTED_NOTES = 3
 
 # Such as #REF!, #DIV/0! and #ÜBERLAUF!, in any language. Only capitals tell one from a comment.
 _SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/.]+[!?]|#[^\W\d]/[^\W\d]")
-# `Na` is sodium, and `none` is a unit.
+# Case matters in the first line, since `Na` is sodium and `none` is a unit.
 _MISSING = re.compile(
     r"#{3,}|#N[AVDB]|#GETTING_DATA|Err:\d+|None|NONE|NA|na|NaT|<NA>"
     r"|(?i:#(?:error!?|num!|div/0!|name\?|ref!|value!|n/a)|[-+]?(?:nan|inf|infinity|∞)|n/a|null)"
@@ -26,7 +26,7 @@ def marks_missing_value(cell: str) -> bool:
 
 
 def decimal_mark_named(value: object) -> str:
-    """`point` or `comma`, from what was given for the key `decimal`. Raises a ValueError."""
+    """Return `point` or `comma` for what was given as the key `decimal`. Raises a ValueError if it is neither."""
     word = str(value).strip().lower()
     if word not in _DECIMAL_MARKS:
         raise ValueError(f"{value!r} is no decimal mark; write point or comma")
@@ -34,19 +34,20 @@ def decimal_mark_named(value: object) -> str:
 
 
 def cleaned(line: str) -> str:
-    """Without invisible characters, and with one form each of the minus sign and the space. Its tabs stay."""
+    """Return the line without invisible characters, and with one form each of minus sign and space. Tabs stay."""
     if line.isascii():
         return line
+    # "Cf" is Unicode's class of formatting characters, such as the space of zero width.
     visible = "".join(letter for letter in line if unicodedata.category(letter) != "Cf")
-    return "\t".join(map(normalised, visible.split("\t")))
+    return "\t".join(normalised(cell) for cell in visible.split("\t"))
 
 
 def is_blank(line: str) -> bool:
-    """Also true of a row of empty cells."""
+    """Whether the line is empty, or is a row of empty cells."""
     return not line.strip(' \t,;|"\f')
 
 
 def declared_separator(line: str) -> str | None:
-    """From a line such as `sep=;`, which is Excel's way to name it."""
-    declared = re.fullmatch(r'"?sep=([,;|\t ])"?[,;\s]*', line, re.IGNORECASE)
-    return declared[1] if declared else None
+    """Return the separator that a line such as Excel's `sep=;` names, or None for any other line."""
+    declared = re.fullmatch(r'"?sep=(?P<separator>[,;|\t ])"?[,;\s]*', line, re.IGNORECASE)
+    return declared["separator"] if declared else None

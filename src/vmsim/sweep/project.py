@@ -29,14 +29,15 @@ rule sweep:
 
 
 def init(where: str) -> None:
-    folder, source = Path(where), project_folder()
-    copies = {
-        folder / path.relative_to(source): path
-        for part in ("config", "profiles")
-        for path in (source / part).rglob("*.*")
-    }
-    if taken := [path for path in (folder / "Snakefile", *sorted(copies)) if path.exists()]:
-        raise FileExistsError(f"{taken[0]} already exists, so nothing was written; choose another folder")
+    """Write the configs, the profiles and a Snakefile into the folder `where`, unless one of them is there."""
+    folder = Path(where)
+    source = project_folder()
+    originals = [*(source / "config").rglob("*.*"), *(source / "profiles").rglob("*.*")]
+    copies = {folder / original.relative_to(source): original for original in originals}
+    for target in folder / "Snakefile", *sorted(copies):
+        if target.exists():
+            raise FileExistsError(f"{target} already exists, so nothing was written; choose another folder")
+
     for target, original in copies.items():
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(original, target)
@@ -45,6 +46,7 @@ def init(where: str) -> None:
 
 
 def check(config: str | None) -> None:
+    """Print what the config's sweep would take, and its warnings. Raises a ConfigError if it is not valid."""
     sweep = load_sweep([config or DEFAULT_CONFIG])
     print(forecast(sweep))
     if sweep.notice:
