@@ -8,7 +8,11 @@ from vmsim.sweep.jobs.kinds.base import ConfinedJob
 
 @dataclass(frozen=True, kw_only=True)
 class AnatomyJob(ConfinedJob):
-    stage = folder = rule = "anatomy"
+    """A molecule of size `channel_distance` in the geometry, and one of size `box_distance` in a square `box`."""
+
+    stage = "anatomy"
+    folder = "anatomy"
+    rule = "anatomy"
 
     box: float
     channel_distance: float

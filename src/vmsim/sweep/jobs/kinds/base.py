@@ -13,15 +13,20 @@ from vmsim.geometry.base import Geometry
 from vmsim.geometry.cells import short
 from vmsim.geometry.shapes import geometry_from
 
-# A hair's breadth more spacing often saves a third of the time, as with 128 cells for D = 100.
+# A grid's spacing may exceed the wanted one by this factor. That often allows a size that is a third quicker to
+# transform, such as 128 cells for a width of 100 ξ.
 SPACING_SLACK = 1.002
 
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    # The module of `stages.simulate` that computes it, its folder under `simulations`, and its rule.
+    """One simulation. Its first fields are those of `Condensate`, and the grid's greatest `spacing` in ξ."""
+
+    # The module of `stages.simulate` that computes it.
     stage: ClassVar[str]
+    # Its folder under `simulations`.
     folder: ClassVar[str]
+    # The Snakemake rule that runs it.
     rule: ClassVar[str]
 
     nu: float
@@ -36,9 +41,11 @@ class Job:
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The fields as plain values, without those at their defaults. Their order enters the job's name."""
         found: dict[str, Any] = {}
         for field in fields(self):
-            if isinstance(value := getattr(self, field.name), Geometry):
+            value = getattr(self, field.name)
+            if isinstance(value, Geometry):
                 found |= value.settings
             elif isinstance(value, Protocol):
                 found[field.name] = plain(value)
@@ -53,9 +60,11 @@ class Job:
 
     @property
     def _identity(self) -> dict[str, Any]:
+        """The values that stand for some settings in the name, as a hash of a file's content does for its path."""
         return {}
 
     def _stem(self, size: str, *, apart_from: tuple[str, ...] = ()) -> str:
+        """Return a readable label and a hash of the settings. Jobs that differ only in `apart_from` share it."""
         shared = {key: value for key, value in self.settings.items() if key not in apart_from}
         shared |= self._identity
         digest = hashlib.sha256(repr(list(shared.items())).encode()).hexdigest()[:10]
@@ -74,15 +83,18 @@ class ConfinedJob(Job):
 
     @property
     def grid_shape(self) -> tuple[int, int]:
-        """(ny, nx)."""
+        """The numbers of cells, as (ny, nx)."""
         return self.geometry.grid_shape(self.spacing * self.slack)
 
     @property
     def slack(self) -> float:
+        """The factor by which the grid's spacing may exceed `spacing`."""
         return SPACING_SLACK
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any], geometry: Geometry | None = None) -> Self:
+        """Return the job that has these settings. A `geometry` that is given is taken for the one that they name."""
         own = {key: value for key, value in settings.items() if key not in ("width", "trap")}
-        own |= {"protocol": from_plain(own["protocol"])} if "protocol" in own else {}
+        if "protocol" in own:
+            own["protocol"] = from_plain(own["protocol"])
         return cls(geometry=geometry or geometry_from(settings), **own)

@@ -9,9 +9,11 @@ from vmsim.sweep.jobs.kinds.base import Job
 
 @dataclass(frozen=True, kw_only=True)
 class CoresJob(Job):
-    """Quiet molecules in the box. With a `settle_time`, settled ones too."""
+    """A quiet molecule in a square `box` at each of the `distances`, and with a `settle_time` a settled one too."""
 
-    stage = folder = rule = "cores"
+    stage = "cores"
+    folder = "cores"
+    rule = "cores"
 
     box: float
     distances: tuple[float, ...]

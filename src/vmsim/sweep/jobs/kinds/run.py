@@ -10,9 +10,11 @@ from vmsim.sweep.jobs.kinds.base import SPACING_SLACK, ConfinedJob
 
 @dataclass(frozen=True, kw_only=True)
 class RunJob(ConfinedJob):
-    """Only a `settled` seed has a `settle_time`."""
+    """Its fields are the config's keys under `seeds` and `run`. Only a settled seed has a `settle_time`."""
 
-    stage, folder, rule = "run", "runs", "gpe_run"
+    stage = "run"
+    folder = "runs"
+    rule = "gpe_run"
 
     refine: bool
     separation_x: float
@@ -41,12 +43,14 @@ class RunJob(ConfinedJob):
 
     @property
     def mirror_axes(self) -> tuple[int, ...]:
-        axes = self.geometry.mirror_axes(equal=self.condensate.is_equal, centred=self.seed.is_centred)
-        return () if self.protocol else axes
+        """The coordinates of the separation whose zeros are half a period apart. Under a protocol there are none."""
+        if self.protocol:
+            return ()
+        return self.geometry.mirror_axes(equal=self.condensate.is_equal, centred=self.seed.is_centred)
 
     @property
     def time_to_settle(self) -> float | None:
-        """None for a quiet seed, which does not ring at all."""
+        """How long the seed settles before the run. It is None for a quiet seed, which has no ringing to lose."""
         return 0.0 if self.preparation in ("pinned", "imprinted") else self.settle_time
 
     @property
@@ -55,6 +59,7 @@ class RunJob(ConfinedJob):
 
     @property
     def longest(self) -> float:
+        """The time at which the run ends at the latest."""
         return self.duration or self.max_duration
 
     @property
@@ -64,4 +69,5 @@ class RunJob(ConfinedJob):
 
     @cached_property
     def name(self) -> str:
-        return f"{self._stem(self.geometry.label, apart_from=Placement._fields)}/{self.seed.name()}"
+        shared_by_seeds = self._stem(self.geometry.label, apart_from=Placement._fields)
+        return f"{shared_by_seeds}/{self.seed.name()}"

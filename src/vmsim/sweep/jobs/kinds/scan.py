@@ -9,12 +9,15 @@ from vmsim.sweep.jobs.kinds.base import Job
 
 @dataclass(frozen=True, kw_only=True)
 class ScanJob(Job):
-    """For `relax`, `distances` holds just the greatest to keep, and `release` is where the flow starts.
+    """A molecule in a square `box`, at each of the `distances`. All lengths are in ξ.
 
-    Without a `pin_width`, the narrow pin is taken if it holds at every distance.
+    With the `method` relax, the molecule starts at the distance `release` and shrinks. `distances` then holds only
+    the greatest distance to keep. Without a `pin_width`, the narrow pin is taken if it holds at every distance.
     """
 
-    stage, folder, rule = "scan", "scans", "scan"
+    stage = "scan"
+    folder = "scans"
+    rule = "scan"
 
     method: str
     box: float

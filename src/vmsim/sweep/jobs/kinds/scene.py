@@ -11,7 +11,11 @@ from vmsim.sweep.jobs.kinds.base import ConfinedJob
 
 @dataclass(frozen=True, kw_only=True)
 class SceneJob(ConfinedJob):
-    stage, folder, rule = "scene", "scenes", "scene_run"
+    """The `couples` are the vortices that a wall should join, by their places in the list `vortices`."""
+
+    stage = "scene"
+    folder = "scenes"
+    rule = "scene_run"
 
     vortices: tuple[Vortex, ...]
     couples: tuple[tuple[int, int], ...]
@@ -21,15 +25,16 @@ class SceneJob(ConfinedJob):
     sample_interval: float | None
     snapshots: int
     protocol: Protocol | None = None
-    # A vortex's place in the list, and the direction of its wall in degrees.
+    # Each entry is a vortex's place in the list, and the direction of its wall in degrees.
     wall_angles: tuple[tuple[int, float], ...] = ()
 
     @property
     def settings(self) -> dict[str, Any]:
-        return super().settings | {"vortices": list(map(list, self.vortices))}
+        return super().settings | {"vortices": [list(vortex) for vortex in self.vortices]}
 
     @property
     def longest(self) -> float:
+        """The time at which the run ends."""
         return self.duration
 
     @cached_property

@@ -13,12 +13,14 @@ from vmsim.sweep.jobs.kinds.scene import SceneJob
 
 @dataclass(frozen=True, kw_only=True)
 class ShotsJob(ConfinedJob):
-    """So many shots from the `first` on, which start from the prepared state of the `noiseless` job.
+    """A batch of `count` shots, numbered from `first`. They start from the prepared state of the `noiseless` job.
 
-    Those of a seed with no duration last for so many `turns` of its noiseless orbit.
+    If that is a seed with no duration, they last for so many `turns` of its orbit.
     """
 
-    stage = folder = rule = "shots"
+    stage = "shots"
+    folder = "shots"
+    rule = "shots"
 
     noiseless: RunJob | SceneJob
     noise: Noise
@@ -29,9 +31,15 @@ class ShotsJob(ConfinedJob):
 
     @property
     def settings(self) -> dict[str, Any]:
+        # More snapshots of the noiseless run change no shot.
         shared = {key: value for key, value in self.noiseless.settings.items() if key != "snapshots"}
-        own = {"shot_turns": self.turns, "first": self.first, "count": self.count}
-        return shared | {"noise": changed_fields(self.noise), "precision": self.precision} | own
+        return shared | {
+            "noise": changed_fields(self.noise),
+            "precision": self.precision,
+            "shot_turns": self.turns,
+            "first": self.first,
+            "count": self.count,
+        }
 
     @cached_property
     def name(self) -> str:

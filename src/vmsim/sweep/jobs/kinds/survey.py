@@ -8,10 +8,15 @@ from vmsim.sweep.jobs.kinds.base import ConfinedJob
 
 @dataclass(frozen=True, kw_only=True)
 class SurveyJob(ConfinedJob):
-    """Share `part` of `parts` of a landscape. Its corrections are from `quiet` states, or from those that settle for
-    `settle_time`. With neither, none are computed."""
+    """The share number `part` of a landscape that is split into so many `parts`.
 
-    stage, folder, rule = "survey", "landscapes", "survey"
+    The corrections to the motion come from `quiet` states, or from states that settle for `settle_time`. With
+    neither, none are computed.
+    """
+
+    stage = "survey"
+    folder = "landscapes"
+    rule = "survey"
 
     extent: float
     density: float
@@ -22,9 +27,12 @@ class SurveyJob(ConfinedJob):
 
     @property
     def quiet_instead(self) -> "SurveyJob | None":
-        """The whole landscape from quiet states, for where settling breaks down."""
-        return None if self.settle_time is None else replace(self, settle_time=None, quiet=True, parts=1, part=0)
+        """The job for the whole landscape from quiet states, in case settling breaks down. None if nothing settles."""
+        if self.settle_time is None:
+            return None
+        return replace(self, settle_time=None, quiet=True, parts=1, part=0)
 
     @cached_property
     def name(self) -> str:
-        return f"{self._stem(self.geometry.label, apart_from=('part',))}/part{self.part}"
+        landscape = self._stem(self.geometry.label, apart_from=("part",))
+        return f"{landscape}/part{self.part}"
