@@ -19,16 +19,23 @@ from vmsim._support.atomic import write_text
 from vmsim._support.processes import has_ended, this_machine
 
 _PREFIX = ".in-use-"
-_TRIES, _LONGEST_PAUSE = 4, 0.2
+_TRIES = 4
+# In seconds, between two tries.
+_LONGEST_PAUSE = 0.2
+# Two readings of one process's start differ by less than this, in seconds.
+_SAME_START = 2
 
 
-def _age_of_machine_at_start(process: psutil.Process) -> float:
-    """Unlike a date, it stays the same when the clock is set."""
+def _start_since_boot(process: psutil.Process) -> float:
+    """Return when the process started, in seconds since the machine did. Setting the clock does not change that."""
     return process.create_time() - psutil.boot_time()
 
 
 class Claim(NamedTuple):
-    """`folder` is the inode of the claimed folder, and `path` its resolved path. A copy has neither, and is free."""
+    """Who is using a results folder.
+
+    `folder` is that folder's inode, and `path` its resolved path. A copy of the folder matches neither, and so is free.
+    """
 
     project: str
     host: str
@@ -47,13 +54,14 @@ class Claim(NamedTuple):
         return self.path == str(folder.resolve()) or self.folder == folder.stat().st_ino
 
     def has_lapsed(self, folder: Path) -> bool:
+        """Whether the claim is for another folder, or its sweep has certainly ended."""
         if not self.is_for(folder) or has_ended(self.machine, self.pid):
             return True
         if self.is_from_here:
             # The number may have gone to another process. One that is hidden from us counts as alive.
             with suppress(psutil.Error):
                 process = psutil.Process(self.pid)
-                is_another = abs(_age_of_machine_at_start(process) - self.started) > 2
+                is_another = abs(_start_since_boot(process) - self.started) > _SAME_START
                 return is_another or process.status() == psutil.STATUS_ZOMBIE
         return False
 
@@ -70,7 +78,7 @@ class FolderInUseError(RuntimeError):
 
 
 def _claims(folder: Path) -> dict[Path, Claim]:
-    """Those of other processes."""
+    """Return the claims of other processes, by their files."""
     found = {}
     for path in folder.glob(f"{_PREFIX}*"):
         # It may have been withdrawn just now. One that is cut short comes from a machine that went down.
@@ -82,28 +90,33 @@ def _claims(folder: Path) -> dict[Path, Claim]:
 
 
 def rival_in(folder: Path) -> Claim | None:
-    """Another sweep that is using the folder."""
-    return next((claim for claim in _claims(folder).values() if not claim.has_lapsed(folder)), None)
+    """Return the claim of another sweep that is using the folder, if there is one."""
+    for claim in _claims(folder).values():
+        if not claim.has_lapsed(folder):
+            return claim
+    return None
 
 
 def claim_folder(folder: Path) -> Path:
     """Returns the file to delete when the sweep ends. Raises FolderInUseError if another sweep is using the folder."""
     folder.mkdir(parents=True, exist_ok=True)
-    started = _age_of_machine_at_start(psutil.Process())
     own = Claim(
         project=str(Path.cwd()),
         host=os.uname().nodename,
         machine=this_machine(),
         pid=os.getpid(),
-        started=started,
+        started=_start_since_boot(psutil.Process()),
         folder=folder.stat().st_ino,
         path=str(folder.resolve()),
     )
     path = folder.absolute() / f"{_PREFIX}{uuid.uuid4().hex[:12]}"
+
     for _ in range(_TRIES):
-        if not (rival := rival_in(folder)):
+        rival = rival_in(folder)
+        if rival is None:
             write_text(json.dumps(own._asdict()), path)
-            if not (rival := rival_in(folder)):
+            rival = rival_in(folder)
+            if rival is None:
                 _remove_lapsed(folder)
                 return path
             path.unlink()
@@ -120,7 +133,7 @@ def _remove_lapsed(folder: Path) -> None:
 
 
 def free_folder(folder: Path) -> None:
-    """On the user's word that no sweep is running. One that can be seen to run on this machine keeps its claim."""
+    """Remove the claims, as `snakemake --unlock` asks. A sweep that is seen to run on this machine keeps its own."""
     for path, claim in _claims(folder).items():
         if not claim.is_from_here or claim.has_lapsed(folder):
             path.unlink(missing_ok=True)

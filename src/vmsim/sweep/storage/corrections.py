@@ -18,6 +18,11 @@ from vmsim.numerics import resolution
 from vmsim.scenes.rules import has_crooked_wall, is_one_molecule
 from vmsim.sweep.jobs.kinds import Job, RunJob, ScanJob, SceneJob, ShotsJob
 
+# In ξ. The narrow pin could lose a core that is larger.
+_FILLED_CORE_SIZE = 1.5
+# An orbit whose size has changed by more than this share in half a turn does not close.
+_UNCLOSED_SHARE = 0.25
+
 
 class Correction(NamedTuple):
     """A change that a release makes to some simulations' numbers.
@@ -39,8 +44,15 @@ class Correction(NamedTuple):
 
 
 def _sampled_sparsely(job: RunJob) -> bool:
-    safe = min(50, 0.5 / resolution.fastest_rotation(job.condensate))
-    return job.sample_interval > max(safe, 1.05 * resolution.sample_interval(job.condensate))
+    """Whether the samples were too far apart to link the vortices from one to the next."""
+    half_a_radian = 0.5 / resolution.fastest_rotation(job.condensate)
+    safe_interval = min(50, half_a_radian)
+    nearly_the_default = 1.05 * resolution.sample_interval(job.condensate)
+    return job.sample_interval > max(safe_interval, nearly_the_default)
+
+
+def _has_filled_cores(job: ScanJob) -> bool:
+    return job.condensate.core_size > _FILLED_CORE_SIZE
 
 
 def _lost_points(path: str | Path) -> bool:
@@ -48,16 +60,32 @@ def _lost_points(path: str | Path) -> bool:
         return not scan["converged"][:].all()
 
 
+def _may_stop_at_half(job: RunJob) -> bool:
+    return job.stops_at_half and len(job.mirror_axes) == 2 and not job.duration
+
+
 def _stopped_unclosed(path: str | Path) -> bool:
     """Whether the run ended just past half a turn, at quite another size than it began with."""
     with reading(path) as run:
-        if "vortex_x" not in run.variables or len(samples := run["vortex_sample"][:]) < 4:
+        if "vortex_x" not in run.variables:
             return False
+        samples = run["vortex_sample"][:]
         places = run["vortex_x"][:] + 1j * run["vortex_y"][:]
-        if samples[-2] != len(run["time"]) - 1 or abs(start := places[0] - places[1]) < 1:
-            return False
-    ratio = -(places[-2] - places[-1]) / start
-    return bool(ratio.real > abs(ratio.imag) and abs(ratio.real - 1) > 0.25 and abs(abs(ratio) - 1) > 0.25)
+        last_sample = len(run["time"]) - 1
+
+    # The first two rows are the molecule at the start, and the last two must be the molecule at the end.
+    if len(samples) < 4 or samples[-2] != last_sample:
+        return False
+    first_separation = places[0] - places[1]
+    last_separation = places[-2] - places[-1]
+    if abs(first_separation) < 1:
+        return False
+
+    # After half of a closed orbit the separation is reversed, and this ratio is 1.
+    ratio = -last_separation / first_separation
+    is_turned_round = ratio.real > abs(ratio.imag)
+    has_another_size = abs(ratio.real - 1) > _UNCLOSED_SHARE and abs(abs(ratio) - 1) > _UNCLOSED_SHARE
+    return bool(is_turned_round and has_another_size)
 
 
 def _noiseless(job: RunJob | SceneJob | ShotsJob) -> RunJob | SceneJob:
@@ -66,43 +94,55 @@ def _noiseless(job: RunJob | SceneJob | ShotsJob) -> RunJob | SceneJob:
 
 def _pins_a_lone_vortex(job: SceneJob | ShotsJob) -> bool:
     start = _noiseless(job)
-    return start.preparation != "imprinted" and sum(map(winding_of, start.vortices)) != 0
+    total_winding = sum(winding_of(vortex) for vortex in start.vortices)
+    return start.preparation != "imprinted" and total_winding != 0
 
 
 def _starts_uncoupled(job: RunJob | SceneJob | ShotsJob) -> bool:
-    """One field, which serves a symmetric molecule that is not pinned, has no relative phase to go astray."""
+    """Whether the first state was minimised with too weak a Rabi coupling to fix the relative phase."""
     start = _noiseless(job)
     nu = start.protocol.at(0.0, start.condensate)["nu"] if start.protocol else start.nu
     if start.preparation == "imprinted" or not start.vortices:
         return False
     if start.preparation == "pinned" or not is_one_molecule(start.vortices):
         return bool(nu < BARELY_COUPLED)
+
     centred = not np.sum([(vortex.x, vortex.y) for vortex in start.vortices], axis=0).any()
     symmetric = start.condensate.is_equal and start.geometry.symmetry.inversion and keeps_inversion(start.protocol)
     jittered = isinstance(job, ShotsJob) and bool(job.noise.jitter)
-    return bool(nu < UNCOUPLED) and (jittered or not (centred and symmetric))
+    # Where one field stands for both components, there is no relative phase to go astray.
+    has_one_field = centred and symmetric and not jittered
+    return bool(nu < UNCOUPLED) and not has_one_field
+
+
+def _pins_several_walls(job: SceneJob) -> bool:
+    return job.preparation != "imprinted" and len(job.vortices) > 2
 
 
 def _began_with_crossed_walls(path: str | Path) -> bool:
     with reading(path) as scene:
         if "partner" not in scene.variables:
             return False
-        x, y, partners, lengths = (np.asarray(scene[name][:, 0]) for name in ("x", "y", "partner", "wall_length"))
-    return has_crooked_wall(x + 1j * y, partners, lengths)
+        first = {name: np.asarray(scene[name][:, 0]) for name in ("x", "y", "partner", "wall_length")}
+    return has_crooked_wall(first["x"] + 1j * first["y"], first["partner"], first["wall_length"])
 
 
 def _jitters_past_the_seam(job: ShotsJob) -> bool:
+    """Whether a vortex may have been drawn past the seam, where the channel's two ends are joined."""
     spreads = dict(job.noise.jitter)
     spread = math.hypot(spreads.get("centre_x", 0), spreads.get("separation_x", 0) / 2, spreads.get("position", 0))
-    # A settled seed's pins kept 1 ξ from the seam.
-    reach = max((abs(vortex.x) for vortex in job.noiseless.vortices), default=0) + 5 * spread + 1
+    outermost = max((abs(vortex.x) for vortex in job.noiseless.vortices), default=0)
+    # This allows for five standard deviations. A settled seed's pins kept 1 ξ from the seam.
+    reach = outermost + 5 * spread + 1
     return spread > 0 and reach > job.geometry.repeat / 2
 
 
 def _has_a_hole(job: SceneJob | ShotsJob) -> bool:
+    """Whether a beam empties a part of the cloud."""
     start = _noiseless(job)
-    has_beams = start.protocol is not None and bool(start.protocol.beams)
-    return has_beams and extremes_of(start.protocol, start.condensate, start.longest, strict=False).widest_hole > 0
+    if start.protocol is None or not start.protocol.beams:
+        return False
+    return extremes_of(start.protocol, start.condensate, start.longest, strict=False).widest_hole > 0
 
 
 def _lost_a_pair(path: str | Path) -> bool:
@@ -125,14 +165,14 @@ CORRECTIONS = [
     Correction(
         kind=ScanJob,
         reason="the narrow pin lost filled cores",
-        affects=lambda job: job.condensate.core_size > 1.5,
+        affects=_has_filled_cores,
         shows_in=_lost_points,
         changes=("distance", "energy", "converged", "outcome"),
     ),
     Correction(
         kind=RunJob,
         reason="an orbit that did not close was given a period",
-        affects=lambda job: job.stops_at_half and len(job.mirror_axes) == 2 and not job.duration,
+        affects=_may_stop_at_half,
         shows_in=_stopped_unclosed,
         changes=("time", "seed_error"),
     ),
@@ -151,7 +191,7 @@ CORRECTIONS = [
     Correction(
         kind=SceneJob,
         reason="crossing walls may not have had the least energy",
-        affects=lambda job: job.preparation != "imprinted" and len(job.vortices) > 2,
+        affects=_pins_several_walls,
         shows_in=_began_with_crossed_walls,
         changes=(*_SCENE_TRACKS, *_BOOKS, *_FIELDS),
     ),

@@ -9,12 +9,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import vmsim
 from vmsim._support.atomic import write_text
 from vmsim._support.cache_folder import cache_folder
 from vmsim.sweep.storage import messages
 
 # The folder that holds the package.
-SOURCE = Path(__file__).parents[3]
+SOURCE = Path(vmsim.__file__).parent.parent
 # A hash that was kept on disk is of no use once the way to compute it has changed.
 _METHOD = Path(__file__).read_bytes() + Path(messages.__file__).read_bytes()
 

@@ -12,78 +12,116 @@ from vmsim.sweep.jobs.kinds import Job, ScanJob, SceneJob, SurveyJob
 # Release 0.1.0 signed a checkpoint with a hash of its stage's source text, and had only the narrow pin.
 _FIRST_SIGNATURES = {"run": "b684eed958b5bb4b", "scan": "62f68ffcb54bf643", "survey": "9193b01e5d4cd966"}
 _FIRST_PIN_WIDTH = 0.7
+# In the rows of a scan's checkpoint, it follows the distance and the energy.
+_CONVERGED_COLUMN = 2
 
 
-class _Text(str):
-    """Stands for itself in a repr."""
+class _Unquoted(str):
+    """A text whose repr has no quotes, so that it can stand for another object's repr."""
 
     __repr__ = str.__str__
 
 
 def earlier_identities(job: Job) -> list[object]:
-    """What earlier releases signed this job's checkpoint with, where that differs from today's."""
+    """Return what earlier releases signed this job's checkpoint with, where that differs from today's signature."""
+    if job.stage not in _FIRST_SIGNATURES:
+        return []
     settings = ", ".join(f"{key}={value!r}" for key, value in job.settings.items())
-    signature = _FIRST_SIGNATURES.get(job.stage)
-    return [(_Text(f"{type(job).__name__}({settings})"), signature)] if signature else []
+    repr_of_job = _Unquoted(f"{type(job).__name__}({settings})")
+    return [(repr_of_job, _FIRST_SIGNATURES[job.stage])]
 
 
 def was_dealt_in_turn(share: dict[str, Any]) -> bool:
-    """From the attributes or the checkpoint of a landscape's share. Release 0.1.0 knew no other way."""
+    """Whether a landscape's columns were dealt to its shares in turn, as release 0.1.0 always did.
+
+    `share` is the attributes of a share's file, or its checkpoint.
+    """
     return bool(share.get("in_turn", True))
 
 
+def _default_attributes(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Return the attributes that an old file may lack. Files do not name their kind, so it is told by their keys."""
+    settings = json.loads(attributes.get("settings", "{}"))
+    of_any_simulation = {"revision": 0, "local_edit": "", "accepted_edits": ""}
+
+    is_scene_or_shots = "vortices" in settings or "noise" in settings
+    is_run = "status" in attributes
+    is_scan = "release" in settings
+    is_anatomy = "channel_distance" in attributes
+    is_cores_or_survey = "distances" in settings or "part" in settings
+    if is_scene_or_shots:
+        return of_any_simulation
+    if is_run:
+        return of_any_simulation | {"looks_per_sample": 1, "seed_error": math.nan, "seed_error_source": "unknown"}
+    if is_scan:
+        return of_any_simulation | {"pin_width": _FIRST_PIN_WIDTH}
+    if is_anatomy:
+        return of_any_simulation | {"along_x": 0}
+    if is_cores_or_survey:
+        return of_any_simulation
+    return {}
+
+
 def current_attributes(attributes: dict[str, Any]) -> dict[str, Any]:
-    """Of a simulation's file."""
-    settings, missing = (
-        json.loads(attributes.get("settings", "{}")),
-        dict[str, Any](revision=0, local_edit="", accepted_edits=""),
-    )
-    if settings.keys() & {"vortices", "noise"}:
-        pass
-    elif "status" in attributes:
-        missing |= {"looks_per_sample": 1, "seed_error": math.nan, "seed_error_source": "unknown"}
-    elif "release" in settings:
-        missing |= {"pin_width": _FIRST_PIN_WIDTH}
-    elif "channel_distance" in attributes:
-        missing |= {"along_x": 0}
-    else:
-        missing = missing if settings.keys() & {"distances", "part"} else {}
-    return missing | attributes
+    """Return a file's attributes, with those added that its release did not yet write."""
+    return _default_attributes(attributes) | attributes
+
+
+def _fill_in_populations(run: Any) -> None:
+    """Release 0.1.0 had only equal components, and did not count them apart. So each has half of the atoms."""
+    half = run["particle_number"].values / 2
+    halves = np.transpose([half, half])
+    dimensions = ("check_time", "component")
+    if "population" not in run:
+        run["population"] = dimensions, halves
+        return
+    # A run that resumed from such a checkpoint lacks only the first counts.
+    counted = run["population"].values
+    if np.isnan(counted).any():
+        run["population"] = dimensions, np.where(np.isnan(counted), halves, counted)
 
 
 def current_dataset(dataset: Any) -> Any:
-    """Of any xarray.Dataset that a release wrote."""
+    """Bring an xarray.Dataset that any release wrote up to date, in place, and return it."""
     dataset.attrs = current_attributes(dataset.attrs)
     if "particle_number" in dataset and "vortex_x" in dataset:
-        # Release 0.1.0 had only equal components, and did not count them apart.
-        halves = np.transpose([dataset["particle_number"].values / 2] * 2)
-        counted = dataset["population"].values if "population" in dataset else halves
-        if "population" not in dataset or np.isnan(counted).any():
-            dataset["population"] = ("check_time", "component"), np.where(np.isnan(counted), halves, counted)
+        _fill_in_populations(dataset)
     if "converged" in dataset and "outcome" not in dataset:
         dataset["outcome"] = "point", np.where(dataset["converged"], "held", "unconverged")
     if "momentum_factor" in dataset and "velocity_x" not in dataset:
-        dataset["velocity_x"] = dataset["velocity_y"] = np.nan * dataset["energy"]
+        unknown = np.nan * dataset["energy"]
+        dataset["velocity_x"] = unknown
+        dataset["velocity_y"] = unknown
     return dataset
 
 
-def _began_on_a_saddle(job: SceneJob, state: dict[str, Any]) -> bool:
+def _began_with_crossed_walls(job: SceneJob, state: dict[str, Any]) -> bool:
     """Release 0.3.0 could leave walls crossed. Its finished files are corrected, and such a checkpoint starts again."""
     if job.preparation == "imprinted" or len(job.vortices) <= 2:
         return False
     frames, _, x, y, _ = state["detections"].T
     samples, _, partners, lengths = state["bonds"].T
-    return has_crooked_wall((x + 1j * y)[frames == 0], partners[samples == 0], lengths[samples == 0])
+    first_places = (x + 1j * y)[frames == 0]
+    return has_crooked_wall(first_places, partners[samples == 0], lengths[samples == 0])
+
+
+def _scan_with_outcomes(rows: np.ndarray) -> dict[str, Any]:
+    """Release 0.1.0 saved no outcomes. They are known if every point converged, and otherwise the scan starts again."""
+    if not rows[:, _CONVERGED_COLUMN].all():
+        return {"rows": rows[:0], "pin_width": _FIRST_PIN_WIDTH}
+    # The new last column is the outcome, in which 0 means that the pin held.
+    return {"rows": np.pad(rows, [(0, 0), (0, 1)]), "pin_width": _FIRST_PIN_WIDTH}
 
 
 def current_checkpoint(job: Job, state: dict[str, Any]) -> dict[str, Any]:
-    """A run's record is migrated by `Run.resume`, since a program may have kept one of its own."""
-    if isinstance(job, SceneJob) and "walls_searched" not in state and _began_on_a_saddle(job, state):
+    """Return a checkpoint's state in today's form. It is empty if the job must start again.
+
+    A run's record is left to `Run.resume`, since a user's program may have kept one of its own.
+    """
+    if isinstance(job, SceneJob) and "walls_searched" not in state and _began_with_crossed_walls(job, state):
         return {}
     if isinstance(job, SurveyJob):
         return state | {"in_turn": was_dealt_in_turn(state)}
     if isinstance(job, ScanJob) and "rows" in state and "pin_width" not in state:
-        # Release 0.1.0 saved no outcomes, so a scan with a failure starts again.
-        rows = state["rows"]
-        return {"rows": np.pad(rows, [(0, 0), (0, 1)]) if rows[:, 2].all() else rows[:0], "pin_width": _FIRST_PIN_WIDTH}
+        return _scan_with_outcomes(state["rows"])
     return state

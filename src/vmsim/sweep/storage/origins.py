@@ -19,23 +19,25 @@ class Origin(NamedTuple):
 
 
 class Origins:
-    """Those of some batches together."""
+    """Collects the origins of the shots in several batches."""
 
     def __init__(self) -> None:
-        self._found = set[Origin]()
+        self._found: set[Origin] = set()
 
     def add(self, attributes: Mapping[str, Any]) -> None:
-        """From the attributes of a batch's file."""
+        """Add those of a batch, from the attributes of its file."""
         self._found.add(Origin(attributes.get("local_edit", ""), attributes.get("numpy_version", _UNRECORDED)))
         self._add_inherited(attributes)
 
     def add_checkpoint(self, state: Mapping[str, Any], local_edit: str) -> None:
-        """A checkpoint is taken only by the solver that wrote it, so that solver's `local_edit` is also its own."""
+        """Add those of a checkpoint. Only the solver that wrote it may resume it, so it has today's `local_edit`."""
         self._found.add(Origin(local_edit, str(state.get("numpy_version", _UNRECORDED))))
         self._add_inherited(state)
 
     def _add_inherited(self, stored: Mapping[str, Any]) -> None:
-        self._found.update(Origin(*each) for each in json.loads(str(stored.get(_INHERITED, "[]"))))
+        inherited = json.loads(str(stored.get(_INHERITED, "[]")))
+        for local_edit, numpy_version in inherited:
+            self._found.add(Origin(local_edit, numpy_version))
 
     @property
     def attributes(self) -> dict[str, str]:
@@ -43,13 +45,13 @@ class Origins:
         return {_INHERITED: json.dumps(sorted(self._found)), "numpy_version": np.__version__}
 
     def noting(self, batches: Iterable[Any]) -> Iterator[Any]:
-        """The same xarray.Datasets, each added as it passes, so that they need not all be in memory."""
+        """Yield the same xarray.Datasets, and add each as it passes, so that they need not all be in memory."""
         for batch in batches:
             self.add(batch.attrs)
             yield batch
 
     def columns(self, note: str) -> dict[str, str]:
-        """For an ensemble's row: NumPy's versions, and its `note` with any mixture of origins added."""
+        """Return two columns of an ensemble's row: NumPy's versions, and the `note` with any mixed origins added."""
         solvers = {origin.local_edit for origin in self._found}
         versions = sorted({origin.numpy_version for origin in self._found})
         known = [version for version in versions if version != _UNRECORDED]

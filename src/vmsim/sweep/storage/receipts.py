@@ -13,17 +13,18 @@ _LABEL = "checksum "
 
 
 def checksum_of(attributes: Mapping[str, Any]) -> str:
-    """Of a whole simulation, from its file's attributes; empty for a release that wrote none."""
+    """Return one checksum for a whole simulation, from its file's attributes. It is empty if the file has none."""
     return digest(attributes[CHECKSUMS]) if CHECKSUMS in attributes else ""
 
 
 def checksum_in(receipt: str | Path) -> str | None:
-    """None if there is no such receipt."""
+    """Return the checksum that the receipt gives, or None if there is no receipt."""
     try:
         text = Path(receipt).read_text(encoding="utf-8", errors="replace")
     except FileNotFoundError:
         return None
-    return text.partition(_LABEL)[2].strip()
+    _, _, checksum = text.partition(_LABEL)
+    return checksum.strip()
 
 
 def write_receipt(receipt: str | Path, stored: Path, checksum: str) -> None:
@@ -31,7 +32,8 @@ def write_receipt(receipt: str | Path, stored: Path, checksum: str) -> None:
 
 
 def restore_receipt(receipt: str | Path, stored: Path, checksum: str) -> None:
-    """Write it if it is missing or is another file's, with the date of the `stored` file."""
+    """Write the receipt if it is missing or is another file's, and give it the date of the `stored` file."""
     if checksum_in(receipt) != checksum:
         write_receipt(receipt, stored, checksum)
-        os.utime(receipt, ns=(stored.stat().st_mtime_ns,) * 2)
+        date = stored.stat().st_mtime_ns
+        os.utime(receipt, ns=(date, date))

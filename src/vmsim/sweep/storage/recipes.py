@@ -29,20 +29,21 @@ class Making(NamedTuple):
 
 
 class Record(NamedTuple):
-    """Of the job that makes `outputs`, in the folder `results`."""
+    """The small file in the folder `results` that keeps the `Making` of the job with these `outputs`."""
 
     results: str
     outputs: Sequence[str]
 
     @property
     def path(self) -> Path:
-        return Path(self.results, "logs", "recipes", digest(os.path.relpath(self.outputs[0], self.results)))
+        first_output = os.path.relpath(self.outputs[0], self.results)
+        return Path(self.results, "logs", "recipes", digest(first_output))
 
     def _sizes(self) -> list[int]:
         return [Path(output).stat().st_size for output in self.outputs]
 
     def read(self) -> Making | None:
-        """None unless the outputs are there, at the sizes that they were made with."""
+        """Return how the outputs were made, or None unless they are all there at the sizes that they had then."""
         try:
             making = Making(**json.loads(self.path.read_bytes()))
             return making if making.sizes == self._sizes() else None
@@ -53,5 +54,6 @@ class Record(NamedTuple):
         write_text(json.dumps(making._asdict()) + "\n", self.path)
 
     def making(self, recipe: Recipe, sources: str) -> Making:
-        """Of the outputs as they are now."""
-        return Making(*recipe, sources, self._sizes(), list(map(checksums.of_file, self.outputs)))
+        """Return the making of the outputs as they are now. `sources` is the hash of their inputs' checksums."""
+        output_checksums = [checksums.of_file(output) for output in self.outputs]
+        return Making(recipe.settings, recipe.code, sources, self._sizes(), output_checksums)

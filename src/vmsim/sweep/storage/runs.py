@@ -10,13 +10,16 @@ from vmsim.vortices.link import Linker, link_detections, linker_under
 
 
 def relinked(job: RunJob, run: xr.Dataset) -> Linker:
+    """Link the vortices that a stored run detected into tracks, and return the linker that holds them."""
     detections = np.transpose([run[f"vortex_{name}"].values for name in ("sample", "component", "x", "y", "charge")])
     linker = linker_under(extremes_of(job.protocol, job.condensate, job.longest), job.geometry)
     return link_detections(run["time"].values, detections, linker)
 
 
 def circumstances_of(job: RunJob) -> Circumstances:
-    mixture, driven = job.condensate, bool(job.protocol)
+    """Return what the classifier of orbits needs to know of the job, besides its tracks."""
+    mixture = job.condensate
+    is_driven = bool(job.protocol)
     return Circumstances(
-        job.geometry, mixture.is_equal, job.seed.is_centred, mixture.densities, job.half_period, driven
+        job.geometry, mixture.is_equal, job.seed.is_centred, mixture.densities, job.half_period, is_driven
     )
