@@ -1,4 +1,7 @@
-"""End a sweep early, once a job has met a fault that all the others would meet too. Light to import."""
+"""End a sweep early, once a job has met a fault that all the others would meet too.
+
+A job on Snakemake's machine says so through a socket. One on a cluster leaves a note beside the plan's file.
+"""
 
 import os
 import signal
@@ -7,11 +10,12 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-_DOOR = "halt"
+_SOCKET_NAME = "halt"
+_NOTE_BYTES = 2048
 
 
 class CannotGoOnError(RuntimeError):
-    """Its text tells the user what to do."""
+    """A fault that ends the whole sweep. Its text tells the user what to do."""
 
 
 def _note_beside(plan_file: str) -> str:
@@ -19,10 +23,10 @@ def _note_beside(plan_file: str) -> str:
 
 
 def ask_for_halt(pool: str, plan_file: str, reason: str) -> bool:
-    """From a job. Returns whether Snakemake's process has heard it, which on a cluster it does only later."""
+    """Ask, from a job, that the sweep end. Returns whether Snakemake has heard, as on a cluster it does only later."""
     if pool:
         with suppress(OSError), socket.socket(socket.AF_UNIX) as connection:
-            connection.connect(f"{pool}/{_DOOR}")
+            connection.connect(f"{pool}/{_SOCKET_NAME}")
             connection.sendall(reason.encode() + b"\n")
             return bool(connection.recv(1))
     with suppress(OSError), open(_note_beside(plan_file), "r+", encoding="utf-8") as note:
@@ -31,7 +35,7 @@ def ask_for_halt(pool: str, plan_file: str, reason: str) -> bool:
 
 
 class Halt:
-    """In Snakemake's process. It will `tell` the first `reason` that a job gives."""
+    """Stops Snakemake when a job asks for that. It keeps the first `reason` that is given, and passes it to `tell`."""
 
     def __init__(self, tell: Callable[[str], None]) -> None:
         self._tell = tell
@@ -39,26 +43,29 @@ class Halt:
         self.reason = ""
 
     def listen(self, pool: str, plan_file: str) -> None:
+        """Get ready to hear from jobs, through the socket and through the note."""
         self._note = _note_beside(plan_file)
-        # Its room is taken now, while the disk has some.
+        # The note's room is taken now, while the disk has some.
         with open(self._note, "w", encoding="utf-8") as note:
-            note.write("\n" * 2048)
+            note.write("\n" * _NOTE_BYTES)
         with suppress(OSError):
-            door = socket.create_server(f"{pool}/{_DOOR}", family=socket.AF_UNIX)
-            threading.Thread(target=self._answer, args=[door], daemon=True).start()
+            server = socket.create_server(f"{pool}/{_SOCKET_NAME}", family=socket.AF_UNIX)
+            threading.Thread(target=self._answer, args=[server], daemon=True).start()
 
     def close(self) -> None:
         with suppress(OSError):
             os.unlink(self._note)
 
-    def _answer(self, door: socket.socket) -> None:
+    def _answer(self, server: socket.socket) -> None:
         while True:
-            with suppress(OSError), door.accept()[0] as connection:
-                self._stop(connection.makefile(encoding="utf-8").readline())
-                connection.sendall(b"\n")
+            with suppress(OSError):
+                connection, _ = server.accept()
+                with connection:
+                    self._stop(connection.makefile(encoding="utf-8").readline())
+                    connection.sendall(b"\n")
 
     def read_note(self) -> None:
-        """Call when a job has failed on a cluster."""
+        """Stop if a job has left a reason in the note. Call this when a job has failed on a cluster."""
         with suppress(OSError), open(self._note, encoding="utf-8") as note:
             self._stop(note.readline())
 

@@ -1,7 +1,7 @@
 """Show Snakemake which stored files still hold, in its own terms of files and dates.
 
 Our records decide, since Snakemake's are lost in a copy. A simulation that holds has a receipt. Every other job reads
-a ticket, which is newer than its outputs just when they are outdated. Both are set afresh by every call.
+a ticket, a small file that is newer than the job's outputs just when they are outdated. Every call sets both afresh.
 """
 
 import math
@@ -10,6 +10,7 @@ import time
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import chdir, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from vmsim._support.atomic import set_aside
@@ -20,12 +21,14 @@ from vmsim.sweep.storage.fingerprints import digest
 from vmsim.sweep.storage.receipts import restore_receipt
 from vmsim.sweep.storage.simulations import EDITED, OTHER_START, accept
 
+# The date of a ticket whose job need not run, in seconds since 1970.
 _LONG_AGO = 2
 # In seconds. Lustre keeps dates to 1, and FAT to 2.
 _COARSEST_DATES = 2
 
 
 def ticket_of(task: Task) -> Path:
+    """Return the path of the ticket of a task that is not a simulation."""
     return SCRATCH / "tickets" / digest(task.declared)
 
 
@@ -37,7 +40,7 @@ def _write_ticket(ticket: Path, text: str, date: float) -> None:
 
 
 def clear_ticket(task: Task) -> None:
-    """Make it older than any output. Snakemake fails a job whose input's date lies ahead of its output's."""
+    """Make the ticket older than any output. Snakemake fails a job whose input's date lies ahead of its output's."""
     ticket = ticket_of(task)
     with suppress(FileNotFoundError):
         status = ticket.stat()
@@ -55,8 +58,17 @@ def _bring_dates_back(paths: Iterable[str]) -> None:
                 os.utime(path)
 
 
-class Stock:
-    """Shows Snakemake which stored results still hold.
+@dataclass
+class _Outdated:
+    """What has been found to be outdated so far."""
+
+    files: set[str] = field(default_factory=set)
+    simulations_by_reason: Counter[str] = field(default_factory=Counter)
+    other_jobs: int = 0
+
+
+class StoredResults:
+    """Shows Snakemake which of a plan's stored results still hold.
 
     A result whose settings have changed is always redone. One whose code has changed is redone only with `heeds_code`.
     With `accepting`, it is kept and marked as holding for the new code, so that later calls keep it too.
@@ -70,37 +82,47 @@ class Stock:
         self._due = due
 
     def _objection(self, holdings: Holdings, task: Task, outdated: Collection[str]) -> str:
-        """Why the simulation must be redone; empty if it holds, or is not there."""
+        """Return why the simulation must be redone, or an empty text if it holds or is not there."""
         stored = holdings.stored(task)
         reason = stored.objection
         if reason == EDITED and self._accepting:
             accept(task.simulated, Path(task.outputs[0]))
         if reason == EDITED and not self._heeds_code:
             reason = ""
-        # Without a checksum of their start, shots cannot show that it has come out the same.
+        if reason:
+            return reason
+        # Without a checksum of their start, shots cannot show that it has come out the same when it was redone.
         if stored.exists and not stored.is_tied and any(path in outdated for path in task.inputs):
-            return reason or OTHER_START
-        return reason
+            return OTHER_START
+        return ""
 
     def _holds(self, holdings: Holdings, task: Task) -> bool:
-        return holdings.follows_the_config(task) and (not self._heeds_code or holdings.follows_the_code(task))
+        """Whether a fit, table or figure is up to date, if its inputs are."""
+        if not holdings.follows_the_config(task):
+            return False
+        return not self._heeds_code or holdings.follows_the_code(task)
 
     def _set_ticket(self, task: Task, *, holds: bool) -> None:
-        dates = [output.stat().st_mtime for output in map(Path, task.outputs) if output.exists()]
-        # Under --touch no job runs that could clear it, and the next call looks at the record again.
+        dates = [Path(output).stat().st_mtime for output in task.outputs if Path(output).exists()]
+        # Under --touch no job runs that could clear the ticket, and the next call looks at the record again.
         if holds or not dates or self._accepting:
             clear_ticket(task)
         else:
-            # Snakemake passes over a newer input whose content it has seen before.
-            _write_ticket(ticket_of(task), f"outdated at {time.time()}", math.floor(max(dates)) + _COARSEST_DATES)
+            after_the_outputs = math.floor(max(dates)) + _COARSEST_DATES
+            # The text is new each time, since Snakemake passes over a newer input whose content it has seen before.
+            _write_ticket(ticket_of(task), f"outdated at {time.time()}", after_the_outputs)
 
     def _set_aside_damage(self, holdings: Holdings) -> Iterator[str]:
-        tables = [task for task in self._plan.tasks.values() if not task.job and holdings.is_altered_table(task)]
-        for path in *holdings.damaged_starts(), *(task.outputs[0] for task in tables):
+        """Move damaged tables, and damaged starts of shots, out of the way. Yields a warning for each."""
+        tasks = self._plan.tasks.values()
+        tables = [task.outputs[0] for task in tasks if not task.job and holdings.is_altered_table(task)]
+        for path in holdings.damaged_starts() + tables:
             holdings.forget(path)
-            yield f"{path} does not match its checksum. It is kept as {set_aside(Path(path)).name}, and is redone"
+            aside = set_aside(Path(path))
+            yield f"{path} does not match its checksum. It is kept as {aside.name}, and is redone"
 
     def _set_aside_leftovers(self, holdings: Holdings) -> Iterator[str]:
+        """Move the tables that only an earlier config had out of the way. Yields a warning for each."""
         for record in holdings.leftover_tables():
             (path,) = record.outputs
             aside = Path(path).replace(f"{path}.outdated")
@@ -115,52 +137,64 @@ class Stock:
         else:
             Path(task.declared).unlink(missing_ok=True)
 
-    def take(self, *, thoroughly: bool) -> list[str]:
-        """Returns the warnings. Only `thoroughly` does it read more of a file than its attributes."""
-        redone = Counter[str]()
-        outdated = set[str]()
-        not_accepted = 0
+    def _mark_simulation(self, holdings: Holdings, task: Task, outdated: _Outdated) -> None:
+        reason = self._objection(holdings, task, outdated.files)
+        if reason:
+            outdated.simulations_by_reason[reason] += 1
+            outdated.files.update(task.outputs)
+        self._set_receipt(holdings, task, outdated=bool(reason))
+        _bring_dates_back([task.declared])
+
+    def _mark_derived(self, holdings: Holdings, task: Task, outdated: _Outdated) -> None:
+        _bring_dates_back(task.outputs)
+        holds = outdated.files.isdisjoint(task.inputs) and self._holds(holdings, task)
+        self._set_ticket(task, holds=holds)
+        if holds and self._accepting:
+            holdings.accept_code(task)
+        if not holds and Path(task.declared).exists():
+            outdated.files.update(task.outputs)
+            outdated.other_jobs += 1
+
+    def _warnings_of(self, outdated: _Outdated) -> Iterator[str]:
+        for reason, count in outdated.simulations_by_reason.items():
+            yield f"stored simulations to be redone: {count}, as {reason}. No old file is deleted before then"
+        if self._accepting and outdated.other_jobs:
+            yield (
+                f"--touch excuses only a change of code. Files that do not follow the config: {outdated.other_jobs}. "
+                "The next call makes them again"
+            )
+
+    def mark(self, *, thoroughly: bool) -> list[str]:
+        """Set every receipt and ticket, and return the warnings for the user.
+
+        Only `thoroughly` does it look for damage, for which it must read some files whole.
+        """
+        warnings: list[str] = []
+        outdated = _Outdated()
         Path(self._plan.prefix, SCRATCH, "tickets").mkdir(parents=True, exist_ok=True)
         with chdir(self._plan.prefix or "."):
             holdings = Holdings(self._plan)
-            warnings: list[str] = []
             if thoroughly:
                 warnings += self._set_aside_damage(holdings)
                 warnings += self._set_aside_leftovers(holdings)
+            # Each task comes after those that it reads from, so it is known by then whether its inputs are outdated.
             for task in self._plan.tasks.values():
                 if task.job:
-                    if reason := self._objection(holdings, task, outdated):
-                        redone[reason] += 1
-                        outdated.update(task.outputs)
-                    self._set_receipt(holdings, task, outdated=bool(reason))
-                    _bring_dates_back([task.declared])
-                    continue
-                _bring_dates_back(task.outputs)
-                holds = outdated.isdisjoint(task.inputs) and self._holds(holdings, task)
-                self._set_ticket(task, holds=holds)
-                if holds and self._accepting:
-                    holdings.accept_code(task)
-                if not holds and Path(task.declared).exists():
-                    outdated.update(task.outputs)
-                    not_accepted += 1
-        for why, count in redone.items():
-            warnings.append(f"stored simulations to be redone: {count}, as {why}. No old file is deleted before then")
-        if self._accepting and not_accepted:
-            warnings.append(
-                f"--touch excuses only a change of code. Files that do not follow the config: {not_accepted}. "
-                "The next call makes them again"
-            )
+                    self._mark_simulation(holdings, task, outdated)
+                else:
+                    self._mark_derived(holdings, task, outdated)
+        warnings += self._warnings_of(outdated)
         return warnings
 
     def leave_as_it_is(self) -> None:
-        """For a look at results that another call is writing. Snakemake needs only that each ticket exists."""
+        """Only add the tickets that are missing, so that a dry run can look at results that another call is writing."""
         with chdir(self._plan.prefix or "."):
             for task in self._plan.tasks.values():
                 if not task.job and not ticket_of(task).exists():
                     clear_ticket(task)
 
     def unmade(self, since: float) -> dict[str, str]:
-        """Each output that does not hold, with its job's log if that job has run `since` then."""
+        """Return each output that does not hold, with its job's log if the job has run `since` then, or no text."""
         holdings = Holdings(self._plan)
         missing: dict[str, str] = {}
         for task in self._plan.tasks.values():
