@@ -41,7 +41,7 @@ bench-release: .venv/installed
 	$(BIN)/python benchmarks/against_release.py
 
 .venv/installed: pyproject.toml constraints.txt
-	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "vmsim needs Python 3.11 or later; try make PYTHON=python3.11")'
+	$(PYTHON) -c 'import sys; sys.exit("vmsim needs Python 3.11 or later; try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
 	$(INSTALL) '.[test]'
 	touch $@

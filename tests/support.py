@@ -45,7 +45,8 @@ PATIENCE = 900
 
 SLURM_BIN = os.environ.get("LOCAL_SLURM_BIN")
 needs_slurm = pytest.mark.skipif(not SLURM_BIN, reason="set LOCAL_SLURM_BIN to what `tools/local-slurm start` prints")
-ON_SLURM = ["--profile", str(ROOT / "profiles" / "slurm"), "--slurm-status-command", "squeue"]
+SLURM_PROFILE = str(ROOT / "profiles" / "slurm")
+ON_SLURM = ["--profile", SLURM_PROFILE, "--slurm-status-command", "squeue"]
 ON_SLURM += ["--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"]
 
 
@@ -59,7 +60,8 @@ def reference(name, **where):
 
 def smooth_fields(domain, components, seed=0):
     """Random long waves that meet the boundary condition, at densities far from 1."""
-    rng, shape = np.random.default_rng(seed), (components, *domain.shape)
+    rng = np.random.default_rng(seed)
+    shape = (components, *domain.shape)
     fields = domain.from_modes((rng.normal(size=shape) + 1j * rng.normal(size=shape)) * np.exp(-4 * domain.kinetic))
     return 1.6 * fields / np.abs(fields).max()
 
@@ -82,13 +84,17 @@ def snakemake(folder, *arguments, check=True, env=None):
 def planned(folder, *arguments, env=None):
     """How many jobs of each rule a dry run would start."""
     lines = snakemake(folder, *arguments, "--dry-run", "--quiet", "rules", "reason", env=env).stdout.splitlines()
-    rows = [line.split() for line in lines]
-    return {row[0]: int(row[1]) for row in rows if len(row) == 2 and row[1].isdigit() and row[0] != "total"}
+    counts = {}
+    for line in lines:
+        match line.split():
+            case [rule, count] if count.isdigit() and rule != "total":
+                counts[rule] = int(count)
+    return counts
 
 
 def start_snakemake(folder, *arguments, env=None):
     """In a process group of its own, as under a terminal, and with Ctrl-C heeded even if this process ignores it."""
-    if ON_SLURM[1] in arguments:
+    if SLURM_PROFILE in arguments:
         env = {"PATH": f"{SLURM_BIN}:{os.environ['PATH']}"} | (env or {})
     with (folder / "terminal.txt").open("a") as terminal:
         return subprocess.Popen(
@@ -158,7 +164,8 @@ def edited_copy(folder, additions, copy=shutil.copy2):
         shutil.copytree(ROOT / part, folder / "copy" / part, copy_function=copy)
     for module, text in additions.items():
         with (folder / "copy" / "src" / "vmsim" / f"{module}.py").open("r+", encoding="utf-8") as source:
-            source.write("\n" if source.read() else "")
+            if source.read():
+                source.write("\n")
             source.write(text)
     return {"PYTHONPATH": str(folder / "copy" / "src")}
 
@@ -176,16 +183,20 @@ class Page(HTMLParser):
 
     def __init__(self, path):
         super().__init__()
-        self._folder, self.text, self.pictures, self.links = path.parent, "", set(), set()
+        self._folder = path.parent
+        self.text = ""
+        self.pictures = set()
+        self.links = set()
         self.feed(path.read_text(encoding="utf-8"))
 
     def handle_data(self, data):
         self.text += data
 
     def handle_starttag(self, tag, attrs):
+        files = self.pictures if tag == "img" else self.links
         for name, value in attrs:
             if name in ("src", "href") and not value.startswith("#"):
-                (self.pictures if tag == "img" else self.links).add(self._folder / unquote(value))
+                files.add(self._folder / unquote(value))
 
 
 def case_of(entry, **top):
@@ -204,7 +215,10 @@ def greatest_miss(time, positions, name):
     known = np.isfinite(positions).all(axis=(1, 2))
     track = reference(f"tracks/{name}").query(f"time <= {time[known][-1]}").values
     assert len(track) > 15
-    return np.abs(CubicSpline(time[known], positions[known])(track[:, 0]).reshape(-1, 4) - track[:, 1:]).max()
+    reference_time = track[:, 0]
+    reference_positions = track[:, 1:]
+    found = CubicSpline(time[known], positions[known])(reference_time)
+    return np.abs(found.reshape(-1, 4) - reference_positions).max()
 
 
 def uniform_box(side=24.0):
@@ -223,11 +237,15 @@ def stored(job, stage, folder):
 def scene_of(entry, folder, **top):
     """The file of a case's first scene, and its row."""
     case = case_of(entry, **top)
-    planned_scene, model = case.scenes[0], None
-    runs = [job and read_dataset(stored(job, scene, folder)) for job in (planned_scene.job, planned_scene.finer)]
+    planned_scene = case.scenes[0]
+    run = read_dataset(stored(planned_scene.job, scene, folder))
+    finer = None
+    if planned_scene.finer:
+        finer = read_dataset(stored(planned_scene.finer, scene, folder))
+    model = None
     if case.cores:
         model = [stored(case.spline_scan, scan, folder), stored(case.cores[0], cores, folder)]
-    found = scene_file(case.setup, planned_scene, *runs, model)
+    found = scene_file(case.setup, planned_scene, run, finer, model)
     return found, json.loads(found.attrs["row"])
 
 
@@ -236,10 +254,9 @@ def ensemble_of(entry, folder, **top):
     case = case_of(entry, **top)
     ensemble = case.ensembles[0]
     start = stored(ensemble.noiseless, simulate if case.runs else scene, folder)
-    batches, checks = (
-        [read_dataset(stored(job, partial(shots, noiseless_file=start), folder)) for job in jobs]
-        for jobs in (ensemble.batches, ensemble.checks)
-    )
+    stage = partial(shots, noiseless_file=start)
+    batches = [read_dataset(stored(job, stage, folder)) for job in ensemble.batches]
+    checks = [read_dataset(stored(job, stage, folder)) for job in ensemble.checks]
     run = read_dataset(start)
     plain = seed_file(case.runs[0], run) if case.runs else scene_file(case.setup, case.scenes[0], run, None, None)
     found = ensemble_file(case.setup, ensemble, plain, batches, checks)

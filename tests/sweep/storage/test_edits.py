@@ -30,7 +30,7 @@ NEW_KIND = """
 from vmsim.sweep.jobs.kinds.base import Job
 
 class SpectrumJob(Job):
-    stage = folder = rule = "spectrum"
+    stage = "spectrum"
 """
 LISTING = "from vmsim.sweep.jobs.kinds.spectrum import SpectrumJob\nJOB_KINDS = (*JOB_KINDS, SpectrumJob)\n"
 

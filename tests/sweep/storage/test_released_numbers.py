@@ -205,7 +205,8 @@ def assert_as_released(label, folder, checkpoint):
 
 
 def test_a_correction_excuses_only_what_it_changes_in_the_files_that_it_affects(monkeypatch):
-    corrected, other = "0.2.0/scan", "0.1.0/scan"
+    corrected = "0.2.0/scan"
+    other = "0.1.0/scan"
     correction = Correction(ScanJob, "wrong energies", lambda job: job == job_of(corrected), changes=("energy",))
     monkeypatch.setattr("vmsim.sweep.storage.corrections.CORRECTIONS", [*CORRECTIONS, correction])
 
