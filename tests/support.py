@@ -173,7 +173,7 @@ def edited_copy(folder, additions, copy=shutil.copy2):
 def sealed_copy(folder):
     """The environment in which vmsim is a copy that counts as released, whatever edits this checkout has."""
     environment = edited_copy(folder, {})
-    seal = folder / "copy" / SEAL.relative_to(SOURCE.parent)
+    seal = folder / "copy" / "src" / SEAL.relative_to(SOURCE)
     seal.write_text(json.dumps(solver_fingerprints()), encoding="utf-8")
     return environment
 
