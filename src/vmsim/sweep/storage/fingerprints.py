@@ -33,6 +33,7 @@ def digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
+@cache
 def module_file(module: str) -> Path:
     return SOURCE / f"{module.replace('.', '/')}.py"
 
@@ -127,16 +128,23 @@ def _providers(module: str, name: str) -> Iterator[str]:
                 yield from _providers(source, name)
 
 
+@cache
+def _direct_imports(file: Path) -> frozenset[str]:
+    found: set[str] = set()
+    for source, name in _summary(file).imports:
+        found.update(_providers(source, name))
+    return frozenset(found)
+
+
 def imported_modules(files: Iterable[Path], follow: Callable[[str], bool] = lambda _: True) -> set[str]:
     """Return the modules of vmsim that `files` import, directly or not. Those that `follow` rejects are dead ends."""
     found: set[str] = set()
     waiting = list(files)
     while waiting:
-        for source, name in _summary(waiting.pop()).imports:
-            for module in _providers(source, name):
-                if module not in found and follow(module):
-                    found.add(module)
-                    waiting.append(module_file(module))
+        for module in _direct_imports(waiting.pop()):
+            if module not in found and follow(module):
+                found.add(module)
+                waiting.append(module_file(module))
     return found
 
 
