@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from vmsim.condensate.protocol import Protocol, extremes_of
 from vmsim.geometry.cells import cell_count
 from vmsim.numerics import nodes
-from vmsim.numerics.clock import SCENE_INTERVAL, clock_for, longest_step, scene_clock
+from vmsim.numerics.clock import MOLECULE_PACE, SCENE_PACE, Timing, clock_for, longest_step
 from vmsim.sweep.jobs.kinds import (
     AnatomyJob,
     ConfinedJob,
@@ -57,10 +57,11 @@ def grid_shape(job: Job) -> tuple[int, int]:
 def time_step(job: RunJob | SceneJob) -> float:
     extremes = extremes_of(job.protocol, job.condensate, job.longest) if job.protocol else None
     if isinstance(job, SceneJob):
-        limit = longest_step(job.condensate, job.geometry, job.grid_shape, extremes)
-        return scene_clock(limit, job.duration, job.sample_interval, job.dt, SCENE_INTERVAL).dt
-    options: dict[str, Any] = {"interval": job.sample_interval, "dt": job.dt, "extremes": extremes}
-    return (clock_for if extremes else _shared_clock)(job.condensate, job.geometry, job.grid_shape, **options).dt
+        timing = Timing(SCENE_PACE, job.duration, job.sample_interval, job.dt)
+    else:
+        timing = Timing(MOLECULE_PACE, job.longest, job.sample_interval, job.dt, may_cap=True)
+    build_clock = clock_for if extremes else _shared_clock
+    return build_clock(job.condensate, job.geometry, job.grid_shape, timing, extremes).dt
 
 
 def typical_duration(job: RunJob) -> float:
