@@ -1,79 +1,45 @@
-"""A scene in real time: the general loop, with an observer of the domain walls."""
+"""A scene in real time: a simulation that also follows the domain walls, and stops at a given time."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
-import numpy as np
 import xarray as xr
-from scipy.spatial.distance import pdist
 
-from vmsim._support.arrays import Complex, Real
+from vmsim._support.arrays import Complex
 from vmsim.condensate import Condensate
-from vmsim.condensate.protocol import Protocol, extremes_of
+from vmsim.condensate.protocol import Protocol
 from vmsim.geometry.placement import Vortex
 from vmsim.gpe.domains import ConfinedDomain
-from vmsim.gpe.dynamics.evolution import Evolution, Moment, Observer
-from vmsim.gpe.dynamics.ledger import Ledger
-from vmsim.gpe.dynamics.observers import Snapshots, Vortices
-from vmsim.gpe.dynamics.stepper import Stepper
+from vmsim.gpe.dynamics.evolution import Observer
 from vmsim.numerics.books import book_variables
-from vmsim.numerics.clock import NOISY_INTERVAL, SCENE_INTERVAL, longest_step, scene_clock
+from vmsim.numerics.clock import NOISY_PACE, SCENE_PACE, Timing
 from vmsim.numerics.components import both_components
+from vmsim.scenes.bonds import Bonds
 from vmsim.scenes.doubts import doubts_of_the_tracks
 from vmsim.scenes.drainage import drainage_of
 from vmsim.scenes.flicker import without_flicker
 from vmsim.scenes.history import history_of
 from vmsim.scenes.outcomes import outcome_of
 from vmsim.scenes.prepared import Scene
+from vmsim.scenes.simulation import Recording, Simulation, StopRule
 from vmsim.scenes.tracks import Tracks, founders_first, tracks_of
-from vmsim.scenes.walls import follow_walls
-from vmsim.vortices.blur import blurred
-from vmsim.vortices.link import linker_under
 
-# In ξ. Vortices of one component that are closer than the first may change places between two samples, and zeros that
-# meet outrun sound by up to the second.
-_CLOSE, _SLACK = 3.5, 2.0
-_SAMPLES_PER_ENERGY = 16
-# Short waves make W wobble this many times as much as a calm run's, though nothing is wrong.
+# In ξ: zeros that are about to meet outrun sound by up to this much between two looks.
+_SLACK = 2.0
+_SAMPLES_PER_CHECK = 16
+# Short waves make the energy wobble this many times as much as one molecule's, though nothing is wrong.
 _LEEWAY = 5.0
-
-
-class Bonds(Observer):
-    """At each sample: each track's partner, and the length of its wall."""
-
-    def __init__(self, domain: ConfinedDomain, vortices: Vortices) -> None:
-        self._domain, self._vortices, self._rows, self._frames = domain, vortices, list[Real](), list[int]()
-
-    def observe(self, moment: Moment, fields: Complex) -> None:
-        if moment.sample is None:
-            return
-        seen = self._vortices
-        partners, lengths = follow_walls(self._domain, seen.seen, seen.zeros[:, 1:], seen.mates)
-        real, numbers = np.flatnonzero(seen.mates < 0), np.full(len(partners) + 1, -1)
-        numbers[real] = seen.linker.latest
-        rows = np.empty((len(real), 4))
-        rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = (
-            moment.sample,
-            numbers[real],
-            numbers[partners[real]],
-            lengths[real],
-        )
-        self._rows.append(rows)
-        self._frames.append(len(seen.linker.times) - 1)
-
-    def record(self) -> dict[str, Any]:
-        return {"bonds": np.concatenate(self._rows), "sample_frames": np.array(self._frames)}
-
-    def resume(self, record: Mapping[str, Any]) -> None:
-        self._rows, self._frames = [record["bonds"]], record["sample_frames"].tolist()
+# A duration that exceeds a whole number of intervals by less than this share of one gets no further interval.
+_ROUND_OFF = 1e-6
 
 
 @dataclass(frozen=True)
 class SceneOptions:
-    """Times are in ħ/(μ+ν). `noisy` fields are seen blurred, and their short-lived zeros are left out."""
+    """Times are in ħ/(μ+ν), and None means automatic.
+
+    `noisy` fields are seen blurred, and their short-lived zeros are left out. `single` is for single precision.
+    """
 
     duration: float
     sample_interval: float | None = None
@@ -84,14 +50,8 @@ class SceneOptions:
     single: bool = False
 
 
-def _is_calm(vortices: Vortices) -> bool:
-    frame = vortices.latest
-    # The components lie far apart in a third dimension.
-    return len(frame) < 2 or bool(pdist(frame[:, 1:4] * [2 * _CLOSE, 1, 1]).min() > _CLOSE)
-
-
-class SceneRun:
-    """Call `evolution.look` until it has finished. With a `record`, it goes on from there, at the given `fields`."""
+class SceneRun(Simulation):
+    """Any number of vortices, or one noisy shot, followed for the duration in its `options`."""
 
     def __init__(
         self,
@@ -100,62 +60,75 @@ class SceneRun:
         fields: Complex,
         options: SceneOptions,
         protocol: Protocol | None = None,
-        record: Mapping[str, Any] | None = None,
     ) -> None:
-        self._condensate, self._domain, self._options, self._protocol = condensate, domain, options, protocol
-        extremes = extremes_of(protocol, condensate, options.duration) if protocol else None
-        limit, longest = (
-            longest_step(condensate, domain.geometry, domain.shape, extremes),
-            NOISY_INTERVAL if options.noisy else SCENE_INTERVAL,
-        )
-        self.clock = clock = scene_clock(limit, options.duration, options.sample_interval, options.dt, longest)
-        # Of the samples, every so many is handed out.
-        self.every = max(1, round(min(options.sample_interval or 0, options.duration) / clock.interval))
-        self._last = self.every * math.ceil(options.duration / clock.interval / self.every - 1e-6)
-        start = float(record["time"][-1]) if record else 0.0
-        self.stepper = stepper = Stepper(
+        self._options = options
+        pace = NOISY_PACE if options.noisy else SCENE_PACE
+        timing = Timing(pace, options.duration, options.sample_interval, options.dt)
+        super().__init__(
             condensate,
             domain,
             both_components(fields),
-            dt=clock.dt,
-            threads=options.threads,
+            timing,
             protocol=protocol,
-            time=start,
+            threads=options.threads,
             single=options.single,
         )
-        often = protocol and not options.noisy
-        ledger = Ledger(
-            condensate, domain, stepper, protocol, clock.looks * (self.every if often else _SAMPLES_PER_ENERGY), _LEEWAY
+
+    @property
+    def samples_per_interval(self) -> int:
+        """How many of the clock's samples make up the `sample_interval` that the user asked for."""
+        if not self._options.sample_interval:
+            return 1
+        wanted = min(self._options.sample_interval, self._options.duration)
+        return max(1, round(wanted / self.clock.interval))
+
+    def _recording(self) -> Recording:
+        # The books of a protocol are a result, so they are kept at each of the user's samples. Shots store none.
+        wants_books = self.protocol and not self._options.noisy
+        samples_per_check = self.samples_per_interval if wants_books else _SAMPLES_PER_CHECK
+        return Recording(
+            looks_per_check=self.clock.looks * samples_per_check,
+            snapshots=self._options.snapshots,
+            leeway=_LEEWAY,
+            slack=_SLACK,
+            blurred=self._options.noisy,
         )
-        view = partial(blurred, domain) if options.noisy else None
-        self._vortices = Vortices(
-            domain, ledger, partial(linker_under, extremes, domain.geometry, _SLACK), protocol, view
-        )
-        self._bonds = Bonds(domain, self._vortices)
-        observers = ledger, self._vortices, self._bonds, Snapshots(options.snapshots, clock.looks)
-        # Neither refers to this run: in a cycle, each shot's arrays would outlive it.
-        last, calm = self._last, partial(_is_calm, self._vortices)
-        self.evolution = Evolution(ledger, clock, observers, lambda moment: moment.sample == last, calm)
-        self.evolution.resume(record) if record else self.evolution.begin()
+
+    def _further_observers(self) -> list[Observer]:
+        self._bonds = Bonds(self.domain, self._vortices)
+        return [self._bonds]
+
+    def _stop_rule(self) -> StopRule:
+        intervals = self._options.duration / self.clock.interval / self.samples_per_interval
+        last_sample = self.samples_per_interval * math.ceil(intervals - _ROUND_OFF)
+        # The rule must not refer to `self`: in such a cycle, each shot's arrays would wait for the garbage collector.
+        return lambda moment: moment.sample == last_sample
+
+    @property
+    def note(self) -> str:
+        """The stepper's doubt about its own steps, if it has any."""
+        return self._stepper.note
 
     def finish(self) -> None:
-        while not self.evolution.finished:
-            self.evolution.look()
+        """Run to the end."""
+        self._run_to_the_end()
 
     def tracks(self, vortices: Sequence[Vortex]) -> Tracks:
-        """At every sample, with those of the scene's own `vortices` first."""
+        """The tracks at every sample, with those of the scene's own `vortices` first."""
         bonds = self._bonds.record()
-        found = tracks_of(self._vortices.linker, bonds["sample_frames"], bonds["bonds"])
-        found = founders_first(found, vortices, self._domain.geometry.repeat)
-        return without_flicker(found, len(vortices)) if self._options.noisy else found
+        tracks = tracks_of(self._vortices.linker, bonds["sample_frames"], bonds["bonds"])
+        tracks = founders_first(tracks, vortices, self.domain.geometry.repeat)
+        if self._options.noisy:
+            return without_flicker(tracks, len(vortices))
+        return tracks
 
     def books(self) -> xr.Dataset:
         """The energy, the atoms and the protocol's values, against `check_time`."""
-        record = self.evolution.record()
-        populations = {
-            f"population_{i + 1}": ("check_time", values) for i, values in enumerate(record["populations"].T)
-        }
-        return xr.Dataset(book_variables(record, self._protocol, self._condensate) | populations)
+        record = self.record()
+        variables = book_variables(record, self.protocol, self.condensate)
+        for component, population in enumerate(record["populations"].T, start=1):
+            variables[f"population_{component}"] = ("check_time", population)
+        return xr.Dataset(variables)
 
 
 def run_scene(
@@ -203,19 +176,24 @@ def run_scene(
     """
     if not scene.reached:
         raise ValueError(f"the scene was not reached: {scene.problem}")
-    for name, value in ("duration", duration), ("sample_interval", sample_interval), ("dt", dt):
+    times = {"duration": duration, "sample_interval": sample_interval, "dt": dt}
+    for name, value in times.items():
         if value is not None and not 0 < value < math.inf:
             raise ValueError(f"{name} = {value}: it must be positive and finite")
+
     options = SceneOptions(duration, sample_interval, dt, noisy=fields is not None)
     run = SceneRun(condensate, domain, scene.fields if fields is None else fields, options, protocol)
     run.finish()
+
     books = run.books()
     drainage = drainage_of(books)
     history = history_of(run.tracks(scene.vortices), len(scene.vortices), domain.geometry, drainage)
     outcome = outcome_of(history, domain.geometry)
-    dataset = history.as_dataset(run.every).merge(books)
-    doubts = doubts_of_the_tracks(history, drainage, "{:.4g}".format)
-    note = "; ".join(filter(None, [scene.note, run.stepper.note, *doubts]))
+    notes = [scene.note, run.note, *doubts_of_the_tracks(history, drainage, "{:.4g}".format)]
+    dataset = history.as_dataset(run.samples_per_interval).merge(books)
     return dataset.assign_attrs(
-        outcome=outcome.words, outcome_kind=outcome.kind, break_time=outcome.break_time, note=note
+        outcome=outcome.words,
+        outcome_kind=outcome.kind,
+        break_time=outcome.break_time,
+        note="; ".join(note for note in notes if note),
     )

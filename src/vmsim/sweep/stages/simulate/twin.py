@@ -1,12 +1,12 @@
-"""A run's `seed_error`. Where it may matter, a twin from another, quiet seed follows part of the same orbit."""
+"""A run's `seed_error`. Where it may matter, a *twin* from another, quiet seed follows part of the same orbit."""
 
 import math
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from vmsim._support.arrays import Real
 from vmsim.geometry.placement import separation_of
 from vmsim.gpe.domains import ConfinedDomain, domain_of
 from vmsim.gpe.dynamics.ledger import BlowUpError
@@ -14,53 +14,90 @@ from vmsim.gpe.preparation.quiet import NEAR_ZONE, quiet_molecule, usual_stride
 from vmsim.molecule.orbits.seed_error import needs_twin, rough_seed_error, seed_error_from_twin, twin_duration
 from vmsim.molecule.running.run import Run, RunOptions
 from vmsim.sweep.jobs.kinds import RunJob
+from vmsim.sweep.stages.simulate.loop import State, saved_under, step_to_the_end
+from vmsim.sweep.storage.checkpoints import Checkpoint
 from vmsim.sweep.storage.logs import log
 
-State = Callable[[], dict[str, Any]]
-# Where a seed's error matters, the cores are wide or the forces strong, so a coarser grid serves.
+# Where a seed's error matters, the cores are wide or the forces strong, so a grid this much coarser serves.
 _COARSER = 1.2
+_FEWEST_SAMPLES = 12
+# The twin of a quiet seed must differ from it, so its stride is longer and its near zone smaller by this factor.
+_QUIET_CONTRAST = 1.4
+# The twin's seed is prepared with this share of the usual care.
+_CARE = 0.25
 _PREFIX = "twin_"
+
+
+class SeedError(NamedTuple):
+    """The period's relative error. Its `source` is `measured`, `estimated`, or `twin failed`, which is an estimate."""
+
+    error: float
+    source: str
+
+
+def separation_track(run: Run) -> tuple[Real, Real]:
+    """The time of every look, and the molecule's separation (Δx, Δy) at each."""
+    linker = run.fine_linker
+    return np.array(linker.times), separation_of(linker.molecule())
 
 
 def _coarser(domain: ConfinedDomain, job: RunJob) -> ConfinedDomain:
     spacing = _COARSER * max(domain.spacing, job.spacing)
-    return domain_of(job.geometry, spacing=spacing) if spacing < job.geometry.coarsest_spacing else domain
+    if spacing < job.geometry.coarsest_spacing:
+        return domain_of(job.geometry, spacing=spacing)
+    return domain
 
 
 def _twin(job: RunJob, run: Run, saved: Mapping[str, Any]) -> Run | None:
-    domain, duration = _coarser(run.domain, job), twin_duration(run.verdict, job.condensate)
-    options = RunOptions(
-        duration=duration, sample_interval=min(run.interval / run.clock.looks, duration / 12), snapshots=1
-    )
-    if record := {key.removeprefix(_PREFIX): value for key, value in saved.items() if key.startswith(_PREFIX)}:
-        twin = Run(job.condensate, domain, record["fields"], options)
-        twin.resume(record)
+    """The twin at its start, or where it was `saved`; None if its seed cannot be prepared."""
+    domain = _coarser(run.domain, job)
+    duration = twin_duration(run.verdict, job.condensate)
+    between_looks = run.interval / run.clock.looks
+    options = RunOptions(duration=duration, sample_interval=min(between_looks, duration / _FEWEST_SAMPLES), snapshots=1)
+
+    if state := saved_under(_PREFIX, saved):
+        twin = Run(job.condensate, domain, state["fields"], options)
+        twin.resume(state)
         return twin
-    # The twin of a quiet seed differs from it in both of its knobs.
-    turned = 1.4 if job.preparation == "quiet" else 1
-    stride, zone = usual_stride(job.condensate) * turned, NEAR_ZONE / turned
-    found = quiet_molecule(job.condensate, domain, job.seed.positions, stride=stride, zone=zone, care=0.25)
-    return None if found.problem else Run(job.condensate, domain, found.fields, options)
+
+    contrast = _QUIET_CONTRAST if job.preparation == "quiet" else 1
+    stride = usual_stride(job.condensate) * contrast
+    zone = NEAR_ZONE / contrast
+    seed = quiet_molecule(job.condensate, domain, job.seed.positions, stride=stride, zone=zone, care=_CARE)
+    if seed.problem:
+        return None
+    return Run(job.condensate, domain, seed.fields, options)
+
+
+def _measured_error(
+    job: RunJob, run: Run, saved: Mapping[str, Any], checkpoint: Checkpoint, job_state: Callable[[], State]
+) -> float:
+    """NaN if the twin cannot be prepared, blows up or loses a vortex."""
+    twin = _twin(job, run, saved)
+    if twin is None:
+        return math.nan
+    log.info("following a twin from a quiet seed to t = %g, to measure the seed's error", twin.end_time)
+    try:
+        step_to_the_end(twin, checkpoint, job_state, prefix=_PREFIX)
+    except BlowUpError:
+        return math.nan
+    time, separation = separation_track(run)
+    twin_time, twin_separation = separation_track(twin)
+    return seed_error_from_twin(time, separation, run.verdict, twin_time, twin_separation)
 
 
 def seed_error(
-    job: RunJob, run: Run, speed_error: float, saved: Mapping[str, Any], tick: Callable[[State], None]
-) -> tuple[float, str]:
-    """The error, and whether it is `measured`, `estimated`, or estimated since the `twin failed`.
+    job: RunJob, run: Run, saved: Mapping[str, Any], checkpoint: Checkpoint, job_state: Callable[[], State]
+) -> SeedError:
+    """How far the preparation of its seed has moved the period of a finished `run`.
 
-    `speed_error` is that of a quiet seed. `tick` gets the twin's state, which comes back in `saved`.
+    A twin is saved in the `checkpoint` beside the `job_state`, and goes on from what was `saved` there.
     """
-    time, separation, verdict = np.array(run.fine_linker.times), separation_of(run.fine_linker.molecule()), run.verdict
-    error = rough_seed_error(job.condensate, time, separation, verdict, job.time_to_settle)
-    source = "twin failed" if needs_twin(error) else "estimated"
-    if needs_twin(error) and (twin := _twin(job, run, saved)):
-        log.info("following a twin from a quiet seed to t = %g, to measure the seed's error", twin.end_time)
-        with suppress(BlowUpError):
-            while not twin.finished:
-                twin.look()
-                tick(lambda: {_PREFIX + key: value for key, value in (twin.record() | {"fields": twin.fields}).items()})
-            track = separation_of(twin.fine_linker.molecule())
-            measured = seed_error_from_twin(time, separation, verdict, np.array(twin.fine_linker.times), track)
-            if math.isfinite(measured):
-                error, source = measured, "measured"
-    return max(error, speed_error), source
+    time, separation = separation_track(run)
+    estimate = rough_seed_error(job.condensate, time, separation, run.verdict, job.time_to_settle)
+    if not needs_twin(estimate):
+        return SeedError(estimate, "estimated")
+    measured = _measured_error(job, run, saved, checkpoint, job_state)
+    if math.isfinite(measured):
+        return SeedError(measured, "measured")
+    return SeedError(estimate, "twin failed")
