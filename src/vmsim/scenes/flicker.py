@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from vmsim.scenes.tracks import BIRTHS, DEATHS, Happening, Tracks
+from vmsim.scenes.tracks import Tracks
+from vmsim.vortices.events import BIRTHS, DEATHS, Event
 
 # In ħ/(μ+ν): what lives less long is no vortex.
 LASTING = 10.0
@@ -15,10 +16,10 @@ LASTING = 10.0
 
 def without_flicker(tracks: Tracks, founders: int) -> Tracks:
     """A vortex that annihilates with one of a short-lived pair has only jumped, so it goes on as the other."""
-    births: dict[int, Happening] = {i: event for event in tracks.events if event.kind in BIRTHS for i in event.tracks}
-    deaths: dict[int, Happening] = {i: event for event in tracks.events if event.kind in DEATHS for i in event.tracks}
+    births: dict[int, Event] = {i: event for event in tracks.events if event.kind in BIRTHS for i in event.tracks}
+    deaths: dict[int, Event] = {i: event for event in tracks.events if event.kind in DEATHS for i in event.tracks}
     x, y, partner, length = (values.copy() for values in (tracks.x, tracks.y, tracks.partner, tracks.wall_length))
-    heirs, dropped, void = np.arange(len(x)), set[int](), set[Happening]()
+    heirs, dropped, void = np.arange(len(x)), set[int](), set[Event]()
 
     def heir(i: int) -> int:
         return i if heirs[i] == i else heir(heirs[i])

@@ -8,8 +8,9 @@ import xarray as xr
 from vmsim.geometry.base import Geometry
 from vmsim.scenes.drainage import Drainage
 from vmsim.scenes.partners import steady_partners, wall_events
-from vmsim.scenes.tracks import DEATHS, EDGE, Happening, Tracks, as_dataset
+from vmsim.scenes.tracks import EDGE, Tracks, as_dataset
 from vmsim.scenes.visitors import Lives
+from vmsim.vortices.events import DEATHS, Event
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,10 @@ class History:
     lasting: Tracks
     own: int
     visitors: np.ndarray
-    late: list[Happening]
+    late: list[Event]
 
     @property
-    def listed(self) -> list[Happening]:
+    def listed(self) -> list[Event]:
         """The events that count, and the late ones."""
         return _by_time(self.lasting.events + self.late)
 
@@ -43,7 +44,7 @@ class History:
         return dataset.assign(visitor=("track", self.visitors), event_fleeting=("event", self.fleeting))
 
 
-def _by_time(events: list[Happening]) -> list[Happening]:
+def _by_time(events: list[Event]) -> list[Event]:
     return sorted(events, key=lambda event: event.time)
 
 

@@ -10,8 +10,9 @@ import numpy as np
 from vmsim.geometry.base import Geometry
 from vmsim.scenes.flicker import LASTING
 from vmsim.scenes.history import History
-from vmsim.scenes.tracks import BIRTHS, DEATHS, EDGE, Happening, Tracks
+from vmsim.scenes.tracks import EDGE, Tracks
 from vmsim.scenes.visitors import INTERIOR
+from vmsim.vortices.events import BIRTHS, DEATHS, Event
 
 # From the most telling to the least. Those before "new vortices" are the fate of the scene's own vortices.
 KINDS = (
@@ -127,7 +128,7 @@ def _chain(states: list[Census]) -> str:
     return " → ".join(words)
 
 
-def _cut_a_wall(history: History, birth: Happening) -> bool:
+def _cut_a_wall(history: History, birth: Event) -> bool:
     """A pair that is born on the wall of one of the scene's own vortices is bound to that vortex from the start."""
     tracks = history.tracks
     first = np.searchsorted(tracks.time, birth.time - 1e-9)
@@ -136,7 +137,7 @@ def _cut_a_wall(history: History, birth: Happening) -> bool:
     return bool(((partners != EDGE) & (partners < history.own)).any())
 
 
-def _births(history: History, geometry: Geometry) -> list[Happening]:
+def _births(history: History, geometry: Geometry) -> list[Event]:
     """Of pairs whose two vortices both last, away from the cloud's edge."""
     tracks = history.lasting
     deaths = {track: event.time for event in tracks.events if event.kind in DEATHS for track in event.tracks}
@@ -149,7 +150,7 @@ def _births(history: History, geometry: Geometry) -> list[Happening]:
     return births
 
 
-def _told(events: Sequence[Happening], wordings: dict[str, _Wording], moment: Moment) -> list[_Told]:
+def _told(events: Sequence[Event], wordings: dict[str, _Wording], moment: Moment) -> list[_Told]:
     told = []
     for kind, wording in wordings.items():
         times = [event.time for event in events if event.kind == kind]
@@ -160,7 +161,7 @@ def _told(events: Sequence[Happening], wordings: dict[str, _Wording], moment: Mo
     return told
 
 
-def _is_its_own(event: Happening, own: int) -> bool:
+def _is_its_own(event: Event, own: int) -> bool:
     """Whether one of the scene's `own` vortices dies in it, or it changes a wall between two of them."""
     involved = sum(track < own for track in event.tracks)
     return involved >= (1 if event.kind in DEATHS else 2)

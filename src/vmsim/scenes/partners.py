@@ -7,7 +7,8 @@ import numpy as np
 
 from vmsim._support.arrays import Real
 from vmsim.scenes.flicker import LASTING
-from vmsim.scenes.tracks import EDGE, Happening, Tracks
+from vmsim.scenes.tracks import EDGE, Tracks
+from vmsim.vortices.events import Event
 
 # In ħ/(μ+ν). Walls that touch may part again as they were, so a new partner counts once it has been kept this long.
 # A wall's end flickers in the thin edge, so a change to or from the edge must last as long as a vortex must.
@@ -62,14 +63,14 @@ def _changes(tracks: Tracks) -> list[_Change]:
     return changes
 
 
-def _event(tracks: Tracks, kind: str, sample: int, involved: set[int], repeat: float) -> Happening:
+def _event(tracks: Tracks, kind: str, sample: int, involved: set[int], repeat: float) -> Event:
     """Its place is the middle of its vortices."""
     numbers = sorted(involved)
     x = tracks.x[numbers, sample]
     x = x[np.isfinite(x)]
     middle = x[0] + np.mean([math.remainder(each - x[0], repeat) for each in x])
     y = float(np.nanmean(tracks.y[numbers, sample]))
-    return Happening(float(tracks.time[sample]), kind, math.remainder(middle, repeat), y, tuple(numbers))
+    return Event(float(tracks.time[sample]), kind, math.remainder(middle, repeat), y, tuple(numbers))
 
 
 def _swaps(tracks: Tracks, changes: list[_Change]) -> list[tuple[int, set[int]]]:
@@ -88,7 +89,7 @@ def _swaps(tracks: Tracks, changes: list[_Change]) -> list[tuple[int, set[int]]]
     return swaps
 
 
-def wall_events(tracks: Tracks, repeat: float) -> list[Happening]:
+def wall_events(tracks: Tracks, repeat: float) -> list[Event]:
     """Of tracks whose partners are steady. `repeat` is the length of a channel's ribbon."""
     changes = _changes(tracks)
     events = [_event(tracks, "partners_swapped", *swap, repeat) for swap in _swaps(tracks, changes)]

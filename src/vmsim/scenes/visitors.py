@@ -9,7 +9,8 @@ import numpy as np
 from vmsim.geometry.base import Geometry
 from vmsim.scenes.drainage import Drainage
 from vmsim.scenes.flicker import LASTING
-from vmsim.scenes.tracks import BIRTHS, DEATHS, Happening, Tracks
+from vmsim.scenes.tracks import Tracks
+from vmsim.vortices.events import BIRTHS, DEATHS, Event
 
 # In ξ: a pair that is born closer than this to the cloud's edge has come from there.
 INTERIOR = 2.0
@@ -150,7 +151,7 @@ class Lives:
         event = self._events[place]
         self._events[place] = event._replace(tracks=tuple(new if track == old else track for track in event.tracks))
 
-    def _is_at_the_edge(self, event: Happening) -> bool:
+    def _is_at_the_edge(self, event: Event) -> bool:
         return bool(self._geometry.clearance(event.x, event.y) < EDGE_LAYER)
 
     @cached_property
@@ -164,7 +165,7 @@ class Lives:
             visitors[np.concatenate(mixed)] = False
         return visitors
 
-    def _as_it_was(self, event: Happening) -> list[Happening]:
+    def _as_it_was(self, event: Event) -> list[Event]:
         """A vortex that meets a visitor at the edge has left the cloud, and one that is born there with one came in."""
         if len(set(self.visitors[list(event.tracks)])) == 1:
             return [event]

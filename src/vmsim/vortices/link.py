@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -11,17 +11,22 @@ from vmsim._support.arrays import Real
 from vmsim.condensate.protocol import Extremes
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.channel import StraightChannel
+from vmsim.vortices.events import BIRTHS, DEATHS, Causes, Event
 
-EventKind = Literal["wall_exit", "wall_entry", "pair_created", "pair_annihilated", "lost", "found"]
 # In ξ: from this close, a filled core can open into the wall between two frames.
 _EDGE_LAYER = 5.0
+# Leaving a track without a vortex costs this many times the square of the reach. That is just over the cost of a miss
+# by twice the reach, so that a chain of other tracks does not shift to find it one.
+_UNMATCHED_COST = 4.01
+
+Point = tuple[float, float]
 
 
-class Event(NamedTuple):
-    """`time` is that of the first frame to show the change; `component` is 1 or 2."""
+class EventRow(NamedTuple):
+    """An `Event` as a row of a table: it names its vortices' `component`, 1 or 2, in place of their tracks."""
 
     time: float
-    kind: EventKind
+    kind: str
     component: int
     x: float
     y: float
@@ -29,14 +34,22 @@ class Event(NamedTuple):
 
 @dataclass
 class Track:
-    """One vortex from frame `first` on. x runs on across the seam, so it may leave the domain."""
+    """One vortex from frame `first` on. x runs on across a channel's seam, so it may leave the domain.
+
+    `end` is the kind of the event that ended it, and `index` is its number among the linker's tracks.
+    """
 
     component: int
     charge: int
     first: int
-    points: list[tuple[float, float]] = field(default_factory=list)
-    end: EventKind | None = None
+    points: list[Point] = field(default_factory=list)
+    end: str | None = None
     index: int = -1
+
+    @property
+    def previous_point(self) -> Point:
+        """Where it was a frame before the last; a new track has only its first point."""
+        return self.points[-2] if len(self.points) > 1 else self.points[-1]
 
 
 class Linker:
@@ -66,15 +79,18 @@ class Linker:
             if length is None or width is None:
                 raise TypeError("a Linker needs a length and a width, or a geometry")
             geometry = StraightChannel(width, length)
-        self._geometry, self._length, self._slack = geometry, geometry.repeat, slack
-        # For each event, the indices of its tracks.
-        self.involved: list[tuple[int, ...]] = []
-        # The index of each vortex's track, in the order of the last frame's rows.
-        self.latest: list[int] = []
+        self._geometry = geometry
+        # Infinite in a trap.
+        self._length = geometry.repeat
+        self._slack = slack
+        self._alive: dict[int, list[Track]] = {1: [], 2: []}
+        # Of every track that there has been, by its index. A thinned linker has these even of tracks that it lacks.
+        self._components: list[int] = []
         self.times: list[float] = []
         self.tracks: list[Track] = []
-        self.events: list[Event] = []
-        self._alive: dict[int, list[Track]] = {1: [], 2: []}
+        self.births_and_deaths: list[Event] = []
+        # The index of each vortex's track, in the order of the last frame's rows.
+        self.latest: list[int] = []
 
     def add(self, time: float, first: Real, second: Real) -> None:
         """Add the frame at `time`, with the `first` and the `second` component's rows of (x, y, charge)."""
@@ -83,15 +99,27 @@ class Linker:
         self.latest = self._link(1, first, time, reach) + self._link(2, second, time, reach)
         self.times.append(time)
 
+    @property
+    def events(self) -> list[EventRow]:
+        """The births and the deaths so far, as rows of (time, kind, component, x, y)."""
+        return [
+            EventRow(event.time, event.kind, self._components[event.tracks[0]], event.x, event.y)
+            for event in self.births_and_deaths
+        ]
+
     def thinned(self, every: int) -> "Linker":
-        """To read from: the same tracks at the first frame and at `every` so many after it, and all the events."""
+        """A linker to read from, with all the events, and the tracks at the first frame and `every` so many after."""
         if every == 1:
             return self
         sparse = Linker(geometry=self._geometry)
-        sparse.times, sparse.events = self.times[::every], self.events
+        sparse.times = self.times[::every]
+        sparse.births_and_deaths = self.births_and_deaths
+        sparse._components = self._components
         for track in self.tracks:
-            if points := track.points[-track.first % every :: every]:
-                sparse.tracks.append(replace(track, first=math.ceil(track.first / every), points=points))
+            first_kept = math.ceil(track.first / every)
+            skipped = first_kept * every - track.first
+            if points := track.points[skipped::every]:
+                sparse.tracks.append(replace(track, first=first_kept, points=points))
         return sparse
 
     def molecule(self) -> Real:
@@ -104,102 +132,147 @@ class Linker:
     @property
     def founders(self) -> list[Track]:
         """The molecule's two tracks, or none if the first frame held anything but a molecule."""
+        # The first frame's tracks come first, so three are enough to tell whether it had just two.
         initial = [track for track in self.tracks[:3] if track.first == 0]
-        return initial if [(track.component, track.charge) for track in initial] == [(1, 1), (2, 1)] else []
+        components_and_charges = [(track.component, track.charge) for track in initial]
+        return initial if components_and_charges == [(1, 1), (2, 1)] else []
 
-    def _offset(self, start: tuple[float, float], x: float, y: float) -> tuple[float, float]:
-        return math.remainder(x - start[0], self._length), y - start[1]
+    def _offset(self, start: Point, end: Point) -> Point:
+        """From `start` to `end`, by the shorter way round a channel."""
+        start_x, start_y = start
+        end_x, end_y = end
+        return math.remainder(end_x - start_x, self._length), end_y - start_y
 
     def _matches(self, alive: list[Track], vortices: Real, time: float, reach: float) -> dict[int, int]:
-        """Each track takes the vortex nearest to where it was heading, if all can."""
+        """For the place of each track in `alive` that goes on, the row of its vortex."""
         if not (alive and len(vortices)):
             return {}
-        last, earlier = (np.array([track.points[max(-back, -len(track.points))] for track in alive]) for back in (1, 2))
-        jumps = vortices[:, :2] - last[:, None]
+        if len(alive) > 1 or len(vortices) > 1:
+            return self._best_assignment(alive, vortices, time, reach)
+        # This is the usual case of one molecule, which needs no solver.
+        (track,) = alive
+        ((x, y, charge),) = vortices.tolist()
+        is_near = math.hypot(*self._offset(track.points[-1], (x, y))) <= reach
+        return {0: 0} if is_near and charge == track.charge else {}
+
+    def _best_assignment(self, alive: list[Track], vortices: Real, time: float, reach: float) -> dict[int, int]:
+        """Each track takes the vortex of its charge that is nearest to where it was heading, as far as all can."""
+        x, y, charges = vortices.T
+        last = np.array([track.points[-1] for track in alive])
+        previous = np.array([track.previous_point for track in alive])
+        track_charges = np.array([track.charge for track in alive])
+
+        # These are on (track, vortex).
+        jump_x = x - last[:, 0, None]
+        jump_y = y - last[:, 1, None]
         if self._length < math.inf:
-            jumps[..., 0] -= self._length * np.round(jumps[..., 0] / self._length)
-        allowed = (np.array([[track.charge] for track in alive]) == vortices[:, 2]) & (
-            np.hypot(jumps[..., 0], jumps[..., 1]) <= reach
-        )
-        stretch = (time - self.times[-1]) / (self.times[-1] - self.times[-2]) if len(self.times) > 1 else 0
-        misses = jumps - stretch * (last - earlier)[:, None]
-        # Leaving a track without a vortex costs about one long jump, so that a chain of others does not shift for it.
-        cost = np.where(allowed, misses[..., 0] ** 2 + misses[..., 1] ** 2, 4.01 * reach**2)
-        rows, columns = linear_sum_assignment(cost)
+            jump_x -= self._length * np.round(jump_x / self._length)
+        allowed = (track_charges[:, None] == charges) & (np.hypot(jump_x, jump_y) <= reach)
+
+        # A track is expected to keep its velocity, though the time between frames may change.
+        stretch = 0.0
+        if len(self.times) > 1:
+            stretch = (time - self.times[-1]) / (self.times[-1] - self.times[-2])
+        expected_x, expected_y = stretch * (last - previous).T
+        squared_misses = (jump_x - expected_x[:, None]) ** 2 + (jump_y - expected_y[:, None]) ** 2
+
+        rows, columns = linear_sum_assignment(np.where(allowed, squared_misses, _UNMATCHED_COST * reach**2))
         kept = allowed[rows, columns]
         return dict(zip(rows[kept].tolist(), columns[kept].tolist(), strict=True))
 
-    def _link(self, component: int, found: Real, time: float, reach: float) -> list[int]:
-        alive, vortices = self._alive[component], found.tolist()
-        if len(alive) == len(vortices) == 1:
-            near = math.hypot(*self._offset(alive[0].points[-1], *vortices[0][:2])) <= reach
-            matches = {0: 0} if near and alive[0].charge == vortices[0][2] else {}
-        else:
-            matches = self._matches(alive, found, time, reach)
-        indices = [0] * len(vortices)
-        for i, j in matches.items():
-            points, (x, y, _), indices[j] = alive[i].points, vortices[j], alive[i].index
-            points.append((points[-1][0] + math.remainder(x - points[-1][0], self._length), y))
-        if len(matches) == len(alive) == len(vortices):
-            return indices
-        ended = [track for i, track in enumerate(alive) if i not in matches]
-        new = sorted(set(range(len(vortices))) - set(matches.values()))
-        begun = [
-            Track(component, int(vortices[j][2]), len(self.times), [(vortices[j][0], vortices[j][1])], index=index)
-            for index, j in enumerate(new, len(self.tracks))
-        ]
-        if self.times:
-            endings = self._explain(ended, time, reach, ("pair_annihilated", "wall_exit", "lost"))
-            for track, kind in zip(ended, endings, strict=True):
-                track.end = kind
-            self._explain(begun, time, reach, ("pair_created", "wall_entry", "found"))
-        self.tracks += begun
-        self._alive[component] = [alive[i] for i in matches] + begun
-        for j, track in zip(new, begun, strict=True):
-            indices[j] = track.index
+    def _extend(self, track: Track, x: float, y: float) -> None:
+        last_x, _ = track.points[-1]
+        track.points.append((last_x + math.remainder(x - last_x, self._length), y))
+
+    def _begin_track(self, component: int, x: float, y: float, charge: float) -> Track:
+        track = Track(component, int(charge), first=len(self.times), points=[(x, y)], index=len(self.tracks))
+        self.tracks.append(track)
+        self._components.append(component)
+        return track
+
+    def _link(self, component: int, vortices: Real, time: float, reach: float) -> list[int]:
+        """Give each of one component's `vortices` to a track, and return the indices of those tracks."""
+        alive = self._alive[component]
+        matches = self._matches(alive, vortices, time, reach)
+        track_of_row = {row: alive[place] for place, row in matches.items()}
+
+        begun = []
+        indices = []
+        for row, (x, y, charge) in enumerate(vortices.tolist()):
+            if row in track_of_row:
+                track = track_of_row[row]
+                self._extend(track, x, y)
+            else:
+                track = self._begin_track(component, x, y, charge)
+                begun.append(track)
+            indices.append(track.index)
+
+        ended = [track for place, track in enumerate(alive) if place not in matches]
+        self._alive[component] = [alive[place] for place in matches] + begun
+        # The vortices of the first frame were there from the start.
+        if self.times and (ended or begun):
+            deaths = self._explain(ended, time, reach, DEATHS)
+            births = self._explain(begun, time, reach, BIRTHS)
+            self.births_and_deaths += deaths + births
+            for death in deaths:
+                for index in death.tracks:
+                    self.tracks[index].end = death.kind
         return indices
 
-    def _by_the_edge(self, track: Track, reach: float) -> bool:
+    def _is_by_the_edge(self, track: Track, reach: float) -> bool:
         """Whether it could have crossed the edge between two frames, at about the speed that it had."""
-        step = math.dist(track.points[-1], track.points[-2]) if len(track.points) > 1 else 0
-        near = min(reach, _EDGE_LAYER + 2 * step, min(self._geometry.span) / 3)
+        last_step = math.dist(track.points[-1], track.previous_point)
+        # The middle third of even a narrow cloud is not its edge.
+        near = min(reach, _EDGE_LAYER + 2 * last_step, min(self._geometry.span) / 3)
         return bool(self._geometry.clearance(*track.points[-1]) <= near)
 
-    def _explain(
-        self, tracks: list[Track], time: float, reach: float, kinds: tuple[EventKind, EventKind, EventKind]
-    ) -> list[EventKind]:
-        """Record why each of `tracks` began or ended: as one of a pair, at a wall, or for no known cause."""
-        pair, wall, unknown = kinds
-        causes: dict[int, EventKind] = {}
-        for i, track in enumerate(tracks):
-            if i in causes:
-                continue
+    def _nearest_opposite(self, track: Track, others: list[Track], reach: float) -> Track | None:
+        """The nearest of the `others` with the opposite charge, if the two could have met between two frames."""
+
+        def distance(other: Track) -> float:
+            return math.hypot(*self._offset(track.points[-1], other.points[-1]))
+
+        opposites = [other for other in others if other.charge == -track.charge]
+        nearest = min(opposites, key=distance, default=None)
+        if nearest is not None and distance(nearest) <= 2 * reach:
+            return nearest
+        return None
+
+    def _explain(self, tracks: list[Track], time: float, reach: float, causes: Causes) -> list[Event]:
+        """The events in which the `tracks` began or ended: as pairs, at the edge, or for no known cause."""
+        events = []
+        unexplained = list(tracks)
+        while unexplained:
+            track = unexplained.pop(0)
             x, y = track.points[-1]
-            offsets = {
-                j: self._offset((x, y), *other.points[-1])
-                for j, other in enumerate(tracks)
-                if j not in causes and other.charge == -track.charge
-            }
-            nearest = min(offsets, key=lambda j: math.hypot(*offsets[j]), default=None)
-            if nearest is not None and math.hypot(*offsets[nearest]) <= 2 * reach:
-                causes[i] = causes[nearest] = pair
-                self.involved.append((track.index, tracks[nearest].index))
-                x, y = x + offsets[nearest][0] / 2, y + offsets[nearest][1] / 2
+            involved: tuple[int, ...]
+            if opposite := self._nearest_opposite(track, unexplained, reach):
+                unexplained = [other for other in unexplained if other is not opposite]
+                kind = causes.as_a_pair
+                involved = (track.index, opposite.index)
+                offset_x, offset_y = self._offset((x, y), opposite.points[-1])
+                x += offset_x / 2
+                y += offset_y / 2
             else:
-                self.involved.append((track.index,))
-                causes[i] = wall if self._by_the_edge(track, reach) else unknown
-            self.events.append(Event(time, causes[i], track.component, math.remainder(x, self._length), y))
-        return [causes[i] for i in range(len(tracks))]
+                kind = causes.at_the_edge if self._is_by_the_edge(track, reach) else causes.unknown
+                involved = (track.index,)
+            events.append(Event(time, kind, math.remainder(x, self._length), y, involved))
+        return events
 
 
 def linker_under(extremes: Extremes | None, geometry: Geometry, slack: float = 1.0) -> Linker:
-    """A zero that a beam carries may lie anywhere in its hole."""
-    return Linker(geometry=geometry, slack=slack + (2 * extremes.widest_hole if extremes else 0))
+    """A new linker for a protocol with these `extremes`. A zero that a beam carries may jump across the beam's hole."""
+    if extremes:
+        slack += 2 * extremes.widest_hole
+    return Linker(geometry=geometry, slack=slack)
 
 
 def link_detections(times: Real, detections: Real, linker: Linker) -> Linker:
-    """Link rows of (sample, component, x, y, charge), which are in order of their sample, with a new `linker`."""
-    frames = np.split(detections, np.searchsorted(detections[:, 0], np.arange(1, len(times))))
-    for time, frame in zip(times.tolist(), frames, strict=True):
-        linker.add(time, frame[frame[:, 1] == 1, 2:], frame[frame[:, 1] == 2, 2:])
+    """Fill a new `linker` from rows of (frame, component, x, y, charge), which are in the order of their frames."""
+    frames, components, x, y, charges = detections.T
+    vortices = np.column_stack([x, y, charges])
+    bounds = np.searchsorted(frames, np.arange(len(times) + 1)).tolist()
+    for frame, time in enumerate(times.tolist()):
+        rows = slice(bounds[frame], bounds[frame + 1])
+        linker.add(time, vortices[rows][components[rows] == 1], vortices[rows][components[rows] == 2])
     return linker

@@ -16,10 +16,11 @@ from vmsim.scenes.doubts import doubts_of_the_tracks, left_to_the_mask
 from vmsim.scenes.drainage import drainage_of
 from vmsim.scenes.history import History, history_of, without_events
 from vmsim.scenes.outcomes import Outcome, outcome_of
-from vmsim.scenes.tracks import EVENT_KINDS, Tracks, from_dataset
+from vmsim.scenes.tracks import Tracks, from_dataset
 from vmsim.scenes.trust import TRUSTED_MISS, grid_misses, trusted_until
 from vmsim.sweep.models import load_model
 from vmsim.sweep.plan.scenes import PlannedScene
+from vmsim.vortices.events import EVENT_KINDS
 
 _BOOKS = ("energy", "particle_number", "population_1", "population_2", "work", "damped")
 _COUNTED = ("vortices", "molecules", "pairs", "lone_vortices")

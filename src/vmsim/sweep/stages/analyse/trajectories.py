@@ -1,159 +1,213 @@
-"""Stage 5: link each run's vortices, judge its orbit, and merge a case's runs."""
+"""Link each run's vortices, judge its orbit, and merge a case's runs into one dataset."""
 
 import itertools
-import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from vmsim._support.arrays import Real
 from vmsim.condensate.setup import Setup
-from vmsim.geometry.placement import separation_of
-from vmsim.molecule.orbits.regimes import classify_tracks, completed_by_mirror, drift_speed, passage
+from vmsim.molecule.orbits.regimes import completed_by_mirror
 from vmsim.molecule.orbits.swings import TURN_COLUMNS, each_turn
+from vmsim.molecule.orbits.verdict import Verdict
 from vmsim.numerics.books import protocol_variables
+from vmsim.scenes.tracks import molecule_tracks
 from vmsim.sweep.jobs.kinds import RunJob
-from vmsim.sweep.stages.analyse import run_doubts as doubts
+from vmsim.sweep.stages.analyse import run_doubts
+from vmsim.sweep.stages.analyse.orbit_rows import drifts, orbit_of, orbit_row
 from vmsim.sweep.stages.analyse.run_doubts import Remark
 from vmsim.sweep.storage.files import as_variables, settings_of
-from vmsim.sweep.storage.runs import circumstances_of, relinked
+from vmsim.sweep.storage.runs import relinked
 
-_START = ("start_separation_x", "start_separation_y", "start_centre_y")
-_MEASURES = ("period_uncertainty", "grid_error", "drift_speed", "energy_drift", "number_drift", "simulated_time")
-_OF_VERDICT = ("period_spread", "centre_period", "rotation_rate")
+Row = dict[str, Any]
+
+# The columns of orbits.csv, in their order.
 SEED_COLUMNS: dict[str, type] = {
-    **dict.fromkeys(("separation_x", "separation_y", "centre_y"), float),
+    "separation_x": float,
+    "separation_y": float,
+    "centre_y": float,
     "regime": str,
     "period": float,
-    **dict.fromkeys((*_START, *_MEASURES), float),
+    "start_separation_x": float,
+    "start_separation_y": float,
+    "start_centre_y": float,
+    "period_uncertainty": float,
+    "grid_error": float,
+    "drift_speed": float,
+    "energy_drift": float,
+    "number_drift": float,
+    "simulated_time": float,
     "half_period": int,
-    **dict.fromkeys(("mirrored_from", "spacing", "dt"), float),
-    **dict.fromkeys(("passage", "note", "run", "preparation"), str),
-    **dict.fromkeys(("seed_error", "centre_x", "start_centre_x", *_OF_VERDICT), float),
+    "mirrored_from": float,
+    "spacing": float,
+    "dt": float,
+    "passage": str,
+    "note": str,
+    "run": str,
+    "preparation": str,
+    "seed_error": float,
+    "centre_x": float,
+    "start_centre_x": float,
+    "period_spread": float,
+    "centre_period": float,
+    "rotation_rate": float,
     "turns": int,
-    **dict.fromkeys(("population_1", "population_2", "polarisation", "roughness_error"), float),
-    **dict.fromkeys(("seed_error_source", "early_regime"), str),
+    "population_1": float,
+    "population_2": float,
+    "polarisation": float,
+    "roughness_error": float,
+    "seed_error_source": str,
+    "early_regime": str,
     "early_turns": int,
-    **dict.fromkeys(("early_period", "early_until", "greatest_separation_x", "greatest_separation_y"), float),
-    **dict.fromkeys(("decay_time", "decay_time_error"), float),
+    "early_period": float,
+    "early_until": float,
+    "greatest_separation_x": float,
+    "greatest_separation_y": float,
+    "decay_time": float,
+    "decay_time_error": float,
     "story": str,
 }
-_BOOKS = ("energy", "work", "damped", "population")
 _EVENT_COLUMNS: dict[str, type] = {"seed": str, "time": float, "kind": str, "component": int, "x": float, "y": float}
+_ENERGIES = ("energy", "work", "damped")
 
 
-def _conservation(run: xr.Dataset) -> dict[str, float]:
-    """What a protocol has added to the energy or damped away is no drift."""
-    energy, number = (run["energy"] - run.get("work", 0) + run.get("damped", 0)).values, run["particle_number"].values
+class _Analysed(NamedTuple):
+    """What is kept of one run. `positions` are at its samples, on (time, component, xy).
+
+    Only a finished run under a protocol has `turns` and `books`.
+    """
+
+    row: Row
+    positions: Real
+    events: list[Row]
+    turns: list[Row]
+    books: xr.Dataset | None
+
+
+def _populations(run: xr.Dataset) -> dict[str, float]:
     first, second = run["population"].values.mean(axis=0)
-    return {
-        "energy_drift": np.abs(energy - energy[0]).max(),
-        "number_drift": np.abs(number / number[0] - 1).max(),
-        "population_1": first,
-        "population_2": second,
-        "polarisation": round((first - second) / (first + second), 9) + 0.0,
-    }
+    # Adding 0.0 turns −0.0 into 0.0.
+    polarisation = round((first - second) / (first + second), 9) + 0.0
+    return {"population_1": first, "population_2": second, "polarisation": polarisation}
 
 
-def _extract(job: RunJob, run: xr.Dataset, setup: Setup) -> tuple[dict[str, Any], Real, list[dict[str, Any]]]:
-    """The run's row, its positions at the samples on (time, component, xy), and its events."""
-    row: dict[str, Any] = job.seed._asdict() | run.attrs | {"run": f"{job.name}.nc", "preparation": job.preparation}
-    if run.attrs["status"] != "finished":
-        regime = "unreachable" if run.attrs["status"] == "unreachable" else "undecided"
-        return row | {"regime": regime}, np.empty((0, 2, 2)), []
-    time, linker, mixture = run["time"].values, relinked(job, run), job.condensate
-    verdict, separation = classify_tracks(linker, circumstances_of(job)), separation_of(positions := linker.molecule())
-    row |= {name: getattr(verdict, name) for name in ("regime", "period", "turns", *_OF_VERDICT)}
-    remarks = [
-        doubts.under_protocol(setup, job, time, separation) if job.protocol else Remark({}, verdict.note),
-        doubts.changes(setup, time, separation, verdict, linker, driven=bool(job.protocol)),
-        doubts.radiation(job, time, separation, verdict),
-        Remark({}, run.attrs["note"]),
-        doubts.preparation(job, run, separation, verdict),
-        Remark({}, job.geometry.caveat),
-    ]
-    row |= _conservation(run) | {
-        "start_centre_x": positions[0, :, 0].mean(),
-        "drift_speed": drift_speed(time, positions, verdict, mixture.densities)
-        if job.geometry.lets_drift
-        else math.nan,
-        "simulated_time": time[-1],
-        "half_period": bool(
-            job.half_period and job.mirror_axes and verdict.period > 0 and not (verdict.note or verdict.turns)
-        ),
-        "passage": passage(separation) if verdict.regime == "unbound" and job.geometry.lets_escape else "",
-        "note": "",
-        "greatest_separation_x": np.fmax.reduce(np.abs(separation[:, 0])),
-        "greatest_separation_y": np.fmax.reduce(np.abs(separation[:, 1])),
-    }
-    for remark in remarks:
-        row = remark.added_to(row)
-    samples = positions[:: int(run.attrs["looks_per_sample"])]
+def _is_from_half_a_period(job: RunJob, verdict: Verdict) -> bool:
+    """A period from several turns has a count of them, and one from a short arc has a note."""
+    may_be = job.half_period and bool(job.mirror_axes)
+    return bool(may_be and verdict.period > 0 and not verdict.turns and not verdict.note)
+
+
+def _analysed(setup: Setup, job: RunJob, run: xr.Dataset) -> _Analysed:
+    row: Row = job.seed._asdict() | run.attrs | {"run": f"{job.name}.nc", "preparation": job.preparation}
+    status = run.attrs["status"]
+    if status != "finished":
+        row["regime"] = "unreachable" if status == "unreachable" else "undecided"
+        return _Analysed(row, np.empty((0, 2, 2)), events=[], turns=[], books=None)
+
+    linker = relinked(job, run)
+    orbit = orbit_of(job, molecule_tracks(linker))
+    verdict = orbit.verdict
+    row |= orbit_row(setup, job, orbit) | drifts(run) | _populations(run)
+    first_x, _ = orbit.positions[0].T
+    row["start_centre_x"] = first_x.mean()
+    row["simulated_time"] = orbit.time[-1]
+    row["half_period"] = _is_from_half_a_period(job, verdict)
+    row = Remark({}, run.attrs["note"]).added_to(row)
+    row = run_doubts.preparation(job, run, orbit.separation, verdict).added_to(row)
+    row = Remark({}, job.geometry.caveat).added_to(row)
+
     if job.duration is None and verdict.mirror_axis is not None:
         row["mirrored_from"] = verdict.period / 2
-        samples = completed_by_mirror(time, positions, verdict, job.sample_interval)[1]
-    known = np.isfinite(separation).all(axis=1)
-    row["each_turn"] = list(each_turn(time[known], separation[known])) if job.protocol and known.any() else []
-    return row, samples, [event._asdict() for event in linker.events]
+        _, positions = completed_by_mirror(orbit.time, orbit.positions, verdict, job.sample_interval)
+    else:
+        positions = orbit.positions[:: int(run.attrs["looks_per_sample"])]
+
+    events = [event._asdict() for event in linker.events]
+    if not job.protocol:
+        return _Analysed(row, positions, events, turns=[], books=None)
+    turns = []
+    if orbit.is_whole.any():
+        turns = list(each_turn(orbit.time[orbit.is_whole], orbit.separation[orbit.is_whole]))
+    return _Analysed(row, positions, events, turns, books=run[[*_ENERGIES, "population"]])
 
 
-def _books(runs: list[Any], time: Real) -> dict[str, tuple]:
+def _job_of(run: xr.Dataset, setup: Setup | None) -> RunJob:
+    return RunJob.from_settings(settings_of(run), setup.geometry if setup else None)
+
+
+def _position_variables(seeds: Sequence[_Analysed], sample_count: int) -> dict[str, tuple]:
+    x = np.full((len(seeds), 2, sample_count), np.nan)
+    y = np.full_like(x, np.nan)
+    for index, seed in enumerate(seeds):
+        own_samples = slice(len(seed.positions))
+        x[index, :, own_samples], y[index, :, own_samples] = seed.positions.T
+    dimensions = ("seed", "component", "time")
+    return {"x": (dimensions, x), "y": (dimensions, y)}
+
+
+def _book_variables(seeds: Sequence[_Analysed], time: Real) -> dict[str, tuple]:
     """Each run's energies and populations at the samples, which are among the moments of its checks."""
-    table = np.full((5, len(runs), len(time)), np.nan)
-    for i, run in enumerate(runs):
-        if "work" in run:
-            columns = [run[name].values for name in _BOOKS[:3]] + list(run["population"].values.T)
-            table[:, i] = [np.interp(time, run["check_time"].values, column, right=np.nan) for column in columns]
-    found: dict[str, tuple] = {
-        name: (("seed", "time"), values) for name, values in zip(_BOOKS[:3], table, strict=False)
-    }
-    return found | {"population": (("seed", "component", "time"), table[3:].transpose(1, 0, 2))}
+    energies = {name: np.full((len(seeds), len(time)), np.nan) for name in _ENERGIES}
+    populations = np.full((len(seeds), 2, len(time)), np.nan)
+    for index, seed in enumerate(seeds):
+        if seed.books is None:
+            continue
+        check_time = seed.books["check_time"].values
+        for name in _ENERGIES:
+            energies[name][index] = np.interp(time, check_time, seed.books[name].values, right=np.nan)
+        for component, population in enumerate(seed.books["population"].values.T):
+            populations[index, component] = np.interp(time, check_time, population, right=np.nan)
+    variables: dict[str, tuple] = {name: (("seed", "time"), values) for name, values in energies.items()}
+    return variables | {"population": (("seed", "component", "time"), populations)}
 
 
-def _extracted(run: xr.Dataset, setup: Setup | None) -> tuple[RunJob, Setup, tuple]:
-    job = RunJob.from_settings(settings_of(run), setup.geometry if setup else None)
-    setup = setup or Setup("", job.condensate, job.geometry)
-    return job, setup, _extract(job, run, setup)
+def _listed(dimension: str, rows: Iterable[Row], columns: Mapping[str, type]) -> dict[str, tuple]:
+    """The `rows` as variables on this `dimension`, with names such as `event_time`."""
+    variables = as_variables(dimension, rows, columns)
+    return {f"{dimension}_{name}": variable for name, variable in variables.items()}
 
 
 def trajectories(
     runs: Iterable[xr.Dataset], setup: Setup | None = None, smoothed: Iterable[xr.Dataset] = ()
 ) -> xr.Dataset:
-    """One case's runs, which share their sample interval. Shorter tracks end in NaN.
+    """The tracks, the rows and the events of one case's `runs`, which share their sample interval.
 
-    In a rough potential, `smoothed` has the same runs without the roughness.
+    Shorter tracks end in NaN. In a rough potential, `smoothed` has the same runs without the roughness.
     """
-    rows, tracks, events, books, interval = list[dict[str, Any]](), [], [], [], 0.0
-    for run, calm in itertools.zip_longest(runs, smoothed):
-        job, case, (row, track, happenings) = _extracted(run, setup)
-        if calm is not None:
-            row = doubts.roughness(case, row, _extracted(calm, case)[2][0]).added_to(row)
-        row, label = doubts.no_period(case, row).added_to(row), {"seed": case.seed_label(job.seed)}
-        rows.append(row | label)
-        tracks.append(track)
-        events += [event | label for event in happenings]
-        books.append(run[[name for name in _BOOKS if name in run]] if job.protocol else None)
+    seeds = []
+    events = []
+    turns = []
+    interval = 0.0
+    for run, smoothed_run in itertools.zip_longest(runs, smoothed):
+        job = _job_of(run, setup)
+        case = setup or Setup("", job.condensate, job.geometry)
+        seed = _analysed(case, job, run)
+        row = seed.row
+        if smoothed_run is not None:
+            smoothed_row = _analysed(case, _job_of(smoothed_run, case), smoothed_run).row
+            row = run_doubts.roughness(case, row, smoothed_row).added_to(row)
+        row = run_doubts.no_period(case, row).added_to(row)
+
+        label = {"seed": case.seed_label(job.seed)}
+        seeds.append(seed._replace(row=row | label))
+        events += [event | label for event in seed.events]
+        turns += [turn | label for turn in seed.turns]
         interval = job.sample_interval
-    positions = np.full((2, len(tracks), 2, max([1, *map(len, tracks)])), np.nan)
-    for i, track in enumerate(tracks):
-        positions[:, i, :, : len(track)] = track.T
-    dimensions = ("seed", "component", "time")
-    turns: list[dict[str, Any]] = [turn | {"seed": row["seed"]} for row in rows for turn in row.get("each_turn", [])]
-    dataset = xr.Dataset(
-        {"x": (dimensions, positions[0]), "y": (dimensions, positions[1])}
-        | as_variables("seed", rows, SEED_COLUMNS)
-        | {f"event_{name}": column for name, column in as_variables("event", events, _EVENT_COLUMNS).items()},
-        coords=as_variables("seed", rows, {"seed": str})
-        | {"component": [1, 2], "time": np.round(interval * np.arange(positions.shape[-1]), 9)},
-    )
-    if not (setup and setup.protocol and rows):
+
+    rows = [seed.row for seed in seeds]
+    longest_track = max((len(seed.positions) for seed in seeds), default=0)
+    time = np.round(interval * np.arange(max(1, longest_track)), 9)
+    variables = _position_variables(seeds, len(time))
+    variables |= as_variables("seed", rows, SEED_COLUMNS)
+    variables |= _listed("event", events, _EVENT_COLUMNS)
+    coordinates = as_variables("seed", rows, {"seed": str}) | {"component": [1, 2], "time": time}
+    dataset = xr.Dataset(variables, coordinates)
+    if not (setup and setup.protocol and seeds):
         return dataset
-    of_turns = {
-        f"turn_{name}": column for name, column in as_variables("turn", turns, {"seed": str} | TURN_COLUMNS).items()
-    }
-    time = dataset["time"].values
-    return dataset.assign(
-        of_turns | _books(books, time) | protocol_variables(setup.protocol, setup.condensate, "time", time)
-    )
+
+    of_the_protocol = _listed("turn", turns, {"seed": str} | TURN_COLUMNS)
+    of_the_protocol |= _book_variables(seeds, time)
+    of_the_protocol |= protocol_variables(setup.protocol, setup.condensate, "time", time)
+    return dataset.assign(of_the_protocol)
