@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from vmsim.scenes.run import run_scene
 
 __all__ = ["Vortex", "prepare_scene", "run_scene"]
-# A config is checked with `rules`, which must not wait for the solver.
+# Checking a config imports this package for its `rules`, so the solver is imported only when it is asked for.
 __getattr__, __dir__ = on_demand(
     globals(), {"vmsim.scenes.preparation": ("prepare_scene",), "vmsim.scenes.run": ("run_scene",)}
 )

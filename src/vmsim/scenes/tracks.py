@@ -107,13 +107,19 @@ def renumbered_partners(partner: Real, new_numbers: np.ndarray) -> Real:
     return renumbered
 
 
+def _columns_of(vortices: Sequence[Vortex]) -> Real:
+    """The components, the charges, the x and the y, even of no vortices."""
+    return np.reshape(vortices, (-1, len(Vortex._fields))).T
+
+
 def unseen_tracks(vortices: Sequence[Vortex], time: Real) -> Tracks:
     """A track for each of the `vortices`, which is NaN at every `time`."""
+    component, charge, _, _ = _columns_of(vortices)
     shape = len(vortices), len(time)
     return Tracks(
         time=time,
-        component=np.array([vortex.component for vortex in vortices], int),
-        charge=np.array([vortex.charge for vortex in vortices], int),
+        component=component.astype(int),
+        charge=charge.astype(int),
         x=np.full(shape, np.nan),
         y=np.full(shape, np.nan),
         partner=np.full(shape, np.nan),
@@ -127,7 +133,7 @@ def founders_first(tracks: Tracks, vortices: Sequence[Vortex], repeat: float) ->
 
     `repeat` is the length of a channel's ribbon. A vortex that was asked for past the seam gets its x from there.
     """
-    component, charge, wanted_x, wanted_y = np.reshape(vortices, (-1, len(Vortex._fields))).T
+    component, charge, wanted_x, wanted_y = _columns_of(vortices)
     candidates = np.flatnonzero(tracks.exists[:, 0])
 
     # These are on (vortex, candidate).

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from vmsim.molecule.orbits.verdict import Verdict
 
 __all__ = ["Linker", "Verdict", "classify", "find_vortices"]
+# `classify` and `Verdict` belong to a higher room, so they are imported only when they are asked for.
 __getattr__, __dir__ = on_demand(
     globals(), {"vmsim.molecule.orbits.regimes": ("classify",), "vmsim.molecule.orbits.verdict": ("Verdict",)}
 )

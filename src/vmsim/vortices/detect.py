@@ -8,6 +8,9 @@ from scipy.optimize import linear_sum_assignment
 from vmsim._support.arrays import Complex, Real
 from vmsim.geometry.channel import WALL_LAYER
 
+# In `ghost_mates`, it marks a zero that no other cancels.
+_NO_MATE = -1
+
 
 class Grid(Protocol):
     """What detection needs to know about a domain."""
@@ -27,15 +30,27 @@ class Grid(Protocol):
 
 
 def ghost_mates(vortices: Real, holes: Real, repeat: float) -> np.ndarray:
-    """In a beam's hole only the net charge is real. For each row, the opposite zero that cancels it there, or −1."""
-    mates = np.full(len(vortices), -1)
-    for x, y, radius in holes:
-        places = vortices[:, 0] - x + 1j * (vortices[:, 1] - y)
-        places -= repeat * np.round(places.real / repeat) if repeat < np.inf else 0
-        inside = (np.abs(places) < radius) & (mates < 0)
-        positive, negative = (np.flatnonzero(inside & (vortices[:, 2] == charge)) for charge in (1, -1))
-        rows, columns = linear_sum_assignment(np.abs(places[positive, None] - places[negative]))
-        mates[positive[rows]], mates[negative[columns]] = negative[columns], positive[rows]
+    """For each of the `vortices`, the row of the opposite zero that cancels it in a beam's hole, or else −1.
+
+    A hole has almost no atoms, so it is full of *ghosts*, and only their net charge is real.
+
+    Args:
+        vortices: rows of (x, y, charge), in ξ.
+        holes: rows of (x, y, radius), in ξ.
+        repeat: the length of a channel's ribbon, in ξ; infinite in a trap.
+    """
+    x, y, charge = vortices.T
+    mates = np.full(len(vortices), _NO_MATE)
+    for hole_x, hole_y, radius in holes:
+        offsets = x - hole_x + 1j * (y - hole_y)
+        if repeat < np.inf:
+            offsets -= repeat * np.round(offsets.real / repeat)
+        inside = (np.abs(offsets) < radius) & (mates == _NO_MATE)
+        positive = np.flatnonzero(inside & (charge == 1))
+        negative = np.flatnonzero(inside & (charge == -1))
+        rows, columns = linear_sum_assignment(np.abs(offsets[positive, None] - offsets[negative]))
+        mates[positive[rows]] = negative[columns]
+        mates[negative[columns]] = positive[rows]
     return mates
 
 
@@ -57,12 +72,21 @@ def find_vortices(domain: Grid, field: Complex) -> Real:
     # Loading numba takes a second, which the jobs that only judge tracks need not pay.
     from vmsim.vortices.zeros import REACH, zeros
 
-    rows, columns = len(domain.y), len(domain.x)
-    if field.shape != (rows, columns):
-        raise ValueError(f"one field of shape {(rows, columns)} is needed, not {field.shape}")
-    found = zeros(domain.padded(field, REACH), domain.searched)
-    found[:, 0] = (domain.dx * (found[:, 0] + 0.5)) % domain.length - domain.length / 2
-    found[:, 1] = domain.y[0] + domain.dy * found[:, 1]
-    if len(holes := np.asarray(getattr(domain, "_holes", ()))):
-        found = found[ghost_mates(found, holes, domain.length if domain.has_walls else np.inf) < 0]
-    return found[np.abs(found[:, 1]) < domain.width / 2 - WALL_LAYER] if domain.has_walls else found
+    shape = len(domain.y), len(domain.x)
+    if field.shape != shape:
+        raise ValueError(f"one field of shape {shape} is needed, not {field.shape}")
+
+    column, row, charge = zeros(domain.padded(field, REACH), domain.searched).T
+    x = (domain.dx * (column + 0.5)) % domain.length - domain.length / 2
+    y = domain.y[0] + domain.dy * row
+    vortices = np.column_stack([x, y, charge])
+
+    is_vortex = np.ones(len(vortices), bool)
+    # Only a domain with beams in it has holes.
+    holes = np.asarray(getattr(domain, "_holes", ()))
+    if len(holes):
+        repeat = domain.length if domain.has_walls else np.inf
+        is_vortex &= ghost_mates(vortices, holes, repeat) == _NO_MATE
+    if domain.has_walls:
+        is_vortex &= np.abs(y) < domain.width / 2 - WALL_LAYER
+    return vortices[is_vortex]

@@ -15,6 +15,9 @@ BIRTHS = Causes(as_a_pair="pair_created", at_the_edge="wall_entry", unknown="fou
 DEATHS = Causes(as_a_pair="pair_annihilated", at_the_edge="wall_exit", unknown="lost")
 EVENT_KINDS = (*BIRTHS, *DEATHS, "partners_swapped", "wall_reached_edge", "wall_left_edge")
 
+# In ħ/(μ+ν): the times of looks are rounded, so two that differ by less than this are the same.
+TIME_ROUND_OFF = 1e-9
+
 
 class Event(NamedTuple):
     """Something that happened at (`x`, `y`), in ξ, to the vortices whose `tracks` have these numbers.

@@ -19,13 +19,12 @@ from vmsim.molecule.running.stopping import is_time_to_judge, orbit_is_known
 from vmsim.numerics import resolution
 from vmsim.numerics.clock import MOLECULE_PACE, Timing
 from vmsim.scenes.simulation import Recording, Simulation, StopRule
+from vmsim.vortices.events import TIME_ROUND_OFF
 from vmsim.vortices.link import Linker
 
 _LOOKS_PER_CHECK = 16
 # In ξ: a molecule counts as centred if the sum of its two positions is this close to 0.
 _CENTRED = 1e-3
-# In ħ/(μ+ν): a sample this close to the end is the last.
-_ROUND_OFF = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,7 +99,7 @@ class Run(Simulation):
         return self._stops_at
 
     def _stops_at(self, moment: Moment) -> bool:
-        if moment.time >= self.end_time - _ROUND_OFF:
+        if moment.time >= self.end_time - TIME_ROUND_OFF:
             return True
         if self.options.duration or not is_time_to_judge(moment.sample, self.clock.looks):
             return False

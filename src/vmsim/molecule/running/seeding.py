@@ -18,13 +18,16 @@ from vmsim.molecule.statics.settling import placement, settled_molecule
 from vmsim.numerics.resolution import SETTLE_TIME
 from vmsim.scenes.preparation import prepare_scene
 
-# A seed that misses by more than this is out of reach.
-_ACCEPT = 0.05
+# In ξ: a seed that misses its place by more than this is out of reach.
+_GREATEST_MISS = 0.05
 
 
 @dataclass(frozen=True)
 class Seed:
-    """Prepared fields and their vortices' `positions`. If the seed was out of reach, the closest found, and why."""
+    """Prepared fields and their vortices' `positions`.
+
+    If the seed was out of reach, they are the closest that were found, and the `problem` says why.
+    """
 
     fields: Complex
     positions: Real
@@ -43,7 +46,8 @@ def _settled(condensate: Condensate, domain: ConfinedDomain, wanted: Real, settl
         fields = balanced(fields)
     if not np.isfinite(miss):
         return Seed(fields, positions, "no pins gave a molecule that survived settling")
-    if miss > _ACCEPT:
+    if miss > _GREATEST_MISS:
+        # Adding 0.0 turns −0.0 into 0.0.
         along, across, centre_y, centre_x = placement(positions, domain, wanted).round(2) + 0.0
         centre = f"y = {centre_y:g}" if domain.geometry.lets_drift else f"({centre_x:g}, {centre_y:g})"
         return Seed(fields, positions, f"it settles no closer than separation ({along:g}, {across:g}) about {centre}")
@@ -58,17 +62,18 @@ def seed_at(
     settle_time: float,
     protocol: Protocol | None,
 ) -> Seed:
-    """With its vortices at `wanted`, on (component, xy). They may lie past a channel's seam."""
+    """As `prepare_seed`, but from the `wanted` positions, on (component, xy), which may lie past a channel's seam."""
     if preparation in ("pinned", "imprinted"):
         scene = prepare_scene(condensate, domain, molecule_at(wanted), preparation=preparation, protocol=protocol)
         return Seed(scene.fields, scene.positions, scene.problem)
+
     condensate, domain = at_the_start(protocol, condensate, domain)
     if preparation == "settled":
         return _settled(condensate, domain, wanted, settle_time)
-    if preparation != "quiet":
-        raise ValueError(f"preparation = {preparation!r}: it must be settled, quiet, pinned or imprinted")
-    found = quiet_molecule(condensate, domain, wanted)
-    return Seed(found.fields, found.positions, found.problem, found.speed_error)
+    if preparation == "quiet":
+        quiet = quiet_molecule(condensate, domain, wanted)
+        return Seed(quiet.fields, quiet.positions, quiet.problem, quiet.speed_error)
+    raise ValueError(f"preparation = {preparation!r}: it must be settled, quiet, pinned or imprinted")
 
 
 @formerly(channel="domain")
