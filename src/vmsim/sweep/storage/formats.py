@@ -2,10 +2,12 @@
 
 FORMAT_VERSION = 1
 
-TIME, SPEED, RATE = "hbar/(mu+nu)", "xi (mu+nu)/hbar", "(mu+nu)/hbar"
+TIME = "hbar/(mu+nu)"
+SPEED = "xi (mu+nu)/hbar"
+RATE = "(mu+nu)/hbar"
 _MASS = "m n0 xi^2"
 
-# name: (units, long name)
+# For each variable of a file: its units, and its long name.
 QUANTITIES = {
     "time": (TIME, "time"),
     "x": ("xi", "position along the channel or trap"),
@@ -157,19 +159,20 @@ QUANTITIES = {
     "mean_density": ("n0", "mean of the finished shots' last densities"),
     "outcome_kind": ("1", "what happened: to its own vortices if anything did, and else to new ones"),
     "break_time": (TIME, "birth of the first lasting pair on a wall, away from the edge"),
-    **{
-        kind: ("1", "number of such events")
-        for kind in ("pair_created", "pair_annihilated", "wall_exit", "partners_swapped")
-    },
+    "pair_created": ("1", "number of such events"),
+    "pair_annihilated": ("1", "number of such events"),
+    "wall_exit": ("1", "number of such events"),
+    "partners_swapped": ("1", "number of such events"),
     "final_angle": ("radian", "direction of the separation at the last time"),
     "final_distance": ("xi", "length of the separation at the last time"),
     "final_centre_x": ("xi", "(X1 + X2)/2 at the last time"),
     "final_centre_y": ("xi", "(Y1 + Y2)/2 at the last time"),
     "jitter_detuning": ("1", "this shot's change of the detuning over mu"),
-    **{f"jitter_{name}": ("1", f"this shot's relative change of {name}") for name in ("nu", "atoms", "density")},
-    **{
-        f"jitter_{name}_{axis}": ("xi", f"this shot's change of {name}_{axis}")
-        for name in ("separation", "centre")
-        for axis in "xy"
-    },
+    "jitter_nu": ("1", "this shot's relative change of nu"),
+    "jitter_atoms": ("1", "this shot's relative change of atoms"),
+    "jitter_density": ("1", "this shot's relative change of density"),
+    "jitter_separation_x": ("xi", "this shot's change of separation_x"),
+    "jitter_separation_y": ("xi", "this shot's change of separation_y"),
+    "jitter_centre_x": ("xi", "this shot's change of centre_x"),
+    "jitter_centre_y": ("xi", "this shot's change of centre_y"),
 }

@@ -36,7 +36,8 @@ class Orbit(NamedTuple):
     @property
     def is_whole(self) -> np.ndarray:
         """At each time, whether both vortices are there."""
-        return np.isfinite(self.separation).all(axis=1)
+        along, across = self.separation.T
+        return np.isfinite(along) & np.isfinite(across)
 
 
 def orbit_of(job: RunJob, molecule: Tracks) -> Orbit:

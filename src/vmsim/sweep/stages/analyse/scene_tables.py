@@ -13,53 +13,63 @@ from vmsim.sweep.stages.analyse.scenes import COLUMNS
 from vmsim.sweep.stages.analyse.tables import on_dimension
 from vmsim.sweep.storage.files import File, read_dataset, settings_of
 
-_EVENT_COLUMNS = ["case", "scene", "time", "x", "y", "kind", "tracks"]
+_OF_AN_EVENT = ["time", "x", "y", "kind", "tracks"]
 
 
 def row_in(path: File, name: str) -> dict[str, Any]:
-    """Its `row` or its `ensemble_row`."""
+    """The row that a scene's file keeps in the attribute of this `name`, which is `row` or `ensemble_row`."""
     return json.loads(read_attributes(path)[name])
 
 
 def _with_cases(table: pd.DataFrame, setups: Sequence[Setup]) -> pd.DataFrame:
-    """Each row with its case's parameters, at the end."""
+    """The table with the parameters of each row's case as its last columns, unless it has them already."""
     cases = pd.DataFrame([{"case": setup.name} | setup.parameters | {"nu": setup.condensate.nu} for setup in setups])
-    return table.merge(cases[["case", *cases.columns.difference(table.columns, sort=False)]], on="case", how="left")
+    new_columns = cases.columns.difference(table.columns, sort=False)
+    return table.merge(cases[["case", *new_columns]], on="case", how="left")
 
 
 def scenes(paths: Sequence[File], setups: Sequence[Setup]) -> pd.DataFrame:
+    """scenes.csv. Each scene's labels and swept values come before the columns that all scenes have."""
     table = pd.DataFrame([row_in(path, "row") for path in paths])
-    return _with_cases(table.reindex(columns=[*table.columns.difference(COLUMNS, sort=False), *COLUMNS]), setups)
+    labels = table.columns.difference(COLUMNS, sort=False)
+    return _with_cases(table.reindex(columns=[*labels, *COLUMNS]), setups)
 
 
 def events(paths: Sequence[File]) -> pd.DataFrame:
+    """events.csv, which has the events of the scenes without noise, but not those of visitors."""
     rows = []
-    for dataset in (without_noise(read_dataset(path, fields=False)) for path in paths):
-        row = json.loads(dataset.attrs["row"])
-        dataset = dataset.isel(event=~dataset["event_fleeting"].values)
-        columns = (dataset[f"event_{name}"].values.tolist() for name in _EVENT_COLUMNS[2:])
-        rows += [(row["case"], row["scene"], *values) for values in zip(*columns, strict=True)]
-    return pd.DataFrame(rows, columns=_EVENT_COLUMNS)
+    for path in paths:
+        dataset = without_noise(read_dataset(path, fields=False))
+        scene = json.loads(dataset.attrs["row"])
+        listed = dataset.isel(event=~dataset["event_fleeting"].values)
+        columns = [listed[f"event_{name}"].values.tolist() for name in _OF_AN_EVENT]
+        for values in zip(*columns, strict=True):
+            rows.append((scene["case"], scene["scene"], *values))
+    return pd.DataFrame(rows, columns=["case", "scene", *_OF_AN_EVENT])
 
 
 def ensembles(paths: Sequence[File], setups: Sequence[Setup], swept: Sequence[dict[str, Any]]) -> pd.DataFrame:
-    """`swept` has each scene's family and swept values."""
-    table = pd.DataFrame([row_in(path, "ensemble_row") | values for path, values in zip(paths, swept, strict=True)])
-    return _with_cases(table, setups)
+    """ensembles.csv. For each of the `paths`, `swept` has its scene's family and swept values."""
+    rows = [row_in(path, "ensemble_row") | values for path, values in zip(paths, swept, strict=True)]
+    return _with_cases(pd.DataFrame(rows), setups)
 
 
 def shots(paths: Sequence[File]) -> pd.DataFrame:
+    """shots.csv, from the files of the ensembles."""
     tables = []
-    for dataset in (read_dataset(path, fields=False) for path in paths):
-        row = json.loads(dataset.attrs["ensemble_row"])
-        first = {"case": row["case"], "scene": row["scene"], "shot": dataset["shot"].values}
-        tables.append(pd.DataFrame(first | dict(on_dimension(dataset, "shot"))))
+    for path in paths:
+        dataset = read_dataset(path, fields=False)
+        ensemble = json.loads(dataset.attrs["ensemble_row"])
+        labels = {"case": ensemble["case"], "scene": ensemble["scene"], "shot": dataset["shot"].values}
+        tables.append(pd.DataFrame(labels | dict(on_dimension(dataset, "shot"))))
     return pd.concat(tables)
 
 
 def turns(paths: Sequence[File]) -> pd.DataFrame:
+    """turns.csv, from the trajectories.nc of the cases that have a protocol."""
     tables = []
-    for dataset in map(read_dataset, paths):
+    for path in paths:
+        dataset = read_dataset(path)
         columns = on_dimension(dataset, "turn").rename(columns=lambda name: name.removeprefix("turn_"))
         tables.append(pd.DataFrame({"case": settings_of(dataset)["case"]} | dict(columns)))
     return pd.concat(tables)

@@ -54,8 +54,8 @@ def _duration(job: ShotsJob, noiseless: xr.Dataset) -> float:
     if isinstance(original, SceneJob) or original.duration:
         return original.longest
     period = classify_tracks(relinked(original, noiseless), circumstances_of(original)).period
-    turns = (job.turns or 1) + _SPARE_TURN
-    wanted = turns * period if period > 0 else float(noiseless["time"][-1])
+    turns = 1 if job.turns is None else job.turns
+    wanted = (turns + _SPARE_TURN) * period if period > 0 else float(noiseless["time"][-1])
     return NOISY_INTERVAL * math.ceil(min(wanted, original.longest) / NOISY_INTERVAL)
 
 
@@ -65,10 +65,8 @@ def _options(job: ShotsJob, noiseless: xr.Dataset, domain: ConfinedDomain, threa
     limit = longest_step(job.condensate, job.geometry, domain.shape, None)
     # The noiseless run may have been repeated on a finer grid than its step was chosen for.
     dt = original.dt if original.dt and original.dt < limit else None
-    if job.precision == "auto":
-        single = duration / (dt or limit) <= _MOST_SINGLE_STEPS
-    else:
-        single = job.precision == "single"
+    is_short = duration / (dt or limit) <= _MOST_SINGLE_STEPS
+    single = job.precision == "single" or (job.precision == "auto" and is_short)
     interval = original.sample_interval if isinstance(original, SceneJob) else None
     return SceneOptions(duration, interval, dt, noisy=True, threads=threads, single=single)
 
