@@ -146,6 +146,7 @@ QUANTITIES = {
     "event_fleeting": ("1", "1 if the event is only a visitor's"),
     "grid_x": ("xi", "x of the grid's cells"),
     "grid_y": ("xi", "y of the grid's cells"),
+    "start_distance": ("xi", "length of the separation at the start"),
     "model_x": ("xi", "x in the screened model"),
     "model_y": ("xi", "y in the screened model"),
     # Shots.

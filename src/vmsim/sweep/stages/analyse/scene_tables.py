@@ -16,9 +16,15 @@ from vmsim.sweep.storage.files import File, read_dataset, settings_of
 _OF_AN_EVENT = ["time", "x", "y", "kind", "tracks"]
 
 
-def row_in(path: File, name: str) -> dict[str, Any]:
-    """The row that a scene's file keeps in the attribute of this `name`, which is `row` or `ensemble_row`."""
-    return json.loads(read_attributes(path)[name])
+def ensemble_row_in(path: File) -> dict[str, Any]:
+    """The statistics of the ensemble in this file."""
+    return json.loads(read_attributes(path)["ensemble_row"])
+
+
+def scene_row_in(path: File) -> dict[str, Any]:
+    """A scene's whole row. It has the columns of an orbit only if the scene holds one molecule."""
+    attributes = read_attributes(path)
+    return json.loads(attributes["row"]) | json.loads(attributes.get("orbit_row", "{}"))
 
 
 def _with_cases(table: pd.DataFrame, setups: Sequence[Setup]) -> pd.DataFrame:
@@ -30,7 +36,7 @@ def _with_cases(table: pd.DataFrame, setups: Sequence[Setup]) -> pd.DataFrame:
 
 def scenes(paths: Sequence[File], setups: Sequence[Setup]) -> pd.DataFrame:
     """scenes.csv. Each scene's labels and swept values come before the columns that all scenes have."""
-    table = pd.DataFrame([row_in(path, "row") for path in paths])
+    table = pd.DataFrame([scene_row_in(path) for path in paths])
     labels = table.columns.difference(COLUMNS, sort=False)
     return _with_cases(table.reindex(columns=[*labels, *COLUMNS]), setups)
 
@@ -50,7 +56,7 @@ def events(paths: Sequence[File]) -> pd.DataFrame:
 
 def ensembles(paths: Sequence[File], setups: Sequence[Setup], swept: Sequence[dict[str, Any]]) -> pd.DataFrame:
     """ensembles.csv. For each of the `paths`, `swept` has its scene's family and swept values."""
-    rows = [row_in(path, "ensemble_row") | values for path, values in zip(paths, swept, strict=True)]
+    rows = [ensemble_row_in(path) | values for path, values in zip(paths, swept, strict=True)]
     return _with_cases(pd.DataFrame(rows), setups)
 
 

@@ -4,7 +4,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,7 +15,7 @@ from vmsim.pointvortex.hamiltonians import NotApplicableError
 from vmsim.scenes.doubts import doubts_of_the_tracks, left_to_the_mask
 from vmsim.scenes.drainage import drainage_of
 from vmsim.scenes.history import History, history_of, without_events
-from vmsim.scenes.outcomes import Outcome, outcome_of
+from vmsim.scenes.outcomes import outcome_of
 from vmsim.scenes.tracks import Tracks, from_dataset, unseen_tracks
 from vmsim.scenes.trust import TRUSTED_MISS, grid_misses, trusted_until
 from vmsim.sweep.jobs.kinds import SceneJob
@@ -23,6 +23,7 @@ from vmsim.sweep.plan.scenes import PlannedScene
 from vmsim.sweep.stages.analyse.orbit_rows import drifts
 from vmsim.sweep.stages.analyse.run_doubts import Remark
 from vmsim.sweep.stages.analyse.scene_model import modelled
+from vmsim.sweep.stages.analyse.scene_orbits import ORBIT_COLUMNS, Judged, holds_one_molecule, scene_orbit
 from vmsim.vortices.events import EVENT_KINDS
 
 _BOOKS = ("energy", "particle_number", "population_1", "population_2", "work", "damped")
@@ -49,20 +50,16 @@ COLUMNS = [
     "model_until",
     "model_note",
     "note",
+    *ORBIT_COLUMNS,
 ]
 
 
-class _Judged(NamedTuple):
-    history: History
-    outcome: Outcome
-
-
-def _judged(setup: Setup, job: SceneJob, run: xr.Dataset | None) -> _Judged | None:
+def _judged(setup: Setup, job: SceneJob, run: xr.Dataset | None) -> Judged | None:
     """None unless there is a `run`, and it finished."""
     if run is None or run.attrs["status"] != "finished":
         return None
     history = history_of(from_dataset(run), len(job.vortices), setup.geometry, drainage_of(run))
-    return _Judged(history, outcome_of(history, setup.geometry, setup.time))
+    return Judged(history, outcome_of(history, setup.geometry, setup.time))
 
 
 def _settings(setup: Setup, scene: PlannedScene, run: xr.Dataset) -> dict[str, Any]:
@@ -73,7 +70,7 @@ def _settings(setup: Setup, scene: PlannedScene, run: xr.Dataset) -> dict[str, A
     return row | {name: run.attrs[name] for name in ("spacing", "dt", "pin_width", "note") if name in run.attrs}
 
 
-def _what_happened(judged: _Judged) -> dict[str, Any]:
+def _what_happened(judged: Judged) -> dict[str, Any]:
     history, outcome = judged
     row = {"outcome": outcome.words, "outcome_kind": outcome.kind, "break_time": outcome.break_time}
     row |= {f"start_{counted}": getattr(outcome.start, counted) for counted in _COUNTED}
@@ -83,7 +80,7 @@ def _what_happened(judged: _Judged) -> dict[str, Any]:
     return row | {"visitors": int(history.visitors.sum())}
 
 
-def _against_the_finer_grid(setup: Setup, judged: _Judged, finer: _Judged) -> Remark:
+def _against_the_finer_grid(setup: Setup, judged: Judged, finer: Judged) -> Remark:
     misses = grid_misses(judged.history, finer.history, setup.geometry)
     until = trusted_until(judged.history.tracks.time, misses)
     notes = []
@@ -126,7 +123,9 @@ def _with_the_model(
 def scene_file(
     setup: Setup, scene: PlannedScene, run: xr.Dataset, finer: xr.Dataset | None, model_files: Sequence[str] | None
 ) -> xr.Dataset:
-    """The scene's tracks, events and books. Its row of scenes.csv is the attribute `row`, in JSON.
+    """The scene's tracks, events and books.
+
+    Its row of scenes.csv is the attribute `row`, in JSON. If it holds one molecule, `orbit_row` has the rest.
 
     Args:
         setup: the scene's case.
@@ -169,6 +168,11 @@ def scene_file(
     dataset = dataset.assign(protocol_variables(setup.protocol, setup.condensate, "time", dataset["time"].values))
     dataset, model_columns = _with_the_model(dataset, setup, history, every, model_files)
     row |= model_columns
+
+    # The orbit stays out of `row`, since an ensemble takes a period that it finds there for that of its shots.
+    if holds_one_molecule(job):
+        orbit = scene_orbit(setup, job, judged, judged_finer)
+        dataset = dataset.assign_attrs(orbit_row=json.dumps(orbit, ensure_ascii=False))
     return dataset.assign_attrs(
         swept=swept,
         outcome=row["outcome"],

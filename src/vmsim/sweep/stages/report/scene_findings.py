@@ -4,15 +4,20 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from vmsim.condensate.setup import Setup
 from vmsim.molecule.orbits.noisy import NOISY_REGIMES
-from vmsim.sweep.stages.analyse.scene_tables import row_in
+from vmsim.sweep.stages.analyse.run_doubts import RELATIVE_ERRORS
+from vmsim.sweep.stages.analyse.scene_tables import ensemble_row_in, scene_row_in
 from vmsim.sweep.stages.report.rounding import with_error
 
 # In ħ/(μ+ν): a scene that is trusted until this close to its duration is trusted to the end.
 _ROUND_OFF = 1e-6
 # Shares of the shots that add up to more than this are all of them.
 _ALL = 0.999
+# No period is known better than this share: it is what the time step and the grid leave in an ordinary orbit.
+_LEAST_ERROR = 0.002
 
 
 class SceneRow(NamedTuple):
@@ -51,16 +56,61 @@ def _model_miss(setup: Setup, row: Mapping[str, Any]) -> str:
     return f"{setup.length(miss, '.2g')} by t = {setup.time(row['model_until'])}"
 
 
+def _period_of_the_orbit(setup: Setup, row: Mapping[str, Any]) -> str:
+    """With all of its errors together."""
+    shares = [row["period_uncertainty"] / row["period"], _LEAST_ERROR]
+    shares += [row.get(name, math.nan) for name in RELATIVE_ERRORS]
+    factor, unit = setup.time_unit
+    period = factor * row["period"]
+    error = period * math.sqrt(np.nansum(np.square(shares)))
+    return f"{with_error(period, error)} {unit}"
+
+
+def _motion(setup: Setup, row: Mapping[str, Any]) -> str:
+    regime = row["regime"]
+    if row["period"] > 0:
+        return f"its orbit is {regime}, with a period of {_period_of_the_orbit(setup, row)}"
+    if regime == "undecided" and row["orbit_note"]:
+        return f"its orbit is undecided: {row['orbit_note']}"
+    if regime == "broken":
+        # The outcome tells of the break.
+        return ""
+    if row.get("story"):
+        return f"it {row['story']}"
+    return f"its orbit is {regime}"
+
+
+def _size(setup: Setup, row: Mapping[str, Any]) -> str:
+    if "start_distance" not in row:
+        return ""
+    start = setup.length(row["start_distance"])
+    # Along a closed orbit the size comes and goes, so its last value would show a change that is none.
+    if row["period"] > 0:
+        return f"its size at the start is {start}"
+    size = f"its size goes from {start} to {setup.length(row['final_distance'])}"
+    # Less than a turn gives only a rough time of decay.
+    if row.get("decay_time", math.nan) > 0 and row["turns"]:
+        size += f"; it decays in {setup.time(row['decay_time'])}"
+    return size
+
+
 def scene_row(setup: Setup, path: str) -> SceneRow:
-    """From the scene's file at `path`."""
-    row = row_in(path, "row")
+    """From the scene's file at `path`. The outcome of one molecule also tells its orbit."""
+    row = scene_row_in(path)
+    outcome = [row["outcome"]]
+    notes = [row["note"]]
+    if "regime" in row:
+        outcome += [_motion(setup, row), _size(setup, row)]
+        # A note asks for attention, which a scene that was too short for a turn, or that broke, does not need.
+        if row["regime"] not in ("undecided", "broken"):
+            notes.append(row["orbit_note"])
     return SceneRow(
         label=row["scene"],
         kind=row["outcome_kind"],
-        outcome=row["outcome"],
+        outcome="; ".join(part for part in outcome if part),
         trusted=_trusted(setup, row),
         model=_model_miss(setup, row),
-        note=row["note"],
+        note="; ".join(note for note in notes if note),
         path=path,
     )
 
@@ -101,7 +151,7 @@ def _period(setup: Setup, row: Mapping[str, Any]) -> str:
 
 def ensemble_row(setup: Setup, path: str) -> EnsembleRow:
     """From the ensemble's file at `path`."""
-    row = row_in(path, "ensemble_row")
+    row = ensemble_row_in(path)
     return EnsembleRow(
         label=row["scene"],
         shots=f"{row['shots']:,}",
