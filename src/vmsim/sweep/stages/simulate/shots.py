@@ -77,7 +77,7 @@ def _first_fields(noiseless: xr.Dataset) -> Complex:
     return real + 1j * imaginary
 
 
-class _ShotRunner:
+class _Shooter:
     """Runs the shots of a job one by one, from what they have in common."""
 
     def __init__(self, job: ShotsJob, noiseless: xr.Dataset, threads: int) -> None:
@@ -135,7 +135,7 @@ class _ShotRunner:
             compensate=noise.compensate,
         )
 
-    def run(
+    def shoot(
         self, number: int, saved: Mapping[str, Any], checkpoint: Checkpoint, job_state: Callable[[], State]
     ) -> Batch:
         """The shot of this `number`, as a batch of one. If it was `saved` on its way, it goes on from there."""
@@ -233,7 +233,7 @@ def shots(
         failed = Batch([Shot(number, status, jitter.draw(job.noise, number), None) for number in numbers])
         return xr.Dataset(packed(failed), attrs=start.attributes)
 
-    runner = _ShotRunner(job, noiseless, threads)
+    shooter = _Shooter(job, noiseless, threads)
     batch = Batch()
     origins = Origins()
     saved = _saved_state(checkpoint, start)
@@ -251,10 +251,10 @@ def shots(
     interrupted_shot = saved_under(_PREFIX, saved)
     progress = Progress("shot", job.count, done=len(batch.shots))
     for number in numbers[len(batch.shots) :]:
-        batch.add(runner.run(number, interrupted_shot, checkpoint, job_state))
+        batch.add(shooter.shoot(number, interrupted_shot, checkpoint, job_state))
         interrupted_shot = {}
         progress.update(len(batch.shots))
 
-    domain = runner.domain
-    attributes = {"spacing": domain.spacing, "precision": "single" if runner.options.single else "double"}
+    domain = shooter.domain
+    attributes = {"spacing": domain.spacing, "precision": "single" if shooter.options.single else "double"}
     return xr.Dataset(packed(batch), {"grid_x": domain.x, "grid_y": domain.y}, attributes | provenance)
