@@ -14,7 +14,7 @@ from vmsim.sweep.storage.files import write_for_case
 
 CHANNEL = {"nu": 0.02, "width": 20, "grid": {"refine": False}}
 DISC = {"nu": 0.02, "trap": {"shape": "disc", "radius": 12}, "grid": {"refine": False}}
-SODIUM = {"species": "Na23", "axial_frequency": "1 kHz", "density": "100 /um^2", "rabi_frequency": "8 Hz"}
+SODIUM = {"species": "Na23", "axial_frequency": "1 kHz", "density": "100 /um^2", "rabi_frequency": "80 Hz"}
 UPRIGHT = {"distance": 6, "angle": 90}
 
 
@@ -139,7 +139,7 @@ def test_other_scenes_have_empty_cells(scene, tmp_path):
 def test_a_laboratory_case_has_its_orbit_in_its_own_units(tmp_path):
     case = DISC | {"laboratory": SODIUM}
     del case["nu"]
-    row, overview = reported(case, tmp_path, molecules=UPRIGHT, duration=150)
+    row, overview = reported(case, tmp_path, molecules={"distance": 4}, preparation="quiet", duration=100)
     scales = case_of(case).setup.scales
     assert row["period_ms"] == pytest.approx(row["period"] * scales.time_ms, rel=1e-5)
     assert row["start_distance_um"] == pytest.approx(row["start_distance"] * scales.xi_um, rel=1e-5)
