@@ -1,1 +1,1 @@
-"""Datasets in, matplotlib Figures out."""
+"""The figures. Each function here takes tables or datasets, and returns a matplotlib Figure."""

@@ -1,5 +1,6 @@
 """The models against the GPE, seed by seed."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,72 +14,116 @@ from vmsim.condensate.setup import Setup
 from vmsim.plots import style
 from vmsim.plots.legends import Legend
 
-_MAX_MAP_ROWS = 5
+_MOST_MAP_ROWS = 5
+# Of the two coordinates that a map shows, the one that comes first here runs along its x axis.
+_MAP_AXIS_ORDER = ("centre_x", "centre_y", "separation_x", "separation_y")
+# The sizes of a model's markers, in points.
+_LARGE_MARKER = 5
+_SMALL_MARKER = 2.5
+
+# A function that gives each row of a table its place on the x axis.
+_Abscissa = Callable[[pd.DataFrame], pd.Series]
 
 
-def _varying(runs: pd.DataFrame) -> list[str]:
-    """The seed's coordinates that vary, those with the most values first."""
+def _varying_coordinates(runs: pd.DataFrame) -> list[str]:
+    """Return the seeds' coordinates that vary, those with the most values first. A lone seed gets separation_y."""
     counts = {name: runs[name].nunique() for name in style.SEED_LABELS}
-    return sorted((name for name in counts if counts[name] > 1), key=lambda name: -counts[name]) or ["separation_y"]
+    varying = [name for name, count in counts.items() if count > 1]
+    if not varying:
+        return ["separation_y"]
+    return sorted(varying, key=lambda name: -counts[name])
 
 
 def _model_look(model: str, **changes: Any) -> dict[str, Any]:
     look = style.look_of(model)
-    return {"color": look.colour, "marker": look.marker, "ls": "", "mfc": "none", "ms": 5} | changes
+    return {"color": look.colour, "marker": look.marker, "ls": "", "mfc": "none", "ms": _LARGE_MARKER} | changes
 
 
-def _periods(panel: Axes, place: Any, runs: pd.DataFrame, comparison: pd.DataFrame, legend: Legend) -> None:
-    legend.add("GPE", panel.errorbar(place(runs), runs["period"], style.period_errors(runs), **style.GPE))
+def _draw_periods(panel: Axes, x_of: _Abscissa, runs: pd.DataFrame, comparison: pd.DataFrame, legend: Legend) -> None:
+    legend.add("GPE", panel.errorbar(x_of(runs), runs["period"], style.period_errors(runs), **style.GPE))
     for model, rows in comparison.groupby("model", sort=False):
-        legend.add(model, panel.plot(place(rows), rows["period"], **_model_look(model)))
+        legend.add(model, panel.plot(x_of(rows), rows["period"], **_model_look(model)))
     panel.set_ylabel(f"period / {style.TIME_UNIT}")
-    if runs["period"].count() or comparison["period"].count():
-        panel.set_yscale("log")
-        low, high = panel.get_ylim()
-        panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 10 * low else MaxNLocator(5))
-        panel.yaxis.set_major_formatter(ScalarFormatter())
-        panel.yaxis.set_minor_formatter(NullFormatter())
-    else:
+    if not (runs["period"].count() or comparison["period"].count()):
         style.say(panel, "no closed orbit")
+        return
+
+    panel.set_yscale("log")
+    low, high = panel.get_ylim()
+    panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 10 * low else MaxNLocator(5))
+    panel.yaxis.set_major_formatter(ScalarFormatter())
+    panel.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _draw_model_errors(
+    error_panel: Axes, distance_panel: Axes, x_of: _Abscissa, comparison: pd.DataFrame, legend: Legend
+) -> None:
+    """Mark how far each model misses the GPE's period and its orbit. A filled marker has the wrong regime too."""
+    filled_marks = []
+    for model, rows in comparison.groupby("model", sort=False):
+        for agrees in (True, False):
+            chosen = rows[rows["regime_agrees"] == agrees]
+            look = _model_look(model, mfc="none" if agrees else style.look_of(model).colour)
+            marks = error_panel.plot(x_of(chosen), 100 * chosen["period_error"], **look)
+            marks += distance_panel.plot(x_of(chosen), chosen["orbit_distance"], **look)
+            legend.add(model, marks, **_model_look(model))
+            if not agrees:
+                filled_marks += marks
+    legend.add("filled: wrong regime", filled_marks, ls="", marker="s", color=style.GREY)
+
+
+def _draw_gpe_errors(panel: Axes, x_of: _Abscissa, runs: pd.DataFrame, legend: Legend) -> None:
+    percentages = 100 * style.period_errors(runs) / runs["period"]
+    # This is NaN where a run has no period, which then gets no bar.
+    zeros = 0 * runs["period"]
+    bars = panel.errorbar(x_of(runs), zeros, percentages, ls="", color="0.8", elinewidth=4, zorder=0)
+    legend.add("GPE's own error", bars, color="0.8", lw=4)
+
+
+def _scale_error_panel(panel: Axes, comparison: pd.DataFrame) -> None:
+    panel.axhline(0, color=style.GREY, lw=0.5)
+    panel.set_yscale("symlog", linthresh=1)
+    panel.yaxis.set_major_formatter(ScalarFormatter())
+    # The axis is in percent, and reaches to twice the greatest error or to 200 %.
+    greatest_error = comparison["period_error"].astype(float).max()
+    panel.set_ylim(-200, np.fmax(200, 200 * greatest_error))
+    panel.set_ylabel("error of the period / %")
+
+
+def _scale_distance_panel(panel: Axes, comparison: pd.DataFrame) -> None:
+    if (comparison["orbit_distance"] > 0).any():
+        panel.set_yscale("log")
+        bottom, _ = panel.get_ylim()
+        panel.set_ylim(bottom=max(1e-3, bottom))
+    panel.set_ylabel(f"distance between orbits / {style.LENGTH_UNIT}")
 
 
 def periods_figure(case: Setup, runs: pd.DataFrame, comparison: pd.DataFrame) -> Figure:
-    """Period, its error and the distance between the orbits, against the seed."""
+    """Draw the period, each model's error in it, and the distance between the orbits, against the seed."""
     figure = style.new_figure(style.COLUMN, 5.6, case)
-    panels = period, error, distance = figure.subplots(3, sharex=True)
-    varying = _varying(runs)
-    by_coordinate = len(varying) == 1 or not {"separation_x", "separation_y"} & set(varying)
+    panels = figure.subplots(3, sharex=True)
+    period_panel, error_panel, distance_panel = panels
 
-    def place(rows: pd.DataFrame) -> pd.Series:
-        return rows[varying[0]] if by_coordinate else np.hypot(rows["separation_x"], rows["separation_y"])
+    # If the separation varies together with another coordinate, the molecule's size orders the seeds.
+    varying = _varying_coordinates(runs)
+    by_size = len(varying) > 1 and ("separation_x" in varying or "separation_y" in varying)
+
+    def x_of(rows: pd.DataFrame) -> pd.Series:
+        if by_size:
+            return np.hypot(rows["separation_x"], rows["separation_y"])
+        return rows[varying[0]]
 
     legend = Legend()
-    _periods(period, place, runs, comparison, legend)
-    wrong = []
-    for model, rows in comparison.groupby("model", sort=False):
-        for right, look in (True, {}), (False, {"mfc": style.look_of(model).colour}):
-            chosen = rows[rows["regime_agrees"] == right]
-            marks = error.plot(place(chosen), 100 * chosen["period_error"], **_model_look(model, **look))
-            marks += distance.plot(place(chosen), chosen["orbit_distance"], **_model_look(model, **look))
-            legend.add(model, marks, **_model_look(model))
-            if not right:
-                wrong += marks
-    legend.add("filled: wrong regime", wrong, ls="", marker="s", color=style.GREY)
-    shares = 100 * style.period_errors(runs) / runs["period"]
-    bars = error.errorbar(place(runs), 0 * runs["period"], shares, ls="", color="0.8", elinewidth=4, zorder=0)
-    legend.add("GPE's own error", bars, color="0.8", lw=4)
-    error.axhline(0, color=style.GREY, lw=0.5)
-    error.set_yscale("symlog", linthresh=1)
-    error.yaxis.set_major_formatter(ScalarFormatter())
-    error.set_ylim(-200, np.fmax(200, 200 * comparison["period_error"].astype(float).max()))
-    error.set_ylabel("error of the period / %")
-    if (comparison["orbit_distance"] > 0).any():
-        distance.set_yscale("log")
-        distance.set_ylim(bottom=max(1e-3, distance.get_ylim()[0]))
-    distance.set_ylabel(f"distance between orbits / {style.LENGTH_UNIT}")
-    distance.set_xlabel("seed " + (style.SEED_LABELS[varying[0]] if by_coordinate else style.DISTANCE))
+    _draw_periods(period_panel, x_of, runs, comparison, legend)
+    _draw_model_errors(error_panel, distance_panel, x_of, comparison, legend)
+    _draw_gpe_errors(error_panel, x_of, runs, legend)
+    _scale_error_panel(error_panel, comparison)
+    _scale_distance_panel(distance_panel, comparison)
+
+    x_label = style.DISTANCE if by_size else style.SEED_LABELS[varying[0]]
+    distance_panel.set_xlabel(f"seed {x_label}")
     style.letter(panels)
-    legend.below(figure, 3)
+    legend.below(figure, columns=3)
     return figure
 
 
@@ -87,84 +132,119 @@ def _mark_regimes(panel: Axes, x: Any, y: Any, rows: pd.DataFrame, *, size: floa
         colour, marker, label = style.REGIMES[regime]
         look: dict[str, Any] = {"ls": "", "marker": marker, "color": colour}
         chosen = (rows["regime"] == regime).to_numpy()
-        legend.add(label, panel.plot(np.asarray(x)[chosen], np.asarray(y)[chosen], ms=size, **look), **look)
+        marks = panel.plot(np.asarray(x)[chosen], np.asarray(y)[chosen], ms=size, **look)
+        legend.add(label, marks, **look)
 
 
-def regimes_figure(case: Setup, runs: pd.DataFrame, comparison: pd.DataFrame) -> Figure:
-    """The regime of each seed, in the GPE and in each model."""
-    silent = ~comparison["applies"].astype(bool) & (comparison["regime"] != "unreachable")
-    comparison = comparison.assign(regime=comparison["regime"].mask(silent, "silent"))
-    sources = {"GPE": runs} | dict(list(comparison.groupby("model", sort=False)))
-    varying = _varying(runs)
-    size = float(np.clip(90 / max(1, runs[varying[0]].nunique()), 1, 5))
-    legend = Legend()
-    if len(varying) == 1:
-        figure = style.new_figure(style.COLUMN, 1.5 + 0.25 * len(sources), case)
-        panel = figure.subplots()
-        for level, rows in enumerate(sources.values()):
-            _mark_regimes(panel, rows[varying[0]], np.full(len(rows), level), rows, size=size, legend=legend)
-        panel.set(xlabel=f"seed {style.SEED_LABELS[varying[0]]}", ylim=(len(sources) - 0.5, -0.5))
-        panel.set_yticks(range(len(sources)), list(sources))
-    else:
-        across, up = (name for name in ("centre_x", "centre_y", "separation_x", "separation_y") if name in varying[:2])
-        third = next(name for name in (*varying, *style.SEED_LABELS) if name not in (across, up))
-        every_value = np.unique(runs[third])
-        values = every_value[style.spread_over(len(every_value), _MAX_MAP_ROWS)]
-        figure = style.new_figure(style.PAGE, 0.9 + 1.9 * len(values), case)
-        style.tell_selection(figure, len(values), len(every_value), "rows")
-        grid = figure.subplots(len(values), len(sources), sharex=True, sharey=True, squeeze=False)
-        for value, panels in zip(values, grid, strict=True):
-            for (name, rows), panel in zip(sources.items(), panels, strict=True):
-                rows = rows[rows[third] == value]
-                _mark_regimes(panel, rows[across], rows[up], rows, size=size, legend=legend)
-                panel.set(xlabel=style.SEED_LABELS[across], ylabel=style.SEED_LABELS[up])
-                panel.set_title(
-                    name + f"\n{style.SEED_LABELS[third].split(' / ')[0]} = {case.length(value)}" * (len(values) > 1)
-                )
-                panel.margins(0.08)
-                panel.label_outer()
-    legend.below(figure, 7)
+def _regime_rows(case: Setup, tables: dict[str, pd.DataFrame], coordinate: str, size: float, legend: Legend) -> Figure:
+    """Draw one row of markers for each of the `tables`, along the only coordinate that varies."""
+    figure = style.new_figure(style.COLUMN, 1.5 + 0.25 * len(tables), case)
+    panel = figure.subplots()
+    for level, rows in enumerate(tables.values()):
+        _mark_regimes(panel, rows[coordinate], np.full(len(rows), level), rows, size=size, legend=legend)
+    panel.set(xlabel=f"seed {style.SEED_LABELS[coordinate]}", ylim=(len(tables) - 0.5, -0.5))
+    panel.set_yticks(range(len(tables)), list(tables))
     return figure
 
 
-def drift_figure(case: Setup, runs: pd.DataFrame, comparison: pd.DataFrame, paths: dict[str, Real]) -> Figure:
-    """Drift and internal period against the centre's offset, and one seed's `paths` on (time, component, xy)."""
-    figure = style.new_figure(style.PAGE, 4.6, case)
-    panels = figure.subplot_mosaic("ab;cc", height_ratios=[1.3, 1])
-    speed, period, channel = panels["a"], panels["b"], panels["c"]
-    comparison = comparison[comparison["model"] != "landscape"]
-    legend = Legend()
-    legend.add("GPE", speed.plot(runs["centre_y"], runs["drift_speed"], "+", color="black", ms=6, zorder=5))
-    endless = []
-    ribbon = []
+def _regime_maps(
+    case: Setup, tables: dict[str, pd.DataFrame], varying: list[str], size: float, legend: Legend
+) -> Figure:
+    """Draw a column of maps for each of the `tables`, with a row for each value of a third coordinate."""
+    mapped = varying[:2]
+    x_name, y_name = sorted(mapped, key=_MAP_AXIS_ORDER.index)
+    row_name, *_ = [name for name in (*varying, *style.SEED_LABELS) if name not in mapped]
+    row_symbol, _ = style.SEED_LABELS[row_name].split(" / ")
+    all_values = np.unique(tables["GPE"][row_name])
+    shown_values = all_values[style.spread_over(len(all_values), _MOST_MAP_ROWS)]
+
+    figure = style.new_figure(style.PAGE, 0.9 + 1.9 * len(shown_values), case)
+    style.tell_selection(figure, len(shown_values), len(all_values), "rows")
+    grid = figure.subplots(len(shown_values), len(tables), sharex=True, sharey=True, squeeze=False)
+    for value, panels in zip(shown_values, grid, strict=True):
+        for (name, table), panel in zip(tables.items(), panels, strict=True):
+            rows = table[table[row_name] == value]
+            _mark_regimes(panel, rows[x_name], rows[y_name], rows, size=size, legend=legend)
+            panel.set(xlabel=style.SEED_LABELS[x_name], ylabel=style.SEED_LABELS[y_name])
+            title = name
+            if len(shown_values) > 1:
+                title += f"\n{row_symbol} = {case.length(value)}"
+            panel.set_title(title)
+            panel.margins(0.08)
+            panel.label_outer()
+    return figure
+
+
+def regimes_figure(case: Setup, runs: pd.DataFrame, comparison: pd.DataFrame) -> Figure:
+    """Draw the regime of each seed, in the GPE and in each model."""
+    not_applicable = ~comparison["applies"].astype(bool) & (comparison["regime"] != "unreachable")
+    comparison = comparison.assign(regime=comparison["regime"].mask(not_applicable, "not applicable"))
+    tables = {"GPE": runs}
     for model, rows in comparison.groupby("model", sort=False):
-        small = speed.plot(rows["centre_y"], rows["drift_speed"], **_model_look(model, ms=2.5, alpha=0.6))
-        large = speed.plot(rows["centre_y"], rows["drift_speed_in_ribbon"], **_model_look(model))
+        tables[model] = rows
+
+    varying = _varying_coordinates(runs)
+    # The more seeds lie side by side, the smaller their markers are.
+    seeds_abreast = max(1, runs[varying[0]].nunique())
+    marker_size = float(np.clip(90 / seeds_abreast, 1, _LARGE_MARKER))
+
+    legend = Legend()
+    if len(varying) == 1:
+        figure = _regime_rows(case, tables, varying[0], marker_size, legend)
+    else:
+        figure = _regime_maps(case, tables, varying, marker_size, legend)
+    legend.below(figure, columns=7)
+    return figure
+
+
+def _draw_drift_speeds(
+    panel: Axes, runs: pd.DataFrame, comparison: pd.DataFrame, legend: Legend
+) -> tuple[list[Any], list[Any]]:
+    """Return the marks of the models' speeds in an endless channel, and those of their speeds in the ribbon."""
+    legend.add("GPE", panel.plot(runs["centre_y"], runs["drift_speed"], "+", color="black", ms=6, zorder=5))
+    endless_marks = []
+    ribbon_marks = []
+    for model, rows in comparison.groupby("model", sort=False):
+        small = panel.plot(rows["centre_y"], rows["drift_speed"], **_model_look(model, ms=_SMALL_MARKER, alpha=0.6))
+        large = panel.plot(rows["centre_y"], rows["drift_speed_in_ribbon"], **_model_look(model))
         legend.add(model, large + small)
-        endless += small
-        ribbon += large
-    speed.set(xlabel=style.SEED_LABELS["centre_y"], ylabel=f"drift speed / {style.SPEED_UNIT}")
-    _periods(period, lambda rows: rows["centre_y"], runs, comparison, legend)
-    period.set_xlabel(style.SEED_LABELS["centre_y"])
+        endless_marks += small
+        ribbon_marks += large
+    panel.set(xlabel=style.SEED_LABELS["centre_y"], ylabel=f"drift speed / {style.SPEED_UNIT}")
+    return endless_marks, ribbon_marks
+
+
+def _draw_channel_paths(case: Setup, panel: Axes, paths: dict[str, Real], legend: Legend) -> None:
     for name, path in paths.items():
         colour = "black" if name == "GPE" else style.look_of(name).colour
         for component, dashes in enumerate(("-", "--")):
-            legend.add(name, channel.plot(*path[:, component].T, dashes, color=colour, lw=0.9))
-    for wall in -case.geometry.span[1] / 2, case.geometry.span[1] / 2:
-        channel.axhline(wall, color="0.6", lw=3)
-    channel.set(xlabel=style.X, ylabel=style.Y)
-    style.letter(
-        panels.values(),
-        [
-            "drift",
-            "internal period",
-            "one seed: vortex 1 solid, vortex 2 dashed; the sums in an endless channel",
-        ],
-    )
-    for label, marks, size in (
-        ("drift in an endless channel", endless, 2.5),
-        ("with the ribbon's counterflow", ribbon, 5),
-    ):
-        legend.add(label, marks, ls="", marker="o", mfc="none", color=style.GREY, ms=size)
+            x, y = path[:, component].T
+            legend.add(name, panel.plot(x, y, dashes, color=colour, lw=0.9))
+    _, width = case.geometry.span
+    for wall in (-width / 2, width / 2):
+        panel.axhline(wall, color="0.6", lw=3)
+    panel.set(xlabel=style.X, ylabel=style.Y)
+
+
+def drift_figure(case: Setup, runs: pd.DataFrame, comparison: pd.DataFrame, paths: dict[str, Real]) -> Figure:
+    """Draw the drift and the internal period against the centre's offset, and one seed's paths.
+
+    `paths` has that seed's positions in the GPE and in each model, on (time, component, xy) and in ξ.
+    """
+    figure = style.new_figure(style.PAGE, 4.6, case)
+    panels = figure.subplot_mosaic([["speed", "period"], ["paths", "paths"]], height_ratios=[1.3, 1])
+    comparison = comparison[comparison["model"] != "landscape"]
+
+    legend = Legend()
+    endless_marks, ribbon_marks = _draw_drift_speeds(panels["speed"], runs, comparison, legend)
+    _draw_periods(panels["period"], lambda rows: rows["centre_y"], runs, comparison, legend)
+    panels["period"].set_xlabel(style.SEED_LABELS["centre_y"])
+    _draw_channel_paths(case, panels["paths"], paths, legend)
+
+    titles = ["drift", "internal period", "one seed: vortex 1 solid, vortex 2 dashed; the sums in an endless channel"]
+    style.letter(panels.values(), titles)
+    ring: dict[str, Any] = {"ls": "", "marker": "o", "mfc": "none", "color": style.GREY}
+    legend.add("drift in an endless channel", endless_marks, ms=_SMALL_MARKER, **ring)
+    legend.add("with the ribbon's counterflow", ribbon_marks, ms=_LARGE_MARKER, **ring)
     legend.below(figure)
     return figure

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -11,65 +11,97 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
+from vmsim._support.arrays import Complex, Real
 from vmsim.condensate.protocol import beams_at
 from vmsim.condensate.setup import Setup
 from vmsim.plots import images, style
 from vmsim.plots.units import in_laboratory_units
 
-# On each of a frame's pictures: the colour of the outline and the beams, and that of the domain walls.
-_INKS = ("white", "white"), ("white", "white"), ("black", style.RED)
+PICTURES_PER_FRAME = 3
+# In an animation, the pictures of a trap that is lower than this, over its width, stand above each other.
+_THIN_ASPECT = 1 / 3
+_FRAME_MILLISECONDS = 80
+
+
+class _LineColours(NamedTuple):
+    """The colours of what is drawn over a picture. The beams take that of the outline."""
+
+    outline: str
+    domain_wall: str
+
+
+_ON_DENSITY = _LineColours(outline="white", domain_wall="white")
+_ON_PHASE = _LineColours(outline="black", domain_wall=style.RED)
+_LINE_COLOURS = (_ON_DENSITY, _ON_DENSITY, _ON_PHASE)
 
 
 def frames_of(run: xr.Dataset) -> list[xr.Dataset]:
+    """Split a run into its snapshots."""
     return [run.isel(snapshot_time=index) for index in range(run.sizes["snapshot_time"])]
 
 
 def colours_of(case: Setup, frames: Iterable[xr.Dataset]) -> list[images.Colours]:
-    """The scales of a frame's three pictures, which hold all the `frames`."""
+    """Return the colour scales of a frame's three pictures, wide enough for all the `frames`."""
     densities = (images.densities_of(images.fields_in(frame)) for frame in frames)
     return [*images.density_colours(case, densities), images.PHASE]
 
 
-def _draw_beams(case: Setup, panel: Axes, time: float, ink: str) -> list[Any]:
-    """A ring at each one's waist, which is dotted if it attracts."""
+def _draw_beams(case: Setup, panel: Axes, time: float, colour: str) -> list[Any]:
+    """Draw a ring at the waist of each beam that is on. The ring is dotted if the beam attracts."""
     if not case.protocol:
         return []
-    return [
-        panel.add_artist(Circle((x, y), waist, fill=False, lw=0.8, color=ink, ls="-" if height > 0 else ":"))
-        for height, waist, x, y in beams_at(case.protocol, time)
-        if height
-    ]
+    rings = []
+    for height, waist, x, y in beams_at(case.protocol, time):
+        if height != 0:
+            ring = Circle((x, y), waist, fill=False, lw=0.8, color=colour, ls="-" if height > 0 else ":")
+            rings.append(panel.add_artist(ring))
+    return rings
+
+
+def _domain_wall_map(case: Setup, x: Real, y: Real, fields: Complex) -> Real | None:
+    """Return a map that is zero where the relative phase is π, or None if it is π nowhere in the cloud."""
+    psi_1, psi_2 = fields
+    product = psi_1 * psi_2.conj()
+    # The imaginary part also vanishes where the relative phase is 0, but there the real part is positive.
+    wall_map = np.ma.masked_where(product.real >= 0, images.in_cloud(case, x, y, product.imag))
+    if wall_map.count() and wall_map.min() < 0 < wall_map.max():
+        return wall_map
+    return None
 
 
 def draw_frame(case: Setup, panels: Sequence[Axes], frame: xr.Dataset, colours: Sequence[images.Colours]) -> list[Any]:
-    """Each picture with the outline, the line of π relative phase and the beams. Returns all that it drew."""
+    """Draw the three pictures, each with the outline, the domain walls and the beams. Return all that was drawn."""
     fields = images.fields_in(frame)
     x = frame["x"].values
     y = frame["y"].values
-    pictures = [*images.densities_of(fields), images.in_cloud(case, x, y, images.relative_phase(fields))]
-    product = fields[0] * fields[1].conj()
-    opposed = np.ma.masked_where(product.real >= 0, images.in_cloud(case, x, y, product.imag))
-    has_wall = opposed.count() and opposed.min() < 0 < opposed.max()
+    phase = images.in_cloud(case, x, y, images.relative_phase(fields))
+    pictures = [*images.densities_of(fields), phase]
+    wall_map = _domain_wall_map(case, x, y, fields)
+
     artists: list[Any] = []
-    for panel, picture, scale, (ink, wall_ink) in zip(panels, pictures, colours, _INKS, strict=True):
+    for panel, picture, scale, lines in zip(panels, pictures, colours, _LINE_COLOURS, strict=True):
         artists.append(images.image_of(panel, x, y, picture, scale))
-        artists += images.show_outline(case, panel, ink)
-        if has_wall:
-            artists.append(panel.contour(x, y, opposed, [0], colors=wall_ink, linewidths=1, linestyles="dashed"))
-        artists += _draw_beams(case, panel, frame["snapshot_time"].item(), ink)
+        artists += images.show_outline(case, panel, lines.outline)
+        if wall_map is not None:
+            walls = panel.contour(x, y, wall_map, [0], colors=lines.domain_wall, linewidths=1, linestyles="dashed")
+            artists.append(walls)
+        artists += _draw_beams(case, panel, frame["snapshot_time"].item(), lines.outline)
     return artists
 
 
 def draw_bars(figure: Figure, panels: Sequence[Axes], places: Sequence[dict[str, Any]]) -> None:
-    """The colour bars of the frame in these `panels`."""
-    for component, label in enumerate(images.DENSITIES):
-        images.colour_bar(figure, panels[component].images[0], label, **places[component])
-    images.phase_bar(figure, panels[-1].images[0], **places[-1])
+    """Draw the colour bars of the frame in these `panels`. `places` has the keywords that put each bar in place."""
+    *density_panels, phase_panel = panels
+    *density_places, phase_place = places
+    for panel, label, place in zip(density_panels, images.DENSITIES, density_places, strict=True):
+        images.colour_bar(figure, panel.images[0], label, **place)
+    images.phase_bar(figure, phase_panel.images[0], **phase_place)
 
 
 def time_text(case: Setup, time: float) -> str:
+    """Write a time, given in ħ/(μ+ν), in the unit that the case shows."""
     digits = 4 if case.scales else 6
-    return f"$t$ = {time * case.time_unit[0]:.{digits}g} {style.shown_units(case)[1]}"
+    return f"$t$ = {time * style.time_factor(case):.{digits}g} {style.shown_time_unit(case)}"
 
 
 def frame_time(case: Setup, frame: xr.Dataset) -> str:
@@ -77,18 +109,21 @@ def frame_time(case: Setup, frame: xr.Dataset) -> str:
 
 
 def snapshots_figure(case: Setup, run: xr.Dataset | None, regime: str) -> Figure:
-    """A column for each of the run's two frames."""
+    """Draw a column for each of the run's two frames."""
     width, height = images.row_of_panels(case, 2, widest=2.8, tallest=2.1)
-    figure = style.new_figure(max(width, 4.8), 1.1 + 3 * (height + 0.25), case)
-    grid = figure.subplots(3, 2, sharex=True, sharey=True)
+    figure = style.new_figure(max(width, 4.8), 1.1 + PICTURES_PER_FRAME * (height + 0.25), case)
+    grid = figure.subplots(PICTURES_PER_FRAME, 2, sharex=True, sharey=True)
     if run is None:
         style.say(grid[0, 0], "no run to show")
         return figure
+
     frames = frames_of(run)
     colours = colours_of(case, frames)
     for frame, column in zip(frames, grid.T, strict=True):
         draw_frame(case, column, frame, colours)
-    draw_bars(figure, grid[:, 0], [{"ax": row} for row in grid])
+    first_column = grid[:, 0]
+    draw_bars(figure, first_column, [{"ax": row} for row in grid])
+
     for panel in grid.flat:
         panel.label_outer()
     style.letter(grid.flat, [frame_time(case, frame) for frame in frames])
@@ -97,23 +132,28 @@ def snapshots_figure(case: Setup, run: xr.Dataset | None, regime: str) -> Figure
 
 
 def _animation_panels(case: Setup) -> tuple[Figure, list[Axes], str]:
-    """And the side of each panel on which its colour bar goes. A thin trap's pictures stand above each other."""
-    if images.aspect_of(case) < 1 / 3:
+    """Return a figure, its three panels, and the side of each on which its colour bar goes."""
+    if images.aspect_of(case) < _THIN_ASPECT:
         width, height = images.row_of_panels(case, 1, widest=5.8)
-        figure = style.new_figure(width, 1.3 + 3 * (height + 0.1), case)
-        return figure, list(figure.subplots(3, sharex=True)), "right"
-    width, height = images.row_of_panels(case, 3, widest=2.05)
+        figure = style.new_figure(width, 1.3 + PICTURES_PER_FRAME * (height + 0.1), case)
+        panels = figure.subplots(PICTURES_PER_FRAME, sharex=True)
+        return figure, list(panels), "right"
+    width, height = images.row_of_panels(case, PICTURES_PER_FRAME, widest=2.05)
     figure = style.new_figure(width, 1.85 + height, case)
-    return figure, list(figure.subplots(1, 3, sharey=True, gridspec_kw={"wspace": 0.08})), "bottom"
+    panels = figure.subplots(1, PICTURES_PER_FRAME, sharey=True, gridspec_kw={"wspace": 0.08})
+    return figure, list(panels), "bottom"
 
 
 def animation(case: Setup, run: xr.Dataset, subject: str, trusted_until: float = math.nan) -> FuncAnimation:
-    """A frame for each of the run's snapshots, all on the same colour scales."""
-    figure, panels, side = _animation_panels(case)
+    """Animate the run's snapshots, all on the same colour scales.
+
+    `subject` joins the heading. Each frame after the time `trusted_until` says that a finer grid disagrees.
+    """
+    figure, panels, bar_side = _animation_panels(case)
     frames = frames_of(run)
     colours = colours_of(case, frames)
     artists = draw_frame(case, panels, frames[0], colours)
-    draw_bars(figure, panels, [{"ax": panel, "location": side} for panel in panels])
+    draw_bars(figure, panels, [{"ax": panel, "location": bar_side} for panel in panels])
     for panel in panels:
         panel.label_outer()
     style.add_to_heading(figure, subject)
@@ -121,17 +161,21 @@ def animation(case: Setup, run: xr.Dataset, subject: str, trusted_until: float =
     style.laid_out(in_laboratory_units(figure, case.scales))
 
     def show(frame: xr.Dataset) -> list[Any]:
+        nonlocal artists
         for artist in artists:
             artist.remove()
-        artists[:] = draw_frame(case, panels, frame, colours)
+        artists = draw_frame(case, panels, frame, colours)
         if frame["snapshot_time"] > trusted_until:
             title.set(text=f"{frame_time(case, frame)}; a finer grid disagrees", color=style.GREY)
         else:
             title.set(text=frame_time(case, frame), color="black")
-        # The pictures would cover the frames of their panels.
-        moving = [*artists, title, *(spine for panel in panels for spine in panel.spines.values())]
+
+        moving = [*artists, title]
+        # The panels' borders are redrawn too, since each new picture would cover them.
+        for panel in panels:
+            moving += panel.spines.values()
         for artist in moving:
             artist.set_animated(True)
         return moving
 
-    return FuncAnimation(figure, show, frames=frames, interval=80)
+    return FuncAnimation(figure, show, frames=frames, interval=_FRAME_MILLISECONDS)

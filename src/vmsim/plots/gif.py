@@ -12,23 +12,29 @@ from PIL import Image
 
 from vmsim.plots import style
 
+# How many of a GIF's 256 colours go to each colour map. The last is kept for the red of the domain walls.
+_COLOUR_COUNTS = {"gray": 16, style.DENSITY_COLOURS: 99, style.PHASE_COLOURS: 140}
+
 
 def _palette() -> Image.Image:
-    """A GIF has 256 colours. Left to choose, Pillow spends most on the background, and bands the colour bars."""
-    shares = {"gray": 16, style.DENSITY_COLOURS: 99, style.PHASE_COLOURS: 140}
-    colours = [mpl.colormaps[name](np.linspace(0, 1, count)) for name, count in shares.items()]
+    """Choose the GIF's colours. Pillow would spend most on the background, and leave bands in the colour bars."""
+    gradients = [mpl.colormaps[name](np.linspace(0, 1, count)) for name, count in _COLOUR_COUNTS.items()]
+    red, green, blue, _ = np.vstack([*gradients, mpl.colors.to_rgba(style.RED)]).T
+    colours = 255 * np.column_stack([red, green, blue])
     palette = Image.new("P", (1, 1))
-    palette.putpalette((255 * np.vstack([*colours, mpl.colors.to_rgba(style.RED)])[:, :3]).astype("uint8").tobytes())
+    palette.putpalette(colours.astype("uint8").tobytes())
     return palette
 
 
 class GifWriter(AbstractMovieWriter):
-    """What moves must be marked as `animated`."""
+    """Draws the background once, and over it each frame's artists that are marked as `animated`."""
 
     def setup(self, fig: Figure, outfile: Any, dpi: float | None = None) -> None:
         super().setup(fig, outfile, dpi)
         fig.set_dpi(self.dpi)
-        self._renderer, self._palette = RendererAgg(*self.frame_size, self.dpi), _palette()
+        width, height = self.frame_size
+        self._renderer = RendererAgg(width, height, self.dpi)
+        self._palette = _palette()
         self._frames: list[Image.Image] = []
 
     def _draw_background(self, moving: list[Artist]) -> None:
@@ -40,9 +46,12 @@ class GifWriter(AbstractMovieWriter):
             artist.set_visible(True)
 
     def grab_frame(self, **_: Any) -> None:
-        moving = [artist for panel in self.fig.axes for artist in panel.get_children() if artist.get_animated()]
+        moving = []
+        for panel in self.fig.axes:
+            moving += [artist for artist in panel.get_children() if artist.get_animated()]
         if not self._frames:
             self._draw_background(moving)
+
         self._renderer.restore_region(self._background)
         for artist in sorted(moving, key=Artist.get_zorder):
             artist.draw(self._renderer)
@@ -51,4 +60,5 @@ class GifWriter(AbstractMovieWriter):
 
     def finish(self) -> None:
         first, *rest = self._frames
-        first.save(self.outfile, format="GIF", save_all=True, append_images=rest, duration=1000 // self.fps, loop=0)
+        milliseconds = 1000 // self.fps
+        first.save(self.outfile, format="GIF", save_all=True, append_images=rest, duration=milliseconds, loop=0)

@@ -19,14 +19,22 @@ from vmsim.plots import style
 # The keywords of a picture's colour scale.
 Colours = dict[str, Any]
 
-DENSITIES = r"$n_1\,/\,n_0$", r"$n_2\,/\,n_0$"
+# The labels of the colour bars.
+DENSITIES = (r"$n_1\,/\,n_0$", r"$n_2\,/\,n_0$")
 RELATIVE_PHASE = r"$\arg\,\psi_1\psi_2^*$"
+
 PHASE: Colours = {"cmap": style.PHASE_COLOURS, "vmin": -np.pi, "vmax": np.pi}
-# A scale reaches at least this far past the bulk's density, so that white lines show on the bulk.
-_PAST_THE_BULK = 1.3
+# A density's scale reaches to at least this many times the bulk's density, so that white lines show on the bulk.
+_HEADROOM = 1.3
+
+# In inches: the room beside a picture for its labels and its colour bar, a figure's margin, and the lowest row.
+_BESIDE_A_PICTURE = 1.0
+_MARGIN = 0.2
+_LOWEST_ROW = 0.55
 
 
 def fields_in(dataset: xr.Dataset, name: str = "psi") -> Complex:
+    """Return the fields that are stored under this name, on (component, y, x)."""
     return both_components(dataset[f"{name}_real"].values + 1j * dataset[f"{name}_imag"].values)
 
 
@@ -35,17 +43,19 @@ def densities_of(fields: Complex) -> Real:
 
 
 def relative_phase(fields: Complex) -> Real:
-    return np.angle(fields[0] * fields[1].conj())
+    psi_1, psi_2 = fields
+    return np.angle(psi_1 * psi_2.conj())
 
 
 def in_cloud(case: Setup, x: Real, y: Real, values: Real) -> Real:
-    """Outside a trap's cloud, a phase is only noise."""
-    return np.ma.masked_where(case.geometry.is_empty(*np.meshgrid(x, y)), values)
+    """Mask the `values` outside a trap's cloud, where a phase is only noise."""
+    is_outside = case.geometry.is_empty(*np.meshgrid(x, y))
+    return np.ma.masked_where(is_outside, values)
 
 
 def density_colours(case: Setup, pictures: Iterable[Real]) -> list[Colours]:
-    """A scale for each component, which holds all the `pictures`. Each of those is on (component, y, x)."""
-    tops = _PAST_THE_BULK * np.array(case.condensate.densities)
+    """Return a scale for each component, wide enough for all the `pictures`. Each of those is on (component, y, x)."""
+    tops = _HEADROOM * np.array(case.condensate.densities)
     for densities in pictures:
         tops = np.fmax(tops, densities.max(axis=(1, 2)))
     if case.condensate.is_equal:
@@ -53,8 +63,16 @@ def density_colours(case: Setup, pictures: Iterable[Real]) -> list[Colours]:
     return [{"cmap": style.DENSITY_COLOURS, "vmin": 0, "vmax": float(top)} for top in tops]
 
 
-def image_of(panel: Axes, x: Any, y: Any, values: Real, colours: Colours) -> AxesImage:
-    right, top = (float(axis[-1] + (axis[1] - axis[0]) / 2) for axis in (x, y))
+def _far_edge(centres: Real) -> float:
+    """Return where the last of these cells ends."""
+    cell = centres[1] - centres[0]
+    return float(centres[-1] + cell / 2)
+
+
+def image_of(panel: Axes, x: Real, y: Real, values: Real, colours: Colours) -> AxesImage:
+    """Draw `values` on the grid whose cells are centred at `x` and `y`. The grid is centred on the origin."""
+    right = _far_edge(x)
+    top = _far_edge(y)
     if not (panel.get_xlabel() or panel.get_ylabel()):
         panel.set(xlabel=style.X, ylabel=style.Y)
     # Smoothing would average across the phase's jump.
@@ -68,35 +86,58 @@ def image_of(panel: Axes, x: Any, y: Any, values: Real, colours: Colours) -> Axe
     )
 
 
-def colour_bar(figure: Figure, image: ScalarMappable, label: str, **place: Any) -> Colorbar:
-    """An end of it is pointed if the image goes beyond that end. `place` has the `ax` that it joins, or its `cax`."""
+def _exceeded_ends(image: ScalarMappable) -> str:
+    """Say which ends of its scale an image goes beyond, in the words of matplotlib's `extend`."""
     values: Real = np.ma.asarray(image.get_array()).compressed()
     low, high = image.get_clim()
     # A stored phase is in single precision, whose π is a little larger.
     slack = 1e-6 * (high - low)
-    is_passed = bool((values < low - slack).any()), bool((values > high + slack).any())
-    ends = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
+    goes_below = (values < low - slack).any()
+    goes_above = (values > high + slack).any()
+    if goes_below and goes_above:
+        return "both"
+    if goes_below:
+        return "min"
+    if goes_above:
+        return "max"
+    return "neither"
+
+
+def colour_bar(figure: Figure, image: ScalarMappable, label: str, **place: Any) -> Colorbar:
+    """Draw an image's colour bar, with a pointed end where the image goes beyond the scale.
+
+    `place` has either the `ax` beside which the bar stands, or the `cax` that it fills.
+    """
     if "cax" not in place:
         place = {"shrink": 0.85, "pad": 0.02} | place
-    return figure.colorbar(image, label=label, extend=ends[is_passed], **place)
+    return figure.colorbar(image, label=label, extend=_exceeded_ends(image), **place)
 
 
 def phase_bar(figure: Figure, image: AxesImage, label: str = RELATIVE_PHASE, **place: Any) -> None:
-    colour_bar(figure, image, label, **place).set_ticks([-np.pi, 0, np.pi], labels=[r"$-\pi$", "0", r"$\pi$"])
+    bar = colour_bar(figure, image, label, **place)
+    bar.set_ticks([-np.pi, 0, np.pi], labels=[r"$-\pi$", "0", r"$\pi$"])
 
 
 def show_outline(case: Setup, panel: Axes, colour: str) -> list[Any]:
+    """Draw the edge of a trap's cloud, and return its lines. A channel gets none."""
     if not case.geometry.is_enclosed:
         return []
     return style.draw_outline(panel, case.geometry, color=colour, lw=0.7)
 
 
 def aspect_of(case: Setup) -> float:
-    """A picture's height over its width."""
-    return case.geometry.box[1] / case.geometry.box[0]
+    """Return a picture's height over its width."""
+    width, height = case.geometry.box
+    return height / width
 
 
 def row_of_panels(case: Setup, count: int, widest: float = 3.0, tallest: float = 3.3) -> tuple[float, float]:
-    """A figure's width and one row's height, for `count` pictures of the whole geometry beside each other."""
-    height = min(tallest, widest * aspect_of(case))
-    return min(style.PAGE, count * (height / aspect_of(case) + 1.0) + 0.2), max(height, 0.55)
+    """Return a figure's width and one row's height, for `count` pictures of the whole geometry side by side.
+
+    `widest` and `tallest` limit one picture. All sizes are in inches.
+    """
+    aspect = aspect_of(case)
+    picture_height = min(tallest, widest * aspect)
+    picture_width = picture_height / aspect
+    figure_width = count * (picture_width + _BESIDE_A_PICTURE) + _MARGIN
+    return min(style.PAGE, figure_width), max(picture_height, _LOWEST_ROW)

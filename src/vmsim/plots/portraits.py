@@ -12,192 +12,210 @@ from matplotlib.patches import Circle
 from vmsim._support.arrays import Real
 from vmsim.condensate.setup import Setup
 from vmsim.geometry.base import Geometry
-from vmsim.geometry.placement import separation_of
-from vmsim.molecule.orbits.regimes import passage
-from vmsim.molecule.orbits.tracks import positions_of
 from vmsim.molecule.orbits.verdict import CLOSED
 from vmsim.plots import style
 from vmsim.plots.legends import Legend
+from vmsim.plots.portrait_tracks import Track, gpe_tracks, model_tracks
 
-
-class Track(NamedTuple):
-    """Rows of (Δx, Δy). A `mirrored` one was not computed, but follows from symmetry."""
-
-    regime: str
-    points: Real
-    mirrored: bool = False
-
-
-_KINDS: dict[str, dict[str, Any]] = {
+_FIXED_POINT_LOOKS: dict[str, dict[str, Any]] = {
     "minimum": {"marker": "o", "mfc": "black"},
     "maximum": {"marker": "D", "mfc": "white"},
-    "saddle": {"marker": "s", "mfc": "#F0E442"},
+    "saddle": {"marker": "s", "mfc": style.YELLOW},
 }
-_BEYOND = "0.94"
-# In inches: the figure's height, and each square panel's left, bottom and side. Automatic layout lets them collide.
-_HEIGHT = 4.2
-_PLACES = {"a": (0.55, 1.05, 2.55), "b": (3.22, 1.05, 2.55), "c": (5.9, 2.58, 1.02), "d": (5.9, 1.05, 1.02)}
 _SEPARATRIX: dict[str, Any] = {"color": "black", "lw": 0.7, "ls": (0, (1, 1.5))}
+_OUT_OF_RANGE_COLOUR = "0.94"
+# The energy's contours lie at these of its quantiles, so that they cover a panel evenly.
+_CONTOUR_QUANTILES = np.linspace(0.04, 0.96, 12)
+
+# In inches. The panels are placed by hand, since automatic layout lets them collide.
+_FIGURE_HEIGHT = 4.2
+_LARGE_SIDE = 2.55
+_SMALL_SIDE = 1.02
+
+# An arrowhead stands at this share of the way along what is in view of its track.
+_ARROW_PLACE = 0.38
+# As shares of a panel's limit: the shortest track that gets an arrow, and half an arrow's length.
+_SHORTEST_WITH_ARROW = 0.12
+_HALF_ARROW = 0.02
+# A track is thinned to this many points to find its direction, since its jitter would turn the arrow anywhere.
+_MOST_ARROW_POINTS = 40
 
 
-def _is_bounded(portrait: xr.Dataset) -> bool:
-    return "map_energy" in portrait and bool(portrait["map_energy"].isnull().any())
+class _View(NamedTuple):
+    """Two panels, the model's and the GPE's, that show separations up to `limit` in ξ."""
+
+    model: Axes
+    gpe: Axes
+    limit: float
+    is_small: bool
 
 
-def _with_images(regime: str, points: Real, tall: bool) -> list[Track]:
-    """An orbit, then those that symmetry gives: its own past if it starts on an axis, and the components exchanged."""
-    points = points[np.isfinite(points).all(axis=1)]
-    if not len(points):
-        return []
-    images = [] if regime in ("clockwise", "anticlockwise") else [-points]
-    if regime == "unbound":
-        regime = passage(points[:, ::-1] if tall else points) or regime
-        if abs(points[0, axis := int(np.argmin(np.abs(points[0])))]) < 0.01:
-            past = points[::-1] * np.where(np.arange(2) == axis, -1, 1)
-            images += [past, -past]
-    return [Track(regime, points), *(Track(regime, image, mirrored=True) for image in images)]
+def _draw_arrow(panel: Axes, points: Real, colour: str, limit: float) -> None:
+    in_view = points[(np.abs(points) < 0.95 * limit).all(axis=1)]
+    stride = 1 + len(in_view) // _MOST_ARROW_POINTS
+    x, y = in_view[::stride].T
+    arc_length = np.r_[0, np.cumsum(np.hypot(np.diff(x), np.diff(y)))]
+    whole_length = arc_length[-1]
+    if whole_length <= _SHORTEST_WITH_ARROW * limit:
+        return
+
+    def point_at(length: float) -> tuple[float, float]:
+        return float(np.interp(length, arc_length, x)), float(np.interp(length, arc_length, y))
+
+    tail = point_at(_ARROW_PLACE * whole_length - _HALF_ARROW * limit)
+    head = point_at(_ARROW_PLACE * whole_length + _HALF_ARROW * limit)
+    arrow = {"arrowstyle": "-|>", "color": colour, "lw": 0, "mutation_scale": 9, "shrinkA": 0, "shrinkB": 0}
+    panel.annotate("", head, tail, arrowprops=arrow)
 
 
-def _gpe_tracks(runs: xr.Dataset, tall: bool) -> list[Track]:
-    tracks = []
-    for i in np.flatnonzero((runs["centre_y"].values == 0) & (runs["centre_x"].values == 0)):
-        points = separation_of(positions_of(runs.isel(seed=i)))
-        points = points[np.isfinite(points).all(axis=1)]
-        found = _with_images(str(runs["regime"].values[i]), points, tall)
-        if np.isfinite(turning_time := runs["mirrored_from"].values[i]):
-            simulated = np.searchsorted(runs["time"].values, turning_time)
-            rest = np.vstack([points[max(simulated - 1, 0) :], points[:1]])
-            found[:1] = [Track(found[0].regime, points[:simulated]), Track(found[0].regime, rest, mirrored=True)]
-        tracks += found
-    return tracks
-
-
-def _model_tracks(portrait: xr.Dataset, tall: bool) -> list[Track]:
-    """A model's images are as exact as its orbits, so they are drawn alike."""
-    if "orbit_x" not in portrait:
-        return []
-    lines = np.stack([portrait["orbit_x"].values, portrait["orbit_y"].values], axis=-1)
-    return [
-        track._replace(mirrored=False)
-        for regime, line in zip(portrait["orbit_regime"].values, lines, strict=True)
-        for track in _with_images(str(regime), line, tall)
-    ]
-
-
-def _arrow(panel: Axes, track: Real, colour: str, limit: float) -> None:
-    """One arrowhead, part of the way along what is in view."""
-    seen = track[(np.abs(track) < 0.95 * limit).all(axis=1)]
-    # A long stride passes over the jitter, which would turn the arrow anywhere.
-    seen = seen[:: 1 + len(seen) // 40]
-    length = np.r_[0, np.cumsum(np.hypot(*np.diff(seen, axis=0).T))]
-    if length[-1] > 0.12 * limit:
-        places = 0.38 * length[-1] + 0.02 * limit * np.array([-1, 1])
-        tail, head = np.transpose([np.interp(places, length, coordinate) for coordinate in seen.T])
-        arrow = {
-            "arrowstyle": "-|>",
-            "color": colour,
-            "lw": 0,
-            "mutation_scale": 9,
-            "shrinkA": 0,
-            "shrinkB": 0,
-        }
-        panel.annotate("", tuple(head), tuple(tail), arrowprops=arrow)
-
-
-def _draw_energy(panel: Axes, portrait: xr.Dataset, limit: float, legend: Legend, *, small: bool) -> None:
+def _draw_energy(view: _View, portrait: xr.Dataset, legend: Legend) -> None:
+    """Draw the model's energy as contours, on a grey ground wherever the model has none."""
+    panel = view.model
+    x = portrait["map_x"]
+    y = portrait["map_y"]
     energy = portrait["map_energy"]
-    if _is_bounded(portrait):
-        panel.set_facecolor(_BEYOND)
-        legend.add("beyond the model's range", panel.patch, color=_BEYOND, lw=7)
-    panel.contourf(portrait["map_x"], portrait["map_y"], energy * 0, [-1, 1], colors="white", zorder=-1)
-    if not small:
-        view = energy.sel(map_x=slice(-limit, limit), map_y=slice(-limit, limit))
-        levels = np.unique(np.nanquantile(view, np.linspace(0.04, 0.96, 12)))
-        look: dict[str, Any] = {"colors": "0.87", "linewidths": 0.4, "linestyles": "solid", "zorder": 0}
-        panel.contour(portrait["map_x"], portrait["map_y"], energy, levels, **look)
+    if energy.isnull().any():
+        panel.set_facecolor(_OUT_OF_RANGE_COLOUR)
+        legend.add("beyond the model's range", panel.patch, color=_OUT_OF_RANGE_COLOUR, lw=7)
+    # This paints the panel white wherever the energy is a number.
+    panel.contourf(x, y, energy * 0, [-1, 1], colors="white", zorder=-1)
+    if view.is_small:
+        return
+
+    in_view = slice(-view.limit, view.limit)
+    levels = np.unique(np.nanquantile(energy.sel(map_x=in_view, map_y=in_view), _CONTOUR_QUANTILES))
+    panel.contour(x, y, energy, levels, colors="0.87", linewidths=0.4, linestyles="solid", zorder=0)
 
 
-def _draw_fixed_points(panel: Axes, portrait: xr.Dataset, geometry: Geometry, legend: Legend, *, small: bool) -> None:
-    x, y = (portrait[f"separatrix_{axis}"].values.T for axis in "xy")
-    borders: list[Any] = panel.plot(x, y, zorder=3, **_SEPARATRIX)
-    for radius in portrait["separation_y"].values[portrait["kind"].values == "ring"]:
+def _draw_fixed_points(view: _View, portrait: xr.Dataset, geometry: Geometry, legend: Legend) -> None:
+    """Draw the fixed points, with the separatrices or, in a round trap, the rings on which nothing moves."""
+    panel = view.model
+    kinds = portrait["kind"].values
+    x = portrait["separation_x"].values
+    y = portrait["separation_y"].values
+
+    separatrix_x = portrait["separatrix_x"].values.T
+    separatrix_y = portrait["separatrix_y"].values.T
+    borders: list[Any] = panel.plot(separatrix_x, separatrix_y, zorder=3, **_SEPARATRIX)
+    for radius in y[kinds == "ring"]:
         borders.append(panel.add_patch(Circle((0, 0), radius, fill=False, zorder=3, **_SEPARATRIX)))
     legend.add("standing still" if geometry.symmetry.round else "separatrix", borders, **_SEPARATRIX)
-    for kind, own in _KINDS.items():
-        look: dict[str, Any] = {"ls": "", "mec": "black", "mew": 0.6} | own
-        places = [portrait[f"separation_{axis}"].values[portrait["kind"].values == kind] for axis in "xy"]
-        legend.add(kind, panel.plot(*places, ms=1.5 if small else 4, zorder=4, **look), **look)
+
+    for kind, marker_look in _FIXED_POINT_LOOKS.items():
+        look: dict[str, Any] = {"ls": "", "mec": "black", "mew": 0.6} | marker_look
+        marks = panel.plot(x[kinds == kind], y[kinds == kind], ms=1.5 if view.is_small else 4, zorder=4, **look)
+        legend.add(kind, marks, **look)
 
 
-def _draw_orbits(panel: Axes, tracks: list[Track], limit: float, legend: Legend, *, small: bool) -> None:
-    for regime, track, mirrored in tracks:
-        colour, _, label = style.REGIMES[regime]
-        if regime == "stationary":
-            star = panel.plot(*track[0], "*", color=colour, ms=2 if small else 5)
+def _draw_orbits(panel: Axes, tracks: list[Track], view: _View, legend: Legend) -> None:
+    for track in tracks:
+        colour, _, label = style.REGIMES[track.regime]
+        x, y = track.points.T
+        if track.regime == "stationary":
+            star = panel.plot(x[0], y[0], "*", color=colour, ms=2 if view.is_small else 5)
             legend.add(label, star, ls="", marker="*", color=colour)
             continue
-        line = panel.plot(*track.T, color=colour, lw=0.5 if small else 0.9, alpha=style.PALE if mirrored else 1)
+
+        line_width = 0.5 if view.is_small else 0.9
+        line = panel.plot(x, y, color=colour, lw=line_width, alpha=style.PALE if track.mirrored else 1)
         legend.add(label, line, color=colour)
-        if mirrored:
+        if track.mirrored:
             legend.add("mirror image", line, color="black", alpha=style.PALE)
-        elif not small and len(track) > 1:
-            _arrow(panel, track, colour, limit)
+        elif not view.is_small and len(track.points) > 1:
+            _draw_arrow(panel, track.points, colour, view.limit)
 
 
 def _mark_starts(panel: Axes, tracks: list[Track], legend: Legend) -> None:
-    for regime, track, mirrored in tracks:
-        if not mirrored and regime != "stationary" and len(track) > 1:
-            ring = panel.plot(*track[0], mec=style.REGIMES[regime].colour, **style.START)
+    for track in tracks:
+        if not track.mirrored and track.regime != "stationary" and len(track.points) > 1:
+            x, y = track.points[0]
+            ring = panel.plot(x, y, mec=style.REGIMES[track.regime].colour, **style.START)
             legend.add("start of a run", ring, mec="black", **style.START)
 
 
-def _frame(panel: Axes, geometry: Geometry, limit: float, legend: Legend) -> None:
+def _draw_boundary(panel: Axes, geometry: Geometry, limit: float, legend: Legend) -> None:
+    """Draw the separations at which the vortices meet the walls, and set the panel's limits."""
     if geometry.is_enclosed:
         # A centred molecule's vortices lie at half its separation.
         legend.add("vortices at the edge", style.draw_outline(panel, geometry, scale=2))
     else:
-        for wall in -geometry.span[1], geometry.span[1]:
+        _, width = geometry.span
+        for wall in (-width, width):
             panel.axhspan(wall, 2 * wall, color="0.6", lw=0)
     panel.set(xlim=(-limit, limit), ylim=(-limit, limit), aspect="equal")
 
 
-def portrait_figure(case: Setup, model: str, portrait: xr.Dataset, runs: xr.Dataset) -> Figure:
-    figure = style.new_figure(style.PAGE, _HEIGHT, case)
-    figure.set_layout_engine(None)
-    inch = np.array([style.PAGE, _HEIGHT])
-    grid = {
-        name: figure.add_axes((*(np.array(place[:2]) / inch), *(place[2] / inch))) for name, place in _PLACES.items()
-    }
-    panels, overviews, width = [grid["a"], grid["b"]], [grid["c"], grid["d"]], min(case.geometry.span)
-    whole = max(case.geometry.span) if case.geometry.is_enclosed else width
-    predicted, simulated = _model_tracks(portrait, case.geometry.is_tall), _gpe_tracks(runs, case.geometry.is_tall)
-    tracks = predicted + simulated
-    sizes = [np.abs(track).max() for regime, track, _ in tracks if regime in CLOSED]
-    for kind in "pass", "swing":
-        # The innermost unbound orbit of each kind stays in view.
-        sizes += sorted(np.abs(track).max(axis=1).min() for regime, track, _ in simulated if regime == kind)[:1]
-    across = portrait["separation_x" if case.geometry.is_tall else "separation_y"].values
-    limit = min(1.04 * whole, 1.3 * max([0.3 * width, *sizes, *np.abs(across)]))
-    legend = Legend()
-    for pair, reach, small in (panels, limit, False), (overviews, 1.08 * whole, True):
-        for panel, own in zip(pair, (predicted, simulated), strict=True):
-            _draw_orbits(panel, own, reach, legend, small=small)
-        if "map_energy" in portrait:
-            _draw_energy(pair[0], portrait, reach, legend, small=small)
-            _draw_fixed_points(pair[0], portrait, case.geometry, legend, small=small)
-        for panel in pair:
-            _frame(panel, case.geometry, reach, legend)
-    _mark_starts(panels[1], simulated, legend)
-    for panel, overview in zip(panels, overviews, strict=True):
+def _greatest_separation(geometry: Geometry) -> float:
+    """Return how far apart two vortices can be in a trap, or across a channel."""
+    return max(geometry.span) if geometry.is_enclosed else min(geometry.span)
+
+
+def _close_up_limit(geometry: Geometry, portrait: xr.Dataset, predicted: list[Track], simulated: list[Track]) -> float:
+    """Choose a limit that keeps the closed orbits, the fixed points and the innermost unbound orbits in view."""
+    sizes = [0.3 * min(geometry.span)]
+    sizes += [np.abs(track.points).max() for track in predicted + simulated if track.regime in CLOSED]
+    for regime in ("pass", "swing"):
+        closest_approaches = [np.abs(track.points).max(axis=1).min() for track in simulated if track.regime == regime]
+        if closest_approaches:
+            sizes.append(min(closest_approaches))
+    fixed_points_across = portrait["separation_x" if geometry.is_tall else "separation_y"].values
+    sizes += list(np.abs(fixed_points_across))
+    return min(1.04 * _greatest_separation(geometry), 1.3 * max(sizes))
+
+
+def _add_square(figure: Figure, left: float, bottom: float, side: float) -> Axes:
+    """Add a square panel, whose place and side are in inches."""
+    return figure.add_axes((left / style.PAGE, bottom / _FIGURE_HEIGHT, side / style.PAGE, side / _FIGURE_HEIGHT))
+
+
+def _label_panels(case: Setup, model: str, close_up: _View, overview: _View) -> None:
+    for panel in (close_up.model, close_up.gpe):
         panel.set_xlabel(style.SEED_LABELS["separation_x"])
-        overview.set(xticks=[], yticks=[], xlabel=f"±{case.length(1.08 * whole)}")
-    panels[1].sharey(panels[0])
-    panels[1].tick_params(labelleft=False)
+    for panel in (overview.model, overview.gpe):
+        panel.set(xticks=[], yticks=[], xlabel=f"±{case.length(overview.limit)}")
+    close_up.gpe.sharey(close_up.model)
+    close_up.gpe.tick_params(labelleft=False)
+    close_up.model.set_ylabel(style.SEED_LABELS["separation_y"])
+    panels = [close_up.model, close_up.gpe, overview.model, overview.gpe]
+    style.letter(panels, [f"{model} model", "GPE", "all of (a)", "all of (b)"])
+
+
+def portrait_figure(case: Setup, model: str, portrait: xr.Dataset, runs: xr.Dataset) -> Figure:
+    """Draw a model's `portrait` and the GPE's `runs`, each close up and, in a small panel, as a whole."""
+    geometry = case.geometry
+    predicted = model_tracks(portrait, geometry.is_tall)
+    simulated = gpe_tracks(runs, geometry.is_tall)
+
+    figure = style.new_figure(style.PAGE, _FIGURE_HEIGHT, case)
+    figure.set_layout_engine(None)
+    close_up = _View(
+        model=_add_square(figure, left=0.55, bottom=1.05, side=_LARGE_SIDE),
+        gpe=_add_square(figure, left=3.22, bottom=1.05, side=_LARGE_SIDE),
+        limit=_close_up_limit(geometry, portrait, predicted, simulated),
+        is_small=False,
+    )
+    overview = _View(
+        model=_add_square(figure, left=5.9, bottom=2.58, side=_SMALL_SIDE),
+        gpe=_add_square(figure, left=5.9, bottom=1.05, side=_SMALL_SIDE),
+        limit=1.08 * _greatest_separation(geometry),
+        is_small=True,
+    )
+
+    legend = Legend()
+    for view in (close_up, overview):
+        _draw_orbits(view.model, predicted, view, legend)
+        _draw_orbits(view.gpe, simulated, view, legend)
+        if "map_energy" in portrait:
+            _draw_energy(view, portrait, legend)
+            _draw_fixed_points(view, portrait, geometry, legend)
+        _draw_boundary(view.model, geometry, view.limit, legend)
+        _draw_boundary(view.gpe, geometry, view.limit, legend)
+    _mark_starts(close_up.gpe, simulated, legend)
+
+    _label_panels(case, model, close_up, overview)
     if portrait.attrs["note"]:
-        style.say(panels[0], textwrap.fill(f"The model does not apply: {portrait.attrs['note']}", 40))
+        style.say(close_up.model, textwrap.fill(f"The model does not apply: {portrait.attrs['note']}", width=40))
     if not simulated:
-        style.say(panels[1], "no centred run")
-    panels[0].set_ylabel(style.SEED_LABELS["separation_y"])
-    style.letter(grid.values(), [f"{model} model", "GPE", "all of (a)", "all of (b)"])
-    legend.below(figure, 5)
+        style.say(close_up.gpe, "no centred run")
+    legend.below(figure, columns=5)
     return figure

@@ -12,48 +12,50 @@ from matplotlib.figure import Figure
 from vmsim._support.arrays import Real
 from vmsim.condensate.protocol import breaks_of
 from vmsim.condensate.setup import Setup
-from vmsim.geometry.placement import Placement, separation_of
+from vmsim.geometry.placement import separation_of
 from vmsim.molecule.orbits.tracks import positions_of
 from vmsim.plots import style, trends
 from vmsim.plots.legends import Legend
+from vmsim.plots.paths import seed_text, simulated_seeds
 from vmsim.plots.units import GivenUnits
 
 _MOST_SEEDS = 4
-# For each kind of value: its name and vmsim's own unit for it, which is empty for a ratio.
-_AXES = {
-    "nu": (r"$\nu/\mu$", ""),
-    "detuning": (r"$\delta/\mu$", ""),
-    "height": ("height", r"$(\mu+\nu)$"),
-    # Not the style's own spelling, since a laboratory's figure would convert that to µm.
-    "length": ("beam", r"${\xi}$"),
-}
-_WITH_A_UNIT = {"nu": "Rabi", "detuning": "detuning"}
+_CURVE_POINTS = 3000
+# A protocol is also sampled this long after each of its breaks, so that a jump is drawn upright.
+_JUST_AFTER = 1e-9
+# The height of each of a protocol's panels, in inches.
+_PROTOCOL_HEIGHT = 0.9
 
 
 def _axis_label(name: str, unit: str) -> str:
-    """For one of a protocol's values, such as `beam_spoon_x`, in the `unit` that it was given in."""
-    key = name.rpartition("_")[2]
-    quantity, own_unit = _AXES.get(key, _AXES["length"])
-    if unit:
-        return f"{_WITH_A_UNIT.get(key, quantity)} / {unit.replace('um', 'µm')}"
-    return f"{quantity} / {own_unit}" if own_unit else quantity
+    """Label the axis of one of a protocol's values, such as `beam_spoon_x`. An empty `unit` means vmsim's own."""
+    unit = unit.replace("um", "µm")
+    if name == "nu":
+        return f"Rabi / {unit}" if unit else r"$\nu/\mu$"
+    if name == "detuning":
+        return f"detuning / {unit}" if unit else r"$\delta/\mu$"
+    if name.endswith("_height"):
+        return f"height / {unit}" if unit else r"height / $(\mu+\nu)$"
+    # This ξ is not spelt as the style's is, since a laboratory's figure would convert that to µm.
+    return f"beam / {unit}" if unit else r"beam / ${\xi}$"
 
 
-def _curves(setup: Setup, time: Real, units: GivenUnits) -> dict[str, dict[str, Real]]:
-    """What changes, by its name, under the label of its axis."""
+def _changing_values(setup: Setup, time: Real, units: GivenUnits) -> dict[str, dict[str, Real]]:
+    """Return the protocol's values that change, by the label of their axis and then by their name."""
     if not setup.protocol:
         return {}
-    found: dict[str, dict[str, Real]] = {}
+    by_axis: dict[str, dict[str, Real]] = {}
     for name, values in setup.protocol.at(time, setup.condensate).items():
-        if np.ptp(values):
-            unit, size = units.get(name, ("", 1.0))
-            found.setdefault(_axis_label(name, unit), {})[name] = values / size
-    return found
+        if np.ptp(values) != 0:
+            unit, unit_size = units.get(name, ("", 1.0))
+            curves = by_axis.setdefault(_axis_label(name, unit), {})
+            curves[name] = values / unit_size
+    return by_axis
 
 
 def _draw_curves(panel: Axes, time: Real, curves: dict[str, Real]) -> None:
     legend = Legend()
-    looks = itertools.cycle(itertools.product(style.DASHES, style.PALETTE[::-1]))
+    looks = itertools.cycle(itertools.product(style.DASHES, reversed(style.PALETTE)))
     for (name, values), (dashes, colour) in zip(curves.items(), looks, strict=False):
         lines = panel.plot(time, values, color=colour, ls=dashes, lw=0.8)
         if name.startswith("beam_"):
@@ -62,74 +64,102 @@ def _draw_curves(panel: Axes, time: Real, curves: dict[str, Real]) -> None:
     legend.above(panel)
 
 
-def under_protocol(setup: Setup, duration: float, heights: list[float], units: GivenUnits) -> tuple[Figure, list[Axes]]:
-    """A figure with the protocol on top, and empty panels of these `heights` below it on the same axis of time."""
+def _sample_times(setup: Setup, duration: float) -> Real:
     breaks = breaks_of(setup.protocol) if setup.protocol else np.empty(0)
-    time = np.unique(np.r_[np.linspace(0, duration, 3000), breaks, breaks + 1e-9].clip(0, duration))
-    curves = _curves(setup, time, units)
-    sizes = [0.9] * len(curves) + heights
-    figure = style.new_figure(style.PAGE, 1.2 + sum(sizes) + 0.12 * len(sizes) + 0.1 * len(curves), setup)
-    panels = list(figure.subplots(len(sizes), sharex=True, height_ratios=sizes, squeeze=False)[:, 0])
+    time = np.r_[np.linspace(0, duration, _CURVE_POINTS), breaks, breaks + _JUST_AFTER]
+    return np.unique(time.clip(0, duration))
+
+
+def under_protocol(setup: Setup, duration: float, heights: list[float], units: GivenUnits) -> tuple[Figure, list[Axes]]:
+    """Make a figure with the protocol on top, and empty panels below it on the same axis of time.
+
+    `heights` are those of the empty panels, in inches. Return the figure and those panels.
+    """
+    time = _sample_times(setup, duration)
+    by_axis = _changing_values(setup, time, units)
+    all_heights = [_PROTOCOL_HEIGHT] * len(by_axis) + heights
+    # The heading, the gaps between the panels and the protocol's legends all take room too.
+    figure_height = 1.2 + sum(all_heights) + 0.12 * len(all_heights) + 0.1 * len(by_axis)
+    figure = style.new_figure(style.PAGE, figure_height, setup)
+    panels = list(figure.subplots(len(all_heights), sharex=True, height_ratios=all_heights, squeeze=False).flat)
     panels[-1].set(xlabel=style.TIME, xlim=(0, max(duration, 1)))
-    for panel, (label, own) in zip(panels, curves.items(), strict=False):
-        _draw_curves(panel, time, own)
+
+    for panel, (label, curves) in zip(panels, by_axis.items(), strict=False):
+        _draw_curves(panel, time, curves)
         panel.set_ylabel(label)
     if setup.protocol and setup.protocol.damping:
         style.add_to_heading(figure, rf"damping $\gamma$ = {setup.protocol.damping:g}")
-    return figure, panels[len(curves) :]
+    return figure, panels[len(by_axis) :]
+
+
+def _long_axis(setup: Setup) -> str:
+    return "y" if setup.geometry.is_tall else "x"
+
+
+def _mark_turns(
+    duration_panel: Axes, size_panel: Axes, turns: xr.Dataset, axis: str, colour: str, legend: Legend
+) -> None:
+    """Mark how long each of one run's turns took, and how far it reached along the `axis`."""
+    for kind in np.unique(turns["turn_kind"]):
+        of_this_kind = turns.isel(turn=turns["turn_kind"].values == kind)
+        middle = (of_this_kind["turn_start"] + of_this_kind["turn_end"]) / 2
+        look: dict[str, Any] = {"ls": "", "marker": style.REGIMES[kind].marker}
+        marks = duration_panel.plot(middle, of_this_kind["turn_duration"], color=colour, ms=3.5, **look)
+        marks += size_panel.plot(middle, of_this_kind[f"turn_greatest_{axis}"], color=colour, ms=3.5, **look)
+        legend.add(kind, marks, color="black", **look)
 
 
 def turns_figure(setup: Setup, runs: xr.Dataset, units: GivenUnits) -> Figure:
-    ran = np.flatnonzero(np.isfinite(runs["simulated_time"].values))
-    shown = [runs.isel(seed=ran[index]) for index in style.spread_over(len(ran), _MOST_SEEDS)]
-    duration = float(runs["time"].max())
-    figure, (along, across, times, sizes) = under_protocol(setup, duration, [1.1, 1.1, 1.0, 1.0], units)
+    """Draw a few runs' separations against time, and the duration and size of each turn, under the protocol."""
+    simulated = simulated_seeds(runs)
+    shown = [runs.isel(seed=simulated[index]) for index in style.spread_over(len(simulated), _MOST_SEEDS)]
+    axis = _long_axis(setup)
+    figure, panels = under_protocol(setup, float(runs["time"].max()), [1.1, 1.1, 1.0, 1.0], units)
+    x_panel, y_panel, duration_panel, size_panel = panels
+
     legend = Legend()
-    axis = "y" if setup.geometry.is_tall else "x"
     for run, colour in zip(shown, style.PALETTE, strict=False):
-        seed = setup.describe_seed(Placement(*(run[name].item() for name in Placement._fields)))
-        for panel, values in zip((along, across), separation_of(positions_of(run)).T, strict=True):
-            legend.add(seed, panel.plot(run["time"], values, color=colour, lw=0.8))
+        separation_x, separation_y = separation_of(positions_of(run)).T
+        lines = x_panel.plot(run["time"], separation_x, color=colour, lw=0.8)
+        lines += y_panel.plot(run["time"], separation_y, color=colour, lw=0.8)
+        legend.add(seed_text(setup, run), lines)
     for run, colour in zip(shown, style.PALETTE, strict=False):
-        own = runs.isel(turn=runs["turn_seed"].values == run["seed"].item())
-        for kind in np.unique(own["turn_kind"]):
-            turns = own.isel(turn=own["turn_kind"].values == kind)
-            middle = (turns["turn_start"] + turns["turn_end"]) / 2
-            look: dict[str, Any] = {"ls": "", "marker": style.REGIMES[kind].marker}
-            for panel, name in (times, "duration"), (sizes, f"greatest_{axis}"):
-                marks = panel.plot(middle, turns[f"turn_{name}"], color=colour, ms=3.5, **look)
-                legend.add(kind, marks, color="black", **look)
-    along.set_ylabel(style.SEED_LABELS["separation_x"])
-    across.set_ylabel(style.SEED_LABELS["separation_y"])
-    times.set(ylabel=f"each turn / {style.TIME_UNIT}")
-    sizes.set(ylabel=rf"its $|\Delta {axis}|$ / {style.LENGTH_UNIT}", ylim=(0, 1.1 * sizes.get_ylim()[1]))
-    if not times.lines:
-        style.say(times, "no whole turn or swing")
-    style.tell_selection(figure, len(shown), len(ran), "runs")
+        turns = runs.isel(turn=runs["turn_seed"].values == run["seed"].item())
+        _mark_turns(duration_panel, size_panel, turns, axis, colour, legend)
+
+    x_panel.set_ylabel(style.SEED_LABELS["separation_x"])
+    y_panel.set_ylabel(style.SEED_LABELS["separation_y"])
+    duration_panel.set_ylabel(f"each turn / {style.TIME_UNIT}")
+    _, top = size_panel.get_ylim()
+    size_panel.set(ylabel=rf"its $|\Delta {axis}|$ / {style.LENGTH_UNIT}", ylim=(0, 1.1 * top))
+    if not duration_panel.lines:
+        style.say(duration_panel, "no whole turn or swing")
+    style.tell_selection(figure, len(shown), len(simulated), "runs")
     legend.below(figure)
     return figure
 
 
 def swing_figure(orbits: pd.DataFrame, groups: trends.Groups, swept: str) -> Figure:
-    """The greatest separation along the geometry, against the parameter `swept`."""
-    figure = trends.titled(1.4 * style.COLUMN, 3.6, groups, swept)
+    """Draw each seed's greatest separation along the geometry, against the parameter `swept`."""
+    first_case = groups[0][0]
+    axis = _long_axis(first_case)
+    runs_of_seed = trends.by_seed(orbits, groups, swept)
+    swings = {seed: runs[f"greatest_separation_{axis}"] * runs["length_factor"] for seed, runs in runs_of_seed.items()}
+
+    figure = trends.titled(style.WIDE_COLUMN, 3.6, groups, swept)
     panel = figure.subplots()
     legend = Legend()
-    first = groups[0][0]
-    axis = "y" if first.geometry.is_tall else "x"
-    lines = trends.by_seed(orbits, groups, swept)
-    swings = {label: runs[f"greatest_separation_{axis}"] * runs["per_length"] for label, runs in lines.items()}
     looks = list(itertools.product(["0.5", *style.PALETTE], style.DASHES))
-    for (label, runs), (colour, dashes) in zip(lines.items(), itertools.cycle(looks)):
-        line = panel.plot(runs["x"], swings[label], color=colour, lw=0.8, ls=dashes)
-        # Lines that look alike cannot be named.
-        if len(lines) <= len(looks):
-            legend.add(label, line)
-    for label, runs in lines.items():
-        trends.mark_regimes(panel, runs, swings[label], legend)
-    style.parameter_axis(panel.xaxis, swept, [setup.parameters[swept] for group in groups for setup in group])
-    panel.set(
-        ylabel=rf"greatest $|\Delta {axis}|$ / {style.shown_units(first)[0]}", ylim=(0, 1.05 * panel.get_ylim()[1])
-    )
-    legend.below(figure, 3)
+    for (seed, runs), (colour, dashes) in zip(runs_of_seed.items(), itertools.cycle(looks)):
+        line = panel.plot(runs["x"], swings[seed], color=colour, lw=0.8, ls=dashes)
+        # A legend cannot tell lines apart once their looks repeat.
+        if len(runs_of_seed) <= len(looks):
+            legend.add(seed, line)
+    for seed, runs in runs_of_seed.items():
+        trends.mark_regimes(panel, runs, swings[seed], legend)
+
+    trends.label_swept_axis(panel, groups, swept)
+    _, top = panel.get_ylim()
+    panel.set(ylabel=rf"greatest $|\Delta {axis}|$ / {style.shown_length_unit(first_case)}", ylim=(0, 1.05 * top))
+    legend.below(figure, columns=3)
     return figure

@@ -16,7 +16,7 @@ GivenUnits = Mapping[str, tuple[str, float]]
 
 
 class _RoundWhenScaled(Locator):
-    """Ticks at the places that are round numbers once they are multiplied by `factor`."""
+    """Puts ticks at the places that are round numbers once they are multiplied by `factor`."""
 
     def __init__(self, factor: float) -> None:
         self._factor = factor
@@ -24,21 +24,32 @@ class _RoundWhenScaled(Locator):
     def __call__(self) -> Any:
         assert isinstance(self.axis, Axis)
         low, high = sorted(self._factor * end for end in self.axis.get_view_interval())
-        wide = self.axis.get_scale() == "log" and high > 10 * low
-        locator = LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)) if wide else AutoLocator()
+        is_logarithmic = self.axis.get_scale() == "log"
+        locator: Locator
+        if is_logarithmic and high > 300 * low:
+            locator = LogLocator(subs=(1,))
+        elif is_logarithmic and high > 10 * low:
+            locator = LogLocator(subs=(1, 2, 5))
+        else:
+            locator = AutoLocator()
         locator.set_axis(self.axis)
         return np.asarray(locator.tick_values(low, high)) / self._factor
 
 
-def _convert(axis: Axis, factor: float) -> None:
+def _scale_ticks(axis: Axis, factor: float) -> None:
+    def tick_label(value: float, _position: int) -> str:
+        # Adding zero turns −0 into 0.
+        scaled = value * factor + 0.0
+        return f"{scaled:.6g}".replace("-", "−")
+
     axis.set_major_locator(_RoundWhenScaled(factor))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value * factor + 0.0:.6g}".replace("-", "−")))
+    axis.set_major_formatter(FuncFormatter(tick_label))
     axis.set_minor_locator(NullLocator())
     axis.set_minor_formatter(NullFormatter())
 
 
 def in_laboratory_units(figure: Figure, scales: Scales | None) -> Figure:
-    """Converts each axis whose label ends in one of the style's units."""
+    """Convert each axis whose label ends in one of the style's units. Without `scales`, the figure stays as it is."""
     if scales is None:
         return figure
     conversions = {
@@ -47,9 +58,11 @@ def in_laboratory_units(figure: Figure, scales: Scales | None) -> Figure:
         style.TIME_UNIT: ("ms", scales.time_ms),
         style.LENGTH_UNIT: ("µm", scales.xi_um),
     }
-    for axis in (axis for panel in figure.axes for axis in (panel.xaxis, panel.yaxis)):
-        quantity, _, unit = axis.get_label_text().rpartition(" / ")
-        if unit in conversions:
-            axis.set_label_text(f"{quantity} / {conversions[unit][0]}")
-            _convert(axis, conversions[unit][1])
+    for panel in figure.axes:
+        for axis in (panel.xaxis, panel.yaxis):
+            quantity, _, unit = axis.get_label_text().rpartition(" / ")
+            if unit in conversions:
+                laboratory_unit, factor = conversions[unit]
+                axis.set_label_text(f"{quantity} / {laboratory_unit}")
+                _scale_ticks(axis, factor)
     return figure
