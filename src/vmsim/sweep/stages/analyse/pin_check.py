@@ -11,28 +11,44 @@ from vmsim.molecule.statics.pinning import pin_apart
 from vmsim.sweep.jobs.kinds import ScanJob
 from vmsim.sweep.models.scan_data import scan_potential, usable_points
 
-# Shares of the scan's greatest distance. The strain goes with the force, which is greatest far out or in the core.
-_SHARES = (0.5, 0.9)
+# The pins strain the cores most where the force is greatest, which is in the core and far out. So the check is made
+# at this many core sizes, and at these shares of the scan's greatest distance.
+_NEAR_CORE_SIZES = 1.3
+_FAR_SHARES = (0.5, 0.9)
+# The check's pins are at least this many times as wide as the scan's.
+_WIDENING = 1.5
+# With fewer points than this, a scan cannot be interpolated.
+_FEWEST_POINTS = 4
 # A shift of V below this, in W₀, needs no note.
-_NEGLIGIBLE = 0.05
+_NEGLIGIBLE_SHIFT = 0.05
+_NOTE = (
+    "V(d) is measured with the vortices held by pins, which strain their cores. Wider pins change it by up to "
+    "`pin_sensitivity` in parameters.csv, so trust V(d) and the fit only that far. The GPE runs do not rest on it"
+)
 
 
 def pin_check(job: ScanJob, scan: xr.Dataset) -> dict[str, float | str]:
-    """The scan's `pin_width`, and the greatest change of W that a wider one makes at the same measured distance."""
-    distance = usable_points(scan)[0]
-    if job.method != "pinned" or len(np.unique(distance)) < 4:
+    """Pin a few of the scan's molecules again with wider pins, and compare W at the same measured distance.
+
+    Return the columns `pin_width`, `pin_sensitivity` and `pin_note`, or none for a scan that cannot be checked.
+    """
+    distances, _ = usable_points(scan)
+    if job.method != "pinned" or len(np.unique(distances)) < _FEWEST_POINTS:
         return {}
-    condensate, box, potential = job.condensate, TwistedBox(job.box, spacing=job.spacing), scan_potential(scan)
-    width = float(scan.attrs["pin_width"])
-    other, shifts = max(wide_pin(condensate), round(1.5 * width, 2)), {}
-    for apart in 1.3 * condensate.core_size, *(share * distance.max() for share in _SHARES):
-        molecule = pin_apart(condensate, box, apart, other)
-        if molecule.converged and distance.min() <= molecule.distance <= distance.max():
-            shifts[molecule.distance] = molecule.energy - float(potential(molecule.distance))
-    worst = max(shifts, key=lambda place: abs(shifts[place]), default=math.nan)
-    shift = shifts.get(worst, math.nan)
-    note = (
-        "V(d) is measured with the vortices held by pins, which strain their cores. Wider pins change it by up to "
-        "`pin_sensitivity` in parameters.csv, so trust V(d) and the fit only that far. The GPE runs do not rest on it"
-    )
-    return {"pin_width": width, "pin_sensitivity": abs(shift), "pin_note": note * (abs(shift) > _NEGLIGIBLE)}
+    condensate = job.condensate
+    box = TwistedBox(job.box, spacing=job.spacing)
+    potential = scan_potential(scan)
+    pin_width = float(scan.attrs["pin_width"])
+    wider = max(wide_pin(condensate), round(_WIDENING * pin_width, 2))
+
+    pin_distances = [_NEAR_CORE_SIZES * condensate.core_size]
+    pin_distances += [share * distances.max() for share in _FAR_SHARES]
+    shifts = []
+    for pin_distance in pin_distances:
+        molecule = pin_apart(condensate, box, pin_distance, wider)
+        if molecule.converged and distances.min() <= molecule.distance <= distances.max():
+            shifts.append(abs(molecule.energy - float(potential(molecule.distance))))
+
+    sensitivity = max(shifts, default=math.nan)
+    note = _NOTE if sensitivity > _NEGLIGIBLE_SHIFT else ""
+    return {"pin_width": pin_width, "pin_sensitivity": sensitivity, "pin_note": note}

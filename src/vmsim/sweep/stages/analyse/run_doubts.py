@@ -1,4 +1,4 @@
-"""What a run's row must say against its own period, in its columns and in its note."""
+"""The reasons to doubt a run's period. Each adds to the columns of its row, or to its note."""
 
 import math
 from collections.abc import Mapping
@@ -17,105 +17,166 @@ from vmsim.molecule.orbits.verdict import CLOSED, Verdict
 from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.vortices.link import Linker
 
-# Shares of the period, or of the orbit's size, above which each gets a note.
-_SEED_TOLERANCE, _GAP_TOLERANCE, _ROUGHNESS_TOLERANCE = 0.02, 0.02, 0.005
+# A run gets a note if its preparation or the potential's roughness moves its period by more than these shares.
+_SEED_TOLERANCE = 0.02
+_ROUGHNESS_TOLERANCE = 0.005
+# It also gets one if its size changes by more than this share as it comes round.
+_RADIATION_TOLERANCE = 0.02
+# The rough estimate of a seed's error may be this many times too low.
+_ROUGH_ESTIMATE_FACTOR = 4
 # With a greater relative error than this, a number is no period.
 _MOST_ERROR = 0.5
 RELATIVE_ERRORS = ("grid_error", "seed_error", "roughness_error")
 
 
 class Remark(NamedTuple):
+    """Values for some of a row's columns, and a sentence for its note."""
+
     columns: dict[str, Any]
     note: str = ""
 
     def added_to(self, row: dict[str, Any]) -> dict[str, Any]:
-        return row | self.columns | {"note": "; ".join(filter(None, [row["note"], self.note]))}
+        notes = [note for note in (row["note"], self.note) if note]
+        return row | self.columns | {"note": "; ".join(notes)}
+
+
+def _loss_of_a_vortex(setup: Setup, time: Real, known: np.ndarray, linker: Linker) -> str:
+    """Say when and how the molecule lost a vortex, if it did. `known` says at which times it had both."""
+    if known.all() or not known.any():
+        return ""
+    has_left = any(track.end == "wall_exit" for track in linker.founders)
+    fate = "leaves the cloud" if has_left else "is lost"
+    first_unknown = known.argmin()
+    return f"a vortex {fate} at t = {setup.time(time[first_unknown])}"
 
 
 def changes(setup: Setup, time: Real, separation: Real, verdict: Verdict, linker: Linker, *, driven: bool) -> Remark:
-    """What a molecule did before its motion changed, or before it lost a vortex."""
+    """Tell what a molecule did before its motion changed, or before it lost a vortex. A protocol makes it `driven`."""
     known = np.isfinite(separation).all(axis=1)
-    ending = ""
-    if known.any() and not known.all():
-        left = any(track.end == "wall_exit" for track in linker.founders)
-        ending = f"a vortex {'leaves the cloud' if left else 'is lost'} at t = {setup.time(time[known.argmin()])}"
+    loss = _loss_of_a_vortex(setup, time, known, linker)
     if verdict.regime in CLOSED or driven:
-        return Remark({}, ending and f"the orbit does not last: {ending}")
-    told = episodes(time[known], separation[known])
-    if not told or told[0].turns < LEAST_TURNS or (len(told) == 1 and verdict.regime == "irregular"):
+        return Remark({}, f"the orbit does not last: {loss}" if loss else "")
+
+    all_episodes = episodes(time[known], separation[known])
+    if not all_episodes:
         return Remark({})
-    columns = {"early_regime": told[0].kind, "early_turns": told[0].turns, "early_period": told[0].period}
-    return Remark(
-        columns | {"early_until": told[0].end}, f"it {story(told, setup.time)}" + f", and {ending}" * bool(ending)
-    )
+    first = all_episodes[0]
+    never_changed = len(all_episodes) == 1 and verdict.regime == "irregular"
+    if first.turns < LEAST_TURNS or never_changed:
+        return Remark({})
+
+    columns = {
+        "early_regime": first.kind,
+        "early_turns": first.turns,
+        "early_period": first.period,
+        "early_until": first.end,
+    }
+    note = f"it {story(all_episodes, setup.time)}"
+    if loss:
+        note += f", and {loss}"
+    return Remark(columns, note)
 
 
 def under_protocol(setup: Setup, job: RunJob, time: Real, separation: Real) -> Remark:
-    """It has no single period, so its row tells its story."""
+    """Tell the story of a run under a protocol, which has no single period. With damping, give its time of decay."""
     known = np.isfinite(separation).all(axis=1)
     if known.sum() < 2:
         return Remark({}, "the run did not start with one molecule")
-    told = story(episodes(time[known], separation[known]), setup.time)
+    columns: dict[str, Any] = {"story": story(episodes(time[known], separation[known]), setup.time)}
     if not (job.protocol and job.protocol.damping):
-        return Remark({"story": told})
+        return Remark(columns)
+
     decay, error = decay_time(time[known], separation[known])
-    return Remark(
-        {"story": told, "decay_time": decay, "decay_time_error": error},
-        "it shows no decay in this time" * math.isnan(decay),
-    )
+    columns |= {"decay_time": decay, "decay_time_error": error}
+    return Remark(columns, "it shows no decay in this time" if math.isnan(decay) else "")
 
 
 def radiation(job: RunJob, time: Real, separation: Real, verdict: Verdict) -> Remark:
-    """A quiet molecule does not ring, so if it comes round with another size, it has radiated."""
-    as_judged = Remark({"period_uncertainty": verdict.period_uncertainty})
-    returns = len(job.mirror_axes) == 2 and verdict.regime in ("clockwise", "anticlockwise")
-    if job.preparation != "quiet" or not returns or verdict.window is None:
-        return as_judged
-    before, after = np.interp(verdict.window, time, np.hypot(*separation.T))
-    if not abs(change := after / before - 1) > _GAP_TOLERANCE:
-        return as_judged
+    """Give the period's uncertainty, which is greater if the molecule has radiated.
+
+    A quiet molecule does not ring. So if it should come round with the same size and does not, it has radiated.
+    """
+    unchanged = Remark({"period_uncertainty": verdict.period_uncertainty})
+    has_both_mirrors = len(job.mirror_axes) == 2
+    should_keep_size = has_both_mirrors and verdict.regime in ("clockwise", "anticlockwise")
+    if job.preparation != "quiet" or not should_keep_size or verdict.window is None:
+        return unchanged
+
+    size_before, size_after = np.interp(verdict.window, time, np.hypot(*separation.T))
+    change = size_after / size_before - 1
+    if math.isnan(change) or abs(change) <= _RADIATION_TOLERANCE:
+        return unchanged
     return Remark(
         {"period_uncertainty": max(abs(change) * verdict.period, verdict.period_uncertainty)},
         f"it radiates: its size changed by {change:+.0%} as it came round, so each turn has another period",
     )
 
 
-def preparation(job: RunJob, run: xr.Dataset, separation: Real, verdict: Verdict) -> Remark:
-    rough = rough_seed_error(job.condensate, run["time"].values, separation, verdict, job.time_to_settle)
-    if math.isnan(rough):
-        return Remark({"seed_error": math.nan, "seed_error_source": ""})
-    error, source = run.attrs["seed_error"], run.attrs["seed_error_source"]
+def _seed_error_and_source(run: xr.Dataset, rough_error: float) -> tuple[float, str]:
+    """Return the period's relative error, and whether that was "measured" or "estimated", or its "twin failed"."""
+    error = run.attrs["seed_error"]
+    source = run.attrs["seed_error_source"]
     if math.isnan(error):
-        error, source = rough, "estimated"
-    elif source == "unknown":
-        # Without a twin, the run kept this same estimate.
-        source = "estimated" if not needs_twin(rough) else "twin failed" if math.isclose(error, rough) else "measured"
-    mend = "use run.preparation: quiet" if job.preparation != "quiet" else "the molecule is too fast to be quiet"
-    closely = "about" if source == "measured" else "very roughly"
-    note = f"its preparation may have moved the period by {closely} {error:.1%}"
+        return rough_error, "estimated"
+    if source != "unknown":
+        return error, source
+
+    # The file does not name its source, so that is inferred. A run whose twin failed kept the rough estimate.
+    if not needs_twin(rough_error):
+        return error, "estimated"
+    if math.isclose(error, rough_error):
+        return error, "twin failed"
+    return error, "measured"
+
+
+def preparation(job: RunJob, run: xr.Dataset, separation: Real, verdict: Verdict) -> Remark:
+    """Give the share by which the seed's preparation may have moved the period, with a note if that is large."""
+    rough_error = rough_seed_error(job.condensate, run["time"].values, separation, verdict, job.time_to_settle)
+    if math.isnan(rough_error):
+        return Remark({"seed_error": math.nan, "seed_error_source": ""})
+    error, source = _seed_error_and_source(run, rough_error)
+    columns = {"seed_error": error, "seed_error_source": source}
+    worst_error = error * _ROUGH_ESTIMATE_FACTOR if source == "twin failed" else error
+    if worst_error <= _SEED_TOLERANCE:
+        return Remark(columns)
+
+    how_closely = "about" if source == "measured" else "very roughly"
+    note = f"its preparation may have moved the period by {how_closely} {error:.1%}"
     if source == "twin failed":
         note += ", or by four times that, since the second run that would measure it failed"
-    doubtful = error * (4 if source == "twin failed" else 1) > _SEED_TOLERANCE
-    return Remark({"seed_error": error, "seed_error_source": source}, f"{note}: {mend}" * bool(doubtful))
+    advice = "the molecule is too fast to be quiet" if job.preparation == "quiet" else "use run.preparation: quiet"
+    return Remark(columns, f"{note}: {advice}")
 
 
-def roughness(setup: Setup, row: Mapping[str, Any], calm: Mapping[str, Any]) -> Remark:
-    """`calm` is the row of the same seed in the smoothed potential."""
-    error = abs(row.get("period", math.nan) / calm.get("period", math.nan) - 1)
-    if row["regime"] == calm["regime"] and not error > _ROUGHNESS_TOLERANCE:
-        return Remark({"roughness_error": error})
-    period = f" with a period of {setup.time(calm['period'])}" if calm.get("period", math.nan) > 0 else ""
-    effect = f"moves the period by {error:.1%}" if row["regime"] == calm["regime"] else "changes the orbit"
-    note = f"the potential's roughness {effect}: without it, the orbit is {calm['regime']}{period}"
-    return Remark({"roughness_error": error}, f"{note}; if it is only noise in the file, set trap.smooth: true")
+def roughness(setup: Setup, row: Mapping[str, Any], smoothed: Mapping[str, Any]) -> Remark:
+    """Give the share by which a potential's roughness moves the period. `smoothed` is the seed's row without it."""
+    smoothed_period = smoothed.get("period", math.nan)
+    error = abs(row.get("period", math.nan) / smoothed_period - 1)
+    columns = {"roughness_error": error}
+    if row["regime"] != smoothed["regime"]:
+        effect = "changes the orbit"
+    elif error > _ROUGHNESS_TOLERANCE:
+        effect = f"moves the period by {error:.1%}"
+    else:
+        return Remark(columns)
+
+    note = f"the potential's roughness {effect}: without it, the orbit is {smoothed['regime']}"
+    if smoothed_period > 0:
+        note += f" with a period of {setup.time(smoothed_period)}"
+    return Remark(columns, f"{note}; if it is only noise in the file, set trap.smooth: true")
 
 
 def no_period(setup: Setup, row: Mapping[str, Any]) -> Remark:
+    """Withdraw a period whose errors, added in quadrature, are too large for it to mean anything."""
     period = row.get("period", math.nan)
-    shares = row.get("period_uncertainty", math.nan) / period, *(row.get(name, math.nan) for name in RELATIVE_ERRORS)
-    if not (period > 0 and (error := math.sqrt(np.nansum(np.square(shares)))) > _MOST_ERROR):
+    if not period > 0:
+        return Remark({})
+    relative_errors = [row.get("period_uncertainty", math.nan) / period]
+    relative_errors += [row.get(name, math.nan) for name in RELATIVE_ERRORS]
+    error = math.sqrt(np.nansum(np.square(relative_errors)))
+    if error <= _MOST_ERROR:
         return Remark({})
     return Remark(
-        dict.fromkeys(("period", "period_uncertainty", "rotation_rate"), math.nan),
+        {"period": math.nan, "period_uncertainty": math.nan, "rotation_rate": math.nan},
         f"it has no period worth the name: it came round in {setup.time(period)}, but that is uncertain by {error:.0%}",
     )
