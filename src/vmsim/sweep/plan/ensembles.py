@@ -10,25 +10,37 @@ from vmsim.sweep.jobs.kinds import RunJob, SceneJob, ShotsJob
 from vmsim.sweep.plan.planner import Planner
 from vmsim.sweep.plan.scenes import PlannedScene
 
-# A batch has one of these sizes, and starts at a multiple of it.
-_SIZES = (1, 5, 10, 25, 50, 100, 250, 500, 1000, 2500)
-# A batch should take from the first to the second of these seconds. Up to the third size it may be quick, so that two
-# cores share even a small ensemble.
-_QUICKEST, _LONGEST, _LEAST = 4.0, 3600.0, 25
-# In seconds: only so slow a shot gets a job to itself.
-_SLOW = 60.0
+# A batch has one of these sizes, and starts at a multiple of its size.
+_BATCH_SIZES = (1, 5, 10, 25, 50, 100, 250, 500, 1000, 2500)
+# A batch should take between these many seconds.
+_SHORTEST_BATCH = 4.0
+_LONGEST_BATCH = 3600.0
+# A batch of this size is large enough however quick it is, so that two cores can share even a small ensemble.
+_LEAST = 25
+# Only a shot that takes at least this many seconds may get a job to itself.
+_SLOW_SHOT = 60.0
+# A batch grows until the shots before it are only this many times as many as its own.
+_GROWTH_DELAY = 4
+
 # Products of waves above this share of the grid's greatest wavenumber fold back onto long ones.
-_UNALIASED = 2 / 3
-_OTHER_CUTOFF = 1.5
-# The method wants far fewer noisy modes than atoms, and a phase that it leaves smooth.
-_MOST_MODES_AN_ATOM, _MOST_DEPLETION = 0.1, 0.1
+_UNALIASED_SHARE = 2 / 3
+# Unless it is given, the cutoff of the check is higher or lower than the ensemble's by this factor.
+_CHECK_CUTOFF_FACTOR = 1.5
+
+# The truncated Wigner method needs far fewer noisy modes than atoms, and few thermal atoms.
+_MOST_MODES_PER_ATOM = 0.1
+_MOST_THERMAL_SHARE = 0.1
 # A flat gas stops being a superfluid at nλ² = ln(380/g̃): Prokof'ev, Ruebenacker and Svistunov, PRL 87, 270402.
-_TRANSITION, _NEAR_TRANSITION = 380, 0.5
+_TRANSITION_CONSTANT = 380
+# However strong the coupling g̃ is, the superfluid needs at least this nλ².
+_LEAST_CRITICAL_DENSITY = 4
+# A temperature above this share of the transition's gets a warning.
+_NEAR_TRANSITION = 0.5
 
 
 @dataclass(frozen=True)
 class Ensemble:
-    """`checks` repeat the first of its shots at another cutoff."""
+    """The shots of one seed or scene. The `checks` repeat the first of them at another cutoff."""
 
     label: str
     batches: list[ShotsJob]
@@ -40,111 +52,170 @@ class Ensemble:
 
     @property
     def stem(self) -> str:
-        """Of its file in the case's folder."""
-        return f"{'scene' if isinstance(self.noiseless, SceneJob) else 'shots'}_{self.label}"
+        """The name of its file in the case's folder, without the suffix."""
+        kind = "scene" if isinstance(self.noiseless, SceneJob) else "shots"
+        return f"{kind}_{self.label}"
+
+
+def _smallest_batch_size(seconds: float) -> int:
+    """Return the smallest size that is worth a job, where one shot takes so many `seconds`."""
+    if seconds >= _SLOW_SHOT:
+        return 1
+    for size in _BATCH_SIZES:
+        if 1 < size < _LEAST and size * seconds >= _SHORTEST_BATCH:
+            return size
+    return _LEAST
 
 
 def _batch_size(seconds: float, first: int) -> int:
-    """Of the batch that starts at the shot `first`, where one shot takes so many `seconds`."""
-    sizes = _SIZES[1:] if seconds < _SLOW else _SIZES
-    least = next(size for size in sizes if size * seconds >= _QUICKEST or size == _LEAST)
-    wanted = max(1, min(max(least, first / 4), _LONGEST / seconds))
-    return max(size for size in _SIZES if size <= wanted and first % size == 0)
+    """Return the size of the batch that starts at the shot `first`, where one shot takes so many `seconds`."""
+    wanted = max(_smallest_batch_size(seconds), first / _GROWTH_DELAY)
+    affordable = max(1, _LONGEST_BATCH / seconds)
+    limit = min(wanted, affordable)
+    return max(size for size in _BATCH_SIZES if size <= limit and first % size == 0)
 
 
 def _batches(job: ShotsJob, shots: int) -> list[ShotsJob]:
-    """Their bounds do not depend on the number of `shots`, so more shots only add batches. They grow as they go."""
-    seconds, found, first = shot_seconds(job), [], 0
+    """Split the `shots` into batches that grow. Their bounds are fixed, so asking for more shots only adds batches."""
+    seconds = shot_seconds(job)
+    batches = []
+    first = 0
     while first < shots:
         size = _batch_size(seconds, first)
-        found.append(replace(job, first=first, count=min(size, shots - first)))
+        batches.append(replace(job, first=first, count=min(size, shots - first)))
         first += size
-    return found
+    return batches
 
 
 def batch_count(shots: int, seconds: float) -> int:
-    """How many batches so many `shots` take, where one takes so many `seconds`. Slower shots never take fewer."""
+    """Count the batches of so many `shots`, where one takes so many `seconds`. Slower shots never need fewer."""
     # Every size divides this shot's number, and it is late enough for the largest.
-    full_size = _batch_size(seconds, 4 * _SIZES[-1])
-    count = 0
+    late_shot = _GROWTH_DELAY * max(_BATCH_SIZES)
+    full_size = _batch_size(seconds, late_shot)
+
+    # Only the batches that still grow are counted one by one.
+    growing = 0
     first = 0
-    while first < shots and (size := _batch_size(seconds, first)) < full_size:
-        count += 1
+    while first < shots:
+        size = _batch_size(seconds, first)
+        if size >= full_size:
+            break
+        growing += 1
         first += size
-    return count + math.ceil(max(0, shots - first) / full_size)
+    remaining_shots = max(0, shots - first)
+    return growing + math.ceil(remaining_shots / full_size)
 
 
 def _check_validity(plan: Planner, noise: Noise) -> None:
+    """Warn wherever the noise lies outside the range in which the truncated Wigner method holds."""
     if not noise.atoms_per_xi2:
         return
-    name, thinner = plan.setup.name, noise.atoms_per_xi2 * min(plan.condensate.densities)
-    modes = noise.cutoff**2 / (4 * math.pi) / thinner
-    thermal = noise.temperature * math.log1p(noise.cutoff**2 / 4) / (2 * math.pi * thinner)
-    if modes > _MOST_MODES_AN_ATOM or thermal > _MOST_DEPLETION:
+    name = plan.setup.name
+    # This is the thinner component's density, in atoms per ξ².
+    density = noise.atoms_per_xi2 * min(plan.condensate.densities)
+
+    modes_per_atom = noise.cutoff**2 / (4 * math.pi) / density
+    thermal_share = noise.temperature * math.log1p(noise.cutoff**2 / 4) / (2 * math.pi * density)
+    if modes_per_atom > _MOST_MODES_PER_ATOM or thermal_share > _MOST_THERMAL_SHARE:
         plan.warn(
-            f"case {name}: the truncated Wigner method does not hold, since its thinner component has {modes:.2g} "
-            f"noisy modes for each atom, and {thermal:.0%} of its atoms are thermal. Lower noise.cutoff or the "
-            "temperature, or take the results as a guide only"
+            f"case {name}: the truncated Wigner method does not hold, since its thinner component has "
+            f"{modes_per_atom:.2g} noisy modes for each atom, and {thermal_share:.0%} of its atoms are thermal. "
+            "Lower noise.cutoff or the temperature, or take the results as a guide only"
         )
+
     coupling = max(plan.condensate.self_interactions) / noise.atoms_per_xi2
-    critical = 2 * math.pi * thinner / math.log(max(_TRANSITION / coupling, math.e**4))
-    if noise.temperature > _NEAR_TRANSITION * critical:
+    critical_density = max(math.log(_TRANSITION_CONSTANT / coupling), _LEAST_CRITICAL_DENSITY)
+    critical_temperature = 2 * math.pi * density / critical_density
+    if noise.temperature > _NEAR_TRANSITION * critical_temperature:
         plan.warn(
-            f"case {name}: noise.temperature is {noise.temperature / critical:.0%} of that of the superfluid "
-            "transition, where free vortices arise, which its samples of sound do not hold"
+            f"case {name}: noise.temperature is {noise.temperature / critical_temperature:.0%} of that of the "
+            "superfluid transition, where free vortices arise, which its samples of sound do not hold"
         )
-    if (scales := plan.setup.scales) and noise.temperature * scales.confinement > 1:
+
+    scales = plan.setup.scales
+    if scales is None:
+        return
+    if noise.temperature * scales.confinement > 1:
         plan.warn(f"case {name}: the gas is not two-dimensional at noise.temperature, since k_B T is above ħω_z")
-    if scales and not math.isclose(own := scales.n0_per_um2 * scales.xi_um**2, noise.atoms_per_xi2, rel_tol=1e-3):
-        plan.warn(f"case {name}: noise.atoms_per_xi2 takes the place of its laboratory's, which is {own:.3g}")
+    atoms_per_xi2 = scales.n0_per_um2 * scales.xi_um**2
+    if not math.isclose(atoms_per_xi2, noise.atoms_per_xi2, rel_tol=1e-3):
+        plan.warn(f"case {name}: noise.atoms_per_xi2 takes the place of its laboratory's, which is {atoms_per_xi2:.3g}")
+
+
+def _greatest_wavenumber(job: RunJob | SceneJob) -> float:
+    """Return the greatest wavenumber that the job's grid holds along both axes, in 1/ξ."""
+    length, width = job.geometry.box
+    rows, columns = job.grid_shape
+    return math.pi * min(columns / length, rows / width)
+
+
+def _check_resolved(plan: Planner, key: str, cutoff: float, greatest: float) -> None:
+    """Refuse a cutoff past the grid's `greatest` wavenumber, and warn of one that is near it."""
+    if cutoff <= _UNALIASED_SHARE * greatest:
+        return
+    advice = f"lower it, or set grid.spacing to {_UNALIASED_SHARE * math.pi / cutoff:.2g}"
+    if cutoff > greatest:
+        raise plan.refuse(key, f"{cutoff:g} is past this grid's greatest wavenumber, {greatest:.3g}; {advice}")
+    plan.warn(f"{key}: {cutoff:g} is so near the grid's greatest wavenumber that the grid matters; {advice}")
 
 
 def _other_cutoff(plan: Planner, job: RunJob | SceneJob, noise: Noise) -> float:
-    greatest = math.pi * min(count / side for side, count in zip(job.geometry.box, job.grid_shape[::-1], strict=True))
-    given = plan.sections.noise.check_cutoff
-    for key, cutoff in ("cutoff", noise.cutoff), ("check_cutoff", given or 0):
-        mend = f"lower it, or set grid.spacing to {_UNALIASED * math.pi / max(cutoff, 1e-9):.2g}"
-        if cutoff > greatest:
-            raise plan.refuse(
-                f"noise.{key}", f"{cutoff:g} is past this grid's greatest wavenumber, {greatest:.3g}; {mend}"
-            )
-        if cutoff > _UNALIASED * greatest:
-            plan.warn(
-                f"noise.{key}: {cutoff:g} is so near the grid's greatest wavenumber that the grid matters; {mend}"
-            )
-    higher = _OTHER_CUTOFF * noise.cutoff
-    return given or (higher if higher <= _UNALIASED * greatest else round(noise.cutoff / _OTHER_CUTOFF, 3))
+    """Return the cutoff of the check: the one given, or a higher one if the grid has room for it, or a lower one."""
+    greatest = _greatest_wavenumber(job)
+    _check_resolved(plan, "noise.cutoff", noise.cutoff, greatest)
+    if given := plan.sections.noise.check_cutoff:
+        _check_resolved(plan, "noise.check_cutoff", given, greatest)
+        return given
+    higher = _CHECK_CUTOFF_FACTOR * noise.cutoff
+    if higher <= _UNALIASED_SHARE * greatest:
+        return higher
+    return round(noise.cutoff / _CHECK_CUTOFF_FACTOR, 3)
+
+
+def _check_jitter(plan: Planner, scene: PlannedScene, noise: Noise) -> None:
+    """Refuse to jitter a separation in a scene that does not say which vortices belong together."""
+    if scene.job.couples or len(scene.job.vortices) == 2:
+        return
+    for key, _ in noise.jitter:
+        if key.startswith("separation"):
+            problem = f"the scene {scene.label} names no molecule or pair; jitter `position`"
+            raise plan.refuse(f"noise.jitter.{key}", problem)
 
 
 def _ensemble(plan: Planner, label: str, job: RunJob | SceneJob, noise: Noise) -> Ensemble:
-    section, is_seed = plan.sections.noise, isinstance(job, RunJob)
-    apart = next((key for key, _ in noise.jitter if key.startswith("separation")), "")
-    if apart and isinstance(job, SceneJob) and not job.couples and len(job.vortices) != 2:
-        raise plan.refuse(f"noise.jitter.{apart}", f"the scene {label} names no molecule or pair; jitter `position`")
-    first = ShotsJob(
+    section = plan.sections.noise
+    counts_turns = isinstance(job, RunJob) and not job.duration
+    first_shot = ShotsJob(
         **plan.mixture,
         spacing=job.spacing,
         geometry=job.geometry,
         noiseless=job,
         noise=noise,
         precision=section.precision,
-        turns=plan.sections.run.turns if is_seed and not job.duration else None,
+        turns=plan.sections.run.turns if counts_turns else None,
         first=0,
         count=1,
     )
-    if not noise.atoms_per_xi2:
-        return Ensemble(label, _batches(first, section.shots), [])
-    check = replace(first, noise=replace(noise, cutoff=_other_cutoff(plan, job, noise)))
-    return Ensemble(
-        label, _batches(first, section.shots), _batches(check, math.ceil(section.check_share * section.shots))
-    )
+    # Jitter alone puts no noise into the fields, so it has no cutoff to check.
+    checks = []
+    if noise.atoms_per_xi2:
+        other_noise = replace(noise, cutoff=_other_cutoff(plan, job, noise))
+        check_count = math.ceil(section.check_share * section.shots)
+        checks = _batches(replace(first_shot, noise=other_noise), check_count)
+    return Ensemble(label, _batches(first_shot, section.shots), checks)
 
 
 def plan_ensembles(plan: Planner, runs: list[RunJob], scenes: list[PlannedScene]) -> list[Ensemble]:
-    if (noise := plan.setup.noise) is None:
+    """Return an ensemble for each of the `runs` and `scenes`, or none if the case has no noise."""
+    noise = plan.setup.noise
+    if noise is None:
         return []
     _check_validity(plan, noise)
     if note := cooling_note(plan.setup):
         plan.warn(f"case {plan.setup.name}: {note}")
-    seeds = [_ensemble(plan, plan.setup.seed_label(run.seed), run, noise) for run in runs]
-    return seeds + [_ensemble(plan, scene.label, scene.job, noise) for scene in scenes]
+
+    ensembles = [_ensemble(plan, plan.setup.seed_label(run.seed), run, noise) for run in runs]
+    for scene in scenes:
+        _check_jitter(plan, scene, noise)
+        ensembles.append(_ensemble(plan, scene.label, scene.job, noise))
+    return ensembles

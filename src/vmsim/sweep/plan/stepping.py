@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from vmsim.condensate import Condensate
 from vmsim.condensate.protocol import Extremes, extremes_of
 from vmsim.geometry.base import GeometryError
 from vmsim.numerics import resolution
@@ -10,81 +11,131 @@ from vmsim.sweep.plan.planner import THIN_SHARE, Planner
 
 MAX_SAMPLES = 10_000_000
 MAX_STEPS = 10**11
+# A run's snapshots may hold this many complex numbers, which take 16 GB.
 MAX_SNAPSHOT_CELLS = 2**31
-# In cells: a narrower waist than the first is refused, and one under the second feels the grid.
-_LEAST_WAIST, _SAFE_WAIST = 1.5, 2.2
+# A run may hold up to twice the snapshots that it is asked for, and each has two fields.
+_FIELDS_PER_SNAPSHOT = 4
+# In cells: a beam with a waist below the first is refused, and one below the second gets a warning.
+_LEAST_WAIST = 1.5
+_SAFE_WAIST = 2.2
 _LEAST_STEPS_A_PERIOD = 10
+# This stands in for ν = 0, which no condensate may have.
+_TINY_NU = 1e-9
 
 
-def _extremes(plan: Planner, duration: float) -> Extremes:
+def _minority_share(condensate: Condensate) -> float:
+    return min(condensate.densities) / sum(condensate.densities)
+
+
+def _warn_of_extremes(plan: Planner, extremes: Extremes) -> None:
+    """Warn if the protocol makes the domain wall unstable, or drains one component."""
+    worst = extremes.condensate
+    if worst.nu > max(plan.condensate.nu, worst.snaking_nu):
+        plan.warn(
+            f"protocol: it takes nu to {worst.nu:.3g}, above {worst.snaking_nu:.2g}, where the domain wall at "
+            f"g12 = {worst.g12:g} is unstable and breaks up"
+        )
+    # A detuning drains a component most where the coupling is weakest.
+    drained = replace(worst, nu=max(extremes.least_nu, _TINY_NU))
+    share = _minority_share(drained)
+    if share < THIN_SHARE <= _minority_share(plan.condensate):
+        plan.warn(
+            f"case {plan.setup.name}: its protocol drains the minority component to as little as {100 * share:.2g} % "
+            "of the atoms, which may be too thin to hold a vortex of its own"
+        )
+
+
+def _checked_extremes(plan: Planner, duration: float) -> Extremes:
+    """Return the worst that the protocol brings in this time. Refuse it if that cannot be run."""
     try:
         extremes = extremes_of(plan.setup.protocol, plan.condensate, duration)
         plan.geometry.check_holds(extremes.condensate.fill_level)
     except GeometryError as error:
         raise plan.refuse("protocol", error.problem) from None
     except ValueError as error:
-        raise plan.refuse("protocol", f"{error}" + " (in vmsim's own units)" * bool(plan.setup.scales)) from None
-    worst, start, name = extremes.condensate, plan.condensate, plan.setup.name
-    if worst.nu > max(start.nu, worst.snaking_nu):
-        plan.warn(
-            f"protocol: it takes nu to {worst.nu:.3g}, above {worst.snaking_nu:.2g}, where the domain wall at "
-            f"g12 = {worst.g12:g} is unstable and breaks up"
-        )
-    drained = replace(worst, nu=max(extremes.least_nu, 1e-9)).densities
-    if (share := min(drained) / sum(drained)) < THIN_SHARE <= min(start.densities) / sum(start.densities):
-        plan.warn(
-            f"case {name}: its protocol drains the minority component to as little as {100 * share:.2g} % of the "
-            "atoms, which may be too thin to hold a vortex of its own"
-        )
+        problem = str(error)
+        if plan.setup.scales:
+            problem += " (in vmsim's own units)"
+        raise plan.refuse("protocol", problem) from None
+    _warn_of_extremes(plan, extremes)
     return extremes
 
 
-def spacing_and_limit(plan: Planner, duration: float, key: str = "run.duration") -> tuple[float, float]:
-    """The grid's spacing for a run of this `duration`, and its stability limit. `key` is the duration's."""
-    run, geometry, extremes = (
-        plan.sections.run,
-        plan.geometry,
-        _extremes(plan, duration) if plan.setup.protocol else None,
-    )
-    spacing = (
-        resolution.spacing_under(extremes, plan.condensate, plan.sections.grid.spacing, geometry)
-        if extremes
-        else plan.spacing
-    )
-    shape = plan.grid_shape(spacing, slack=1)
-    dx, dy = geometry.box[0] / shape[1], geometry.box[1] / shape[0]
-    limit = resolution.stability_limit(plan.condensate, dx, dy, geometry, extremes=extremes)
-    if run.dt and run.dt >= limit:
+def _check_step(plan: Planner, dt_limit: float) -> None:
+    dt = plan.sections.run.dt
+    if dt and dt >= dt_limit:
         raise plan.refuse(
             "run.dt",
-            f"{run.dt:g} is past this grid's stability limit, {limit:.4f}; "
-            f"use auto, or at most {resolution.STEP_SAFETY * limit:.3g}",
+            f"{dt:g} is past this grid's stability limit, {dt_limit:.4f}; "
+            f"use auto, or at most {resolution.STEP_SAFETY * dt_limit:.3g}",
         )
-    look = min(run.sample_interval or math.inf, resolution.sample_interval(plan.condensate))
-    if duration / look > MAX_SAMPLES or duration / (run.dt or limit) > MAX_STEPS:
+
+
+def _check_duration(plan: Planner, key: str, duration: float, step: float) -> None:
+    run = plan.sections.run
+    look_interval = resolution.sample_interval(plan.condensate)
+    if run.sample_interval:
+        look_interval = min(run.sample_interval, look_interval)
+    if duration / look_interval > MAX_SAMPLES or duration / step > MAX_STEPS:
         raise plan.refuse(
             key,
-            f"{duration:g} with run.dt = {run.dt or 'auto'} and a look at the vortices every {look:g} "
+            f"{duration:g} with run.dt = {run.dt or 'auto'} and a look at the vortices every {look_interval:g} "
             f"is past the limit of {MAX_SAMPLES:,} looks or {MAX_STEPS:.0e} steps; shorten it",
         )
-    if extremes and extremes.quickest < _LEAST_STEPS_A_PERIOD * (step := run.dt or limit):
+
+
+def _check_modulations(plan: Planner, shortest_period: float, step: float) -> None:
+    if shortest_period < _LEAST_STEPS_A_PERIOD * step:
         raise plan.refuse(
             "protocol.modulations",
-            f"a period of {plan.setup.time(extremes.quickest)} is too short for a step of {plan.setup.time(step)} to "
-            f"resolve; lengthen it, or set run.dt to {extremes.quickest / (2 * _LEAST_STEPS_A_PERIOD):.2g} or less",
+            f"a period of {plan.setup.time(shortest_period)} is too short for a step of {plan.setup.time(step)} to "
+            f"resolve; lengthen it, or set run.dt to {shortest_period / (2 * _LEAST_STEPS_A_PERIOD):.2g} or less",
         )
-    if extremes and (cells := extremes.least_waist / max(dx, dy)) < _SAFE_WAIST:
-        problem = (
-            f"a waist of {plan.setup.length(extremes.least_waist)} is too narrow for the grid, whose cells are "
-            f"{plan.setup.length(max(dx, dy))}; widen it, or set grid.spacing to "
-            f"{extremes.least_waist / _SAFE_WAIST:.2g}"
-        )
-        if cells < _LEAST_WAIST:
-            raise plan.refuse("protocol.beams", problem)
-        plan.warn(f"protocol.beams: {problem}")
-    return spacing, limit
+
+
+def _check_waist(plan: Planner, waist: float, cell: float) -> None:
+    waist_in_cells = waist / cell
+    if waist_in_cells >= _SAFE_WAIST:
+        return
+    problem = (
+        f"a waist of {plan.setup.length(waist)} is too narrow for the grid, whose cells are "
+        f"{plan.setup.length(cell)}; widen it, or set grid.spacing to {waist / _SAFE_WAIST:.2g}"
+    )
+    if waist_in_cells < _LEAST_WAIST:
+        raise plan.refuse("protocol.beams", problem)
+    plan.warn(f"protocol.beams: {problem}")
+
+
+def spacing_and_limit(plan: Planner, duration: float, key: str = "run.duration") -> tuple[float, float]:
+    """Return the grid's spacing for a run of this `duration`, and the longest step that is stable on that grid.
+
+    Refuse whatever the grid or the step cannot resolve. `key` is the one under which the config has the duration.
+    """
+    geometry = plan.geometry
+    if plan.setup.protocol:
+        extremes = _checked_extremes(plan, duration)
+        spacing = resolution.spacing_under(extremes, plan.condensate, plan.sections.grid.spacing, geometry)
+    else:
+        extremes = None
+        spacing = plan.spacing
+
+    rows, columns = plan.grid_shape(spacing, slack=1)
+    length, width = geometry.box
+    dx = length / columns
+    dy = width / rows
+    dt_limit = resolution.stability_limit(plan.condensate, dx, dy, geometry, extremes=extremes)
+    _check_step(plan, dt_limit)
+
+    step = plan.sections.run.dt or dt_limit
+    _check_duration(plan, key, duration, step)
+    if extremes:
+        _check_modulations(plan, extremes.quickest, step)
+        _check_waist(plan, extremes.least_waist, max(dx, dy))
+    return spacing, dt_limit
 
 
 def check_snapshots(plan: Planner, spacing: float, key: str, count: int) -> None:
-    if 4 * count * math.prod(plan.grid_shape(spacing, slack=1)) > MAX_SNAPSHOT_CELLS:
+    """Refuse so many snapshots if they would be too large to keep. `key` is the one that set their `count`."""
+    cells = math.prod(plan.grid_shape(spacing, slack=1))
+    if _FIELDS_PER_SNAPSHOT * count * cells > MAX_SNAPSHOT_CELLS:
         raise plan.refuse(key, f"{count} frames of this grid may pass 16 GB; keep fewer")
