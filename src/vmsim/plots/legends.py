@@ -98,7 +98,9 @@ class Legend:
         location: Any = "outside lower center" if has_automatic_layout else "lower center"
         for column_count in range(min(columns, len(keys)), 0, -1):
             legend = figure.legend(list(keys.values()), list(keys), loc=location, ncols=column_count)
-            width, height = legend.get_window_extent().size / figure.dpi
+            extent = legend.get_window_extent()
+            width = extent.width / figure.dpi
+            height = extent.height / figure.dpi
             if width <= figure.get_figwidth() or column_count == 1:
                 break
             legend.remove()

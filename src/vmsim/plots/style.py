@@ -381,7 +381,8 @@ def say(panel: Axes, message: str) -> None:
 
 def draw_outline(panel: Axes, geometry: Geometry, scale: float = 1.0, **look: Any) -> list[Line2D]:
     """Draw the walls or the cloud's edge, enlarged by `scale`. Return the lines."""
-    look = {"color": "0.45", "lw": 1.2} | look
+    look.setdefault("color", "0.45")
+    look.setdefault("lw", 1.2)
     lines = []
     for points in geometry.outline():
         x, y = (scale * points).T

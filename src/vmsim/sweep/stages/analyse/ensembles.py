@@ -19,7 +19,7 @@ from vmsim.scenes.drainage import Drainage, drainage_of
 from vmsim.scenes.history import without_events
 from vmsim.scenes.rules import is_one_molecule
 from vmsim.scenes.tracks import Tracks, from_dataset
-from vmsim.sweep.jobs.kinds import RunJob
+from vmsim.sweep.jobs.kinds import RunJob, SceneJob
 from vmsim.sweep.plan.ensembles import Ensemble
 from vmsim.sweep.stages.analyse.shots import histories_of, orbit_columns, shot_table, track_variables
 from vmsim.sweep.stages.analyse.statistics import commonest_regime, cutoff_shifts, statistics_of
@@ -72,13 +72,13 @@ def seed_file(job: RunJob, run: xr.Dataset) -> xr.Dataset:
     return dataset.assign(population_1=first, population_2=second)
 
 
-def _noiseless_period(setup: Setup, noiseless: xr.Dataset) -> float:
+def _noiseless_period(setup: Setup, job: RunJob | SceneJob, noiseless: xr.Dataset) -> float:
     """Return the period of one molecule without noise, or NaN if it has none."""
     row = json.loads(noiseless.attrs["row"])
-    if row.get("outcome_kind") == "wall broke":
+    if isinstance(job, RunJob):
+        return row.get("period", math.nan)
+    if row["outcome_kind"] == "wall broke":
         return math.nan
-    if "period" in row:
-        return row["period"]
     return orbit_columns(setup, from_dataset(noiseless), usual_period=math.nan)["period"]
 
 
@@ -169,7 +169,7 @@ def ensemble_file(
     shots that were repeated at another cutoff.
     """
     job = ensemble.noiseless
-    period = _noiseless_period(setup, noiseless) if is_one_molecule(job.vortices) else None
+    period = _noiseless_period(setup, job, noiseless) if is_one_molecule(job.vortices) else None
     # Shots do not record their populations, so a component counts as drained when it is so without noise.
     drainage = drainage_of(noiseless) if "population_1" in noiseless else None
     origins = Origins()

@@ -40,8 +40,9 @@ class Remark(NamedTuple):
         return row | self.columns | {"note": "; ".join(notes)}
 
 
-def _loss_of_a_vortex(setup: Setup, time: Real, known: np.ndarray, linker: Linker) -> str:
-    """Say when and how the molecule lost a vortex, if it did. `known` says at which times it had both."""
+def _loss_of_a_vortex(setup: Setup, time: Real, separation: Real, linker: Linker) -> str:
+    """Say when and how the molecule lost a vortex, if it did."""
+    known = np.isfinite(separation).all(axis=1)
     if known.all() or not known.any():
         return ""
     has_left = any(track.end == "wall_exit" for track in linker.founders)
@@ -52,11 +53,11 @@ def _loss_of_a_vortex(setup: Setup, time: Real, known: np.ndarray, linker: Linke
 
 def changes(setup: Setup, time: Real, separation: Real, verdict: Verdict, linker: Linker, *, driven: bool) -> Remark:
     """Tell what a molecule did before its motion changed, or before it lost a vortex. A protocol makes it `driven`."""
-    known = np.isfinite(separation).all(axis=1)
-    loss = _loss_of_a_vortex(setup, time, known, linker)
+    loss = _loss_of_a_vortex(setup, time, separation, linker)
     if verdict.regime in CLOSED or driven:
         return Remark({}, f"the orbit does not last: {loss}" if loss else "")
 
+    known = np.isfinite(separation).all(axis=1)
     all_episodes = episodes(time[known], separation[known])
     if not all_episodes:
         return Remark({})
