@@ -31,6 +31,20 @@ def test_the_interval_is_wilsons(shots):
         assert wilson_interval(count / shots, shots) == pytest.approx(scipys(count, shots), abs=1e-9)
 
 
+def test_each_end_lies_one_of_its_own_standard_deviations_from_the_share():
+    shares = np.array([0, 0.333333333333, 0.9, 1])
+    shots = np.array([4, 3, 50, 7])
+    low, high = wilson_interval(shares, shots)
+    assert (low < high).all()
+    for end in low, high:
+        assert np.abs(end - shares) == pytest.approx(np.sqrt(end * (1 - end) / shots), abs=1e-9)
+
+
+def test_an_unknown_share_has_no_interval():
+    low, high = wilson_interval([np.nan, 0.5], 10)
+    assert np.isnan(low).tolist() == np.isnan(high).tolist() == [True, False]
+
+
 @pytest.mark.parametrize(
     "draw",
     [
