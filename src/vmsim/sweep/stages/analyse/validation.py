@@ -124,13 +124,16 @@ def _allowed_drift(setup: Setup, run: xr.Dataset) -> float:
     return factor * _DRIFT_PER_WALL_LENGTH * setup.geometry.perimeter + _WORK_TOLERANCE * exchanged_energy
 
 
+def _seed_of(run: xr.Dataset) -> Placement:
+    return Placement(*(run[coordinate].item() for coordinate in Placement._fields))
+
+
 def _rotation_checks(setup: Setup, d_eq: float, run: xr.Dataset, name: str) -> Iterator[Check]:
     """Compare a run with the published rotations, which are all for a molecule that is left alone."""
     if setup.protocol:
         return
     their_rate = published.disc_rotation(setup.condensate, setup.geometry)
-    seed = Placement(*(run[coordinate].item() for coordinate in Placement._fields))
-    if their_rate is not None and published.is_disc_seed(*seed):
+    if their_rate is not None and published.is_disc_seed(*_seed_of(run)):
         our_rate = run["rotation_rate"].item() * published.DISC_TIME
         yield Check(f"{name}: rate of rotation × 500 against Calderaro et al.", their_rate, our_rate, _DISC_TOLERANCE)
 
