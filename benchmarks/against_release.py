@@ -11,8 +11,8 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-# The commit of release 0.2.0.
-RELEASE = "830d12a"
+# The commit of release 0.3.0.
+RELEASE = "4d7abdf"
 ROOT = Path(__file__).parents[1]
 _MANY_SEEDS = """
 cases: {a: {nu: 2e-4}}

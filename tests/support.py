@@ -19,7 +19,7 @@ from scipy.interpolate import CubicSpline
 
 from vmsim.geometry import Disc
 from vmsim.gpe import Trap
-from vmsim.gpe.domains.base import lit
+from vmsim.gpe.domains.base import with_extra_potential
 from vmsim.sweep.plan.sweeps import resolve_sweep
 from vmsim.sweep.stages.analyse.ensembles import ensemble_file, seed_file
 from vmsim.sweep.stages.analyse.scenes import scene_file
@@ -224,7 +224,7 @@ def greatest_miss(time, positions, name):
 def uniform_box(side=24.0):
     """A periodic grid with no potential."""
     trap = Trap(Disc(side / 2))
-    return lit(trap, -trap.potential)
+    return with_extra_potential(trap, -trap.potential)
 
 
 def stored(job, stage, folder):

@@ -14,11 +14,12 @@ from vmsim.plots import fields, frames, outcomes, scenes, strips, style
 from vmsim.plots.gif import GifWriter
 from vmsim.plots.units import in_laboratory_units
 from vmsim.scenes.outcomes import KINDS
-from vmsim.scenes.tracks import Happening, Tracks, as_dataset
+from vmsim.scenes.tracks import Tracks, as_dataset
 from vmsim.sweep.plan.captions import caption
 from vmsim.sweep.plan.figures import details_of
 from vmsim.sweep.plan.layout import Layout
 from vmsim.sweep.plan.sweeps import resolve_sweep
+from vmsim.vortices.events import Event
 
 DISC = {"shape": "disc", "radius": 12}
 FILLED = case_of({"nu": 0.004, "g12": 0.9, "trap": DISC}).setup
@@ -117,7 +118,7 @@ def test_every_swept_scene_is_on_one_page_of_strips():
 
 def test_events_of_any_kind_are_drawn_and_named():
     kinds = "pair_created", "wall_reached_edge", "some_other_kind"
-    figure = scenes.paths_figure(FILLED, [scene(events=[Happening(5.0, kind, 1.0, 2.0, (0,)) for kind in kinds])])
+    figure = scenes.paths_figure(FILLED, [scene(events=[Event(5.0, kind, 1.0, 2.0, (0,)) for kind in kinds])])
     assert entries_of(figure)[-3:] == ["pair created", "wall reached the edge", "some other kind"]
     assert faults_of(figure) == []
 

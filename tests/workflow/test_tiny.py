@@ -189,7 +189,7 @@ def test_only_what_a_setting_changes_reruns(folder, old, new, simulations):
     [
         ("plots/style", set()),
         ("pointvortex/fitting", set()),
-        ("gpe/dynamics/lanes", {"gpe_run", "scene_run", "shots"}),
+        ("gpe/dynamics/fast/lanes", {"gpe_run", "scene_run", "shots"}),
         ("gpe/statics/minimise", SIMULATIONS),
     ],
 )

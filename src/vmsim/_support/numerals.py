@@ -39,7 +39,7 @@ def value_of(number: str) -> float:
     return float(mantissa) * float(f"1e{power}")
 
 
-def comma_mend(value: object) -> str:
+def comma_advice(value: object) -> str:
     """Return advice on how to write a number without its comma, or an empty text if it has none."""
     parts = _WITH_COMMA.fullmatch(normalised(value))
     if not parts:

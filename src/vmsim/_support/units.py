@@ -8,7 +8,7 @@ import math
 import re
 from typing import Literal, NamedTuple
 
-from vmsim._support.numerals import NUMBER, comma_mend, normalised, value_of
+from vmsim._support.numerals import NUMBER, comma_advice, normalised, value_of
 
 Kind = Literal["length", "time", "frequency", "density", "mass", "energy", "angle", "share"]
 # These mean the same in any laboratory, and in a case that has none.
@@ -212,7 +212,7 @@ def read_quantity(value: object, kind: Kind) -> float:
         if parts.number == 0:
             return 0.0
         raise ValueError(f"{value} has no unit; {mend}")
-    if comma := comma_mend(value):
+    if comma := comma_advice(value):
         raise ValueError(comma)
     if parts.unit not in _UNITS[kind]:
         if other_kind := kind_of(value):

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from vmsim._support.arrays import Real
@@ -79,16 +78,3 @@ def extremes_of(protocol: Protocol | None, condensate: Condensate, duration: flo
     if protocol is None:
         return Extremes(condensate, condensate.nu)
     return extremes_within(equation_of(condensate, protocol), duration, strict=strict)
-
-
-def breaks_of(protocol: Protocol) -> Real:
-    return equation_of(Condensate(1.0), protocol).breaks
-
-
-def beams_at(protocol: Protocol, time: float) -> Real:
-    beams = equation_of(Condensate(1.0), protocol).at(time).all_of(BeamPotential)
-    return np.reshape([(beam.height, beam.waist, beam.x, beam.y) for beam in beams], (-1, 4))
-
-
-def keeps_inversion(protocol: Protocol | None) -> bool:
-    return equation_of(Condensate(1.0), protocol).keeps_inversion

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from vmsim.condensate import Condensate
+from vmsim.condensate.equation.equation import Equation
 from vmsim.condensate.laboratory import Scales, rounded
 from vmsim.condensate.noise import Noise
-from vmsim.condensate.protocol import Protocol
+from vmsim.condensate.protocol import Protocol, equation_of
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.cells import short
 from vmsim.geometry.placement import Placement
@@ -24,8 +25,8 @@ class Setup:
         given: the sweepable numbers of such a case, by name. They stand in for the dimensionless ones.
         protocol: what changes in time, if anything does.
         noise: what makes one shot differ from the next, if anything does.
-        dials: the swept numbers of its protocol and its noise, by name.
-        family: the name that it shares with the cases that differ from it only in their `dials`.
+        swept_values: the swept numbers of its protocol and its noise, by name.
+        family: the name that it shares with the cases that differ from it only in their `swept_values`.
     """
 
     name: str
@@ -35,8 +36,12 @@ class Setup:
     given: tuple[tuple[str, float], ...] = ()
     protocol: Protocol | None = field(default=None, hash=False)
     noise: Noise | None = None
-    dials: tuple[tuple[str, float], ...] = field(default=(), compare=False)
+    swept_values: tuple[tuple[str, float], ...] = field(default=(), compare=False)
     family: str = field(default="", compare=False)
+
+    @property
+    def equation(self) -> Equation:
+        return equation_of(self.condensate, self.protocol)
 
     @property
     def _mixture(self) -> dict[str, float]:
@@ -46,7 +51,7 @@ class Setup:
     def parameters(self) -> dict[str, Any]:
         """What a sweep can vary, each independently of the others."""
         physics = dict(self.given) if self.scales else self._mixture | self.geometry.sizes
-        return physics | dict(self.dials) | {"shape": self.geometry.kind}
+        return physics | dict(self.swept_values) | {"shape": self.geometry.kind}
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -139,5 +144,5 @@ class Setup:
             parts.append("under a protocol")
         if self.noise:
             parts.append("with noise")
-        parts += [f"{name} = {value:g}" for name, value in self.dials]
+        parts += [f"{name} = {value:g}" for name, value in self.swept_values]
         return ", ".join(parts)

@@ -43,7 +43,7 @@ def read_scaled(path: str, options: dict[str, Any]) -> Scaled:
         raise GeometryError("path", f"{path} {error}") from None
 
 
-def read_roughly(path: str, options: dict[str, Any]) -> Scaled:
+def read_thinned(path: str, options: dict[str, Any]) -> Scaled:
     """As `read_scaled`, but with only some of a large file's points, for a quick estimate."""
 
     def read() -> Scaled:

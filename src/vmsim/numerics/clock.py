@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from vmsim.condensate import Condensate
-from vmsim.condensate.protocol import Extremes
+from vmsim.condensate.equation.extremes import Extremes
 from vmsim.geometry.base import Geometry
 from vmsim.numerics import resolution
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from vmsim._support.arrays import Complex, Real
-from vmsim.condensate.protocol import beams_at
+from vmsim.condensate.equation.beam import BeamPotential
 from vmsim.condensate.setup import Setup
 from vmsim.plots import images, style
 from vmsim.plots.units import in_laboratory_units
@@ -48,12 +48,11 @@ def colours_of(case: Setup, frames: Iterable[xr.Dataset]) -> list[images.Colours
 
 def _draw_beams(case: Setup, panel: Axes, time: float, colour: str) -> list[Any]:
     """Draw a ring at the waist of each beam that is on. The ring is dotted if the beam attracts."""
-    if not case.protocol:
-        return []
     rings = []
-    for height, waist, x, y in beams_at(case.protocol, time):
-        if height != 0:
-            ring = Circle((x, y), waist, fill=False, lw=0.8, color=colour, ls="-" if height > 0 else ":")
+    for beam in case.equation.at(time).all_of(BeamPotential):
+        if beam.height != 0:
+            dashes = "-" if beam.height > 0 else ":"
+            ring = Circle((beam.x, beam.y), beam.waist, fill=False, lw=0.8, color=colour, ls=dashes)
             rings.append(panel.add_artist(ring))
     return rings
 

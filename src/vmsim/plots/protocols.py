@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vmsim._support.arrays import Real
-from vmsim.condensate.protocol import breaks_of
+from vmsim.condensate.equation.equation import Series
 from vmsim.condensate.setup import Setup
 from vmsim.geometry.placement import separation_of
 from vmsim.molecule.orbits.tracks import positions_of
@@ -25,47 +25,47 @@ _CURVE_POINTS = 3000
 _JUST_AFTER = 1e-9
 # The height of each of a protocol's panels, in inches.
 _PROTOCOL_HEIGHT = 0.9
+# This ξ is not spelt as the style's is, since a laboratory's figure would convert that to µm.
+_OWN_UNITS = {"1": "", "mu+nu": r"$(\mu+\nu)$", "xi": r"${\xi}$"}
 
 
-def _axis_label(name: str, unit: str) -> str:
-    """Label the axis of one of a protocol's values, such as `beam_spoon_x`. An empty `unit` means vmsim's own."""
+def _axis_label(series: Series, unit: str) -> str:
+    """Label the axis of one of a protocol's values. An empty `unit` means vmsim's own."""
     unit = unit.replace("um", "µm")
-    if name == "nu":
+    if series.name == "nu":
         return f"Rabi / {unit}" if unit else r"$\nu/\mu$"
-    if name == "detuning":
+    if series.name == "detuning":
         return f"detuning / {unit}" if unit else r"$\delta/\mu$"
-    if name.endswith("_height"):
-        return f"height / {unit}" if unit else r"height / $(\mu+\nu)$"
-    # This ξ is not spelt as the style's is, since a laboratory's figure would convert that to µm.
-    return f"beam / {unit}" if unit else r"beam / ${\xi}$"
+    axis = series.variable.axis or series.key.replace("_", " ")
+    unit = unit or _OWN_UNITS[series.variable.unit]
+    return f"{axis} / {unit}" if unit else axis
 
 
-def _changing_values(setup: Setup, time: Real, units: GivenUnits) -> dict[str, dict[str, Real]]:
-    """Return the protocol's values that change, by the label of their axis and then by their name."""
-    if not setup.protocol:
-        return {}
-    by_axis: dict[str, dict[str, Real]] = {}
-    for name, values in setup.protocol.at(time, setup.condensate).items():
-        if np.ptp(values) != 0:
-            unit, unit_size = units.get(name, ("", 1.0))
-            curves = by_axis.setdefault(_axis_label(name, unit), {})
-            curves[name] = values / unit_size
+def _changing_values(setup: Setup, time: Real, units: GivenUnits) -> dict[str, list[Series]]:
+    """Return the protocol's values that change, in the units that are shown, by the label of their axis."""
+    by_axis: dict[str, list[Series]] = {}
+    for series in setup.equation.series(time):
+        if np.ptp(series.values) != 0:
+            unit, unit_size = units.get(series.name, ("", 1.0))
+            curves = by_axis.setdefault(_axis_label(series, unit), [])
+            curves.append(series._replace(values=series.values / unit_size))
     return by_axis
 
 
-def _draw_curves(panel: Axes, time: Real, curves: dict[str, Real]) -> None:
+def _draw_curves(panel: Axes, time: Real, curves: list[Series]) -> None:
     legend = Legend()
     looks = itertools.cycle(itertools.product(style.DASHES, reversed(style.PALETTE)))
-    for (name, values), (dashes, colour) in zip(curves.items(), looks, strict=False):
-        lines = panel.plot(time, values, color=colour, ls=dashes, lw=0.8)
-        if name.startswith("beam_"):
-            beam, _, key = name.removeprefix("beam_").rpartition("_")
-            legend.add(f"{beam} {key}", lines)
+    for series, (dashes, colour) in zip(curves, looks, strict=False):
+        lines = panel.plot(time, series.values, color=colour, ls=dashes, lw=0.8)
+        # The axis alone names the coupling and the detuning, but not which beam is meant.
+        owner, _, key = series.term.config_name(series.key).rpartition(".")
+        if owner:
+            legend.add(f"{owner} {key}", lines)
     legend.above(panel)
 
 
 def _sample_times(setup: Setup, duration: float) -> Real:
-    breaks = breaks_of(setup.protocol) if setup.protocol else np.empty(0)
+    breaks = setup.equation.breaks
     time = np.r_[np.linspace(0, duration, _CURVE_POINTS), breaks, breaks + _JUST_AFTER]
     return np.unique(time.clip(0, duration))
 

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from vmsim._support.arrays import Real
-from vmsim.condensate.protocol import beams_at
+from vmsim.condensate.equation.beam import BeamPotential
 from vmsim.condensate.setup import Setup
 from vmsim.plots import style
 from vmsim.plots.legends import Legend
@@ -98,10 +98,11 @@ def _draw_tracks(panel: Axes, tracks: Tracks, points: Real, trusted_until: float
 
 def _draw_beams(setup: Setup, panel: Axes, time: Real, legend: Legend) -> None:
     """Draw the path of each beam's centre, with a dot at its start."""
-    if not (setup.protocol and setup.protocol.beams):
+    beams = setup.equation.at(time).all_of(BeamPotential)
+    if not beams:
         return
-    beams = np.array([beams_at(setup.protocol, moment) for moment in time])
-    _height, _waist, x, y = np.moveaxis(beams, -1, 0)
+    x = np.column_stack([beam.x for beam in beams])
+    y = np.column_stack([beam.y for beam in beams])
     legend.add("beam", panel.plot(x, y, color=style.GREEN, lw=3, alpha=0.3, zorder=1, marker="o", markevery=[0]))
 
 

@@ -9,7 +9,7 @@ from vmsim.scenes.history import History
 from vmsim.scenes.rules import total_winding
 
 
-def left_to_the_mask(geometry: Geometry, vortices: Sequence[Vortex]) -> str:
+def note_on_free_walls(geometry: Geometry, vortices: Sequence[Vortex]) -> str:
     """The note for imprinted vortices with no `wall_angle`; empty if none is needed.
 
     In a trap, the phase mask sends each wall that ends on no other vortex to the edge, in a direction of its own.

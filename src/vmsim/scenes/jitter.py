@@ -8,11 +8,11 @@ import numpy as np
 
 from vmsim.condensate import Condensate
 from vmsim.condensate.noise import JITTERS, Noise
-from vmsim.condensate.protocol import Protocol, Value
-from vmsim.condensate.schedules import Schedule
+from vmsim.condensate.protocol import Protocol
+from vmsim.condensate.schedules import Schedule, Value
 from vmsim.geometry.placement import Vortex
 from vmsim.gpe.domains import ConfinedDomain
-from vmsim.gpe.domains.base import lit
+from vmsim.gpe.domains.base import with_extra_potential
 from vmsim.gpe.statics.ground_state import bare_amplitudes
 from vmsim.scenes.rules import Couple, positions_of_vortices
 
@@ -46,7 +46,9 @@ def draw(noise: Noise, shot: int) -> dict[str, float]:
     return drawn
 
 
-def moved(vortices: Sequence[Vortex], couples: Sequence[Couple], noise: Noise, shot: int) -> tuple[Vortex, ...]:
+def jittered_vortices(
+    vortices: Sequence[Vortex], couples: Sequence[Couple], noise: Noise, shot: int
+) -> tuple[Vortex, ...]:
     """The vortices at the places that they have in this shot.
 
     The jitter of the centre moves them all, that of the separation parts each of the `couples`, and that of the
@@ -96,17 +98,17 @@ def protocol_with(protocol: Protocol | None, condensate: Condensate, drawn: Mapp
 @lru_cache(maxsize=2)
 def _power_of_mu(condensate: Condensate, domain: ConfinedDomain) -> float:
     """The atom number grows as this power of μ: a little over 1 in a box, and 2 in a harmonic trap."""
-    fewer = np.sum(bare_amplitudes(condensate, lit(domain, _MU_STEP)) ** 2)
-    more = np.sum(bare_amplitudes(condensate, lit(domain, -_MU_STEP)) ** 2)
+    fewer = np.sum(bare_amplitudes(condensate, with_extra_potential(domain, _MU_STEP)) ** 2)
+    more = np.sum(bare_amplitudes(condensate, with_extra_potential(domain, -_MU_STEP)) ** 2)
     return float(np.log(more / fewer) / np.log((1 + _MU_STEP) / (1 - _MU_STEP)))
 
 
-def filled(condensate: Condensate, domain: ConfinedDomain, drawn: Mapping[str, float]) -> ConfinedDomain:
+def with_atom_number(condensate: Condensate, domain: ConfinedDomain, drawn: Mapping[str, float]) -> ConfinedDomain:
     """The domain with a shot's `drawn` change of the atom number or the density.
 
     More atoms need a higher μ. Lowering the potential everywhere has the same effect, and leaves the units as they are.
     """
     if "atoms" in drawn:
         mu_factor = (1 + drawn["atoms"]) ** (1 / _power_of_mu(condensate, domain))
-        return lit(domain, 1 - mu_factor)
-    return lit(domain, -drawn.get("density", 0))
+        return with_extra_potential(domain, 1 - mu_factor)
+    return with_extra_potential(domain, -drawn.get("density", 0))

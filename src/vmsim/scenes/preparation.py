@@ -15,7 +15,7 @@ from vmsim.gpe.preparation.start import at_the_start
 from vmsim.gpe.statics.ground_state import bare_amplitudes
 from vmsim.numerics.components import both_components
 from vmsim.scenes import rules
-from vmsim.scenes.doubts import left_to_the_mask
+from vmsim.scenes.doubts import note_on_free_walls
 from vmsim.scenes.least_energy import TIED, least_energy
 from vmsim.scenes.prepared import Scene, joins, partners_in, wall_angle_in, with_note
 from vmsim.scenes.rules import Couple, positions_of_vortices
@@ -37,7 +37,7 @@ def _imprinted(
         [(index, degrees)] = wall_angles.items()
         return Scene(vortices, aimed_imprint(domain, amplitudes, vortices, index, degrees), places)
     fields = imprint(domain, amplitudes, vortices, cores=False)
-    return Scene(vortices, fields, places, note=left_to_the_mask(domain.geometry, vortices))
+    return Scene(vortices, fields, places, note=note_on_free_walls(domain.geometry, vortices))
 
 
 def _quiet_molecule(condensate: Condensate, domain: ConfinedDomain, vortices: tuple[Vortex, ...]) -> Scene:

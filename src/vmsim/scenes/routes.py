@@ -15,9 +15,9 @@ from scipy.optimize import linear_sum_assignment
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.geometry.placement import Vortex, winding_of
+from vmsim.geometry.seam import shorter_way
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.laying import Route, direction_of
-from vmsim.numerics.seam import shorter_way
 from vmsim.scenes.rules import Couple, walls_to_each_side
 
 # The way to a trap's edge is sought in these directions, 5° apart.

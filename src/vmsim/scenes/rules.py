@@ -10,7 +10,7 @@ from vmsim._support.arrays import Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.placement import Vortex, winding_of
-from vmsim.numerics.seam import shorter_way
+from vmsim.geometry.seam import shorter_way
 
 MAX_VORTICES = 200
 PREPARATIONS = ("pinned", "imprinted", "quiet")

@@ -115,7 +115,7 @@ class Simulation(ABC):
 
         new_linker = partial(linker_under, self._extremes, self.domain.geometry, recording.slack)
         view = partial(blurred, self.domain) if recording.blurred else None
-        self._vortices = Vortices(self.domain, ledger, new_linker, self.protocol, view)
+        self._vortices = Vortices(self.domain, ledger, new_linker, view)
 
         snapshots = Snapshots(recording.snapshots, self.clock.looks)
         observers = [ledger, self._vortices, *self._further_observers(), snapshots]

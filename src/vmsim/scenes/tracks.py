@@ -21,8 +21,6 @@ LABELS = ("component", "charge")
 # The cost of taking a track for a vortex of another component or charge. It exceeds any distance.
 _MISMATCH = 1e9
 
-Happening = Event
-
 
 @dataclass(frozen=True)
 class Tracks:

@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.geometry.base import Geometry
-from vmsim.numerics.seam import shorter_way
+from vmsim.geometry.seam import shorter_way
 from vmsim.scenes.history import History
 
 # In ξ: how far a finer grid may move a vortex.

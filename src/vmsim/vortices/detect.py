@@ -7,6 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.geometry.channel import WALL_LAYER
+from vmsim.geometry.seam import shorter_way
 
 # In `ghost_mates`, it marks a zero that no other cancels.
 _NO_MATE = -1
@@ -42,9 +43,7 @@ def ghost_mates(vortices: Real, holes: Real, repeat: float) -> np.ndarray:
     x, y, charge = vortices.T
     mates = np.full(len(vortices), _NO_MATE)
     for hole_x, hole_y, radius in holes:
-        offsets = x - hole_x + 1j * (y - hole_y)
-        if repeat < np.inf:
-            offsets -= repeat * np.round(offsets.real / repeat)
+        offsets = shorter_way(x - hole_x + 1j * (y - hole_y), repeat)
         inside = (np.abs(offsets) < radius) & (mates == _NO_MATE)
         positive = np.flatnonzero(inside & (charge == 1))
         negative = np.flatnonzero(inside & (charge == -1))

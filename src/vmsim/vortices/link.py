@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from vmsim._support.arrays import Real
-from vmsim.condensate.protocol import Extremes
+from vmsim.condensate.equation.extremes import Extremes
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.channel import StraightChannel
 from vmsim.vortices.events import BIRTHS, DEATHS, Causes, Event

@@ -54,9 +54,9 @@ class BeamPotential(Potential):
 
     variables: ClassVar[Mapping[str, Variable]] = {
         "height": Variable("mu+nu"),
-        "waist": Variable("xi", "above 0"),
-        "x": Variable("xi"),
-        "y": Variable("xi"),
+        "waist": Variable("xi", "above 0", axis="beam"),
+        "x": Variable("xi", axis="beam"),
+        "y": Variable("xi", axis="beam"),
     }
 
     def factors(self, grid: Grid) -> tuple[Real, Real]:
@@ -87,11 +87,12 @@ class BeamPotential(Potential):
             widest_hole=float(_hole_radius(beam.height, beam.waist).max()),
         )
 
-    def holes(self, condensate: Condensate, geometry: Geometry) -> list[Hole]:
-        density = geometry.local_density(np.array([self.x]), np.array([self.y]))
-        radius = _hole_radius(self.height, self.waist, density).item()
+    def holes(self, condensate: Condensate, geometry: Geometry, time: float) -> list[Hole]:
+        beam = self.at(time)
+        density = geometry.local_density(np.array([beam.x]), np.array([beam.y]))
+        radius = _hole_radius(beam.height, beam.waist, density).item()
         if radius > 0:
-            return [Hole(self.x, self.y, radius, components=(0, 1))]
+            return [Hole(beam.x, beam.y, radius, components=(0, 1))]
         return []
 
     @property

@@ -76,8 +76,8 @@ class Equation:
         """What a small `change` of the `fields` adds to the force, to first order."""
         return np.sum([term.linearised(fields, change, grid) for term in self.terms], axis=0)
 
-    def holes(self, geometry: Geometry) -> list[Hole]:
-        return [hole for term in self.terms for hole in term.holes(self.condensate, geometry)]
+    def holes(self, geometry: Geometry, time: float) -> list[Hole]:
+        return [hole for term in self.terms for hole in term.holes(self.condensate, geometry, time)]
 
     @property
     def keeps_inversion(self) -> bool:

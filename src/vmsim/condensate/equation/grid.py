@@ -2,9 +2,8 @@
 
 import typing
 
-import numpy as np
-
 from vmsim._support.arrays import Complex, Real
+from vmsim.geometry.seam import shorter_way
 
 
 class Grid(typing.Protocol):
@@ -33,9 +32,7 @@ class Grid(typing.Protocol):
 def offsets_in_x(grid: Grid, x: Real | float) -> Real:
     """From `x` to each column of cells. In a channel it is the shorter way round."""
     offsets = grid.x - x
-    if grid.has_walls:
-        offsets -= grid.length * np.round(offsets / grid.length)
-    return offsets
+    return shorter_way(offsets, grid.length) if grid.has_walls else offsets
 
 
 def densities_of(fields: Complex) -> Real:

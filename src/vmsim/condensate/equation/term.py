@@ -21,11 +21,16 @@ Changing = Any
 
 
 class Variable(NamedTuple):
-    """A value of a term that may change with time: its `unit` in files, and the numbers that it may take."""
+    """A value of a term that may change with time. The `rule` says which numbers it may take.
+
+    A file gives it its `unit` and its `meaning`. In a figure, the values with the same `axis` share a panel. Left
+    empty, the last two are made from its name.
+    """
 
     unit: Literal["1", "xi", "mu+nu"]
     rule: Literal["any", "above 0", "not below 0"] = "any"
     meaning: str = ""
+    axis: str = ""
 
 
 class Demands(NamedTuple):
@@ -97,7 +102,8 @@ class Term(ABC):
         """Over all of the `times`, which are in order."""
         return Demands()
 
-    def holes(self, condensate: Condensate, geometry: Geometry) -> list[Hole]:
+    def holes(self, condensate: Condensate, geometry: Geometry, time: float) -> list[Hole]:
+        """Where it empties the cloud at this `time`."""
         return []
 
     @property

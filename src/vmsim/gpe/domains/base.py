@@ -241,7 +241,7 @@ class ConfinedDomain(Domain):
         return self._flow_at(self.z - vortex, vortex)
 
 
-def lit(
+def with_extra_potential(
     domain: ConfinedDomain, extra: Real | float, holes: Real | None = None, terms: tuple[Term, ...] = ()
 ) -> ConfinedDomain:
     """The same grid with a further potential, such as a beam's.

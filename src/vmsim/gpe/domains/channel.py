@@ -7,11 +7,11 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.channel import StraightChannel
+from vmsim.geometry.seam import shorter_way
 from vmsim.geometry.trap import DEFAULT_SPACING
 from vmsim.gpe.domains import transforms, waves
 from vmsim.gpe.domains.base import ConfinedDomain, core_profile
 from vmsim.gpe.domains.transforms import Workspace
-from vmsim.numerics.seam import shorter_way
 
 # This is added to |ψ| before dividing by it, since a cell may lie exactly on a vortex.
 _TINY = 1e-300

@@ -9,7 +9,6 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate.equation.grid import densities_of
 from vmsim.condensate.equation.term import Hole
-from vmsim.condensate.protocol import Protocol
 from vmsim.geometry.trap import THINNEST
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.dynamics.evolution import Moment, Observer
@@ -55,13 +54,11 @@ class Vortices(Observer):
         domain: ConfinedDomain,
         ledger: Ledger,
         linker: Callable[[], Linker],
-        protocol: Protocol | None = None,
         view: Callable[[Complex], Complex] | None = None,
     ) -> None:
         self._domain = domain
         self._ledger = ledger
         self._new_linker = linker
-        self._protocol = protocol
         self._view = view
         self._frames: list[Real] = []
         self.linker = linker()
@@ -94,9 +91,7 @@ class Vortices(Observer):
         return np.column_stack([frame_numbers, components, np.concatenate([first, second])])
 
     def _holes(self, time: float) -> list[Hole]:
-        if self._protocol is None:
-            return []
-        holes = self._ledger.equation.at(time).holes(self._domain.geometry)
+        holes = self._ledger.equation.holes(self._domain.geometry, time)
         if not holes:
             return []
         densities = densities_of(both_components(self.seen))

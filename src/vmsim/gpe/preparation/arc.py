@@ -10,6 +10,7 @@ from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.condensate.mixture import is_uncoupled
 from vmsim.geometry.placement import Vortex, winding_of
+from vmsim.geometry.seam import shorter_way
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.preparation.drive import Drive, driven_minimum
 from vmsim.gpe.preparation.pinned import fields_holding, locate, places_of
@@ -65,7 +66,7 @@ def _near_zone(domain: Domain, vortices: Sequence[Vortex], speeds: Real, zone: f
         offsets = places[others] - places[i]
         # One molecule's wall runs as its places are given, however long it is.
         if domain.has_walls and len(vortices) > 2:
-            offsets -= domain.length * np.round(offsets.real / domain.length)
+            offsets = shorter_way(offsets, domain.length)
         nearest = np.abs(offsets).argmin()
         size = abs(offsets[nearest])
         turning_rate = math.dist(speeds[i], speeds[others[nearest]]) / max(size, 1.0)

@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.placement import Vortex
+from vmsim.geometry.seam import shorter_way
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.statics.minimise import Minimum, minimise
 from vmsim.gpe.statics.pins import Pins
@@ -53,8 +54,7 @@ def locate(domain: Domain, fields: Complex, vortices: Sequence[Vortex]) -> Real:
         # These are on (wanted vortex, zero, xy).
         offsets = zeros - wanted[own, None]
         if domain.has_walls:
-            along = offsets[..., 0]
-            along -= domain.length * np.round(along / domain.length)
+            offsets[..., 0] = shorter_way(offsets[..., 0], domain.length)
         rows, columns = linear_sum_assignment((offsets**2).sum(axis=-1))
         positions[own] = wanted[own] + offsets[rows, columns]
     return positions

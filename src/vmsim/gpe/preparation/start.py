@@ -13,7 +13,7 @@ from vmsim.condensate.equation.rabi import Rabi
 from vmsim.condensate.equation.term import Potential, Term
 from vmsim.condensate.protocol import Protocol, equation_of
 from vmsim.gpe.domains import ConfinedDomain
-from vmsim.gpe.domains.base import lit
+from vmsim.gpe.domains.base import with_extra_potential
 from vmsim.gpe.statics.kernels import terms_beyond_the_kernels
 
 # A Condensate needs some coupling, and this much is none.
@@ -70,5 +70,5 @@ def at_the_start(
     shared = potentials.min(axis=0)
     if (potentials != shared).any():
         further_terms.append(_Excess(table=potentials - shared))
-    holes = np.reshape([(hole.x, hole.y, hole.radius) for hole in equation.holes(domain.geometry)], (-1, 3))
-    return first_mixture, lit(domain, shared + level, holes, tuple(further_terms))
+    holes = np.reshape([(hole.x, hole.y, hole.radius) for hole in equation.holes(domain.geometry, 0.0)], (-1, 3))
+    return first_mixture, with_extra_potential(domain, shared + level, holes, tuple(further_terms))

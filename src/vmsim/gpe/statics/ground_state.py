@@ -7,7 +7,7 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.gpe.domains import Channel, ConfinedDomain, Domain, Trap
-from vmsim.gpe.domains.base import lit
+from vmsim.gpe.domains.base import with_extra_potential
 from vmsim.gpe.statics.free_energy import energy_and_gradient
 from vmsim.gpe.statics.minimise import Minimum, minimise
 
@@ -71,5 +71,5 @@ def bare_amplitudes(condensate: Condensate, domain: ConfinedDomain) -> Real:
     if isinstance(domain, Channel) and domain._seam_sign < 0:
         untwisted = Channel(domain.width, shape=domain.shape, length=domain.length, twisted=False)
         potential = 0 if domain.potential is None else domain.potential
-        domain = lit(untwisted, potential, terms=domain._further_terms)
+        domain = with_extra_potential(untwisted, potential, terms=domain._further_terms)
     return np.abs(_ground_state(condensate, domain).fields)

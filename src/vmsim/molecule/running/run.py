@@ -9,7 +9,7 @@ import numpy as np
 from vmsim._support.arrays import Complex
 from vmsim._support.exports import formerly
 from vmsim.condensate import Condensate
-from vmsim.condensate.protocol import Protocol
+from vmsim.condensate.protocol import Protocol, equation_of
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.dynamics.evolution import Moment
 from vmsim.molecule.orbits.regimes import classify_tracks
@@ -103,7 +103,8 @@ class Run(Simulation):
             return True
         if self.options.duration or not is_time_to_judge(moment.sample, self.clock.looks):
             return False
-        return orbit_is_known(self.fine_linker, self.circumstances, self.options.turns, self.protocol)
+        driven_by = equation_of(self.condensate, self.protocol) if self.protocol else None
+        return orbit_is_known(self.fine_linker, self.circumstances, self.options.turns, driven_by)
 
     @property
     def dt(self) -> float:

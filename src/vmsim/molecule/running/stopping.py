@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vmsim.condensate.protocol import Protocol, breaks_of
+from vmsim.condensate.equation.equation import Equation
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.placement import separation_of
 from vmsim.molecule.orbits.episodes import episodes
@@ -36,11 +36,11 @@ def _has_parted_far(linker: Linker, geometry: Geometry) -> bool:
     return bool(along[-1] > max(along[0], _ESCAPE_DISTANCES * geometry.escape_distance))
 
 
-def _has_outlasted(protocol: Protocol, linker: Linker, geometry: Geometry, turns: int) -> bool:
+def _has_outlasted(equation: Equation, linker: Linker, geometry: Geometry, turns: int) -> bool:
     """Whether the molecule has made its `turns` since the last ramp ended, or has come to rest since then."""
     time = np.array(linker.times)
     separation = separation_of(linker.molecule())
-    after_ramps = time >= breaks_of(protocol).max(initial=0)
+    after_ramps = time >= equation.breaks.max(initial=0)
     turns_made = sum(episode.turns for episode in episodes(time[after_ramps], separation[after_ramps]))
     if turns_made >= turns:
         return True
@@ -51,8 +51,11 @@ def _has_outlasted(protocol: Protocol, linker: Linker, geometry: Geometry, turns
     return bool(np.ptp(separation[recent], axis=0).max() < _AT_REST)
 
 
-def orbit_is_known(linker: Linker, circumstances: Circumstances, turns: int, protocol: Protocol | None) -> bool:
-    """Whether running on would tell nothing new. An orbit that no mirror completes needs so many `turns`."""
+def orbit_is_known(linker: Linker, circumstances: Circumstances, turns: int, driven_by: Equation | None) -> bool:
+    """Whether running on would tell nothing new. An orbit that no mirror completes needs so many `turns`.
+
+    Under a protocol, give the equation that the molecule is `driven_by`.
+    """
     founders = linker.founders
     if not founders or any(track.end for track in founders):
         return True
@@ -62,8 +65,8 @@ def orbit_is_known(linker: Linker, circumstances: Circumstances, turns: int, pro
     verdict = classify_tracks(linker, circumstances)
     if verdict.regime == "unbound":
         return _has_parted_far(linker, geometry)
-    if protocol:
-        return _has_outlasted(protocol, linker, geometry, turns)
+    if driven_by:
+        return _has_outlasted(driven_by, linker, geometry, turns)
     if verdict.centre_is_under_way and now < _SLOW_TIMES_FOR_THE_CENTRE * geometry.slow_time:
         return False
     if verdict.regime == "stationary":

@@ -8,12 +8,12 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.placement import molecule_positions, separation_of
+from vmsim.geometry.seam import whole_laps
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.preparation.imprint import field_count, imprint_molecule
 from vmsim.gpe.statics.ground_state import ground_energy
 from vmsim.gpe.statics.minimise import MAX_EVALUATIONS, TOLERANCE, Minimum, minimise
 from vmsim.gpe.statics.pins import PIN_WIDTH, Pins
-from vmsim.numerics.seam import whole_laps
 from vmsim.vortices.detect import find_vortices
 
 # In ξ: a zero further than this from its pin, or than the pin's width, has slipped off it and left a dimple behind.

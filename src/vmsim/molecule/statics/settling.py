@@ -11,11 +11,11 @@ from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.channel import WALL_LAYER
 from vmsim.geometry.placement import molecule_positions, separation_of
+from vmsim.geometry.seam import whole_laps
 from vmsim.gpe.domains import ConfinedDomain, Domain
 from vmsim.gpe.preparation.imprint import field_count, imprint_molecule
 from vmsim.gpe.statics.imaginary_time import flow
 from vmsim.molecule.statics.pinning import PinnedMolecule, locate_molecule, pin_molecule
-from vmsim.numerics.seam import whole_laps
 
 # A tight molecule is still sliding when it is released, so its period depends on this flow being accurate in time.
 _SETTLE_STEP = 0.3

@@ -202,7 +202,7 @@ class Family:
             name=case_name,
             protocol=protocol,
             noise=case_noise,
-            dials=tuple(quantity.column(name) for name, quantity in swept.items()),
+            swept_values=tuple(quantity.column(name) for name, quantity in swept.items()),
             family=self.name if has_conditions else "",
         )
         return Member(setup, as_config(trees), ramps)

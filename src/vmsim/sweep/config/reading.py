@@ -12,7 +12,7 @@ from typing import Any
 
 import yaml
 
-from vmsim._support.numerals import comma_mend
+from vmsim._support.numerals import comma_advice
 from vmsim._support.text import decoded
 from vmsim._support.units import has_unit
 
@@ -95,13 +95,13 @@ class _Converter:
             may_be_bare_zero = float(before.value) == 0 and is_only_one_with_unit
             has_leading_zero = re.match(r"0\d", after.value)
             if has_leading_zero or len(suspects_with_units) > 1 or (has_spaces and not may_be_bare_zero):
-                mend = comma_mend(_as_one_number(items[index:]))
+                mend = comma_advice(_as_one_number(items[index:]))
                 raise _refuse(before, key, f"{mend}, or for two numbers put a space after the comma")
 
             may_be_thousands = len(neighbours) == 1 and re.fullmatch(r"\d{3}", after.value)
             if is_only_one_with_unit or may_be_thousands:
                 text = f"{before.value},{after.value}"
-                _, _, what_to_write = comma_mend(text).partition("; ")
+                _, _, what_to_write = comma_advice(text).partition("; ")
                 self._warnings.append(
                     f"{key}: {text} is read as two values, {before.value} and {after.value}. If that is meant, put a "
                     f"space after the comma. If it is one number, {what_to_write}"
@@ -120,7 +120,7 @@ class _Converter:
             # YAML reads {g12: 0,9} as `g12: 0` and a second key, `9`.
             next_names = [later for later, _ in node.value[index + 1 : index + 1 + _MOST_COMMAS]]
             if node.flow_style and next_names and _may_be_one_number(value_node, next_names[0]):
-                raise _refuse(value_node, path, comma_mend(_as_one_number([value_node, *next_names])))
+                raise _refuse(value_node, path, comma_advice(_as_one_number([value_node, *next_names])))
             if name in own:
                 raise _refuse(name_node, path, "this key is given twice; keep one")
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vmsim._support.arrays import Real
-from vmsim._support.numerals import comma_mend, normalised
+from vmsim._support.numerals import comma_advice, normalised
 from vmsim._support.tables.cells import SIGNAL_UNITS
 from vmsim._support.tables.columns import Column, Table
 from vmsim._support.tables.faults import TableError, mend_or_skip, quoted
@@ -65,7 +65,7 @@ def size_of(unit: str) -> Quantity:
     """What 1 stands for in a column that is in this unit, such as `kHz` or `100 Hz`. Raises a ValueError."""
     if normalised(unit).lower().replace(" ", "") in _OWN_UNITS:
         return Quantity(1.0)
-    if comma := comma_mend(unit):
+    if comma := comma_advice(unit):
         raise ValueError(comma)
     try:
         return parse_quantity(one_of(unit))

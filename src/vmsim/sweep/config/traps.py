@@ -9,7 +9,7 @@ from vmsim.condensate.laboratory import Scales
 from vmsim.geometry.base import Geometry, GeometryError
 from vmsim.geometry.channel import StraightChannel
 from vmsim.geometry.files.scaling import Scaled
-from vmsim.geometry.potential_file import PotentialFile, read_roughly
+from vmsim.geometry.potential_file import PotentialFile, read_thinned
 from vmsim.geometry.shapes import SHAPES
 from vmsim.sweep.config.quantities import Quantity, parse_lengths_or_times
 from vmsim.sweep.config.reading import ConfigError
@@ -50,7 +50,7 @@ class GeometryChoices(NamedTuple):
         if "path" not in self.values:
             return None
         try:
-            file = read_roughly(chosen["path"], dict(chosen))
+            file = read_thinned(chosen["path"], dict(chosen))
         except GeometryError as error:
             raise ConfigError(f"{self.key}.{error}") from None
         x_unit, y_unit, _ = file.units

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
-from vmsim._support.numerals import NUMBER, comma_mend, normalised, value_of
+from vmsim._support.numerals import NUMBER, comma_advice, normalised, value_of
 
 MAX_COUNT = 100_000
 _RANGE_KEYS = ("start", "stop", "count", "step", "scale")
@@ -49,7 +49,7 @@ def number(rule: str = "", allowed: Callable[[float], bool] = lambda _: True) ->
             return float(value) + 0.0
         if value is None:
             raise ValueError("a list holds an empty value; take it out")
-        if comma := comma_mend(value):
+        if comma := comma_advice(value):
             raise ValueError(f"{comma}, or a list in [brackets]")
         text = normalised(value)
         try:

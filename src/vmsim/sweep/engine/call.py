@@ -22,7 +22,7 @@ from vmsim.sweep.engine import client, config_source
 from vmsim.sweep.engine.halt import Halt
 from vmsim.sweep.engine.preemption import watch_for_preemption
 from vmsim.sweep.engine.slots import Slots
-from vmsim.sweep.engine.stock import StoredResults, ticket_of
+from vmsim.sweep.engine.stored_results import StoredResults, ticket_of
 from vmsim.sweep.plan.frozen import Frozen, thaw
 from vmsim.sweep.plan.tasks import Task
 from vmsim.sweep.storage.claims import FolderInUseError, claim_folder, free_folder, rival_in

@@ -12,7 +12,7 @@ from vmsim._support.sources import edited_since_import
 from vmsim.sweep.engine.client import POOL
 from vmsim.sweep.engine.halt import CannotGoOnError
 from vmsim.sweep.engine.slots import refusal_of
-from vmsim.sweep.engine.stock import clear_ticket
+from vmsim.sweep.engine.stored_results import clear_ticket
 from vmsim.sweep.plan.frozen import Frozen, solver_of, thaw
 from vmsim.sweep.plan.holdings import Holdings
 from vmsim.sweep.plan.tasks import Task

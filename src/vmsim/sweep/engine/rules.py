@@ -10,7 +10,7 @@ from typing import Any
 
 from vmsim.sweep.engine.call import Call
 from vmsim.sweep.engine.client import PROGRAM
-from vmsim.sweep.engine.stock import ticket_of
+from vmsim.sweep.engine.stored_results import ticket_of
 from vmsim.sweep.plan.captions import caption
 from vmsim.sweep.plan.stages import STAGES
 from vmsim.sweep.plan.tables import TABLES

@@ -43,7 +43,7 @@ def fitted_potential(row: Mapping[str, Any]) -> LogCosh | GaussianLinear | None:
     return form(*parameters)
 
 
-def whole_potential(path: File) -> SplinePotential:
+def potential_from_origin(path: File) -> SplinePotential:
     """The V(d) of a scan's file, for a model that needs it from d = 0. Raises NotApplicableError if it falls short."""
     scan = read_dataset(path)
     distances, _ = usable_points(scan)

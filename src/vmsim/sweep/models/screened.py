@@ -44,12 +44,12 @@ class ScreenedImages(ModelKind):
     def build(self, setup: Setup, *files: str) -> "Hamiltonian":
         from vmsim.pointvortex import Screened
         from vmsim.sweep.models.core_data import stored_cores
-        from vmsim.sweep.models.scan_data import potential_in_the_plane, whole_potential
+        from vmsim.sweep.models.scan_data import potential_from_origin, potential_in_the_plane
         from vmsim.sweep.storage.files import read_dataset, settings_of
 
         scan_file, cores_file = files
         # The cores were measured in the box, so they go with the box's V(d), and not with that of the plane.
-        cores = stored_cores(read_dataset(cores_file), whole_potential(scan_file), setup.condensate)
+        cores = stored_cores(read_dataset(cores_file), potential_from_origin(scan_file), setup.condensate)
         scan = read_dataset(scan_file)
         potential = potential_in_the_plane(scan, setup.condensate, settings_of(scan)["box"])
         model = Screened(potential, setup.condensate, setup.geometry, cores=cores)

@@ -66,8 +66,8 @@ class Spline(_Sum):
 
     def build(self, setup: Setup, *files: str) -> "Hamiltonian":
         from vmsim.pointvortex import SumOfVortices
-        from vmsim.sweep.models.scan_data import whole_potential
+        from vmsim.sweep.models.scan_data import potential_from_origin
 
         (scan_file,) = files
         _, width = setup.geometry.span
-        return SumOfVortices(whole_potential(scan_file), width)
+        return SumOfVortices(potential_from_origin(scan_file), width)

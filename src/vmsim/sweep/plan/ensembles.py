@@ -16,7 +16,7 @@ _BATCH_SIZES = (1, 5, 10, 25, 50, 100, 250, 500, 1000, 2500)
 _SHORTEST_BATCH = 4.0
 _LONGEST_BATCH = 3600.0
 # A batch of this size is large enough however quick it is, so that two cores can share even a small ensemble.
-_LEAST = 25
+_LARGE_ENOUGH_BATCH = 25
 # Only a shot that takes at least this many seconds may get a job to itself.
 _SLOW_SHOT = 60.0
 # A batch grows until the shots before it are only this many times as many as its own.
@@ -62,9 +62,9 @@ def _smallest_batch_size(seconds: float) -> int:
     if seconds >= _SLOW_SHOT:
         return 1
     for size in _BATCH_SIZES:
-        if 1 < size < _LEAST and size * seconds >= _SHORTEST_BATCH:
+        if 1 < size < _LARGE_ENOUGH_BATCH and size * seconds >= _SHORTEST_BATCH:
             return size
-    return _LEAST
+    return _LARGE_ENOUGH_BATCH
 
 
 def _batch_size(seconds: float, first: int) -> int:

@@ -50,7 +50,7 @@ def _unit_of(case: Case, target: str, role: Role) -> str:
         # A bare 0 and a percentage suit any unit.
         if not is_bare_zero and quantity.unit != "%":
             return quantity.unit
-    return _USUAL_UNITS[role]
+    return _USUAL_UNITS.get(role, "")
 
 
 def _of_protocol(case: Case) -> Iterator[_Drawn]:

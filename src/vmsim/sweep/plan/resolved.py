@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from vmsim.condensate.setup import Setup
-from vmsim.sweep.config.sweepable import as_config, tree_of
 from vmsim.sweep.config.schema import Sections
+from vmsim.sweep.config.sweepable import as_config, tree_of
 from vmsim.sweep.plan.cases import Case
 from vmsim.sweep.plan.runs import seed_grids
 

@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 
 from vmsim.condensate import Condensate
-from vmsim.condensate.protocol import Extremes, extremes_of
+from vmsim.condensate.equation.extremes import Extremes
+from vmsim.condensate.protocol import extremes_of
 from vmsim.geometry.base import GeometryError
 from vmsim.numerics import resolution
 from vmsim.sweep.plan.planner import THIN_SHARE, Planner

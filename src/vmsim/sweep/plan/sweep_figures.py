@@ -82,7 +82,7 @@ def _published_discs(paths: Paths) -> Iterator[View]:
 
 def _protocol_and_noise_parameters(paths: Paths) -> set[str]:
     """These change nothing of a fit, a model or a steady orbit, so figures of those are not drawn against them."""
-    return {name for case in _cases_where(has_molecule, paths) for name, _ in case.setup.dials}
+    return {name for case in _cases_where(has_molecule, paths) for name, _ in case.setup.swept_values}
 
 
 def _has_prediction(case: Case) -> bool:

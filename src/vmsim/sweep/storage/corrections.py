@@ -12,7 +12,7 @@ import numpy as np
 
 from vmsim._support.netcdf import reading
 from vmsim.condensate.mixture import BARELY_COUPLED, UNCOUPLED
-from vmsim.condensate.protocol import extremes_of, keeps_inversion
+from vmsim.condensate.protocol import equation_of, extremes_of
 from vmsim.geometry.placement import winding_of
 from vmsim.numerics import resolution
 from vmsim.scenes.rules import has_crooked_wall, is_one_molecule
@@ -108,7 +108,8 @@ def _starts_uncoupled(job: RunJob | SceneJob | ShotsJob) -> bool:
         return bool(nu < BARELY_COUPLED)
 
     centred = not np.sum([(vortex.x, vortex.y) for vortex in start.vortices], axis=0).any()
-    symmetric = start.condensate.is_equal and start.geometry.symmetry.inversion and keeps_inversion(start.protocol)
+    keeps_inversion = equation_of(start.condensate, start.protocol).keeps_inversion
+    symmetric = start.condensate.is_equal and start.geometry.symmetry.inversion and keeps_inversion
     jittered = isinstance(job, ShotsJob) and bool(job.noise.jitter)
     # Where one field stands for both components, there is no relative phase to go astray.
     has_one_field = centred and symmetric and not jittered

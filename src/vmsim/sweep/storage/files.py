@@ -25,7 +25,7 @@ _TRACKS = ("x", "y", "partner", "wall_length")
 # HDF5's own checksum, which every reader checks, adds about 2 kB to a variable. Smaller ones have only our checksums.
 _WORTH_FLETCHER_BYTES = 4096
 _MISSING_VALUES = {float: np.nan, int: 0, str: ""}
-_TEXT_COLUMNS = ("case", "note", "pin_note", "scene", "family", "tracks", "model_note", "story")
+_TEXT_COLUMNS = ("case", "note", "pin_note", "scene", "family", "tracks", "model_note", "orbit_note", "story")
 
 
 def _encoding(name: str, variable: xr.Variable) -> dict[str, Any]:

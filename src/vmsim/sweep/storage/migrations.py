@@ -31,7 +31,7 @@ def earlier_identities(job: Job) -> list[object]:
     return [(repr_of_job, _FIRST_SIGNATURES[job.stage])]
 
 
-def was_dealt_in_turn(share: dict[str, Any]) -> bool:
+def is_round_robin(share: dict[str, Any]) -> bool:
     """Whether a landscape's columns were dealt to its shares in turn, as release 0.1.0 always did.
 
     `share` is the attributes of a share's file, or its checkpoint.
@@ -121,7 +121,7 @@ def current_checkpoint(job: Job, state: dict[str, Any]) -> dict[str, Any]:
     if isinstance(job, SceneJob) and "walls_searched" not in state and _began_with_crossed_walls(job, state):
         return {}
     if isinstance(job, SurveyJob):
-        return state | {"in_turn": was_dealt_in_turn(state)}
+        return state | {"in_turn": is_round_robin(state)}
     if isinstance(job, ScanJob) and "rows" in state and "pin_width" not in state:
         return _scan_with_outcomes(state["rows"])
     return state

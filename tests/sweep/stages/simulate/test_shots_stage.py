@@ -53,7 +53,7 @@ def test_more_shots_run_only_the_new_ones_and_the_batches_do_not_matter(tmp_path
     noisy = partial(molecule, 20, jitter={"position": 0.1})
     few, more = (ensemble_of(noisy(shots=count), tmp_path)[0] for count in (3, 7))
     assert "taking over shots 0 to 2" in caplog.text
-    monkeypatch.setattr("vmsim.sweep.plan.ensembles._LEAST", 5)
+    monkeypatch.setattr("vmsim.sweep.plan.ensembles._LARGE_ENOUGH_BATCH", 5)
     split = ensemble_of(noisy(shots=7), tmp_path / "elsewhere")[0]
     assert (few["x"] == more["x"][:3]).all() and (split["x"] == more["x"]).all()
     xr.testing.assert_allclose(split["mean_density"], more["mean_density"])

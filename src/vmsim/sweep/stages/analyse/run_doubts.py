@@ -12,10 +12,8 @@ from vmsim.condensate.setup import Setup
 from vmsim.molecule.orbits.episodes import episodes, story
 from vmsim.molecule.orbits.seed_error import needs_twin, rough_seed_error
 from vmsim.molecule.orbits.swings import decay_time
-from vmsim.molecule.orbits.turns import LEAST_TURNS
-from vmsim.molecule.orbits.verdict import CLOSED, Verdict
+from vmsim.molecule.orbits.verdict import Verdict
 from vmsim.sweep.jobs.kinds import RunJob
-from vmsim.vortices.link import Linker
 
 # A run gets a note if its preparation or the potential's roughness moves its period by more than these shares.
 _SEED_TOLERANCE = 0.02
@@ -26,6 +24,8 @@ _RADIATION_TOLERANCE = 0.02
 _ROUGH_ESTIMATE_FACTOR = 4
 # With a greater relative error than this, a number is no period.
 _MOST_ERROR = 0.5
+# No period is known better than this share: it is what the time step and the grid leave in an ordinary orbit.
+LEAST_PERIOD_ERROR = 0.002
 RELATIVE_ERRORS = ("grid_error", "seed_error", "roughness_error")
 
 
@@ -38,44 +38,6 @@ class Remark(NamedTuple):
     def added_to(self, row: dict[str, Any]) -> dict[str, Any]:
         notes = [note for note in (row["note"], self.note) if note]
         return row | self.columns | {"note": "; ".join(notes)}
-
-
-def _loss_of_a_vortex(setup: Setup, time: Real, separation: Real, linker: Linker) -> str:
-    """Say when and how the molecule lost a vortex, if it did."""
-    known = np.isfinite(separation).all(axis=1)
-    if known.all() or not known.any():
-        return ""
-    has_left = any(track.end == "wall_exit" for track in linker.founders)
-    fate = "leaves the cloud" if has_left else "is lost"
-    first_unknown = known.argmin()
-    return f"a vortex {fate} at t = {setup.time(time[first_unknown])}"
-
-
-def changes(setup: Setup, time: Real, separation: Real, verdict: Verdict, linker: Linker, *, driven: bool) -> Remark:
-    """Tell what a molecule did before its motion changed, or before it lost a vortex. A protocol makes it `driven`."""
-    loss = _loss_of_a_vortex(setup, time, separation, linker)
-    if verdict.regime in CLOSED or driven:
-        return Remark({}, f"the orbit does not last: {loss}" if loss else "")
-
-    known = np.isfinite(separation).all(axis=1)
-    all_episodes = episodes(time[known], separation[known])
-    if not all_episodes:
-        return Remark({})
-    first = all_episodes[0]
-    never_changed = len(all_episodes) == 1 and verdict.regime == "irregular"
-    if first.turns < LEAST_TURNS or never_changed:
-        return Remark({})
-
-    columns = {
-        "early_regime": first.kind,
-        "early_turns": first.turns,
-        "early_period": first.period,
-        "early_until": first.end,
-    }
-    note = f"it {story(all_episodes, setup.time)}"
-    if loss:
-        note += f", and {loss}"
-    return Remark(columns, note)
 
 
 def under_protocol(setup: Setup, job: RunJob, time: Real, separation: Real) -> Remark:

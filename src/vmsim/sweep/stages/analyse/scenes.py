@@ -12,7 +12,7 @@ import xarray as xr
 from vmsim.condensate.setup import Setup
 from vmsim.numerics.books import protocol_variables
 from vmsim.pointvortex.hamiltonians import NotApplicableError
-from vmsim.scenes.doubts import doubts_of_the_tracks, left_to_the_mask
+from vmsim.scenes.doubts import doubts_of_the_tracks, note_on_free_walls
 from vmsim.scenes.drainage import drainage_of
 from vmsim.scenes.history import History, history_of, without_events
 from vmsim.scenes.outcomes import outcome_of
@@ -148,7 +148,7 @@ def scene_file(
     row |= _what_happened(judged)
     # Files of release 0.3.0 do not have this note yet.
     if job.preparation == "imprinted" and not job.wall_angles and not row["note"]:
-        row["note"] = left_to_the_mask(setup.geometry, job.vortices)
+        row["note"] = note_on_free_walls(setup.geometry, job.vortices)
 
     judged_finer = _judged(setup, job, finer)
     if judged_finer is not None:

@@ -12,13 +12,11 @@ from vmsim.geometry.placement import Placement
 from vmsim.sweep.models.scan_data import DEGENERATE
 from vmsim.sweep.plan.layout import CaseFiles
 from vmsim.sweep.stages.analyse import tables
+from vmsim.sweep.stages.analyse.run_doubts import LEAST_PERIOD_ERROR
 from vmsim.sweep.stages.analyse.trajectories import trajectories
 from vmsim.sweep.stages.report.rounding import percent, significant, with_error
 from vmsim.sweep.stages.report.scene_findings import EnsembleRow, SceneRow, ensemble_row, scene_row
 from vmsim.sweep.storage.files import read_dataset, read_table
-
-# No period is known better than this share: it is what the time step and the grid leave in an ordinary orbit.
-_LEAST_ERROR = 0.002
 
 
 class Concern(NamedTuple):
@@ -84,7 +82,7 @@ class CaseFindings:
             orbit.grid_error,
             orbit.seed_error,
             orbit.roughness_error,
-            _LEAST_ERROR,
+            LEAST_PERIOD_ERROR,
         ]
         relative_error = float(np.sqrt(np.nansum(np.square(relative_errors))))
         factor, _ = self.files.setup.time_unit

@@ -8,7 +8,7 @@ import numpy as np
 
 from vmsim.condensate.setup import Setup
 from vmsim.molecule.orbits.noisy import NOISY_REGIMES
-from vmsim.sweep.stages.analyse.run_doubts import RELATIVE_ERRORS
+from vmsim.sweep.stages.analyse.run_doubts import LEAST_PERIOD_ERROR, RELATIVE_ERRORS
 from vmsim.sweep.stages.analyse.scene_tables import ensemble_row_in, scene_row_in
 from vmsim.sweep.stages.report.rounding import with_error
 
@@ -16,8 +16,6 @@ from vmsim.sweep.stages.report.rounding import with_error
 _ROUND_OFF = 1e-6
 # Shares of the shots that add up to more than this are all of them.
 _ALL = 0.999
-# No period is known better than this share: it is what the time step and the grid leave in an ordinary orbit.
-_LEAST_ERROR = 0.002
 
 
 class SceneRow(NamedTuple):
@@ -58,7 +56,7 @@ def _model_miss(setup: Setup, row: Mapping[str, Any]) -> str:
 
 def _period_of_the_orbit(setup: Setup, row: Mapping[str, Any]) -> str:
     """With all of its errors together."""
-    shares = [row["period_uncertainty"] / row["period"], _LEAST_ERROR]
+    shares = [row["period_uncertainty"] / row["period"], LEAST_PERIOD_ERROR]
     shares += [row.get(name, math.nan) for name in RELATIVE_ERRORS]
     factor, unit = setup.time_unit
     period = factor * row["period"]

@@ -144,9 +144,9 @@ class _Shooter:
         condensate = self._job.condensate
         changes = jitter.draw(self._job.noise, number)
         couples = original.couples if isinstance(original, SceneJob) else ()
-        vortices = jitter.moved(original.vortices, couples, self._job.noise, number)
+        vortices = jitter.jittered_vortices(original.vortices, couples, self._job.noise, number)
         protocol = jitter.protocol_with(original.protocol, condensate, changes)
-        domain = jitter.filled(condensate, self.domain, changes)
+        domain = jitter.with_atom_number(condensate, self.domain, changes)
 
         if saved:
             fields = saved["fields"]

@@ -14,7 +14,7 @@ from vmsim.numerics.nodes import Column, landscape_columns, shared_evenly
 from vmsim.sweep.jobs.kinds import SurveyJob
 from vmsim.sweep.storage.checkpoints import Checkpoint, peek
 from vmsim.sweep.storage.logs import Progress
-from vmsim.sweep.storage.migrations import was_dealt_in_turn
+from vmsim.sweep.storage.migrations import is_round_robin
 
 
 def _has_share_dealt_in_turn(folder: Path) -> bool:
@@ -30,7 +30,7 @@ def _has_share_dealt_in_turn(folder: Path) -> bool:
         # A damaged share will be redone, so it has no say.
         with suppress(DamagedFileError, FileNotFoundError):
             shares.append(read_attributes(path))
-    return any(was_dealt_in_turn(share) for share in shares)
+    return any(is_round_robin(share) for share in shares)
 
 
 def _grid_and_columns(job: SurveyJob, *, in_turn: bool) -> tuple[ConfinedDomain, list[Column]]:
