@@ -44,6 +44,8 @@ STEADY = {
     "detuning": Protocol(detuning=0.4),
     "central beam": Protocol(beams={"a": Beam(0.7, 3)}),
     "two beams": Protocol(beams={"a": Beam(0.7, 3, 11, 1), "b": Beam(-0.4, 2, -2, -3)}),
+    "central weighted beam": Protocol(beams={"a": Beam(0.7, 3, weight_1=0.4, weight_2=-1)}),
+    "equal weights": Protocol(beams={"a": Beam(0.7, 3, weight_1=0.4, weight_2=0.4)}),
 }
 
 
@@ -65,6 +67,8 @@ CHANGING = {
     "central beam": Protocol(beams={"a": Beam(RISE, RISE.mapped(2, 2))}),
     "moving beam": Protocol(beams={"a": Beam(0.7, 3, RISE.mapped(3), np.sin), "b": Beam(RISE.mapped(-1), 2, 1)}),
     "damping": Protocol(nu=RISE, damping=RISE),
+    "late weight": Protocol(beams={"a": Beam(0.7, 3, weight_2=Schedule(1, (Ramp(0.1, 0.2, 0, smooth=True),)))}),
+    "weights": Protocol(beams={"a": Beam(0.7, 3, 1, weight_1=RISE), "b": Beam(RISE, 2, weight_1=0)}, damping=0.1),
 }
 
 

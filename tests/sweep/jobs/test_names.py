@@ -26,7 +26,7 @@ CASE = case_of(
 )
 SCENE = CASE.scenes[0].job
 SHOTS = CASE.ensembles[0].batches[0]
-LaterBeam = namedtuple("LaterBeam", [*Beam._fields, "colour"], defaults=[1.0])
+LaterBeam = namedtuple("LaterBeam", [*Beam._fields, "colour"], defaults=[*Beam._field_defaults.values(), 1.0])
 
 
 @dataclass(frozen=True)

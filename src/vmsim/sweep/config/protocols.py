@@ -16,7 +16,14 @@ from vmsim.sweep.config.table_keys import DecimalMark, Lines, Separator
 from vmsim.sweep.config.values import Flag, suggestion
 
 # What each key of a beam is, and so which units it takes.
-BEAM_ROLES: dict[str, Role] = {"height": "energy", "waist": "length", "x": "length", "y": "length"}
+BEAM_ROLES: dict[str, Role] = {
+    "height": "energy",
+    "waist": "length",
+    "x": "length",
+    "y": "length",
+    "weight_1": "plain",
+    "weight_2": "plain",
+}
 
 
 class RampSection(Section):
@@ -50,6 +57,8 @@ class BeamSection(Section):
     waist: Sweepable = None
     x: Sweepable = None
     y: Sweepable = None
+    weight_1: Sweepable = None
+    weight_2: Sweepable = None
 
 
 class ProtocolSection(Section):

@@ -43,7 +43,7 @@ KNOWN_TERMS: KnownTerms = {
     Detuning: ("detuning", "mu"),
     TrapPotential: (),
     Interactions: ("g1", "g2", "g12", "mu"),
-    BeamPotential: ("name", "height", "waist", "x", "y"),
+    BeamPotential: ("name", "height", "waist", "x", "y", "weight_1", "weight_2"),
     Damping: ("damping",),
 }
 
@@ -77,13 +77,20 @@ class Drive(NamedTuple):
     level_shift_change: Any
 
 
-# The kernels take both as bare tuples, which numba passes more quickly.
+class Potentials(NamedTuple):
+    """What each component feels in eight cells."""
+
+    of_a: Any
+    of_b: Any
+
+
+# The kernels take the Angles and the Drive as bare tuples, which numba passes more quickly.
 _ANGLES = f"UniTuple(float64, {len(Angles._fields)})"
 _DRIVE = f"UniTuple(float64, {len(Drive._fields)})"
 _BAND = "complex128[:, :], complex128[:, :], float64[:, :], float64[:, ::1]"
-# A beam is a factor on y times a factor on x. The first table is on (beam, y), and the second on (beam, x).
-_BEAMS = "float64[:, ::1], float64[:, ::1]"
-NO_BEAMS = (np.empty((0, WIDTH)), np.empty((0, WIDTH)))
+# A beam is a factor on y times a factor on x. The first table is on (beam, component, y), the second on (beam, x).
+_BEAMS = "float64[:, :, ::1], float64[:, ::1]"
+NO_BEAMS = (np.empty((0, 2, WIDTH)), np.empty((0, WIDTH)))
 
 _steady_kernel = kernel(f"void({_BAND}, float64, {_ANGLES})", uses=lanes)
 _driven_kernel = kernel(f"float64({_BAND}, {_ANGLES}, {_DRIVE}, {_BEAMS}, int64, int64)", uses=lanes)
@@ -113,22 +120,27 @@ def _decay(exponent: Any) -> Any:
 
 
 @inline
-def _interact(a: Parts, b: Parts, potential: Any, angles: Angles) -> tuple[Parts, Parts]:
+def _for_both(potential: Any) -> Potentials:
+    return Potentials(potential, potential)
+
+
+@inline
+def _interact(a: Parts, b: Parts, potentials: Potentials, angles: Angles) -> tuple[Parts, Parts]:
     a_excess = a.re * a.re - 1 + a.im * a.im
     b_excess = b.re * b.re - 1 + b.im * b.im
-    a_angle = angles.duration * potential + angles.offset1 + angles.g1 * a_excess + angles.g12 * b_excess
-    b_angle = angles.duration * potential + angles.offset2 + angles.g2 * b_excess + angles.g12 * a_excess
+    a_angle = angles.duration * potentials.of_a + angles.offset1 + angles.g1 * a_excess + angles.g12 * b_excess
+    b_angle = angles.duration * potentials.of_b + angles.offset2 + angles.g2 * b_excess + angles.g12 * a_excess
     return _rotated(a, a_angle), _rotated(b, b_angle)
 
 
 @inline
-def _interact_damped(a: Parts, b: Parts, potential: Any, angles: Angles, damping: float) -> tuple[Parts, Parts]:
+def _interact_damped(a: Parts, b: Parts, potentials: Potentials, angles: Angles, damping: float) -> tuple[Parts, Parts]:
     """Damping changes the densities, so they are taken at the middle of the step."""
     g1, g2, g12, offset1, offset2, duration = angles
     a_density = real_product(a, a)
     b_density = real_product(b, b)
-    a_angle = duration * potential + (offset1 - g1 - g12) + g1 * a_density + g12 * b_density
-    b_angle = duration * potential + (offset2 - g2 - g12) + g2 * b_density + g12 * a_density
+    a_angle = duration * potentials.of_a + (offset1 - g1 - g12) + g1 * a_density + g12 * b_density
+    b_angle = duration * potentials.of_b + (offset2 - g2 - g12) + g2 * b_density + g12 * a_density
 
     a_loss = damping * a_angle * a_density
     b_loss = damping * b_angle * b_density
@@ -159,7 +171,7 @@ def steady_centred(first: Complex, second: Complex, trap: Real, twist: Real, tan
             im = tangent * load_reals(twist_im, i)
             a_mixed = Parts(a.re - re * b.im - im * b.re, a.im + re * b.re - im * b.im)
             b_mixed = Parts(b.re - re * a.im + im * a.re, b.im + re * a.re + im * a.im)
-            a, b = _interact(a_mixed, b_mixed, load_reals(trap_row, i), angles)
+            a, b = _interact(a_mixed, b_mixed, _for_both(load_reals(trap_row, i)), angles)
             store(a_row, i, a)
             store_mirrored(b_row, mirrored, b)
 
@@ -178,26 +190,30 @@ def steady_pair(first: Complex, second: Complex, trap: Real, twist: Real, tangen
             b = load(b_row, i)
             a_mixed = Parts(a.re - tangent * b.im, a.im + tangent * b.re)
             b_mixed = Parts(b.re - tangent * a.im, b.im + tangent * a.re)
-            a, b = _interact(a_mixed, b_mixed, load_reals(trap_row, i), angles)
+            a, b = _interact(a_mixed, b_mixed, _for_both(load_reals(trap_row, i)), angles)
             store(a_row, i, a)
             store(b_row, i, b)
 
 
 @inline
-def _with_beams(potential: Any, on_y: Real, on_x: Real, start: int, stop: int, row: int, i: int) -> Any:
+def _with_beams(potential: Any, on_y: Real, on_x: Real, start: int, stop: int, row: int, i: int) -> Potentials:
     """The `potential` of the eight cells from (row, i), plus that of the beams from `start` to `stop`."""
+    of_a = potential
+    of_b = potential
     for beam in range(start, stop):
-        potential = potential + on_y[beam, row] * load_reals(on_x[beam], i)
-    return potential
+        along = load_reals(on_x[beam], i)
+        of_a = of_a + on_y[beam, 0, row] * along
+        of_b = of_b + on_y[beam, 1, row] * along
+    return Potentials(of_a, of_b)
 
 
 @inline
 def _driven(
-    a: Parts, b: Parts, twist: Parts, potential: Any, change: Any, angles: Angles, drive: Drive
+    a: Parts, b: Parts, twist: Parts, potentials: Potentials, changes: Potentials, angles: Angles, drive: Drive
 ) -> tuple[Parts, Parts, Any]:
     """Eight cells after the coupling and the other terms, and the work that is done on them.
 
-    The `potential` changes by `change` during the pass.
+    The `potentials` change by the `changes` during the pass.
     """
     keep = Parts(drive.keep_re, drive.keep_im)
     mix = Parts(drive.mix_re, drive.mix_im)
@@ -205,13 +221,13 @@ def _driven(
     a_mixed = plus(times(a, keep), times(times(b, twist), mix))
     b_mixed = plus(times(b, keep), times(times(a, twist_back), mix))
 
-    a_work = (change + drive.level_shift_change) * real_product(a_mixed, a_mixed)
-    b_work = (change - drive.level_shift_change) * real_product(b_mixed, b_mixed)
+    a_work = (changes.of_a + drive.level_shift_change) * real_product(a_mixed, a_mixed)
+    b_work = (changes.of_b - drive.level_shift_change) * real_product(b_mixed, b_mixed)
     coherence_before = real_product(a_mixed, times(b_mixed, twist))
     if drive.damping:
-        a, b = _interact_damped(a_mixed, b_mixed, potential, angles, drive.damping)
+        a, b = _interact_damped(a_mixed, b_mixed, potentials, angles, drive.damping)
     else:
-        a, b = _interact(a_mixed, b_mixed, potential, angles)
+        a, b = _interact(a_mixed, b_mixed, potentials, angles)
     coherence_after = real_product(a, times(b, twist))
     return a, b, a_work + b_work - drive.coupling_change * (coherence_before + coherence_after)
 
@@ -245,11 +261,11 @@ def driven_centred(
         for i in range(0, columns, WIDTH):
             mirrored = columns - WIDTH - i
             turn = Parts(load_reals(twist[0], i), load_reals(twist[1], i))
-            potential = _with_beams(load_reals(trap_row, i), on_y, on_x, 0, acting, first_row + row, i)
-            change = _with_beams(zero, on_y, on_x, acting, len(on_y), first_row + row, i)
+            potentials = _with_beams(load_reals(trap_row, i), on_y, on_x, 0, acting, first_row + row, i)
+            changes = _with_beams(zero, on_y, on_x, acting, len(on_y), first_row + row, i)
             a = load(a_row, i)
             b = load_mirrored(b_row, mirrored)
-            a, b, done = _driven(a, b, turn, potential, change, angles, drive)
+            a, b, done = _driven(a, b, turn, potentials, changes, angles, drive)
             store(a_row, i, a)
             store_mirrored(b_row, mirrored, b)
             work = work + done
@@ -275,7 +291,7 @@ def _ramped_pair(first: Complex, second: Complex, trap: Real, angles: Angles, dr
             b_mixed = Parts(cos * b.re - sin * a.im, cos * b.im + sin * a.re)
             imbalance = imbalance + (real_product(a_mixed, a_mixed) - real_product(b_mixed, b_mixed))
             coherence_before = real_product(a_mixed, b_mixed)
-            a, b = _interact(a_mixed, b_mixed, load_reals(trap_row, i), angles)
+            a, b = _interact(a_mixed, b_mixed, _for_both(load_reals(trap_row, i)), angles)
             coherence = coherence + (coherence_before + a.re * b.re + a.im * b.im)
             store(a_row, i, a)
             store(b_row, i, b)
@@ -310,9 +326,9 @@ def driven_pair(
         b_row = second[row]
         trap_row = trap[row]
         for i in range(0, columns, WIDTH):
-            potential = _with_beams(load_reals(trap_row, i), on_y, on_x, 0, acting, first_row + row, i)
-            change = _with_beams(zero, on_y, on_x, acting, len(on_y), first_row + row, i)
-            a, b, done = _driven(load(a_row, i), load(b_row, i), no_twist, potential, change, angles, drive)
+            potentials = _with_beams(load_reals(trap_row, i), on_y, on_x, 0, acting, first_row + row, i)
+            changes = _with_beams(zero, on_y, on_x, acting, len(on_y), first_row + row, i)
+            a, b, done = _driven(load(a_row, i), load(b_row, i), no_twist, potentials, changes, angles, drive)
             store(a_row, i, a)
             store(b_row, i, b)
             work = work + done
