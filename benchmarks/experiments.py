@@ -19,9 +19,11 @@ import yaml
 from steps import interleaved
 from vmsim import Condensate
 from vmsim._support.project_files import project_folder
+from vmsim.condensate.protocol import equation_of
 from vmsim.condensate.schedules import Ramp, Schedule
 from vmsim.geometry import Disc
 from vmsim.gpe import Beam, Protocol, Stepper, Trap, add_noise
+from vmsim.gpe.dynamics.plain import PlainSteps
 from vmsim.scenes import Vortex, prepare_scene, run_scene
 from vmsim.sweep.plan.sweeps import resolve_sweep
 from vmsim.sweep.stages.simulate.scene import scene
@@ -113,9 +115,12 @@ def of_protocols() -> Iterator[list[str]]:
     timed = {}
     for name, protocol in protocols.items():
         timed[name] = Stepper(CONDENSATE, trap, fields, dt=0.1, protocol=protocol).advance
+    plain = PlainSteps(equation_of(CONDENSATE, protocols["a moving beam"]), trap, fields, dt=0.1)
+    timed["plain"] = lambda steps: plain.advance(0.0, steps)
     times = interleaved(timed, rounds=41, turn=0.04)
     for name, target in targets.items():
         yield [f"a two-field step with {name}, over one with nothing", f"{times[name] / times['nothing']:.2f}", target]
+    yield ["a plain step with that beam, over a fast one", f"{times['plain'] / times['a moving beam']:.0f}", ""]
 
 
 def _noisy_wall(duration: int, **noise: float) -> dict:

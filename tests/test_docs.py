@@ -1,10 +1,14 @@
 import re
+import textwrap
 
 import pytest
 import yaml
 
 from support import ROOT
-from vmsim.geometry import PotentialFile
+from vmsim import Condensate
+from vmsim.geometry import Disc, PotentialFile
+from vmsim.gpe import Protocol, Trap
+from vmsim.scenes import prepare_scene, run_scene
 from vmsim.sweep.plan.sweeps import load_sweep
 
 
@@ -45,3 +49,16 @@ def test_the_potential_file_example_makes_a_trap(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(first_block("traps.md", "python"), {})
     assert PotentialFile("quartic.nc").span == pytest.approx((70, 40), abs=1)
+
+
+def test_the_new_term_of_the_code_page_runs():
+    written = {}
+    exec(textwrap.dedent(first_block("code.md", "python")), written)
+    protocol = Protocol(terms=(written["Lattice"](height=lambda time: 0.3 + 0.01 * time, period=8),))
+    condensate = Condensate(0.02)
+    trap = Trap(Disc(10))
+    scene = prepare_scene(condensate, trap, [], protocol=protocol)
+    found = run_scene(condensate, trap, scene, 5, protocol=protocol)
+    gain = found["energy"].values[-1] - found["energy"].values[0]
+    assert gain > 1 and found["work"].values[-1] == pytest.approx(gain, rel=0.01)
+    assert found["lattice_height"].values[-1] == pytest.approx(0.35)
