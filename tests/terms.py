@@ -1,4 +1,4 @@
-"""An example of every kind of term, and two terms that no kernel knows."""
+"""An example of every kind of term, and three terms that no kernel knows."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -13,7 +13,7 @@ from vmsim.condensate.equation.grid import densities_of
 from vmsim.condensate.equation.interactions import Interactions
 from vmsim.condensate.equation.kinetic import Kinetic
 from vmsim.condensate.equation.rabi import Rabi
-from vmsim.condensate.equation.term import Term, Variable
+from vmsim.condensate.equation.term import LinearTerm, Term, Variable
 from vmsim.condensate.equation.trap import TrapPotential
 
 MIXTURE = Condensate(0.03, 0.6)
@@ -64,3 +64,15 @@ class Leak(Term):
 
     def linearised(self, fields, change, grid):
         return self.force(change, grid)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhasedCoupling(LinearTerm):
+    """F₁ = −Cψ₂ and F₂ = −C*ψ₁, with C = strength · exp(i phase). It favours θ₁ − θ₂ = phase."""
+
+    strength: float
+    phase: float
+
+    def force(self, fields, grid):
+        coupling = self.strength * np.exp(1j * self.phase)
+        return -np.array([coupling * fields[1], coupling.conjugate() * fields[0]])

@@ -13,18 +13,20 @@ from support import case_of, smooth_fields
 from terms import EXAMPLES, MIXTURE, Leak, Quintic
 from vmsim import Condensate
 from vmsim.condensate import equation as equation_package
+from vmsim.condensate.equation.beam import Beam, BeamPotential
 from vmsim.condensate.equation.detuning import Detuning
 from vmsim.condensate.equation.registry import TERMS
-from vmsim.condensate.equation.term import Potential, Term
+from vmsim.condensate.equation.term import Potential, Symmetry, Term
 from vmsim.condensate.equation.trap import TrapPotential
 from vmsim.condensate.protocol import equation_of
-from vmsim.condensate.protocol_settings import from_plain, plain
+from vmsim.condensate.protocol_settings import as_settings, from_settings
 from vmsim.condensate.schedules import Modulation, Schedule
 from vmsim.geometry import Disc
-from vmsim.gpe import Channel, Protocol, Trap, both_components, ground_state
+from vmsim.gpe import Channel, Protocol, Trap, ground_state
 from vmsim.gpe.dynamics.plain import PlainSteps
 from vmsim.gpe.preparation.noise import sound_matrices
 from vmsim.gpe.statics.free_energy import energy_and_gradient
+from vmsim.sweep.config.protocols import BeamSection
 
 TRAP = Trap(Disc(9))
 CHANNEL = Channel(12, shape=(16, 32))
@@ -42,6 +44,7 @@ def with_each_setting_changed(term):
         elif isinstance(value, str):
             changed = value + "2"
         else:
+            assert isinstance(value, int | float), f"say here how {field.name} of {term.label} may be changed"
             changed = value + 0.25
         yield field.name, replace(term, **{field.name: changed})
 
@@ -119,11 +122,29 @@ def test_steps_with_it_are_of_second_order_while_its_values_change(term):
     assert order == pytest.approx(2, abs=0.1)
 
 
+def image_under(symmetry, state):
+    if symmetry == Symmetry.INVERSION:
+        return -state[::-1, ::-1, ::-1]
+    if symmetry == Symmetry.TIME_REVERSAL:
+        return state.conj()
+    assert symmetry == Symmetry.RELATIVE_PHASE
+    return state * np.reshape([np.exp(0.7j), 1], (2, 1, 1))
+
+
+CLAIMS = [
+    pytest.param(term, symmetry, id=f"{variant.id}-{symmetry.name}")
+    for variant in variants(EXAMPLES)
+    for term in variant.values
+    for symmetry in term.symmetries
+]
+
+
 @every_grid
-@pytest.mark.parametrize("term", [each for each in variants(EXAMPLES) if each.values[0].keeps_inversion])
-def test_the_symmetry_that_it_claims_holds(term, grid):
-    force = term.force(both_components(smooth_fields(grid, 1)), grid)
-    assert np.abs(force - both_components(force[:1])).max() < 1e-12
+@pytest.mark.parametrize(("term", "symmetry"), CLAIMS)
+def test_each_symmetry_that_it_claims_holds(term, symmetry, grid):
+    state = smooth_fields(grid, 2)
+    force_of_the_image = term.force(image_under(symmetry, state), grid)
+    assert np.abs(force_of_the_image - image_under(symmetry, term.force(state, grid))).max() < 1e-12
 
 
 def is_a_further_potential(term):
@@ -145,12 +166,21 @@ def test_each_setting_changes_the_name_of_a_job_and_comes_back_from_its_file(ter
     names = {replace(SCENE, protocol=protocol).name for protocol in [Protocol(), *protocols]}
     assert len(names) == len(protocols) + 1
     for protocol in protocols:
-        assert from_plain(json.loads(json.dumps(plain(protocol)))) == protocol
+        assert from_settings(json.loads(json.dumps(as_settings(protocol)))) == protocol
+
+
+def test_a_beam_has_the_same_values_in_the_library_the_equation_and_a_config():
+    assert list(Beam._fields) == list(BeamPotential.variables) == list(BeamSection.model_fields)
+
+
+def test_two_terms_may_not_share_the_name_of_a_value():
+    with pytest.raises(ValueError, match="quintic_strength"):
+        equation_of(MIXTURE, Protocol(terms=(Quintic(strength=0.1), Quintic(strength=0.2))))
 
 
 def test_a_job_is_not_named_after_a_term_that_could_not_be_read_back():
     with pytest.raises(ValueError, match="registry"):
-        plain(Protocol(terms=(Quintic(strength=0.1),)))
+        as_settings(Protocol(terms=(Quintic(strength=0.1),)))
 
 
 @every_grid

@@ -50,8 +50,15 @@ class Protocol:
         return {series.name: series.values for series in equation_of(condensate, self).series(time)}
 
 
+def _refuse_shared_names(terms: tuple[Term, ...]) -> None:
+    names = [term.variable_name(key) for term in terms for key in term.values]
+    for name in names:
+        if names.count(name) > 1:
+            raise ValueError(f"two terms have a value called {name}; give each of them its own `label`")
+
+
 def equation_of(condensate: Condensate, protocol: Protocol | None = None) -> Equation:
-    """The equation of a mixture, under a protocol if there is one."""
+    """The equation of a mixture, under a protocol if there is one. A new term belongs among its `terms`."""
     if protocol is None:
         protocol = Protocol()
     mu = 1 - condensate.rabi
@@ -70,6 +77,8 @@ def equation_of(condensate: Condensate, protocol: Protocol | None = None) -> Equ
         *protocol.terms,
         Damping(damping=protocol.damping),
     )
+    if protocol.terms:
+        _refuse_shared_names(terms)
     return Equation(condensate, terms, tuple(protocol.jumps))
 
 

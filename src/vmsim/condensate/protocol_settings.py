@@ -19,7 +19,7 @@ _RAMP_VALUES = 4
 _MODULATION_VALUES = 3
 
 
-def _plain_value(value: Any) -> Any:
+def _settings_of_value(value: Any) -> Any:
     if not isinstance(value, Schedule):
         return value
     settings = changed_fields(value, always=_SCHEDULE_FIELDS)
@@ -36,8 +36,8 @@ def _value_from(given: Any) -> Any:
     return replace(Schedule(**given), ramps=ramps, modulations=modulations)
 
 
-def _plain_beam(beam: Beam) -> list[Any]:
-    values = {key: _plain_value(value) for key, value in beam._asdict().items()}
+def _settings_of_beam(beam: Beam) -> list[Any]:
+    values = {key: _settings_of_value(value) for key, value in beam._asdict().items()}
     return as_row(beam._replace(**values), _BEAM_VALUES)
 
 
@@ -45,11 +45,11 @@ def _beam_from(row: list[Any]) -> Beam:
     return Beam._make(_value_from(value) for value in from_row(Beam, row, _BEAM_VALUES))
 
 
-def _plain_term(term: Term) -> list[Any]:
+def _settings_of_term(term: Term) -> list[Any]:
     kind = type(term)
     if kind not in TERMS:
         raise ValueError(f"a job cannot be named after {kind.__name__}; list it in condensate/equation/registry.py")
-    return [kind.__name__, {key: _plain_value(value) for key, value in term.settings.items()}]
+    return [kind.__name__, {key: _settings_of_value(value) for key, value in term.settings.items()}]
 
 
 def _term_from(row: list[Any]) -> Term:
@@ -60,16 +60,16 @@ def _term_from(row: list[Any]) -> Term:
     return kinds[name](**{key: _value_from(value) for key, value in settings.items()})
 
 
-def plain(protocol: Protocol) -> dict[str, Any]:
+def as_settings(protocol: Protocol) -> dict[str, Any]:
     given = changed_fields(protocol, always=_PROTOCOL_FIELDS)
-    settings = {name: _plain_value(value) for name, value in given.items()}
-    settings["beams"] = {name: _plain_beam(beam) for name, beam in protocol.beams.items()}
+    settings = {name: _settings_of_value(value) for name, value in given.items()}
+    settings["beams"] = {name: _settings_of_beam(beam) for name, beam in protocol.beams.items()}
     if protocol.terms:
-        settings["terms"] = [_plain_term(term) for term in protocol.terms]
+        settings["terms"] = [_settings_of_term(term) for term in protocol.terms]
     return settings
 
 
-def from_plain(settings: Mapping[str, Any]) -> Protocol:
+def from_settings(settings: Mapping[str, Any]) -> Protocol:
     values = {name: _value_from(value) for name, value in settings.items() if name not in ("beams", "terms")}
     beams = {name: _beam_from(row) for name, row in settings["beams"].items()}
     terms = tuple(_term_from(row) for row in settings.get("terms", []))

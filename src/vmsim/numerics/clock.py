@@ -100,7 +100,7 @@ def longest_step(
     if extremes is None:
         return limit
     for_modulations = extremes.quickest / _STEPS_PER_PERIOD
-    for_beams = _BEAM_STEP * extremes.least_waist / (extremes.fastest or _AT_REST)
+    for_beams = _BEAM_STEP * extremes.finest_detail / (extremes.fastest or _AT_REST)
     return min(limit, for_modulations, for_beams)
 
 

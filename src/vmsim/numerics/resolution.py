@@ -63,7 +63,8 @@ def stability_limit(
         # The capped modes all turn at one rate, so a resonance part of the way up a wall would have time to grow.
         return math.pi / (kinetic_cap(dx, dy) + max(interaction, wall - 1, 2 * level_shift))
     kinetic = 0.5 * ((math.pi / dx) ** 2 + (math.pi / dy) ** 2)
-    return math.pi / max(kinetic + interaction, (kinetic + wall) / 2)
+    limit = math.pi / max(kinetic + interaction, (kinetic + wall) / 2)
+    return min(limit, extremes.longest_step)
 
 
 def stepping(limit: float, interval: float, dt: float | None = None) -> tuple[float, int]:

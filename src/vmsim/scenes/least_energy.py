@@ -8,13 +8,15 @@ import numpy as np
 
 from vmsim._support.arrays import Complex
 from vmsim.condensate import Condensate
-from vmsim.condensate.mixture import BARELY_COUPLED, is_uncoupled
+from vmsim.condensate.equation.term import Symmetry
+from vmsim.condensate.mixture import BARELY_COUPLED
 from vmsim.geometry.placement import Vortex, winding_of
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.imprint import imprint
 from vmsim.gpe.preparation.laying import Route, direction_of, nudged, with_walls_laid
 from vmsim.gpe.preparation.pinned import locate, pinned_minimum
 from vmsim.gpe.preparation.relative_phase import balanced, in_phase, turned_by
+from vmsim.gpe.statics.free_energy import further_terms_keep, relative_phase_is_free
 from vmsim.gpe.statics.ground_state import bare_amplitudes
 from vmsim.gpe.statics.pins import PIN_WIDTH, pin_widths
 from vmsim.scenes.prepared import Scene, coherence_of, joins, partners_in, wall_angle_in, walls_in, with_note
@@ -102,7 +104,8 @@ class _Search:
         if not (found.converged and slips.max(initial=0) < max(_SLIP, width)):
             return None
         fields = found.fields
-        if self._condensate.nu < BARELY_COUPLED and not self._wall_angles:
+        only_nu_couples = further_terms_keep(Symmetry.RELATIVE_PHASE, self._domain)
+        if only_nu_couples and self._condensate.nu < BARELY_COUPLED and not self._wall_angles:
             fields = balanced(fields)
         return _Minimum(Scene(self._vortices, fields, positions, pin_width=width), found.energy)
 
@@ -180,7 +183,7 @@ class _Search:
             found = self._held(guess, width)
             if found is None:
                 continue
-            if is_uncoupled(self._condensate):
+            if relative_phase_is_free(self._condensate, self._domain):
                 return self._with_its_phase_set(found.scene)
             if not minima and self._is_plainly_least(found.scene):
                 return found.scene

@@ -6,12 +6,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from vmsim.condensate import Condensate
+from vmsim.condensate.equation.term import Symmetry
 from vmsim.condensate.protocol import Protocol
 from vmsim.geometry.placement import Vortex
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.imprint import aimed_imprint, imprint
 from vmsim.gpe.preparation.quiet import quiet_molecule, quiet_state
 from vmsim.gpe.preparation.start import at_the_start
+from vmsim.gpe.statics.free_energy import further_terms_keep
 from vmsim.gpe.statics.ground_state import bare_amplitudes
 from vmsim.numerics.components import both_components
 from vmsim.scenes import rules
@@ -38,6 +40,13 @@ def _imprinted(
         return Scene(vortices, aimed_imprint(domain, amplitudes, vortices, index, degrees), places)
     fields = imprint(domain, amplitudes, vortices, cores=False)
     return Scene(vortices, fields, places, note=note_on_free_walls(domain.geometry, vortices))
+
+
+def _is_like_a_seed(domain: ConfinedDomain, vortices: tuple[Vortex, ...]) -> bool:
+    """Whether they are a seed's molecule of charge +1, or its image under a time reversal that the equation allows."""
+    if not rules.is_one_molecule(vortices):
+        return False
+    return vortices[0].charge > 0 or further_terms_keep(Symmetry.TIME_REVERSAL, domain)
 
 
 def _quiet_molecule(condensate: Condensate, domain: ConfinedDomain, vortices: tuple[Vortex, ...]) -> Scene:
@@ -143,7 +152,7 @@ def prepare_scene(
     condensate, domain = at_the_start(protocol, condensate, domain)
     if preparation == "imprinted":
         return _imprinted(condensate, domain, given, wall_angles)
-    if preparation == "quiet" and rules.is_one_molecule(given) and not wall_angles:
+    if preparation == "quiet" and _is_like_a_seed(domain, given) and not wall_angles:
         scene = _quiet_molecule(condensate, domain, given)
     else:
         scene = least_energy(condensate, domain, given, couples, wall_angles)

@@ -5,19 +5,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from support import smooth_fields, uniform_box
-from terms import MIXTURE, Leak, Quintic
+from support import case_of, run_through_stages, scene_of, smooth_fields, uniform_box
+from terms import MIXTURE, Leak, PhasedCoupling, Quintic
 from vmsim import Condensate
 from vmsim.condensate.equation.beam import BeamPotential
 from vmsim.condensate.equation.rabi import Rabi
+from vmsim.condensate.equation.term import Demands
 from vmsim.condensate.protocol import equation_of
 from vmsim.condensate.schedules import Modulation, Ramp, Schedule
 from vmsim.geometry import Disc
 from vmsim.gpe import Beam, Channel, Protocol, Stepper, Trap, both_components
-from vmsim.gpe.dynamics.fast.local_kernels import KNOWN_TERMS
 from vmsim.gpe.dynamics.plain import PlainSteps
 from vmsim.gpe.statics.kernels import terms_beyond_the_kernels
+from vmsim.numerics.fast_terms import KNOWN_TERMS
 from vmsim.scenes import prepare_scene, run_scene
+from vmsim.sweep.jobs import costs
 
 TRAP = Trap(Disc(9))
 UNEQUAL = Condensate(0.03, 0.6, asymmetry=0.3, detuning=-0.2)
@@ -94,7 +96,7 @@ class TiltedBeam(BeamPotential):
 def test_a_kernel_is_not_given_a_setting_that_it_does_not_know():
     known = {**KNOWN_TERMS, TiltedBeam: KNOWN_TERMS[BeamPotential]}
     upright = TiltedBeam(name="a", height=1, waist=2)
-    tilted = replace(upright, tilt=0.5)
+    tilted = replace(upright, name="b", tilt=0.5)
     assert equation_of(MIXTURE, Protocol(terms=(upright, tilted))).unknown_to(known) == [tilted]
 
 
@@ -137,3 +139,46 @@ def test_a_loss_takes_its_atoms_and_is_booked():
     assert atoms == pytest.approx(atoms[0] * np.exp(-0.03 * found["check_time"].values), rel=1e-9)
     gain = found["energy"].values - found["energy"].values[0]
     assert gain[-1] > 5 and found["work"].values == pytest.approx(gain, abs=0.02)
+
+
+@pytest.mark.parametrize("preparation", ["pinned", "quiet"])
+@pytest.mark.parametrize("charge", [1, -1])
+def test_a_first_state_has_the_relative_phase_that_an_unknown_coupling_favours(charge, preparation):
+    """The coupling breaks time reversal, and it alone holds the relative phase."""
+    trap = Trap(Disc(12))
+    vortices = [(1, charge, 0, 2.5), (2, charge, 0, -2.5)]
+    protocol = Protocol(nu=0, terms=(PhasedCoupling(strength=0.02, phase=1.0),))
+    scene = prepare_scene(Condensate(0.02), trap, vortices, preparation=preparation, protocol=protocol)
+    first, second = scene.fields
+    assert scene.reached and np.angle(np.vdot(second, first)) == pytest.approx(1.0, abs=0.01)
+
+
+def test_a_term_may_ask_for_a_short_step():
+    class Hasty(Leak):
+        def demands(self, condensate, times):
+            return Demands(longest_step=0.01)
+
+    protocol = Protocol(terms=(Hasty(rate=0.1),))
+    assert 0.009 < Stepper(MIXTURE, TRAP, smooth_fields(TRAP, 2), protocol=protocol).dt < 0.01
+
+
+def test_a_sweep_says_that_it_takes_plain_steps_and_allows_for_their_time(tmp_path, monkeypatch):
+    entry = {
+        "nu": 0.02,
+        "trap": {"shape": "disc", "radius": 10},
+        "protocol": {"beams": {"spoon": {"height": 0.1, "waist": 3}}},
+        "seeds": {"separation_y": 5},
+        "run": {"duration": 5},
+        "scenes": {"a": {"molecules": {"distance": 5}, "duration": 5}},
+        "grid": {"refine": False},
+    }
+    fast_rate = costs._step_rate(case_of(entry).runs[0])
+    monkeypatch.delitem(KNOWN_TERMS, BeamPotential)
+    case = case_of(entry)
+    assert costs._step_rate(case.runs[0]) > 5 * fast_rate
+    assert any("plain stepper" in warning for warning in case.warnings)
+
+    seed = run_through_stages(case.runs[0], tmp_path, case.setup)
+    _, scene_row = scene_of(entry, tmp_path)
+    for note in seed["note"].item(), scene_row["note"]:
+        assert "beam spoon" in note and "plain stepper" in note

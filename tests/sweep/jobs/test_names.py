@@ -9,7 +9,7 @@ from vmsim._support.defaults import as_row, from_row
 from vmsim.condensate.equation.beam import Beam
 from vmsim.condensate.noise import Noise
 from vmsim.condensate.protocol import Protocol
-from vmsim.condensate.protocol_settings import from_plain, plain
+from vmsim.condensate.protocol_settings import as_settings, from_settings
 
 CASE = case_of(
     {
@@ -60,6 +60,6 @@ def test_a_new_field_of_the_protocol():
 
 
 def test_the_settings_in_a_file_give_the_protocol_back():
-    assert from_plain(json.loads(json.dumps(plain(SCENE.protocol)))) == SCENE.protocol
+    assert from_settings(json.loads(json.dumps(as_settings(SCENE.protocol)))) == SCENE.protocol
     beam = LaterBeam(0.4, 3, 0, 0, colour=0.5)
     assert from_row(LaterBeam, as_row(beam, 4), 4) == beam

@@ -8,7 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Real
 from vmsim.condensate.equation.grid import Grid, offsets_in_x
-from vmsim.condensate.equation.term import Changing, Demands, Hole, Potential, Variable, is_always_zero
+from vmsim.condensate.equation.term import Changing, Demands, Hole, Potential, Symmetry, Variable, is_always_zero
 from vmsim.condensate.mixture import Condensate
 from vmsim.condensate.schedules import Value
 from vmsim.geometry.base import Geometry
@@ -95,8 +95,10 @@ class BeamPotential(Potential):
         return np.multiply.outer(on_y, on_x)
 
     @property
-    def keeps_inversion(self) -> bool:
-        return is_always_zero(self.x) and is_always_zero(self.y) and self.weight_1 == self.weight_2
+    def symmetries(self) -> Symmetry:
+        if is_always_zero(self.x) and is_always_zero(self.y) and self.weight_1 == self.weight_2:
+            return Symmetry.ALL
+        return Symmetry.TIME_REVERSAL | Symmetry.RELATIVE_PHASE
 
     def _depletions(self, condensate: Condensate) -> tuple[Changing, Changing]:
         """About how much density each component loses at the centre.
@@ -116,7 +118,7 @@ class BeamPotential(Potential):
         return Demands(
             top=np.maximum(beam._heights.max(axis=-1), 0),
             depth=np.maximum(-beam._heights.min(axis=-1), 0),
-            least_waist=float(beam.waist.min()),
+            finest_detail=float(beam.waist.min()),
             fastest=float(speeds[intervals > _INSTANT].max(initial=0)),
             widest_hole=float(_hole_radius(greater_depletion, beam.waist).max()),
         )

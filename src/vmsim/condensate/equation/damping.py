@@ -8,7 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex
 from vmsim.condensate.equation.grid import Grid
-from vmsim.condensate.equation.term import Changing, LinearTerm, Variable
+from vmsim.condensate.equation.term import Changing, LinearTerm, Symmetry, Variable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,8 +38,8 @@ class Damping(LinearTerm):
         return 2 * self.damping / (1 + self.damping**2) * squared_speed
 
     @property
-    def keeps_inversion(self) -> bool:
-        return True
+    def symmetries(self) -> Symmetry:
+        return Symmetry.INVERSION | Symmetry.RELATIVE_PHASE
 
     def variable_name(self, key: str) -> str:
         return key

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from vmsim._support.arrays import Real
 from vmsim.condensate.equation.grid import Grid
-from vmsim.condensate.equation.term import Changing, Potential, Variable, for_each_component, is_always_zero
+from vmsim.condensate.equation.term import Changing, Potential, Symmetry, Variable, for_each_component, is_always_zero
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,8 +27,10 @@ class Detuning(Potential):
         return for_each_component(self.level_shift, -self.level_shift)
 
     @property
-    def keeps_inversion(self) -> bool:
-        return is_always_zero(self.detuning)
+    def symmetries(self) -> Symmetry:
+        if is_always_zero(self.detuning):
+            return Symmetry.ALL
+        return Symmetry.TIME_REVERSAL | Symmetry.RELATIVE_PHASE
 
     def variable_name(self, key: str) -> str:
         return key

@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate.equation.grid import Grid
 from vmsim.condensate.equation.interactions import Interactions
-from vmsim.condensate.equation.term import Hole, Term, Variable, for_each_component
+from vmsim.condensate.equation.term import Hole, Symmetry, Term, Variable, for_each_component
 from vmsim.condensate.mixture import Condensate
 from vmsim.condensate.schedules import Schedule, values_at
 from vmsim.geometry.base import Geometry
@@ -82,7 +82,7 @@ class Equation:
     @property
     def keeps_inversion(self) -> bool:
         """Whether one field can stand for both, as ψ₂(r) = −ψ₁(−r), on a grid with U(−r) = U(r)."""
-        return all(term.keeps_inversion for term in self.terms)
+        return all(Symmetry.INVERSION in term.symmetries for term in self.terms)
 
     def all_of(self, kind: type[Kind]) -> list[Kind]:
         return [term for term in self.terms if type(term) is kind]

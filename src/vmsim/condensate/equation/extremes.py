@@ -34,10 +34,11 @@ class Extremes(NamedTuple):
     least_nu: float
     top: float = 0.0
     depth: float = 0.0
-    least_waist: float = math.inf
+    finest_detail: float = math.inf
     quickest: float = math.inf
     fastest: float = 0.0
     widest_hole: float = 0.0
+    longest_step: float = math.inf
 
 
 def _periods(equation: Equation) -> list[float]:
@@ -101,8 +102,9 @@ def extremes_within(equation: Equation, duration: float, *, strict: bool = True)
         least_nu=float(equation.the(Rabi).at(times).nu.min()),
         top=float(np.max(sum(demand.top for demand in demands))),
         depth=float(np.max(sum(demand.depth for demand in demands))),
-        least_waist=min(demand.least_waist for demand in demands),
+        finest_detail=min(demand.finest_detail for demand in demands),
         quickest=min(_periods(equation), default=math.inf),
         fastest=max(demand.fastest for demand in demands),
         widest_hole=max(demand.widest_hole for demand in demands),
+        longest_step=min(demand.longest_step for demand in demands),
     )

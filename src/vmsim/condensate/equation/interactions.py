@@ -6,7 +6,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate.equation.grid import Grid, densities_of
-from vmsim.condensate.equation.term import Term, for_each_component
+from vmsim.condensate.equation.term import Symmetry, Term, for_each_component
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,5 +46,7 @@ class Interactions(Term):
         return np.exp(-1j * duration * self._potential(halfway)) * fields
 
     @property
-    def keeps_inversion(self) -> bool:
-        return self.g1 == self.g2
+    def symmetries(self) -> Symmetry:
+        if self.g1 == self.g2:
+            return Symmetry.ALL
+        return Symmetry.TIME_REVERSAL | Symmetry.RELATIVE_PHASE

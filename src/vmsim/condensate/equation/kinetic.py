@@ -6,7 +6,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex
 from vmsim.condensate.equation.grid import Grid, densities_of
-from vmsim.condensate.equation.term import LinearTerm
+from vmsim.condensate.equation.term import LinearTerm, Symmetry
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,5 +23,5 @@ class Kinetic(LinearTerm):
         return grid.from_modes(np.exp(-1j * duration * grid.kinetic) * grid.to_modes(fields))
 
     @property
-    def keeps_inversion(self) -> bool:
-        return True
+    def symmetries(self) -> Symmetry:
+        return Symmetry.ALL

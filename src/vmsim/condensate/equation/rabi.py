@@ -8,7 +8,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex
 from vmsim.condensate.equation.grid import Grid
-from vmsim.condensate.equation.term import Changing, LinearTerm, Variable
+from vmsim.condensate.equation.term import Changing, LinearTerm, Symmetry, Variable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,8 +35,8 @@ class Rabi(LinearTerm):
         return np.cos(angle) * fields + 1j * np.sin(angle) * other_fields
 
     @property
-    def keeps_inversion(self) -> bool:
-        return True
+    def symmetries(self) -> Symmetry:
+        return Symmetry.INVERSION | Symmetry.TIME_REVERSAL
 
     def variable_name(self, key: str) -> str:
         return key

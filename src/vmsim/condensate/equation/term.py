@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from enum import Flag, auto
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -18,6 +19,19 @@ from vmsim.geometry.base import Geometry
 
 # A number, or a function of time. `Term.at` turns it into a number, or into an array with one for each time.
 Changing = Any
+
+
+class Symmetry(Flag):
+    """What a term may leave unchanged. Each allows a short cut, which would be wrong without it."""
+
+    NONE = 0
+    # ψ₂(r) = −ψ₁(−r) stays true for ever, on a grid with U(−r) = U(r). One field then stands for both.
+    INVERSION = auto()
+    # ψ → ψ*, which turns each vortex into its antivortex. The two then have the same first state.
+    TIME_REVERSAL = auto()
+    # A turn of one component's phase. If ν = 0 too, a first state is given its relative phase by a rule.
+    RELATIVE_PHASE = auto()
+    ALL = INVERSION | TIME_REVERSAL | RELATIVE_PHASE
 
 
 class Variable(NamedTuple):
@@ -37,14 +51,16 @@ class Demands(NamedTuple):
     """What a term asks of the step and the grid. The first two have a value for each time.
 
     It raises the potential by at most `top`, and lowers it by at most `depth`, in μ + ν. Its finest detail is
-    `least_waist` ξ wide, and moves at the speed `fastest`. It empties a disc of at most the radius `widest_hole`.
+    `finest_detail` ξ wide, and moves at the speed `fastest`. It empties a disc of at most the radius `widest_hole`.
+    Any other reason for a short step goes into `longest_step`, in ħ/(μ+ν).
     """
 
     top: Real | float = 0.0
     depth: Real | float = 0.0
-    least_waist: float = math.inf
+    finest_detail: float = math.inf
     fastest: float = 0.0
     widest_hole: float = 0.0
+    longest_step: float = math.inf
 
 
 class Hole(NamedTuple):
@@ -94,9 +110,9 @@ class Term(ABC):
         return fields + step / 6 * (first + 2 * second + 2 * third + fourth)
 
     @property
-    def keeps_inversion(self) -> bool:
-        """Whether ψ₂(r) = −ψ₁(−r) stays true for ever, on a grid with U(−r) = U(r). One field then stands for both."""
-        return False
+    def symmetries(self) -> Symmetry:
+        """Those that it keeps at all times."""
+        return Symmetry.NONE
 
     def demands(self, condensate: Condensate, times: Real) -> Demands:
         """Over all of the `times`, which are in order."""
@@ -164,6 +180,10 @@ class Potential(LinearTerm):
 
     def advanced(self, fields: Complex, grid: Grid, duration: complex) -> Complex:
         return np.exp(-1j * duration * self.potential(grid)) * fields
+
+    @property
+    def symmetries(self) -> Symmetry:
+        return Symmetry.TIME_REVERSAL | Symmetry.RELATIVE_PHASE
 
 
 def is_always_zero(value: Value) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from vmsim._support.arrays import Real
 from vmsim.condensate.equation.grid import Grid
-from vmsim.condensate.equation.term import Potential
+from vmsim.condensate.equation.term import Potential, Symmetry
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,5 +17,5 @@ class TrapPotential(Potential):
         return np.zeros(()) if grid.potential is None else grid.potential
 
     @property
-    def keeps_inversion(self) -> bool:
-        return True
+    def symmetries(self) -> Symmetry:
+        return Symmetry.ALL

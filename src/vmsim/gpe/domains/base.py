@@ -9,7 +9,7 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.condensate.equation.term import Term
+from vmsim.condensate.equation.term import Symmetry, Term
 from vmsim.geometry.base import Geometry
 from vmsim.gpe.domains.transforms import Workspace, multiply, workspace
 from vmsim.gpe.domains.waves import Waves
@@ -260,7 +260,7 @@ def with_extra_potential(
     extra = np.broadcast_to(extra, domain.shape)
     own_potential = 0 if domain.potential is None else domain.potential
     is_symmetric = np.allclose(extra, extra[::-1, ::-1], rtol=0, atol=_ROUND_OFF)
-    is_symmetric = is_symmetric and all(term.keeps_inversion for term in terms)
+    is_symmetric = is_symmetric and all(Symmetry.INVERSION in term.symmetries for term in terms)
 
     changed = copy.copy(domain)
     changed.potential = extra + own_potential

@@ -8,10 +8,10 @@ from vmsim.condensate import Condensate
 from vmsim.condensate.equation.extremes import extremes_within
 from vmsim.condensate.protocol import Protocol, equation_of
 from vmsim.gpe.domains import ConfinedDomain
-from vmsim.gpe.dynamics.fast.local_kernels import KNOWN_TERMS
 from vmsim.gpe.dynamics.fast.steps import FastSteps
 from vmsim.gpe.dynamics.plain import PlainSteps
 from vmsim.gpe.statics.free_energy import check_fields
+from vmsim.numerics.fast_terms import needs_plain_steps, plain_steps_note
 from vmsim.numerics.resolution import STEP_SAFETY, kinetic_cap, stability_limit
 
 # In ħ/(μ+ν): an automatic step allows for so much of the protocol.
@@ -59,8 +59,8 @@ class Stepper:
         single: bool = False,
     ) -> None:
         equation = equation_of(condensate, protocol)
-        self._unknown_terms = equation.unknown_to(KNOWN_TERMS)
-        if self._unknown_terms:
+        is_plain = needs_plain_steps(equation)
+        if is_plain:
             capped = False
 
         extremes = None
@@ -77,8 +77,9 @@ class Stepper:
         self.work = 0.0
         self._start = time
         self._steps_taken = 0
+        self._method_note = plain_steps_note(equation)
         self._method: PlainSteps | FastSteps
-        if self._unknown_terms:
+        if is_plain:
             self._method = PlainSteps(equation, domain, fields, self.dt)
         else:
             self._method = FastSteps(equation, domain, fields, self.dt, cap=self.cap, threads=threads, single=single)
@@ -91,13 +92,8 @@ class Stepper:
     @property
     def note(self) -> str:
         """Whether the steps are the plain ones, and what they could not resolve so far. It is empty if all is well."""
-        notes = []
-        if self._unknown_terms:
-            labels = ", ".join(term.label for term in self._unknown_terms)
-            notes.append(f"no fast kernel knows the term {labels}, so it ran on the plain stepper, which is slower")
-        if self._method.means.note:
-            notes.append(self._method.means.note)
-        return "; ".join(notes)
+        notes = [self._method_note, self._method.means.note]
+        return "; ".join(note for note in notes if note)
 
     @property
     def fields(self) -> Complex:

@@ -8,13 +8,12 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.condensate.mixture import is_uncoupled
 from vmsim.geometry.placement import Vortex, winding_of
 from vmsim.geometry.seam import shorter_way
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.preparation.drive import Drive, driven_minimum
 from vmsim.gpe.preparation.pinned import fields_holding, locate, places_of
-from vmsim.gpe.statics.free_energy import energy_and_gradient
+from vmsim.gpe.statics.free_energy import energy_and_gradient, relative_phase_is_free
 from vmsim.gpe.statics.pins import Pins, wide_pin
 
 # The search aims at this error of the speed, relative to it.
@@ -110,7 +109,7 @@ class Arc:
 
         # The fields share one free phase, unless nothing couples them.
         self._free_parts = [slice(None)]
-        if is_uncoupled(condensate):
+        if relative_phase_is_free(condensate, domain):
             self._free_parts = [slice(index, index + 1) for index in range(len(start))]
 
         first_state, speeds = self._hold(start, self._wanted, drive=None)

@@ -7,8 +7,8 @@ from vmsim._support.caches import kernel
 from vmsim.condensate import Condensate
 from vmsim.condensate.equation.grid import densities_of
 from vmsim.condensate.equation.term import for_each_component
-from vmsim.condensate.mixture import is_uncoupled
 from vmsim.gpe.domains import Domain
+from vmsim.gpe.statics.free_energy import relative_phase_is_free
 from vmsim.gpe.statics.minimise import Minimum, minimise
 from vmsim.gpe.statics.pins import Pins
 
@@ -58,9 +58,9 @@ class Drive:
         return -self._weight * _apply(fields.ravel(), gradient.ravel(), self._potential, self._source)
 
 
-def _free_turns(condensate: Condensate, fields: Complex) -> list[Complex]:
+def _free_turns(condensate: Condensate, domain: Domain, fields: Complex) -> list[Complex]:
     """The changes of phase that cost nothing: of both components together, or with no coupling of each alone."""
-    if is_uncoupled(condensate) and len(fields) == 2:
+    if relative_phase_is_free(condensate, domain) and len(fields) == 2:
         return [1j * fields * for_each_component(1, 0), 1j * fields * for_each_component(0, 1)]
     return [1j * fields]
 
@@ -70,7 +70,7 @@ def driven_minimum(
 ) -> Minimum:
     """Any free phase is held too, since nothing else would restore it."""
     start = pins.project(start.copy())
-    held = [turn.view(float).ravel() / np.linalg.norm(turn) for turn in _free_turns(condensate, start)]
+    held = [turn.view(float).ravel() / np.linalg.norm(turn) for turn in _free_turns(condensate, domain, start)]
 
     def project(change: Complex) -> Complex:
         reals = pins.project(change).view(float).ravel()

@@ -15,12 +15,12 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.condensate.mixture import is_uncoupled
 from vmsim.geometry.placement import Vortex, molecule_at
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.preparation.arc import SPEED_AIM, Arc, Round
 from vmsim.gpe.preparation.imprint import field_count, imprint_molecule
 from vmsim.gpe.preparation.relative_phase import balanced
+from vmsim.gpe.statics.free_energy import relative_phase_is_free
 
 # The drive fades out where the turning pattern would move this many times as fast as sound.
 NEAR_ZONE = 1.5
@@ -118,7 +118,7 @@ def quiet_state(
     if stride is None:
         stride = usual_stride(condensate)
     best = _best_round(Arc(condensate, domain, vortices, start, stride, zone, has_free_wall), care)
-    fields = balanced(best.fields) if is_uncoupled(condensate) else best.fields
+    fields = balanced(best.fields) if relative_phase_is_free(condensate, domain) else best.fields
     if best.miss < _ACCEPTED_MISS and best.speed_error < _ACCEPTED_SPEED_ERROR:
         problem = ""
     else:

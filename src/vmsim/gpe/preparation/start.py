@@ -57,11 +57,9 @@ def at_the_start(
     equation = equation_of(condensate, protocol).at(0.0)
     first_mixture, level = _mixture_of(equation)
 
-    mixtures_own_terms = equation_of(condensate).terms
-    added = [term for term in terms_beyond_the_kernels(equation) if term not in mixtures_own_terms]
     potentials = np.zeros((2, *domain.shape))
     further_terms: list[Term] = []
-    for term in added:
+    for term in terms_beyond_the_kernels(equation):
         if isinstance(term, Potential):
             potentials += term.potential(domain)
         else:

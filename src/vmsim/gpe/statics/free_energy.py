@@ -6,10 +6,11 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.condensate.equation.term import Potential, Term
+from vmsim.condensate.equation.term import Potential, Symmetry
+from vmsim.condensate.mixture import is_uncoupled
 from vmsim.condensate.protocol import equation_of
 from vmsim.gpe.domains import Domain
-from vmsim.gpe.statics.kernels import add_local, add_local_centred, coefficients_of, terms_beyond_the_kernels
+from vmsim.gpe.statics.kernels import MIXTURES_TERMS, add_local, add_local_centred, coefficients_of
 from vmsim.numerics.components import both_components
 
 
@@ -25,16 +26,32 @@ def check_fields(condensate: Condensate, domain: Domain, fields: Complex) -> Non
         raise ValueError("one field stands for two only with equal components and U(−r) = U(r); give both")
 
 
-def _plain_terms(condensate: Condensate, domain: Domain) -> list[Term]:
-    return [*terms_beyond_the_kernels(equation_of(condensate)), *domain._further_terms]
+def further_terms_keep(symmetry: Symmetry, domain: Domain) -> bool:
+    """Whether all the terms that a protocol has laid on the `domain` keep it."""
+    return all(symmetry in term.symmetries for term in domain._further_terms)
 
 
-def potential_of_each_component(condensate: Condensate, domain: Domain) -> Real:
+def relative_phase_is_free(condensate: Condensate, domain: Domain) -> bool:
+    """Whether neither ν nor any other term couples the components, as far as a minimiser can feel."""
+    return is_uncoupled(condensate) and further_terms_keep(Symmetry.RELATIVE_PHASE, domain)
+
+
+def _refuse_new_terms_of_the_mixture(condensate: Condensate) -> None:
+    """Without a protocol, vmsim takes short cuts that a new term might break: the cap, mirrors and half periods."""
+    new_terms = equation_of(condensate).unknown_to(MIXTURES_TERMS)
+    if new_terms:
+        raise NotImplementedError(
+            f"the term {new_terms[0].label} is in the equation even with no protocol; "
+            "give it as one of a Protocol's `terms` instead, as docs/code.md shows"
+        )
+
+
+def potential_of_each_component(domain: Domain) -> Real:
     """All potentials but the detuning, on (component, y, x)."""
     total = np.zeros((2, *domain.shape))
     if domain.potential is not None:
         total += domain.potential
-    for term in _plain_terms(condensate, domain):
+    for term in domain._further_terms:
         if isinstance(term, Potential):
             total += term.potential(domain)
     return total
@@ -48,18 +65,18 @@ class FreeEnergy:
     """
 
     def __init__(self, condensate: Condensate, domain: Domain, fields: Complex) -> None:
+        _refuse_new_terms_of_the_mixture(condensate)
         check_fields(condensate, domain, fields)
         self._domain = domain
         self._trap = np.zeros(math.prod(domain.shape)) if domain.potential is None else domain.potential.ravel()
         coefficients = coefficients_of(condensate)
         self._coefficients = tuple(coefficients)
         self._swapped_coefficients = tuple(coefficients.swapped)
-        self._plain_terms = _plain_terms(condensate, domain)
 
     def local(self, fields: Complex, gradient: Complex, *, kinetic_share: float = 0.0) -> float:
         """Without the kinetic part, unless `gradient` comes in holding it and its share is 1."""
         energy = self._of_the_kernels(fields, gradient, kinetic_share)
-        for term in self._plain_terms:
+        for term in self._domain._further_terms:
             both = both_components(fields)
             energy += term.energy(both, self._domain)
             gradient += term.force(both, self._domain)[: len(fields)]

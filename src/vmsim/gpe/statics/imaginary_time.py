@@ -52,7 +52,7 @@ def _flat(fields: Complex) -> Complex:
 
 def longest_step(condensate: Condensate, domain: Domain) -> float:
     """A little below the limit of stability, which the stiffest density mode sets, or else the highest potential."""
-    potential = potential_of_each_component(condensate, domain)
+    potential = potential_of_each_component(domain)
     peak_density = max(1, 1 - potential.min())
     up_the_wall = potential.max() - 1 + abs(condensate.level_shift)
     return _SAFETY / max(condensate.stiffness * peak_density, up_the_wall / 2)

@@ -22,7 +22,8 @@ from vmsim.condensate.equation.rabi import Rabi
 from vmsim.condensate.equation.term import Term
 from vmsim.condensate.equation.trap import TrapPotential
 
-_KNOWN_TERMS: KnownTerms = {
+# The terms that a mixture has with no protocol, and the settings of theirs that these kernels know.
+MIXTURES_TERMS: KnownTerms = {
     Kinetic: (),
     Rabi: ("nu", "mu"),
     Detuning: ("detuning", "mu"),
@@ -34,9 +35,9 @@ _KNOWN_TERMS: KnownTerms = {
 
 def terms_beyond_the_kernels(equation: Equation) -> list[Term]:
     """Those whose energy must be added to the kernels'. A term with no energy has no part in a minimum."""
-    unknown = equation.unknown_to(_KNOWN_TERMS)
+    unknown = equation.unknown_to(MIXTURES_TERMS)
     for term in unknown:
-        if type(term) in _KNOWN_TERMS:
+        if type(term) in MIXTURES_TERMS:
             raise NotImplementedError(
                 f"the term {term.label} has a setting that gpe/statics/kernels.py does not know; "
                 "teach it that setting, or make the setting a term of its own"

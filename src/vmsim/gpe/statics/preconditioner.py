@@ -140,7 +140,7 @@ class Preconditioner:
         density = np.multiply.outer(condensate.densities[:field_count], np.ones(domain.shape))
         self._scale = (density**-0.5).astype("float32").ravel()
         # Up a wall, the potential is what makes a short wave stiff.
-        potential = potential_of_each_component(condensate, domain)[:field_count]
+        potential = potential_of_each_component(domain)[:field_count]
         stiffening = 1 + np.maximum(potential - 1, 0) / (condensate.stiffness + 1)
         self._soften = (stiffening**-0.5).astype("float32").ravel()
 

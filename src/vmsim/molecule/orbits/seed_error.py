@@ -18,7 +18,7 @@ _WIDE_SENSITIVITY = 0.25
 # The speed is taken between this many points on the first half of the orbit.
 _POINTS_ON_HALF_AN_ORBIT = 9
 # The rough estimate may be this many times too low.
-_ROUGHNESS = 4
+ROUGH_ESTIMATE_FACTOR = 4
 # Errors below this are left to the rough estimate.
 _WORTH_A_TWIN = 0.01
 
@@ -34,7 +34,7 @@ _LEAST_KNOWN_SHARE = 0.5
 
 def needs_twin(rough_error: float) -> bool:
     """Whether the rough relative error is large enough to be worth measuring with a second run."""
-    return _ROUGHNESS * rough_error > _WORTH_A_TWIN
+    return ROUGH_ESTIMATE_FACTOR * rough_error > _WORTH_A_TWIN
 
 
 def rough_seed_error(

@@ -7,13 +7,13 @@ import numpy as np
 from vmsim._support.arrays import Complex, Real
 from vmsim._support.exports import formerly
 from vmsim.condensate import Condensate
-from vmsim.condensate.mixture import is_uncoupled
 from vmsim.condensate.protocol import Protocol
 from vmsim.geometry.placement import molecule_at, molecule_positions
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.quiet import quiet_molecule
 from vmsim.gpe.preparation.relative_phase import balanced
 from vmsim.gpe.preparation.start import at_the_start
+from vmsim.gpe.statics.free_energy import relative_phase_is_free
 from vmsim.molecule.statics.settling import placement, settled_molecule
 from vmsim.numerics.resolution import SETTLE_TIME
 from vmsim.scenes.preparation import prepare_scene
@@ -42,7 +42,7 @@ class Seed:
 
 def _settled(condensate: Condensate, domain: ConfinedDomain, wanted: Real, settle_time: float) -> Seed:
     fields, positions, miss = settled_molecule(condensate, domain, wanted, settle_time)
-    if is_uncoupled(condensate):
+    if relative_phase_is_free(condensate, domain):
         fields = balanced(fields)
     if not np.isfinite(miss):
         return Seed(fields, positions, "no pins gave a molecule that survived settling")

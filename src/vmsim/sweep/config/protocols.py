@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from vmsim.condensate.equation.beam import Beam
+from vmsim.condensate.equation.beam import Beam, BeamPotential
 from vmsim.condensate.protocol import Protocol
 from vmsim.condensate.schedules import Modulation, Schedule, Value
 from vmsim.sweep.config.entries import Entry
@@ -15,15 +15,8 @@ from vmsim.sweep.config.sweepable import Place, Sweepable
 from vmsim.sweep.config.table_keys import DecimalMark, Lines, Separator
 from vmsim.sweep.config.values import Flag, suggestion
 
-# What each key of a beam is, and so which units it takes.
-BEAM_ROLES: dict[str, Role] = {
-    "height": "energy",
-    "waist": "length",
-    "x": "length",
-    "y": "length",
-    "weight_1": "plain",
-    "weight_2": "plain",
-}
+# What a term's value is, by its unit in vmsim. That decides which of a laboratory's units it takes.
+ROLE_OF_UNIT: dict[str, Role] = {"mu+nu": "energy", "xi": "length", "1": "plain"}
 
 
 class RampSection(Section):
@@ -149,8 +142,10 @@ def _beam(section: Entry, name: str, changes: _Changes) -> Beam:
         raise section.fault("beams", f"{name!r} cannot name a beam; use up to 40 letters, digits and _")
     entry = Entry(f"{section.key}.beams.{name}", section.given["beams"][name], section.setup)
     values = {}
-    for key, role in BEAM_ROLES.items():
-        read = entry.positive if key == "waist" else entry.number
+    for key in BeamSection.model_fields:
+        variable = BeamPotential.variables[key]
+        role = ROLE_OF_UNIT[variable.unit]
+        read = entry.positive if variable.rule == "above 0" else entry.number
         number = read(key, role, Beam._field_defaults.get(key))
         values[key] = changes.applied_to(number, {f"{name}.{key}": role})
     return Beam(**values)

@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from vmsim.condensate.protocol import Protocol, extremes_of
+from vmsim.condensate.protocol import Protocol, equation_of, extremes_of
 from vmsim.geometry.cells import cell_count
 from vmsim.numerics import nodes
 from vmsim.numerics.clock import MOLECULE_PACE, SCENE_PACE, Timing, clock_for, longest_step
+from vmsim.numerics.fast_terms import needs_plain_steps
 from vmsim.sweep.jobs.kinds import (
     AnatomyJob,
     ConfinedJob,
@@ -29,6 +30,8 @@ _START_MB = 500
 _LOG2_OF_MEASURED_CELLS = 15
 # The rate of one step in real time.
 _STEP_SECONDS = 9e-9
+# A step of the plain stepper takes this many times as long.
+_PLAIN_FACTOR = 11
 # The rate of one step in imaginary time.
 _FLOW_SECONDS = 1.5e-8
 # The rate of finding one pinned minimum.
@@ -139,6 +142,12 @@ def _cells(job: Job) -> int:
     return points if job.condensate.is_equal else 2 * points
 
 
+def _step_rate(job: RunJob | SceneJob) -> float:
+    if job.protocol and needs_plain_steps(equation_of(job.condensate, job.protocol)):
+        return _PLAIN_FACTOR * _STEP_SECONDS
+    return _STEP_SECONDS
+
+
 def _seeding_rate(job: RunJob) -> float:
     if job.settle_time is None:
         return _QUIET_SECONDS
@@ -152,7 +161,7 @@ def _run_work(job: RunJob) -> _Work:
 
     duration = typical_duration(job)
     steps = duration / time_step(job)
-    rate = _seeding_rate(job) + steps * _STEP_SECONDS
+    rate = _seeding_rate(job) + steps * _step_rate(job)
     if job.g12 > _FILLED_CORES_G12:
         rate *= _TWIN_FACTOR
 
@@ -169,7 +178,7 @@ def _preparation_rate(job: RunJob | SceneJob) -> float:
 
 def _scene_work(job: SceneJob) -> _Work:
     cells = 2 * math.prod(job.grid_shape)
-    rate = _preparation_rate(job) + _TRACKING_FACTOR * job.duration / time_step(job) * _STEP_SECONDS
+    rate = _preparation_rate(job) + _TRACKING_FACTOR * job.duration / time_step(job) * _step_rate(job)
     fields_held = _FIELDS_HELD_QUIET if job.preparation == "quiet" else _FIELDS_HELD
 
     fields_mb = _KEPT_PER_SNAPSHOT * job.snapshots * cells * _STORED_CELL_MB
@@ -188,7 +197,7 @@ def _shot_duration(job: ShotsJob) -> float:
 def _shot_rate(job: ShotsJob) -> float:
     """Return the rate of one shot. With jitter, each shot prepares its own state."""
     step = longest_step(job.condensate, job.geometry, job.grid_shape, None)
-    stepping = _shot_duration(job) / min(step, job.noiseless.dt or step) * _STEP_SECONDS
+    stepping = _shot_duration(job) / min(step, job.noiseless.dt or step) * _step_rate(job.noiseless)
     preparing = _preparation_rate(job.noiseless) if job.noise.jitter else _MINIMUM_SECONDS
     return stepping + preparing
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from vmsim._support.units import one_of
 from vmsim.geometry import PotentialFile
-from vmsim.sweep.config.protocols import BEAM_ROLES
+from vmsim.sweep.config.protocols import ROLE_OF_UNIT
 from vmsim.sweep.config.quantities import Quantity, Role, parse_quantity
 from vmsim.sweep.plan.cases import Case
 
@@ -25,7 +25,7 @@ class _Drawn(NamedTuple):
 
 
 def _written_values(protocol: dict[str, Any], target: str) -> list[Any]:
-    """What the config gives for the `target`: first in its ramps, then in its modulations, and then in its beam."""
+    """What the config gives for the `target`: in its ramps, then its modulations, and then its own section."""
     values = []
     for ramp in protocol.get("ramps", []):
         if ramp["of"] == target:
@@ -33,9 +33,10 @@ def _written_values(protocol: dict[str, Any], target: str) -> list[Any]:
     for modulation in protocol.get("modulations", []):
         if modulation["of"] == target:
             values.append(modulation.get("amplitude"))
-    beam, _, key = target.partition(".")
+    owner, _, key = target.partition(".")
     if key:
-        values.append(protocol["beams"][beam].get(key))
+        sections = protocol | protocol.get("beams", {})
+        values.append(sections.get(owner, {}).get(key))
     return [value for value in values if value is not None]
 
 
@@ -60,9 +61,12 @@ def _of_protocol(case: Case) -> Iterator[_Drawn]:
     if any(change["of"] == "rabi_frequency" for change in changes):
         yield _Drawn("nu", "Hz", "rabi_frequency")
     yield _Drawn("detuning", _unit_of(case, "detuning", "detuning"), "detuning")
-    for beam in protocol.get("beams", {}):
-        for key, role in BEAM_ROLES.items():
-            yield _Drawn(f"beam_{beam}_{key}", _unit_of(case, f"{beam}.{key}", role), role)
+    for series in case.setup.equation.series(0.0):
+        target = series.term.config_name(series.key)
+        # A name with a dot belongs to a beam or to a further term.
+        if "." in target:
+            role = ROLE_OF_UNIT[series.variable.unit]
+            yield _Drawn(series.name, _unit_of(case, target, role), role)
 
 
 def _unit_of_potential(case: Case) -> str:

@@ -8,6 +8,7 @@ from vmsim.condensate.equation.extremes import Extremes
 from vmsim.condensate.protocol import extremes_of
 from vmsim.geometry.base import GeometryError
 from vmsim.numerics import resolution
+from vmsim.numerics.fast_terms import plain_steps_note
 from vmsim.sweep.plan.planner import THIN_SHARE, Planner
 
 MAX_SAMPLES = 10_000_000
@@ -59,6 +60,8 @@ def _checked_extremes(plan: Planner, duration: float) -> Extremes:
             problem += " (in vmsim's own units)"
         raise plan.refuse("protocol", problem) from None
     _warn_of_extremes(plan, extremes)
+    if note := plain_steps_note(plan.setup.equation):
+        plan.warn(f"protocol: {note}")
     return extremes
 
 
@@ -98,13 +101,16 @@ def _check_waist(plan: Planner, waist: float, cell: float) -> None:
     waist_in_cells = waist / cell
     if waist_in_cells >= _SAFE_WAIST:
         return
+    has_further_terms = bool(plan.setup.protocol and plan.setup.protocol.terms)
+    key = "protocol" if has_further_terms else "protocol.beams"
+    narrowest = "a detail" if has_further_terms else "a waist"
     problem = (
-        f"a waist of {plan.setup.length(waist)} is too narrow for the grid, whose cells are "
+        f"{narrowest} of {plan.setup.length(waist)} is too narrow for the grid, whose cells are "
         f"{plan.setup.length(cell)}; widen it, or set grid.spacing to {waist / _SAFE_WAIST:.2g}"
     )
     if waist_in_cells < _LEAST_WAIST:
-        raise plan.refuse("protocol.beams", problem)
-    plan.warn(f"protocol.beams: {problem}")
+        raise plan.refuse(key, problem)
+    plan.warn(f"{key}: {problem}")
 
 
 def spacing_and_limit(plan: Planner, duration: float, key: str = "run.duration") -> tuple[float, float]:
@@ -131,7 +137,7 @@ def spacing_and_limit(plan: Planner, duration: float, key: str = "run.duration")
     _check_duration(plan, key, duration, step)
     if extremes:
         _check_modulations(plan, extremes.quickest, step)
-        _check_waist(plan, extremes.least_waist, max(dx, dy))
+        _check_waist(plan, extremes.finest_detail, max(dx, dy))
     return spacing, dt_limit
 
 

@@ -18,7 +18,7 @@ from vmsim.condensate.equation.equation import Equation
 from vmsim.condensate.equation.rabi import Rabi
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.dynamics.fast.lanes import padded
-from vmsim.gpe.dynamics.fast.local_kernels import NO_BEAMS, Angles, Drive
+from vmsim.gpe.dynamics.fast.local_kernels import NO_BEAMS, Angles, Driving
 from vmsim.gpe.dynamics.means import Means
 
 # So many passes are worked out at once.
@@ -49,15 +49,15 @@ class Beams(NamedTuple):
 
 
 class Pass(NamedTuple):
-    """The `Angles` and the `Drive` as bare tuples, the beams, and the damping of the free motion that follows."""
+    """The `Angles` and the `Driving` as bare tuples, the beams, and the damping of the free motion that follows."""
 
     angles: tuple[float, ...]
-    drive: tuple[float, ...]
+    driving: tuple[float, ...]
     beams: Beams
     next_damping: float
 
 
-def _for_each_pass(arrays: Angles | Drive) -> Iterator[tuple[float, ...]]:
+def _for_each_pass(arrays: Angles | Driving) -> Iterator[tuple[float, ...]]:
     return zip(*(array.tolist() for array in arrays), strict=True)
 
 
@@ -92,7 +92,7 @@ class Driver:
         mixing_angle = Damping(damping=step_damping[:-1]).factor * coupling[:-1] * self._dt
         keep = np.cos(mixing_angle)
         mix = 1j * np.sin(mixing_angle)
-        drive = Drive(
+        driving = Driving(
             keep_re=keep.real,
             keep_im=keep.imag,
             mix_re=mix.real,
@@ -101,7 +101,7 @@ class Driver:
             coupling_change=np.diff(self._means.of(self._rabi, edges).at_edges.coupling),
             level_shift_change=np.diff(detuning.at_edges.level_shift),
         )
-        columns = (_for_each_pass(angles), _for_each_pass(drive), self._beam_tables(edges), step_damping[1:].tolist())
+        columns = (_for_each_pass(angles), _for_each_pass(driving), self._beam_tables(edges), step_damping[1:].tolist())
         for values in zip(*columns, strict=True):
             yield Pass(*values)
 

@@ -3,6 +3,8 @@
 A kernel works on a band of rows. A `pair` kernel takes the same rows of two fields. A `centred` one takes two sets of
 rows of one field, since ψ₂ at r is a `twist` times ψ₁ at −r. That lies in the `second` set, in the mirrored column.
 A row's last eight cells may reach into the zeros that pad it, which stay zero.
+
+numerics/fast_terms.py lists the terms and settings that these kernels know.
 """
 
 from typing import Any, NamedTuple
@@ -11,14 +13,6 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim._support.caches import kernel
-from vmsim.condensate.equation.beam import BeamPotential
-from vmsim.condensate.equation.damping import Damping
-from vmsim.condensate.equation.detuning import Detuning
-from vmsim.condensate.equation.equation import KnownTerms
-from vmsim.condensate.equation.interactions import Interactions
-from vmsim.condensate.equation.kinetic import Kinetic
-from vmsim.condensate.equation.rabi import Rabi
-from vmsim.condensate.equation.trap import TrapPotential
 from vmsim.gpe.dynamics.fast import lanes
 from vmsim.gpe.dynamics.fast.lanes import (
     WIDTH,
@@ -36,17 +30,6 @@ from vmsim.gpe.dynamics.fast.lanes import (
     total,
 )
 
-# An equation with any other term or setting runs on the plain stepper.
-KNOWN_TERMS: KnownTerms = {
-    Kinetic: (),
-    Rabi: ("nu", "mu"),
-    Detuning: ("detuning", "mu"),
-    TrapPotential: (),
-    Interactions: ("g1", "g2", "g12", "mu"),
-    BeamPotential: ("name", "height", "waist", "x", "y", "weight_1", "weight_2"),
-    Damping: ("damping",),
-}
-
 
 class Angles(NamedTuple):
     """ψ₁ turns by the angle `duration` U + `offset1` + `g1` (n₁ − 1) + `g12` (n₂ − 1), and ψ₂ likewise.
@@ -62,7 +45,7 @@ class Angles(NamedTuple):
     duration: Any
 
 
-class Drive(NamedTuple):
+class Driving(NamedTuple):
     """What else a driven kernel needs. The coupling turns ψ₁ into `keep` ψ₁ + `mix` ψ₂, with complex factors.
 
     The changes of ν and of δ/2 during the pass give the work.
@@ -84,16 +67,16 @@ class Potentials(NamedTuple):
     of_b: Any
 
 
-# The kernels take the Angles and the Drive as bare tuples, which numba passes more quickly.
+# The kernels take the Angles and the Driving as bare tuples, which numba passes more quickly.
 _ANGLES = f"UniTuple(float64, {len(Angles._fields)})"
-_DRIVE = f"UniTuple(float64, {len(Drive._fields)})"
+_DRIVING = f"UniTuple(float64, {len(Driving._fields)})"
 _BAND = "complex128[:, :], complex128[:, :], float64[:, :], float64[:, ::1]"
 # A beam is a factor on y times a factor on x. The first table is on (beam, component, y), the second on (beam, x).
 _BEAMS = "float64[:, :, ::1], float64[:, ::1]"
 NO_BEAMS = (np.empty((0, 2, WIDTH)), np.empty((0, WIDTH)))
 
 _steady_kernel = kernel(f"void({_BAND}, float64, {_ANGLES})", uses=lanes)
-_driven_kernel = kernel(f"float64({_BAND}, {_ANGLES}, {_DRIVE}, {_BEAMS}, int64, int64)", uses=lanes)
+_driven_kernel = kernel(f"float64({_BAND}, {_ANGLES}, {_DRIVING}, {_BEAMS}, int64, int64)", uses=lanes)
 
 
 @inline
@@ -117,6 +100,12 @@ def _decay(exponent: Any) -> Any:
     even = 1 + exponent * exponent * (1 / 12)
     odd = 0.5 * exponent
     return (even - odd) / (even + odd)
+
+
+@inline
+def _zeros_like(band: Complex) -> Any:
+    """Eight zeros in the precision of the `band`."""
+    return 0 * load(band[0], 0).re
 
 
 @inline
@@ -209,27 +198,28 @@ def _with_beams(potential: Any, on_y: Real, on_x: Real, start: int, stop: int, r
 
 @inline
 def _driven(
-    a: Parts, b: Parts, twist: Parts, potentials: Potentials, changes: Potentials, angles: Angles, drive: Drive
+    a: Parts, b: Parts, twist: Parts, potentials: Potentials, changes: Potentials, angles: Angles, driving: Driving
 ) -> tuple[Parts, Parts, Any]:
     """Eight cells after the coupling and the other terms, and the work that is done on them.
 
     The `potentials` change by the `changes` during the pass.
     """
-    keep = Parts(drive.keep_re, drive.keep_im)
-    mix = Parts(drive.mix_re, drive.mix_im)
+    keep = Parts(driving.keep_re, driving.keep_im)
+    mix = Parts(driving.mix_re, driving.mix_im)
+    # Lanes have no unary minus.
     twist_back = Parts(twist.re, 0 - twist.im)
     a_mixed = plus(times(a, keep), times(times(b, twist), mix))
     b_mixed = plus(times(b, keep), times(times(a, twist_back), mix))
 
-    a_work = (changes.of_a + drive.level_shift_change) * real_product(a_mixed, a_mixed)
-    b_work = (changes.of_b - drive.level_shift_change) * real_product(b_mixed, b_mixed)
+    a_work = (changes.of_a + driving.level_shift_change) * real_product(a_mixed, a_mixed)
+    b_work = (changes.of_b - driving.level_shift_change) * real_product(b_mixed, b_mixed)
     coherence_before = real_product(a_mixed, times(b_mixed, twist))
-    if drive.damping:
-        a, b = _interact_damped(a_mixed, b_mixed, potentials, angles, drive.damping)
+    if driving.damping:
+        a, b = _interact_damped(a_mixed, b_mixed, potentials, angles, driving.damping)
     else:
         a, b = _interact(a_mixed, b_mixed, potentials, angles)
     coherence_after = real_product(a, times(b, twist))
-    return a, b, a_work + b_work - drive.coupling_change * (coherence_before + coherence_after)
+    return a, b, a_work + b_work - driving.coupling_change * (coherence_before + coherence_after)
 
 
 @_driven_kernel
@@ -239,7 +229,7 @@ def driven_centred(
     trap: Real,
     twist: Real,
     angle_numbers: tuple,
-    drive_numbers: tuple,
+    driving_numbers: tuple,
     on_y: Real,
     on_x: Real,
     acting: int,
@@ -250,9 +240,9 @@ def driven_centred(
     The first `acting` beams of the tables act on the fields. The rest add up to their change during the pass.
     """
     angles = Angles(*angle_numbers)
-    drive = Drive(*drive_numbers)
+    driving = Driving(*driving_numbers)
     rows, columns = first.shape
-    zero = 0 * load(first[0], 0).re
+    zero = _zeros_like(first)
     work = zero
     for row in range(rows):
         a_row = first[row]
@@ -265,7 +255,7 @@ def driven_centred(
             changes = _with_beams(zero, on_y, on_x, acting, len(on_y), first_row + row, i)
             a = load(a_row, i)
             b = load_mirrored(b_row, mirrored)
-            a, b, done = _driven(a, b, turn, potentials, changes, angles, drive)
+            a, b, done = _driven(a, b, turn, potentials, changes, angles, driving)
             store(a_row, i, a)
             store_mirrored(b_row, mirrored, b)
             work = work + done
@@ -273,12 +263,12 @@ def driven_centred(
 
 
 @inline
-def _ramped_pair(first: Complex, second: Complex, trap: Real, angles: Angles, drive: Drive) -> float:
+def _ramped_pair(first: Complex, second: Complex, trap: Real, angles: Angles, driving: Driving) -> float:
     """With no beam and no damping, the coupling is a plain rotation, and only ν and δ do work."""
-    cos = drive.keep_re
-    sin = drive.mix_im
+    cos = driving.keep_re
+    sin = driving.mix_im
     rows, columns = first.shape
-    imbalance = 0 * load(first[0], 0).re
+    imbalance = _zeros_like(first)
     coherence = imbalance
     for row in range(rows):
         a_row = first[row]
@@ -295,7 +285,7 @@ def _ramped_pair(first: Complex, second: Complex, trap: Real, angles: Angles, dr
             coherence = coherence + (coherence_before + a.re * b.re + a.im * b.im)
             store(a_row, i, a)
             store(b_row, i, b)
-    return drive.level_shift_change * total(imbalance) - drive.coupling_change * total(coherence)
+    return driving.level_shift_change * total(imbalance) - driving.coupling_change * total(coherence)
 
 
 @_driven_kernel
@@ -305,7 +295,7 @@ def driven_pair(
     trap: Real,
     twist: Real,
     angle_numbers: tuple,
-    drive_numbers: tuple,
+    driving_numbers: tuple,
     on_y: Real,
     on_x: Real,
     acting: int,
@@ -313,13 +303,13 @@ def driven_pair(
 ) -> float:
     """The same for two fields."""
     angles = Angles(*angle_numbers)
-    drive = Drive(*drive_numbers)
-    if len(on_y) == 0 and drive.damping == 0:
-        return _ramped_pair(first, second, trap, angles, drive)
+    driving = Driving(*driving_numbers)
+    if len(on_y) == 0 and driving.damping == 0:
+        return _ramped_pair(first, second, trap, angles, driving)
 
     rows, columns = first.shape
     no_twist = Parts(1.0, 0.0)
-    zero = 0 * load(first[0], 0).re
+    zero = _zeros_like(first)
     work = zero
     for row in range(rows):
         a_row = first[row]
@@ -328,7 +318,7 @@ def driven_pair(
         for i in range(0, columns, WIDTH):
             potentials = _with_beams(load_reals(trap_row, i), on_y, on_x, 0, acting, first_row + row, i)
             changes = _with_beams(zero, on_y, on_x, acting, len(on_y), first_row + row, i)
-            a, b, done = _driven(load(a_row, i), load(b_row, i), no_twist, potentials, changes, angles, drive)
+            a, b, done = _driven(load(a_row, i), load(b_row, i), no_twist, potentials, changes, angles, driving)
             store(a_row, i, a)
             store(b_row, i, b)
             work = work + done

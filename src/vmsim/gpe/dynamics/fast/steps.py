@@ -183,7 +183,7 @@ class FastSteps:
                 band.potential,
                 self._mirror_twist,
                 this_pass.angles,
-                this_pass.drive,
+                this_pass.driving,
                 *this_pass.beams,
                 band.first_row,
             )
@@ -196,7 +196,8 @@ class FastSteps:
         if self._pool is None:
             task(tiles, *arguments)
             return
-        own_share, *other_shares = (tiles[thread :: self._threads] for thread in range(self._threads))
+        shares = [tiles[thread :: self._threads] for thread in range(self._threads)]
+        own_share, *other_shares = shares
         others = [self._pool.submit(task, share, *arguments) for share in other_shares]
         task(own_share, *arguments)
         for other in others:

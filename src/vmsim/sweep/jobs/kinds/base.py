@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 from vmsim.condensate import Condensate
 from vmsim.condensate.protocol import Protocol
-from vmsim.condensate.protocol_settings import from_plain, plain
+from vmsim.condensate.protocol_settings import as_settings, from_settings
 from vmsim.geometry.base import Geometry
 from vmsim.geometry.cells import short
 from vmsim.geometry.shapes import geometry_from
@@ -48,7 +48,7 @@ class Job:
             if isinstance(value, Geometry):
                 found |= value.settings
             elif isinstance(value, Protocol):
-                found[field.name] = plain(value)
+                found[field.name] = as_settings(value)
             elif value != field.default:
                 found[field.name] = value
         return found
@@ -96,5 +96,5 @@ class ConfinedJob(Job):
         """Return the job that has these settings. A `geometry` that is given is taken for the one that they name."""
         own = {key: value for key, value in settings.items() if key not in ("width", "trap")}
         if "protocol" in own:
-            own["protocol"] = from_plain(own["protocol"])
+            own["protocol"] = from_settings(own["protocol"])
         return cls(geometry=geometry or geometry_from(settings), **own)

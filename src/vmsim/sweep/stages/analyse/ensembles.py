@@ -12,8 +12,10 @@ import xarray as xr
 
 from vmsim._support.arrays import Real
 from vmsim.condensate.cooling import cooling_note, cooling_time
+from vmsim.condensate.equation.term import Potential
 from vmsim.condensate.setup import Setup
 from vmsim.molecule.orbits.regimes import classify_tracks, completed_by_mirror
+from vmsim.numerics.fast_terms import plain_steps_note
 from vmsim.scenes.doubts import doubts_of_drainage
 from vmsim.scenes.drainage import Drainage, drainage_of
 from vmsim.scenes.history import without_events
@@ -111,9 +113,18 @@ def _cutoff_notes(setup: Setup, row: dict[str, Any]) -> list[str]:
     return notes
 
 
+def _note_on_further_terms(setup: Setup) -> str:
+    """A potential shapes the cloud, which the noise follows. Any other term would change the sound itself."""
+    terms = setup.protocol.terms if setup.protocol else ()
+    labels = [term.label for term in terms if term.has_energy and not isinstance(term, Potential)]
+    if not labels:
+        return ""
+    return f"its first noise is that of the mixture's own sound, without the term {', '.join(labels)}"
+
+
 def _note(setup: Setup, row: dict[str, Any], drainage: Drainage | None) -> str:
     """Return all the reasons to doubt the statistics in an ensemble's `row`."""
-    notes = [cooling_note(setup)]
+    notes = [cooling_note(setup), _note_on_further_terms(setup), plain_steps_note(setup.equation)]
     if drainage:
         notes += [f"without noise, {doubt}" for doubt in doubts_of_drainage(drainage, setup.time)]
     if failed := round(row["share_failed"] * row["shots"]):

@@ -10,7 +10,7 @@ import xarray as xr
 from vmsim._support.arrays import Real
 from vmsim.condensate.setup import Setup
 from vmsim.molecule.orbits.episodes import episodes, story
-from vmsim.molecule.orbits.seed_error import needs_twin, rough_seed_error
+from vmsim.molecule.orbits.seed_error import ROUGH_ESTIMATE_FACTOR, needs_twin, rough_seed_error
 from vmsim.molecule.orbits.swings import decay_time
 from vmsim.molecule.orbits.verdict import Verdict
 from vmsim.sweep.jobs.kinds import RunJob
@@ -20,8 +20,6 @@ _SEED_TOLERANCE = 0.02
 _ROUGHNESS_TOLERANCE = 0.005
 # It also gets one if its size changes by more than this share as it comes round.
 _RADIATION_TOLERANCE = 0.02
-# The rough estimate of a seed's error may be this many times too low.
-_ROUGH_ESTIMATE_FACTOR = 4
 # With a greater relative error than this, a number is no period.
 _MOST_ERROR = 0.5
 # No period is known better than this share: it is what the time step and the grid leave in an ordinary orbit.
@@ -99,7 +97,7 @@ def preparation(job: RunJob, run: xr.Dataset, separation: Real, verdict: Verdict
         return Remark({"seed_error": math.nan, "seed_error_source": ""})
     error, source = _seed_error_and_source(run, rough_error)
     columns = {"seed_error": error, "seed_error_source": source}
-    worst_error = error * _ROUGH_ESTIMATE_FACTOR if source == "twin failed" else error
+    worst_error = error * ROUGH_ESTIMATE_FACTOR if source == "twin failed" else error
     if worst_error <= _SEED_TOLERANCE:
         return Remark(columns)
 

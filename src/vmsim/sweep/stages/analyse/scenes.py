@@ -11,6 +11,7 @@ import xarray as xr
 
 from vmsim.condensate.setup import Setup
 from vmsim.numerics.books import protocol_variables
+from vmsim.numerics.fast_terms import plain_steps_note
 from vmsim.pointvortex.hamiltonians import NotApplicableError
 from vmsim.scenes.doubts import doubts_of_the_tracks, note_on_free_walls
 from vmsim.scenes.drainage import drainage_of
@@ -160,6 +161,7 @@ def scene_file(
 
     doubts = doubts_of_the_tracks(history, drainage_of(run), setup.time)
     notes = [row["note"], *doubts, _round_the_ends(setup, history.lasting), setup.geometry.caveat]
+    notes.append(plain_steps_note(setup.equation))
     row["note"] = "; ".join(note for note in notes if note)
 
     every = int(run.attrs["samples_per_interval"])

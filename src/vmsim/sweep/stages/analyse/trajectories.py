@@ -13,6 +13,7 @@ from vmsim.molecule.orbits.regimes import completed_by_mirror
 from vmsim.molecule.orbits.swings import TURN_COLUMNS, each_turn
 from vmsim.molecule.orbits.verdict import Verdict
 from vmsim.numerics.books import protocol_variables
+from vmsim.numerics.fast_terms import plain_steps_note
 from vmsim.scenes.tracks import molecule_tracks
 from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.sweep.stages.analyse import run_doubts
@@ -117,6 +118,7 @@ def _analysed(setup: Setup, job: RunJob, run: xr.Dataset) -> _Analysed:
     row = Remark({}, run.attrs["note"]).added_to(row)
     row = run_doubts.preparation(job, run, orbit.separation, verdict).added_to(row)
     row = Remark({}, job.geometry.caveat).added_to(row)
+    row = Remark({}, plain_steps_note(setup.equation)).added_to(row)
 
     if job.duration is None and verdict.mirror_axis is not None:
         row["mirrored_from"] = verdict.period / 2
