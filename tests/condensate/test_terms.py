@@ -127,6 +127,8 @@ def image_under(symmetry, state):
         return -state[::-1, ::-1, ::-1]
     if symmetry == Symmetry.TIME_REVERSAL:
         return state.conj()
+    if symmetry == Symmetry.EXCHANGE:
+        return state[::-1]
     assert symmetry == Symmetry.RELATIVE_PHASE
     return state * np.reshape([np.exp(0.7j), 1], (2, 1, 1))
 

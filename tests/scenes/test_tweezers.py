@@ -25,6 +25,8 @@ def test_two_tweezers_pull_a_vortex_apart_as_in_the_reference(tmp_path):
         misses.append(np.hypot(ours["x"] - vortex.x, ours["y"] - vortex.y).item())
     assert len(misses) == 98 and np.max(misses) < 0.005
     assert row["outcome"] == "1 molecule → 1 molecule" and row["energy_drift"] < 0.02
+    orbit = json.loads(found.attrs["orbit_row"])
+    assert orbit["regime"] == "undecided" and orbit["final_distance"] == pytest.approx(9, abs=0.1)
 
     atoms = reference("sequences/tweezers.atoms")
     first_total = found["particle_number"].values[0]

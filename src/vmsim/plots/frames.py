@@ -33,6 +33,8 @@ class _LineColours(NamedTuple):
 _ON_DENSITY = _LineColours(outline="white", domain_wall="white")
 _ON_PHASE = _LineColours(outline="black", domain_wall=style.RED)
 _LINE_COLOURS = (_ON_DENSITY, _ON_DENSITY, _ON_PHASE)
+# The components that each picture shows.
+_COMPONENTS_SHOWN = ([0], [1], [0, 1])
 
 
 def frames_of(run: xr.Dataset) -> list[xr.Dataset]:
@@ -46,12 +48,13 @@ def colours_of(case: Setup, frames: Iterable[xr.Dataset]) -> list[images.Colours
     return [*images.density_colours(case, densities), images.PHASE]
 
 
-def _draw_beams(case: Setup, panel: Axes, time: float, colour: str) -> list[Any]:
-    """Draw a ring at the waist of each beam that is on. The ring is dotted if the beam attracts."""
+def _draw_beams(case: Setup, panel: Axes, time: float, colour: str, components: list[int]) -> list[Any]:
+    """Draw a ring at the waist of each beam that one of the `components` feels. It is dotted if the beam attracts."""
     rings = []
     for beam in case.equation.at(time).all_of(BeamPotential):
-        if beam.height != 0:
-            dashes = "-" if beam.height > 0 else ":"
+        height = max(beam.heights[components], key=abs)
+        if height != 0:
+            dashes = "-" if height > 0 else ":"
             ring = Circle((beam.x, beam.y), beam.waist, fill=False, lw=0.8, color=colour, ls=dashes)
             rings.append(panel.add_artist(ring))
     return rings
@@ -78,13 +81,15 @@ def draw_frame(case: Setup, panels: Sequence[Axes], frame: xr.Dataset, colours: 
     wall_map = _domain_wall_map(case, x, y, fields)
 
     artists: list[Any] = []
-    for panel, picture, scale, lines in zip(panels, pictures, colours, _LINE_COLOURS, strict=True):
+    for panel, picture, scale, lines, components in zip(
+        panels, pictures, colours, _LINE_COLOURS, _COMPONENTS_SHOWN, strict=True
+    ):
         artists.append(images.image_of(panel, x, y, picture, scale))
         artists += images.show_outline(case, panel, lines.outline)
         if wall_map is not None:
             walls = panel.contour(x, y, wall_map, [0], colors=lines.domain_wall, linewidths=1, linestyles="dashed")
             artists.append(walls)
-        artists += _draw_beams(case, panel, frame["snapshot_time"].item(), lines.outline)
+        artists += _draw_beams(case, panel, frame["snapshot_time"].item(), lines.outline, components)
     return artists
 
 

@@ -98,12 +98,16 @@ def _draw_tracks(panel: Axes, tracks: Tracks, points: Real, trusted_until: float
 
 def _draw_beams(setup: Setup, panel: Axes, time: Real, legend: Legend) -> None:
     """Draw the path of each beam's centre, with a dot at its start."""
-    beams = setup.equation.at(time).all_of(BeamPotential)
-    if not beams:
-        return
-    x = np.column_stack([beam.x for beam in beams])
-    y = np.column_stack([beam.y for beam in beams])
-    legend.add("beam", panel.plot(x, y, color=style.GREEN, lw=3, alpha=0.3, zorder=1, marker="o", markevery=[0]))
+    for beam in setup.equation.at(time).all_of(BeamPotential):
+        felt_by = [component for component, heights in enumerate(beam.heights.T, 1) if heights.any()]
+        label = "beam"
+        colour = style.GREEN
+        if len(felt_by) == 1:
+            (component,) = felt_by
+            label = f"beam on component {component}"
+            colour = style.COMPONENT_COLOURS[component]
+        path = panel.plot(beam.x, beam.y, color=colour, lw=3, alpha=0.3, zorder=1, marker="o", markevery=[0])
+        legend.add(label, path)
 
 
 def _draw_start(panel: Axes, tracks: Tracks, legend: Legend) -> None:

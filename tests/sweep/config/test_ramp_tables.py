@@ -520,3 +520,20 @@ def test_numbers_that_do_not_measure_the_value_are_refused(table, keys, words):
 
 def test_a_column_that_is_headed_as_another_quantity_is_warned_of():
     assert any("is read as rabi_frequency" in text for text in sweep_of(f"time (ms),detuning (Hz)⏎{ROWS}").warnings)
+
+
+WEIGHT = {"of": "b.weight_2", "beams": "beams: {b: {height: 5 nK, waist: 4 um}}"}
+
+
+@pytest.mark.parametrize(
+    ("table", "keys"), [("t (ms),weight⏎0,1⏎50,0.5", ""), ("t (ms),w (%)⏎0,100⏎50,50", "units: 0.01")]
+)
+def test_a_beams_weight_needs_no_unit_in_a_laboratory(table, keys):
+    weight = sweep_of(table, keys, **WEIGHT).cases["a"].setup.protocol.beams["b"].weight_2
+    assert weight(np.array([0, 1e6])) == pytest.approx([1, 0.5])
+
+
+@pytest.mark.parametrize("keys", ["", "units: none"])
+def test_a_weight_in_percent_is_never_read_as_a_hundred(keys):
+    with pytest.raises(ConfigError, match=r"units: 0\.01"):
+        sweep_of("t (ms),w (%)⏎0,100⏎50,50", keys, **WEIGHT)

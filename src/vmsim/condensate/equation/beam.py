@@ -77,7 +77,7 @@ class BeamPotential(Potential):
         return values
 
     @property
-    def _heights(self) -> Real:
+    def heights(self) -> Real:
         """What each component feels at the centre. Values at several times give it a first axis of time."""
         return np.stack([self.weight_1 * self.height, self.weight_2 * self.height], axis=-1)
 
@@ -88,7 +88,7 @@ class BeamPotential(Potential):
         along = offsets_in_x(grid, np.expand_dims(self.x, -1))
         on_y = np.exp(-2 * (across / waist) ** 2)
         on_x = np.exp(-2 * (along / waist) ** 2)
-        return self._heights[..., :, None] * on_y[..., None, :], on_x
+        return self.heights[..., :, None] * on_y[..., None, :], on_x
 
     def potential(self, grid: Grid) -> Real:
         on_y, on_x = self.factors(grid)
@@ -96,9 +96,12 @@ class BeamPotential(Potential):
 
     @property
     def symmetries(self) -> Symmetry:
-        if is_always_zero(self.x) and is_always_zero(self.y) and self.weight_1 == self.weight_2:
-            return Symmetry.ALL
-        return Symmetry.TIME_REVERSAL | Symmetry.RELATIVE_PHASE
+        kept = Symmetry.TIME_REVERSAL | Symmetry.RELATIVE_PHASE
+        if self.weight_1 == self.weight_2:
+            kept |= Symmetry.EXCHANGE
+            if is_always_zero(self.x) and is_always_zero(self.y):
+                kept |= Symmetry.INVERSION
+        return kept
 
     def _depletions(self, condensate: Condensate) -> tuple[Changing, Changing]:
         """About how much density each component loses at the centre.
@@ -116,8 +119,8 @@ class BeamPotential(Potential):
         speeds = np.hypot(np.diff(beam.x), np.diff(beam.y)) / intervals
         greater_depletion = np.maximum(*beam._depletions(condensate))
         return Demands(
-            top=np.maximum(beam._heights.max(axis=-1), 0),
-            depth=np.maximum(-beam._heights.min(axis=-1), 0),
+            top=np.maximum(beam.heights.max(axis=-1), 0),
+            depth=np.maximum(-beam.heights.min(axis=-1), 0),
             finest_detail=float(beam.waist.min()),
             fastest=float(speeds[intervals > _INSTANT].max(initial=0)),
             widest_hole=float(_hole_radius(greater_depletion, beam.waist).max()),

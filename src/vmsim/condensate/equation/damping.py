@@ -39,7 +39,7 @@ class Damping(LinearTerm):
 
     @property
     def symmetries(self) -> Symmetry:
-        return Symmetry.INVERSION | Symmetry.RELATIVE_PHASE
+        return Symmetry.INVERSION | Symmetry.RELATIVE_PHASE | Symmetry.EXCHANGE
 
     def variable_name(self, key: str) -> str:
         return key

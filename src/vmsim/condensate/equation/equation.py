@@ -79,10 +79,8 @@ class Equation:
     def holes(self, geometry: Geometry, time: float) -> list[Hole]:
         return [hole for term in self.terms for hole in term.holes(self.condensate, geometry, time)]
 
-    @property
-    def keeps_inversion(self) -> bool:
-        """Whether one field can stand for both, as ψ₂(r) = −ψ₁(−r), on a grid with U(−r) = U(r)."""
-        return all(Symmetry.INVERSION in term.symmetries for term in self.terms)
+    def keeps(self, symmetry: Symmetry) -> bool:
+        return all(symmetry in term.symmetries for term in self.terms)
 
     def all_of(self, kind: type[Kind]) -> list[Kind]:
         return [term for term in self.terms if type(term) is kind]

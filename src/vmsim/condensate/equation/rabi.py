@@ -36,7 +36,7 @@ class Rabi(LinearTerm):
 
     @property
     def symmetries(self) -> Symmetry:
-        return Symmetry.INVERSION | Symmetry.TIME_REVERSAL
+        return Symmetry.INVERSION | Symmetry.TIME_REVERSAL | Symmetry.EXCHANGE
 
     def variable_name(self, key: str) -> str:
         return key

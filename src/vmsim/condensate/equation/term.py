@@ -31,7 +31,9 @@ class Symmetry(Flag):
     TIME_REVERSAL = auto()
     # A turn of one component's phase. If ν = 0 too, a first state is given its relative phase by a rule.
     RELATIVE_PHASE = auto()
-    ALL = INVERSION | TIME_REVERSAL | RELATIVE_PHASE
+    # ψ₁ ↔ ψ₂. Two vortices that start at one point then stay together.
+    EXCHANGE = auto()
+    ALL = INVERSION | TIME_REVERSAL | RELATIVE_PHASE | EXCHANGE
 
 
 class Variable(NamedTuple):

@@ -16,7 +16,7 @@ from vmsim.numerics.components import both_components
 
 def one_field_serves(condensate: Condensate, domain: Domain) -> bool:
     """Whether ψ₂(r) = −ψ₁(−r) is a symmetry, so that one field can stand for both."""
-    return domain.has_inversion and equation_of(condensate).keeps_inversion
+    return domain.has_inversion and equation_of(condensate).keeps(Symmetry.INVERSION)
 
 
 def check_fields(condensate: Condensate, domain: Domain, fields: Complex) -> None:

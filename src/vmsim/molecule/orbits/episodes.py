@@ -13,6 +13,8 @@ from vmsim._support.arrays import Real
 JITTER = 0.1
 # In ξ: a motion or a distance must be larger than this to stand out from that shaking.
 ABOVE_JITTER = 3 * JITTER
+# In ξ: two vortices that are closer than this lie at one point.
+_COINCIDENT = 1e-3
 # A rotation may fall back by this angle on its way round.
 MOST_SETBACK = np.pi / 2
 # A track with fewer samples than this is not judged.
@@ -206,6 +208,11 @@ def episodes(time: Real, separation: Real) -> list[Episode]:
     distance = np.hypot(*separation.T)
     if len(time) < FEWEST_SAMPLES or distance.max() < ABOVE_JITTER:
         return []
+    if distance[0] < _COINCIDENT:
+        # Vortices that start at one point have no direction until they have clearly parted.
+        parted = int(np.argmax(distance >= ABOVE_JITTER))
+        return episodes(time[parted:], separation[parted:])
+
     angle = unwrapped_angle(separation)
     strokes = _strokes(time, angle, float(distance.mean()))
     sizes = [abs(angle[stroke.end] - angle[stroke.start]) for stroke in strokes]

@@ -56,7 +56,7 @@ class Circumstances:
 
     Args:
         geometry: the channel or the trap.
-        equal: whether the two components are equal.
+        equal: whether the two components are equal, and any protocol treats them alike.
         centred: whether the molecule starts with its centre at the origin.
         weights: those of the two vortices in the molecule's centre.
         half_period: whether to take the period from half an orbit, where a mirror allows that.

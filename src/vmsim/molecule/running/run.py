@@ -9,6 +9,7 @@ import numpy as np
 from vmsim._support.arrays import Complex
 from vmsim._support.exports import formerly
 from vmsim.condensate import Condensate
+from vmsim.condensate.equation.term import Symmetry
 from vmsim.condensate.protocol import Protocol, equation_of
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.dynamics.evolution import Moment
@@ -148,7 +149,7 @@ class Run(Simulation):
         """What the classifier is told about the orbit."""
         return Circumstances(
             geometry=self.domain.geometry,
-            equal=self.condensate.is_equal,
+            equal=equation_of(self.condensate, self.protocol).keeps(Symmetry.EXCHANGE),
             centred=self._starts_centred,
             weights=self.condensate.densities,
             half_period=self.options.half_period,

@@ -22,6 +22,8 @@ from vmsim.sweep.config.quantities import Quantity, Role, parse_quantity
 _OWN_UNITS = ("none", "1", "-", "xi", "ξ", "ħ/(μ+ν)", "μ+ν", "dimensionless")
 # The unit that a message suggests. For every other role it is Hz.
 _EXAMPLES = {"time": "ms", "length": "um", "energy": "nK"}
+# The same for what 1 of a signal, such as a volt, may stand for.
+_SIZE_EXAMPLES = {"time": "1 ms", "length": "100 um", "energy": "100 nK", "plain": "0.01"}
 # Such as `100 Hz/V` and `100 Hz per volt`.
 _PER_SIGNAL = re.compile(r"(?P<quantity>.+?)\s*(?:/|\sper\s)\s*(?P<signal>\w+|%)")
 _DECIBELS = re.compile(r"dB\w{0,2}", re.IGNORECASE)
@@ -125,6 +127,11 @@ class _ColumnUnits:
         """Raises a ValueError if the unit suits neither the role nor the case."""
         size.bare(self.role, self.setup)
 
+    def _refuse_percent(self) -> None:
+        """A bare number such as a beam's weight, in a column of percents, must not be read as 100."""
+        if self.role == "plain" and self.table_unit == "%":
+            raise self._fault(f"that is in %; say here what 1 % stands for, such as `{self.key}: 0.01`")
+
     def _from_config(self, config_unit: str) -> _Calibration:
         if _DECIBELS.fullmatch(self.table_unit):
             raise self._fault(f"in {self.table_unit}, which is logarithmic; convert the column to a linear unit first")
@@ -133,6 +140,8 @@ class _ColumnUnits:
             self._check_suits(size)
         except ValueError as error:
             raise self._fault(f"that cannot be read in {config_unit}: {error}") from None
+        if size.value == 1:
+            self._refuse_percent()
         if size.value == 0 or (self.role == "time" and size.value < 0):
             raise self._fault(f"that cannot be read in {config_unit}; give a unit above 0")
         if _is_known(self.table_unit) and not is_same(size_of(self.table_unit), size):
@@ -141,10 +150,11 @@ class _ColumnUnits:
         return _Calibration(size, f"{one} is {size} by `{self.key}`")
 
     def _from_heading(self) -> _Calibration:
+        self._refuse_percent()
         try:
             size = size_of(self.table_unit)
         except ValueError:
-            example = "1 ms" if self.role == "time" else f"100 {_EXAMPLES.get(self.role, 'Hz')}"
+            example = _SIZE_EXAMPLES.get(self.role, "100 Hz")
             raise self._fault(
                 f"that is in {self.table_unit}; say here what 1 of that stands for, such as `{self.key}: {example}`"
             ) from None
@@ -160,7 +170,7 @@ class _ColumnUnits:
             return self._from_config(self.config_unit)
         if self.table_unit:
             return self._from_heading()
-        if self.setup.scales and self.role != "nu":
+        if self.setup.scales and self.role not in ("nu", "plain"):
             own = "" if self.role == "rabi_frequency" else ", or `none` for vmsim's own"
             raise self._fault(f"that names no unit; give one here, such as {_EXAMPLES.get(self.role, 'Hz')}{own}")
         return _Calibration(Quantity(1.0), "in vmsim's own units")

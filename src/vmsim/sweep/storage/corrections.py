@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vmsim._support.netcdf import reading
+from vmsim.condensate.equation.term import Symmetry
 from vmsim.condensate.mixture import BARELY_COUPLED, UNCOUPLED
 from vmsim.condensate.protocol import equation_of, extremes_of
 from vmsim.geometry.placement import winding_of
@@ -108,8 +109,8 @@ def _starts_uncoupled(job: RunJob | SceneJob | ShotsJob) -> bool:
         return bool(nu < BARELY_COUPLED)
 
     centred = not np.sum([(vortex.x, vortex.y) for vortex in start.vortices], axis=0).any()
-    keeps_inversion = equation_of(start.condensate, start.protocol).keeps_inversion
-    symmetric = start.condensate.is_equal and start.geometry.symmetry.inversion and keeps_inversion
+    equation = equation_of(start.condensate, start.protocol)
+    symmetric = start.condensate.is_equal and start.geometry.symmetry.inversion and equation.keeps(Symmetry.INVERSION)
     jittered = isinstance(job, ShotsJob) and bool(job.noise.jitter)
     # Where one field stands for both components, there is no relative phase to go astray.
     has_one_field = centred and symmetric and not jittered

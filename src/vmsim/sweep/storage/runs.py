@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from vmsim.condensate.protocol import extremes_of
+from vmsim.condensate.equation.term import Symmetry
+from vmsim.condensate.protocol import equation_of, extremes_of
 from vmsim.molecule.orbits.verdict import Circumstances
 from vmsim.sweep.jobs.kinds import RunJob
 from vmsim.vortices.link import Linker, link_detections, linker_under
@@ -20,6 +21,5 @@ def circumstances_of(job: RunJob) -> Circumstances:
     """Return what the classifier of orbits needs to know of the job, besides its tracks."""
     mixture = job.condensate
     is_driven = bool(job.protocol)
-    return Circumstances(
-        job.geometry, mixture.is_equal, job.seed.is_centred, mixture.densities, job.half_period, is_driven
-    )
+    are_equal = equation_of(mixture, job.protocol).keeps(Symmetry.EXCHANGE)
+    return Circumstances(job.geometry, are_equal, job.seed.is_centred, mixture.densities, job.half_period, is_driven)

@@ -92,6 +92,13 @@ def test_a_damped_molecule_shrinks_as_its_seed_does(tmp_path):
     assert "its size goes from 6.16 ξ to 2.74 ξ; it decays in 392" in overview.outcome
 
 
+def test_a_decay_time_that_spans_a_ramp_or_outlasts_the_run_says_so(tmp_path):
+    protocol = {"damping": 0.03, "ramps": {"of": "nu", "to": 0.03, "start": 10, "duration": 10}}
+    row, _ = reported(DISC | {"protocol": protocol}, tmp_path, molecules=UPRIGHT, duration=50)
+    assert row["decay_time"] > 50
+    assert "across a ramp" in row["orbit_note"] and "extrapolation" in row["orbit_note"]
+
+
 def test_the_finer_grid_measures_the_grid_error(upright, tmp_path):
     coarse, _ = upright
     checked, _ = reported(CHANNEL | {"grid": {"refine": True}}, tmp_path, molecules=UPRIGHT, duration=100)

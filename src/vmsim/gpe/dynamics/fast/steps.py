@@ -19,7 +19,7 @@ from vmsim._support.arrays import Complex, Real
 from vmsim._support.caches import plan_ffts
 from vmsim.condensate.equation.damping import Damping
 from vmsim.condensate.equation.equation import Equation
-from vmsim.condensate.equation.term import is_always_zero
+from vmsim.condensate.equation.term import Symmetry, is_always_zero
 from vmsim.condensate.protocol import equation_of
 from vmsim.gpe.domains import ConfinedDomain, transforms
 from vmsim.gpe.dynamics.fast import local_kernels
@@ -82,7 +82,7 @@ class FastSteps:
         threads: int = 1,
         single: bool = False,
     ) -> None:
-        if not equation.keeps_inversion:
+        if not equation.keeps(Symmetry.INVERSION):
             fields = both_components(fields)
         self._domain = domain
         self._dt = dt

@@ -38,6 +38,21 @@ class Remark(NamedTuple):
         return row | self.columns | {"note": "; ".join(notes)}
 
 
+def _doubt_of_the_decay(setup: Setup, time: Real, decay: float, error: float) -> str:
+    if math.isnan(decay):
+        return "it shows no decay in this time"
+    duration = time[-1]
+    doubts = []
+    breaks = setup.equation.breaks
+    if ((breaks > 0) & (breaks < duration)).any():
+        doubts.append("its decay time is fitted across a ramp, so it need not be that of the damping")
+    if math.isnan(error):
+        doubts.append("its decay time rests on only two points")
+    if decay > duration:
+        doubts.append("its decay time is longer than the run, so it is an extrapolation")
+    return "; ".join(doubts)
+
+
 def under_protocol(setup: Setup, job: RunJob, time: Real, separation: Real) -> Remark:
     """Tell the story of a run under a protocol, which has no single period. With damping, give its time of decay."""
     known = np.isfinite(separation).all(axis=1)
@@ -49,7 +64,7 @@ def under_protocol(setup: Setup, job: RunJob, time: Real, separation: Real) -> R
 
     decay, error = decay_time(time[known], separation[known])
     columns |= {"decay_time": decay, "decay_time_error": error}
-    return Remark(columns, "it shows no decay in this time" if math.isnan(decay) else "")
+    return Remark(columns, _doubt_of_the_decay(setup, time[known], decay, error))
 
 
 def radiation(job: RunJob, time: Real, separation: Real, verdict: Verdict) -> Remark:
