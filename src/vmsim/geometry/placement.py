@@ -1,6 +1,6 @@
 """Where vortices are: one by one, or as a molecule's separation and centre."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +40,11 @@ class Vortex(NamedTuple):
     charge: int
     x: float
     y: float
+
+
+def positions_of_vortices(vortices: Sequence[Vortex]) -> Real:
+    """A row of (x, y) for each vortex, in ξ."""
+    return np.array([(vortex.x, vortex.y) for vortex in vortices], float).reshape(-1, 2)
 
 
 def winding_of(vortex: Vortex) -> int:

@@ -10,11 +10,11 @@ from vmsim.condensate import Condensate
 from vmsim.condensate.noise import JITTERS, Noise
 from vmsim.condensate.protocol import Protocol
 from vmsim.condensate.schedules import Schedule, Value
-from vmsim.geometry.placement import Vortex
+from vmsim.geometry.placement import Vortex, positions_of_vortices
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.domains.base import with_extra_potential
 from vmsim.gpe.statics.ground_state import bare_amplitudes
-from vmsim.scenes.rules import Couple, positions_of_vortices
+from vmsim.scenes.rules import Couple
 
 # These jitter by a share of their value.
 _RELATIVE_JITTERS = ("nu", "atoms", "density")

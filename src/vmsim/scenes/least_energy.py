@@ -10,7 +10,7 @@ from vmsim._support.arrays import Complex
 from vmsim.condensate import Condensate
 from vmsim.condensate.equation.term import Symmetry
 from vmsim.condensate.mixture import BARELY_COUPLED
-from vmsim.geometry.placement import Vortex, winding_of
+from vmsim.geometry.placement import Vortex, positions_of_vortices, winding_of
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.imprint import imprint
 from vmsim.gpe.preparation.laying import Route, direction_of, nudged, with_walls_laid
@@ -21,7 +21,7 @@ from vmsim.gpe.statics.ground_state import bare_amplitudes
 from vmsim.gpe.statics.pins import PIN_WIDTH, pin_widths
 from vmsim.scenes.prepared import Scene, coherence_of, joins, partners_in, wall_angle_in, walls_in, with_note
 from vmsim.scenes.routes import Cloud, likely_routes
-from vmsim.scenes.rules import Couple, is_straight, positions_of_vortices, total_winding
+from vmsim.scenes.rules import Couple, is_straight, total_winding
 from vmsim.scenes.tracks import EDGE
 
 # In ξ: these widths are tried in turn when the narrow pin loses a vortex.

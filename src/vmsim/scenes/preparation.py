@@ -8,7 +8,7 @@ import numpy as np
 from vmsim.condensate import Condensate
 from vmsim.condensate.equation.term import Symmetry
 from vmsim.condensate.protocol import Protocol
-from vmsim.geometry.placement import Vortex
+from vmsim.geometry.placement import Vortex, positions_of_vortices
 from vmsim.gpe.domains import ConfinedDomain
 from vmsim.gpe.preparation.imprint import aimed_imprint, imprint
 from vmsim.gpe.preparation.quiet import quiet_molecule, quiet_state
@@ -20,7 +20,7 @@ from vmsim.scenes import rules
 from vmsim.scenes.doubts import note_on_free_walls
 from vmsim.scenes.least_energy import TIED, least_energy
 from vmsim.scenes.prepared import Scene, joins, partners_in, wall_angle_in, with_note
-from vmsim.scenes.rules import Couple, positions_of_vortices
+from vmsim.scenes.rules import Couple
 from vmsim.scenes.tracks import EDGE
 
 # In degrees: a wall that lies further than this from its `wall_angle` gets a note.

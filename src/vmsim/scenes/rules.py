@@ -6,10 +6,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from vmsim._support.arrays import Real
 from vmsim.condensate import Condensate
 from vmsim.geometry.base import Geometry
-from vmsim.geometry.placement import Vortex, winding_of
+from vmsim.geometry.placement import Vortex, positions_of_vortices, winding_of
 from vmsim.geometry.seam import shorter_way
 
 MAX_VORTICES = 200
@@ -22,11 +21,6 @@ _STRAIGHT_SLACK = 1
 
 # Two vortices that a domain wall joins, by their places in the list.
 Couple = tuple[int, int]
-
-
-def positions_of_vortices(vortices: Sequence[Vortex]) -> Real:
-    """A row of (x, y) for each vortex, in ξ."""
-    return np.array([(vortex.x, vortex.y) for vortex in vortices], float).reshape(-1, 2)
 
 
 def total_charge(vortices: Sequence[Vortex], component: int) -> int:

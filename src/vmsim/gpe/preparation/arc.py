@@ -8,11 +8,11 @@ import numpy as np
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.geometry.placement import Vortex, winding_of
+from vmsim.geometry.placement import Vortex, positions_of_vortices, winding_of
 from vmsim.geometry.seam import shorter_way
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.preparation.drive import Drive, driven_minimum
-from vmsim.gpe.preparation.pinned import fields_holding, locate, places_of
+from vmsim.gpe.preparation.pinned import fields_holding, locate
 from vmsim.gpe.statics.free_energy import energy_and_gradient, relative_phase_is_free
 from vmsim.gpe.statics.pins import Pins, wide_pin
 
@@ -100,7 +100,7 @@ class Arc:
 
         pinned = vortices if len(start) == 2 else vortices[:1]
         self._pin_count = len(pinned)
-        self._wanted = places_of(pinned)
+        self._wanted = positions_of_vortices(pinned)
         self._owners = fields_holding(pinned)
         densities = np.take(condensate.densities, self._owners) * domain.local_density(self._wanted)
         charges = np.array([vortex.charge for vortex in pinned])

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 from vmsim._support.arrays import Complex, Real
 from vmsim.condensate import Condensate
-from vmsim.geometry.placement import Vortex
+from vmsim.geometry.placement import Vortex, positions_of_vortices
 from vmsim.geometry.seam import shorter_way
 from vmsim.gpe.domains import Domain
 from vmsim.gpe.statics.minimise import Minimum, minimise
@@ -19,11 +19,6 @@ from vmsim.vortices.detect import find_vortices
 _TOLERANCE = 1e-6
 # It takes a row of (x, y, charge) to that of its image in the origin.
 _INVERSION = np.array([-1, -1, 1])
-
-
-def places_of(vortices: Sequence[Vortex]) -> Real:
-    """Rows of (x, y)."""
-    return np.array([(vortex.x, vortex.y) for vortex in vortices], float).reshape(-1, 2)
 
 
 def fields_holding(vortices: Sequence[Vortex]) -> np.ndarray:
@@ -42,7 +37,7 @@ def vortices_of_each_component(domain: Domain, fields: Complex) -> tuple[Real, R
 def locate(domain: Domain, fields: Complex, vortices: Sequence[Vortex]) -> Real:
     """(x, y) of the zero that stands for each of `vortices`; NaN unless the fields hold just as many of each kind."""
     found = vortices_of_each_component(domain, fields)
-    wanted = places_of(vortices)
+    wanted = positions_of_vortices(vortices)
     positions = np.empty_like(wanted)
     for component, charge in itertools.product([1, 2], [1, -1]):
         own = [i for i, vortex in enumerate(vortices) if vortex.component == component and vortex.charge == charge]
@@ -63,5 +58,5 @@ def locate(domain: Domain, fields: Complex, vortices: Sequence[Vortex]) -> Real:
 def pinned_minimum(
     condensate: Condensate, domain: Domain, start: Complex, vortices: Sequence[Vortex], width: float
 ) -> Minimum:
-    pins = Pins(domain, places_of(vortices), width, fields_holding(vortices))
+    pins = Pins(domain, positions_of_vortices(vortices), width, fields_holding(vortices))
     return minimise(condensate, domain, pins.project(start.copy()), project=pins.project, tolerance=_TOLERANCE)
